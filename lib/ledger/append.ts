@@ -1,0 +1,74 @@
+import type { Pool } from '@/lib/platform/postgres'
+import type { LedgerRecord } from './event'
+
+// One statement, so the roll-ups count exactly the records that were new. Each upsert takes its rows in key
+// order, so that two processes shipping at once queue behind each other instead of deadlocking.
+const APPEND = `
+WITH incoming AS (
+  SELECT *, to_timestamp(at_ms / 1000::float8)::timestamptz(3) AS at
+  FROM json_to_recordset($1::json) AS record(
+    id text, at_ms bigint, host text, site_id text, license_id text, customer_id text, key_id text,
+    period_start_ms bigint, method text, path text, address text, user_agent text, crawler text, crawler_class text,
+    decision text, reason text, status int, bytes bigint, billable boolean, requests bigint)
+), new_events AS (
+  INSERT INTO events (id, at, host, site_id, license_id, customer_id, key_id, period_start, method, path, address,
+    user_agent, crawler, crawler_class, decision, reason, status, bytes, billable)
+  SELECT id, at, host, site_id, license_id, customer_id, key_id, to_timestamp(period_start_ms / 1000::float8), method,
+    path, address, user_agent, crawler, crawler_class, decision, reason, status, bytes, billable
+  FROM incoming WHERE requests IS NULL
+  ON CONFLICT DO NOTHING
+  RETURNING at, (at AT TIME ZONE 'UTC')::date AS day, site_id, license_id, key_id, period_start, path, crawler,
+    crawler_class, decision, reason, bytes, billable
+), new_tallies AS (
+  INSERT INTO shipped_tallies (id, at) SELECT id, at FROM incoming WHERE requests IS NOT NULL
+  ON CONFLICT DO NOTHING RETURNING id
+), counted AS (
+  SELECT day, site_id, license_id, crawler, crawler_class, decision, reason, 1 AS requests, bytes, billable
+  FROM new_events
+  UNION ALL
+  SELECT (at AT TIME ZONE 'UTC')::date, site_id, license_id, crawler, crawler_class, decision, reason, requests,
+    bytes, false
+  FROM incoming JOIN new_tallies USING (id)
+), traffic AS (
+  INSERT INTO traffic_days AS old (day, site_id, license_id, crawler, crawler_class, decision, reason, requests, bytes,
+    billable_requests, billable_bytes)
+  SELECT day, site_id, coalesce(license_id, ''), crawler, crawler_class, decision, coalesce(reason, ''), sum(requests),
+    sum(bytes), count(*) FILTER (WHERE billable), coalesce(sum(bytes) FILTER (WHERE billable), 0)
+  FROM counted GROUP BY 1, 2, 3, 4, 5, 6, 7 ORDER BY 1, 2, 3, 4, 5, 6, 7
+  ON CONFLICT (day, site_id, license_id, crawler, crawler_class, decision, reason) DO UPDATE SET
+    requests = old.requests + excluded.requests, bytes = old.bytes + excluded.bytes,
+    billable_requests = old.billable_requests + excluded.billable_requests,
+    billable_bytes = old.billable_bytes + excluded.billable_bytes
+), paths AS (
+  INSERT INTO path_days AS old (day, license_id, site_id, path, requests, refused_requests, billable_requests,
+    billable_bytes)
+  SELECT day, coalesce(license_id, ''), site_id, path, count(*), count(*) FILTER (WHERE decision = 'refused'),
+    count(*) FILTER (WHERE billable), coalesce(sum(bytes) FILTER (WHERE billable), 0)
+  FROM new_events WHERE license_id IS NOT NULL OR starts_with(crawler_class, 'ai_')
+  GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4
+  ON CONFLICT (day, license_id, site_id, path) DO UPDATE SET
+    requests = old.requests + excluded.requests, refused_requests = old.refused_requests + excluded.refused_requests,
+    billable_requests = old.billable_requests + excluded.billable_requests,
+    billable_bytes = old.billable_bytes + excluded.billable_bytes
+), keys AS (
+  INSERT INTO key_uses AS old (key_id, last_used_at)
+  SELECT key_id, max(at) FROM new_events WHERE key_id IS NOT NULL GROUP BY 1 ORDER BY 1
+  ON CONFLICT (key_id) DO UPDATE SET last_used_at = greatest(old.last_used_at, excluded.last_used_at)
+)
+INSERT INTO usage_periods AS old (license_id, period_start, node_id, requests, bytes)
+SELECT license_id, period_start, $2, count(*), sum(bytes) FROM new_events WHERE billable GROUP BY 1, 2 ORDER BY 1, 2
+ON CONFLICT (license_id, period_start, node_id) DO UPDATE SET
+  requests = old.requests + excluded.requests, bytes = old.bytes + excluded.bytes`
+
+/** Adds records, each a line of JSON, that the process `nodeId` made. Adding one again changes nothing. */
+export async function appendLines(pool: Pool, nodeId: string, lines: readonly string[]): Promise<void> {
+  await pool.query(APPEND, [`[${lines.join(',')}]`, nodeId])
+}
+
+export function appendRecords(pool: Pool, nodeId: string, records: readonly LedgerRecord[]): Promise<void> {
+  return appendLines(
+    pool,
+    nodeId,
+    records.map((record) => JSON.stringify(record)),
+  )
+}

@@ -1,0 +1,51 @@
+import type { Caller } from './caller'
+import type { Context } from './context'
+import type { Transaction } from './database'
+import type { Prisma } from './generated/client'
+import { newId } from './ids'
+import type { Mail } from './mailer'
+
+export interface AuditNote {
+  /** `noun.verb`, such as `license.approved`. */
+  action: string
+  subjectId: string
+  customerId?: string
+  /** One sentence for the audit log's reader. */
+  summary: string
+  /** Never a secret. */
+  details?: Prisma.InputJsonObject
+}
+
+export interface Change {
+  tx: Transaction
+  at: Date
+  audit(note: AuditNote): Promise<void>
+  /** Puts a notice in the outbox; the worker sends it once the change has committed. */
+  notify(mail: Mail): Promise<void>
+}
+
+/** Runs `work` in one transaction, with its audit entries and notices: all of them happen, or none. */
+export function change<Result>(context: Context, work: (change: Change) => Promise<Result>): Promise<Result> {
+  return context.db.$transaction((tx) => {
+    const at = new Date(context.now())
+    return work({
+      tx,
+      at,
+      async audit(note) {
+        await tx.auditEntry.create({ data: { id: newId('aud'), at, ...actorOf(context.caller), ...note } })
+      },
+      async notify({ to, subject, text }) {
+        await tx.outboxMessage.create({ data: { id: newId('msg'), recipient: to, subject, body: text, createdAt: at } })
+      },
+    })
+  })
+}
+
+type Actor = Pick<Prisma.AuditEntryCreateInput, 'actorKind' | 'actorId' | 'actorName' | 'address'>
+
+function actorOf(caller: Caller): Actor {
+  if (caller.kind === 'system') return { actorKind: 'system', actorName: 'Wayleave' }
+  if (caller.kind === 'anonymous') return { actorKind: 'anonymous', actorName: 'A visitor', address: caller.address }
+  const actorName = caller.kind === 'user' ? caller.email : caller.name
+  return { actorKind: caller.kind, actorId: caller.id, actorName, address: caller.address }
+}

@@ -1,0 +1,90 @@
+/** Every error code, with its HTTP status and the entry that its `docs_url` points at. */
+export const ERRORS = {
+  invalid_request: { status: 400, help: 'Something in the request is malformed. The message names the field.' },
+  license_required: {
+    status: 401,
+    help: 'This content needs a license. Pick a plan, make a key, and send it in the X-API-Key header.',
+  },
+  unauthenticated: { status: 401, help: 'Sign in, or send an API token as Authorization: Bearer <token>.' },
+  invalid_key: {
+    status: 403,
+    help: 'The API key is unknown, revoked or expired, or it is limited to other addresses. Check it in your dashboard.',
+  },
+  license_inactive: { status: 403, help: 'The license is waiting for approval, suspended or ended.' },
+  not_licensed: {
+    status: 403,
+    help: 'The path, site or use is outside the license. The message names a plan that covers it, if there is one.',
+  },
+  https_required: {
+    status: 403,
+    help: 'The site is served over HTTPS and the key came over plain HTTP. Use HTTPS, and rotate the key.',
+  },
+  forbidden: { status: 403, help: 'Your role does not allow this.' },
+  not_found: { status: 404, help: 'There is no such thing, or it is not yours to see.' },
+  unknown_site: { status: 404, help: 'No site answers to this Host header or ?site= value.' },
+  method_not_allowed: { status: 405, help: 'The route exists, but not with this method. See the Allow header.' },
+  conflict: { status: 409, help: 'The change clashes with what is already there. The message says with what.' },
+  too_large: { status: 413, help: 'The request is over a limit. The message states the limit.' },
+  rate_limited: { status: 429, help: 'Too many requests. Wait the number of seconds in Retry-After.' },
+  quota_exceeded: {
+    status: 429,
+    help: "The license's requests for this month are used up. Retry-After gives the seconds until the next month.",
+  },
+  internal: { status: 500, help: "A fault on the server's side. Its log has the details." },
+  origin_unavailable: {
+    status: 502,
+    help: "The publisher's own server is down (502) or too slow (504). The request is not billed.",
+  },
+  unavailable: { status: 503, help: 'A store that this request needs cannot be reached. Retry after a few seconds.' },
+} as const satisfies Record<string, { status: number; help: string }>
+
+export type ErrorCode = keyof typeof ERRORS
+
+export interface ErrorDetails {
+  /** Messages by field path, such as `rate_limit.requests`. */
+  fields?: Record<string, string>
+  retryAfterSeconds?: number
+  cause?: unknown
+}
+
+export interface ErrorBody {
+  error: { code: ErrorCode; message: string; docs_url: string; fields?: Record<string, string> }
+}
+
+/** A failure whose message is meant for the caller. Anything else is logged and shown as `internal`. */
+export class WayleaveError extends Error {
+  override readonly name = 'WayleaveError'
+  readonly code: ErrorCode
+  readonly status: number
+  readonly fields: Record<string, string> | undefined
+  readonly retryAfterSeconds: number | undefined
+
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
+    super(message, { cause: details.cause })
+    this.code = code
+    this.status = ERRORS[code].status
+    this.fields = details.fields
+    this.retryAfterSeconds = details.retryAfterSeconds
+  }
+}
+
+/** By name, not `instanceof`: the portal's server and Next's bundles each hold a copy of the class. */
+export function isWayleaveError(error: unknown): error is WayleaveError {
+  return error instanceof Error && error.name === 'WayleaveError'
+}
+
+export function fieldError(field: string, message: string, code: ErrorCode = 'invalid_request'): WayleaveError {
+  return new WayleaveError(code, `${field}: ${message}`, { fields: { [field]: message } })
+}
+
+export function errorBody(
+  portalUrl: string,
+  { code, message, fields }: { code: ErrorCode; message: string; fields?: Record<string, string> | undefined },
+): ErrorBody {
+  return { error: { code, message, docs_url: `${portalUrl}/docs/errors#${code}`, ...(fields && { fields }) } }
+}
+
+/** The `code` of a system or driver error, such as ENOENT or a SQLSTATE. */
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined
+}

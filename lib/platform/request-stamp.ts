@@ -1,0 +1,22 @@
+/**
+ * Next offers no socket address and rewrites paths, so the portal's own server writes what it saw
+ * into this header, over anything the client sent under that name.
+ */
+export const STAMP_HEADER = 'x-wayleave-stamp'
+
+export interface RequestStamp {
+  address: string
+  protocol: 'http' | 'https'
+  /** The path and query exactly as sent. */
+  target: string
+}
+
+export function writeStamp({ address, protocol, target }: RequestStamp): string {
+  return `${address} ${protocol} ${target}`
+}
+
+export function readStamp(headers: Pick<Headers, 'get'>): RequestStamp | null {
+  const [address, protocol, target] = headers.get(STAMP_HEADER)?.split(' ') ?? []
+  if (!address || !target) return null
+  return { address, protocol: protocol === 'https' ? 'https' : 'http', target }
+}

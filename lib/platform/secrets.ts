@@ -1,0 +1,51 @@
+import { createCipheriv, createDecipheriv, hash, hkdfSync, randomBytes, timingSafeEqual } from 'node:crypto'
+
+/** `lic` is an API key, `wla` an API token, `wll` the token in a one-time link, `wlo` an origin's shared secret. */
+export type SecretKind = 'lic' | 'wla' | 'wll' | 'wlo'
+
+const ANY_SECRET = /(lic|wla|wll|wlo)_[0-9a-f]{64}/gi
+
+/** The portal's cookies all start with this, so that the gate can keep them from the origin. */
+export const COOKIE_PREFIX = 'wayleave.'
+
+export function newSecret(kind: SecretKind): string {
+  return `${kind}_${randomBytes(32).toString('hex')}`
+}
+
+/** Enough of a secret to tell it from its neighbours in a list. */
+export function secretPrefix(secret: string): string {
+  return secret.slice(0, 12)
+}
+
+export function hashSecret(secret: string): string {
+  return hash('sha256', secret, 'hex')
+}
+
+export function secretsMatch(given: string, expected: string): boolean {
+  return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', expected, 'buffer'))
+}
+
+/** Blanks every secret that we issue, wherever it stands in `text`. */
+export function redactSecrets(text: string): string {
+  return text.length < 68 ? text : text.replace(ANY_SECRET, '$1_redacted')
+}
+
+/** A key for one purpose, so that SECRET_KEY itself is never used twice. */
+export function deriveKey(secretKey: string, purpose: string): Buffer {
+  return Buffer.from(hkdfSync('sha256', secretKey, '', `wayleave ${purpose}`, 32))
+}
+
+export function encryptSecret(secretKey: string, plain: string): string {
+  const nonce = randomBytes(12)
+  const cipher = createCipheriv('aes-256-gcm', deriveKey(secretKey, 'stored secrets'), nonce)
+  const sealed = Buffer.concat([cipher.update(plain, 'utf8'), cipher.final()])
+  return Buffer.concat([nonce, cipher.getAuthTag(), sealed]).toString('base64url')
+}
+
+/** Throws if `stored` was encrypted under another SECRET_KEY. */
+export function decryptSecret(secretKey: string, stored: string): string {
+  const bytes = Buffer.from(stored, 'base64url')
+  const decipher = createDecipheriv('aes-256-gcm', deriveKey(secretKey, 'stored secrets'), bytes.subarray(0, 12))
+  decipher.setAuthTag(bytes.subarray(12, 28))
+  return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString('utf8')
+}
