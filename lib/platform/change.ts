@@ -19,9 +19,9 @@ export interface AuditNote {
 export interface Change {
   tx: Transaction
   at: Date
-  audit(note: AuditNote): Promise<void>
+  audit: (note: AuditNote) => Promise<void>
   /** Puts a notice in the outbox; the worker sends it once the change has committed. */
-  notify(mail: Mail): Promise<void>
+  notify: (mail: Mail) => Promise<void>
 }
 
 /** Runs `work` in one transaction, with its audit entries and notices: all of them happen, or none. */

@@ -1,0 +1,30 @@
+import type { User } from '@/lib/platform/generated/client'
+import type { IdentityChange } from './identity-change'
+
+/**
+ * Records that whoever is asking reads the user's mail. Anyone can sign up under an address that is not theirs,
+ * so unless the asker is also signed in to the account, every earlier way into it ends here.
+ */
+export async function proveAddress(change: IdentityChange, user: User): Promise<void> {
+  if (user.emailVerifiedAt) return
+  const { tx, at, caller } = change
+  const holdsAccount = caller.kind === 'user' && caller.id === user.id
+  if (!holdsAccount) await evictHolder(change, user.id)
+  await tx.user.update({ where: { id: user.id }, data: { emailVerifiedAt: at } })
+  change.actAs(user)
+  await change.audit({
+    action: 'user.email_verified',
+    subjectId: user.id,
+    summary: `Confirmed ${user.email}${holdsAccount ? '' : ', which ended its earlier password and sign-ins'}.`,
+  })
+}
+
+/** Ends every way into an account, and all that was handed out in its name. */
+export async function evictHolder({ tx, at }: IdentityChange, userId: string): Promise<void> {
+  await tx.user.update({ where: { id: userId }, data: { passwordHash: null } })
+  await tx.signIn.deleteMany({ where: { userId } })
+  await tx.oidcAccount.deleteMany({ where: { userId } })
+  await tx.oneTimeLink.deleteMany({ where: { OR: [{ userId, isMailed: false }, { createdBy: userId }] } })
+  await tx.invitation.deleteMany({ where: { createdBy: userId } })
+  await tx.apiToken.updateMany({ where: { createdBy: userId, revokedAt: null }, data: { revokedAt: at } })
+}

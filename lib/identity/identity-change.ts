@@ -1,0 +1,61 @@
+import type { Caller, UserCaller } from '@/lib/platform/caller'
+import { type Change, change } from '@/lib/platform/change'
+import type { Context } from '@/lib/platform/context'
+import type { Transaction } from '@/lib/platform/database'
+import type { Membership, User } from '@/lib/platform/generated/client'
+
+export interface IdentityChange extends Change {
+  /** The caller as of this transaction: a user's roles are read again, in case they have just been taken away. */
+  caller: Caller
+  /** From here on the audit log names this user, who has just shown who they are. */
+  actAs(user: User): void
+}
+
+const IDENTITY_LOCK = 0x776c6964
+
+/** `change`, for accounts and roles. These run one at a time, so a check made inside `work` holds at the commit. */
+export function changeIdentity<Result>(
+  context: Context,
+  work: (change: IdentityChange) => Promise<Result>,
+): Promise<Result> {
+  const audited = { ...context }
+  return change(audited, async (base) => {
+    await base.tx.$executeRaw`SELECT pg_advisory_xact_lock(${IDENTITY_LOCK})`
+    return work({
+      ...base,
+      caller: await reread(base.tx, context.caller),
+      actAs(user) {
+        if (context.caller.kind === 'system') return
+        audited.caller = callerOf({ ...user, memberships: [] }, context.caller.address)
+      },
+    })
+  })
+}
+
+export function callerOf(user: User & { memberships: Membership[] }, address: string | null): UserCaller {
+  return {
+    kind: 'user',
+    id: user.id,
+    name: user.name,
+    email: user.email,
+    isEmailVerified: user.emailVerifiedAt !== null,
+    staffRole: user.staffRole,
+    memberships: user.memberships
+      .toSorted((one, other) => one.createdAt.getTime() - other.createdAt.getTime())
+      .map(({ customerId, role }) => ({ customerId, role })),
+    address,
+  }
+}
+
+/** The user who answers for what the caller makes: the caller, or the maker of the caller's token. */
+export async function userBehind({ tx, caller }: IdentityChange): Promise<string | null> {
+  if (caller.kind === 'user') return caller.id
+  if (caller.kind !== 'token') return null
+  return (await tx.apiToken.findUnique({ where: { id: caller.id } }))?.createdBy ?? null
+}
+
+async function reread(tx: Transaction, caller: Caller): Promise<Caller> {
+  if (caller.kind !== 'user') return caller
+  const user = await tx.user.findUnique({ where: { id: caller.id }, include: { memberships: true } })
+  return user ? callerOf(user, caller.address) : { kind: 'anonymous', address: caller.address }
+}

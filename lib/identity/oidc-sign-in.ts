@@ -1,0 +1,53 @@
+import { z } from 'zod'
+import type { Context } from '@/lib/platform/context'
+import { WayleaveError } from '@/lib/platform/errors'
+import { emailField, flagField, line } from '@/lib/platform/fields'
+import type { User } from '@/lib/platform/generated/client'
+import { proveAddress } from './address-proof'
+import { changeIdentity, type IdentityChange } from './identity-change'
+import { type NewSignIn, openSignIn } from './sign-ins'
+import { insertUser, nameField } from './users'
+
+const claimsSchema = z.object({
+  sub: line(255),
+  email: emailField.optional().catch(undefined),
+  email_verified: flagField.catch(false),
+  name: nameField.optional().catch(undefined),
+})
+type Claims = z.output<typeof claimsSchema>
+
+/** `claims` must come from a completed code flow with the configured provider. */
+export async function signInWithOidc(context: Context, claims: unknown): Promise<NewSignIn> {
+  const issuer = context.config.oidc?.issuer
+  if (!issuer) throw new WayleaveError('not_found', 'Single sign-on is not set up.')
+  const person = claimsSchema.parse(claims)
+  const account = { issuer, subject: person.sub }
+
+  return changeIdentity(context, async (change) => {
+    const { tx, at } = change
+    const known = await tx.oidcAccount.findUnique({ where: { issuer_subject: account }, include: { user: true } })
+    const user = known?.user ?? (await findOrMakeUser(change, person))
+    change.actAs(user)
+    if (person.email_verified && person.email === user.email) await proveAddress(change, user)
+    // After the proof, which unlinks whatever an unverified account had.
+    await tx.oidcAccount.createMany({ data: { ...account, userId: user.id, createdAt: at }, skipDuplicates: true })
+    if (!known) {
+      const summary = `Linked ${user.email} to single sign-on.`
+      await change.audit({ action: 'user.oidc_linked', subjectId: user.id, summary, details: account })
+    }
+    return openSignIn(change, user, 'oidc')
+  })
+}
+
+async function findOrMakeUser(change: IdentityChange, { email, email_verified, name }: Claims): Promise<User> {
+  if (!email) throw new WayleaveError('invalid_request', 'The provider gave no e-mail address.')
+  const existing = await change.tx.user.findUnique({ where: { email } })
+  if (existing && !email_verified) throw new WayleaveError('conflict', 'The provider has not verified this address.')
+  if (existing) return existing
+
+  const emailVerifiedAt = email_verified ? change.at : null
+  const user = await insertUser(change, { name: name ?? email.replace(/@.*/, ''), email, emailVerifiedAt })
+  change.actAs(user)
+  await change.audit({ action: 'user.created', subjectId: user.id, summary: `${email} signed up by single sign-on.` })
+  return user
+}

@@ -1,0 +1,84 @@
+import { cookies, headers } from 'next/headers'
+import { redirect } from 'next/navigation'
+import { cache } from 'react'
+import type { StaffRole, UserCaller } from '@/lib/platform/caller'
+import { SECOND_MS } from '@/lib/platform/clock'
+import type { Context } from '@/lib/platform/context'
+import { portalServices } from '@/lib/platform/portal-services'
+import { readStamp } from '@/lib/platform/request-stamp'
+import { readSignInCookie } from './auth'
+import { portalCookie } from './cookies'
+import { type Lab, listOwnLabs } from './members'
+import { withNext } from './next-path'
+import { findSignIn, SIGN_IN_LIFE_MS } from './sign-ins'
+
+export interface UserContext extends Context {
+  caller: UserCaller
+}
+
+export interface StaffContext extends Context {
+  caller: UserCaller & { staffRole: StaffRole }
+}
+
+const LAB_COOKIE = 'lab'
+
+const readRequest = cache(async (): Promise<{ context: Context; signInId: string | null }> => {
+  // First, so that Next knows the page is dynamic before anything needs the running portal.
+  const requestHeaders = await headers()
+  const services = portalServices.get()
+  const address = readStamp(requestHeaders)?.address ?? null
+  const secret = await readSignInCookie(services)
+  const visitor = { address, userAgent: requestHeaders.get('user-agent') ?? '' }
+  const signIn = secret ? await findSignIn(services, secret, visitor) : null
+  return {
+    context: { ...services, caller: signIn?.caller ?? { kind: 'anonymous', address } },
+    signInId: signIn?.id ?? null,
+  }
+})
+
+/** The context of the signed-in user, or of an anonymous visitor. */
+export async function requestContext(): Promise<Context> {
+  return (await readRequest()).context
+}
+
+export async function currentSignInId(): Promise<string | null> {
+  return (await readRequest()).signInId
+}
+
+// The guards below only choose where a visitor is sent. What they may do is for the domain functions to check.
+
+export async function requireUserPage(): Promise<UserContext> {
+  const context = await requestContext()
+  if (context.caller.kind !== 'user') redirect(withNext('/sign-in', await requestedPath()))
+  return { ...context, caller: context.caller }
+}
+
+/** Sends a lab's member to the dashboard. */
+export async function requireStaffPage(): Promise<StaffContext> {
+  const context = await requireUserPage()
+  const { staffRole } = context.caller
+  if (!staffRole) redirect('/dashboard')
+  return { ...context, caller: { ...context.caller, staffRole } }
+}
+
+/** `customer` is the lab that this browser last chose among `labs`. Someone with none is asked to name one. */
+export const requireLab = cache(async (): Promise<{ context: UserContext; customer: Lab; labs: Lab[] }> => {
+  const context = await requireUserPage()
+  const labs = await listOwnLabs(context)
+  const chosenId = (await cookies()).get(portalCookie(context.config, LAB_COOKIE).name)?.value
+  const customer = labs.find(({ id }) => id === chosenId) ?? labs[0]
+  if (!customer) redirect(context.caller.staffRole ? '/admin' : withNext('/sign-up/lab', await requestedPath()))
+  return { context, customer, labs }
+})
+
+/** Only a preference: `requireLab` ignores a lab that the user does not belong to. */
+export async function chooseLab(customerId: string): Promise<void> {
+  const { name, options } = portalCookie(portalServices.get().config, LAB_COOKIE)
+  const jar = await cookies()
+  jar.set(name, customerId, { ...options, maxAge: SIGN_IN_LIFE_MS / SECOND_MS })
+}
+
+async function requestedPath(): Promise<string | undefined> {
+  // Next adds `_rsc` to the requests of its own router.
+  return readStamp(await headers())?.target.replace(/[?&]_rsc(=[^&]*)?$/, '')
+}

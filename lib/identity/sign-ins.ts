@@ -1,0 +1,119 @@
+import { randomBytes } from 'node:crypto'
+import { requireUser, type UserCaller } from '@/lib/platform/caller'
+import { DAY_MS, MINUTE_MS } from '@/lib/platform/clock'
+import type { Context, Services } from '@/lib/platform/context'
+import { WayleaveError } from '@/lib/platform/errors'
+import { lookupKey } from '@/lib/platform/fields'
+import type { User } from '@/lib/platform/generated/client'
+import { newId } from '@/lib/platform/ids'
+import { hashSecret } from '@/lib/platform/secrets'
+import { callerOf, changeIdentity, type IdentityChange } from './identity-change'
+
+export const SIGN_IN_LIFE_MS = 30 * DAY_MS
+export const MAX_SIGN_INS = 50
+const SEEN_PRECISION_MS = MINUTE_MS
+
+export type SignInMethod = 'password' | 'link' | 'oidc'
+
+/** What a browser must be given, in its cookie, to be signed in. */
+export interface NewSignIn {
+  secret: string
+  userId: string
+  isStaff: boolean
+}
+
+export interface Visitor {
+  address: string | null
+  userAgent: string
+}
+
+export interface SignInView {
+  id: string
+  method: string
+  address: string | null
+  user_agent: string
+  created_at: string
+  last_seen_at: string
+}
+
+/** Call it in the change that checked the user's proof. Past the limit, the sign-in unused for longest ends. */
+export async function openSignIn(change: IdentityChange, user: User, method: SignInMethod): Promise<NewSignIn> {
+  const { tx, at, caller } = change
+  const surplus = await tx.signIn.findMany({
+    where: { userId: user.id },
+    orderBy: [{ lastSeenAt: 'desc' }, { id: 'desc' }],
+    skip: MAX_SIGN_INS - 1,
+  })
+  await tx.signIn.deleteMany({ where: { id: { in: surplus.map(({ id }) => id) } } })
+
+  const secret = randomBytes(32).toString('base64url')
+  await tx.signIn.create({
+    data: {
+      id: newId('sgn'),
+      userId: user.id,
+      secretHash: hashSecret(secret),
+      method,
+      address: caller.kind === 'system' ? null : caller.address,
+      createdAt: at,
+      lastSeenAt: at,
+      expiresAt: new Date(at.getTime() + SIGN_IN_LIFE_MS),
+    },
+  })
+  const { staffRole } = await tx.user.update({ where: { id: user.id }, data: { lastSignInAt: at } })
+  change.actAs(user)
+  await change.audit({ action: 'user.signed_in', subjectId: user.id, summary: 'Signed in.', details: { method } })
+  return { secret, userId: user.id, isStaff: staffRole !== null }
+}
+
+/** Read on every request, which is why a revoked sign-in or a changed role holds on the next one. */
+export async function findSignIn(
+  { db, now }: Services,
+  secret: string,
+  visitor: Visitor,
+): Promise<{ id: string; caller: UserCaller } | null> {
+  const at = new Date(now())
+  const signIn = await db.signIn.findFirst({
+    where: { secretHash: hashSecret(secret), expiresAt: { gt: at } },
+    include: { user: { include: { memberships: true } } },
+  })
+  if (!signIn) return null
+
+  const userAgent = visitor.userAgent.slice(0, 300)
+  if (at.getTime() - signIn.lastSeenAt.getTime() >= SEEN_PRECISION_MS || userAgent !== signIn.userAgent) {
+    const data = { lastSeenAt: at, address: visitor.address, userAgent }
+    await db.signIn.updateMany({ where: { id: signIn.id }, data })
+  }
+  return { id: signIn.id, caller: callerOf(signIn.user, visitor.address) }
+}
+
+export async function listSignIns({ caller, db, now }: Context): Promise<SignInView[]> {
+  const signIns = await db.signIn.findMany({
+    where: { userId: requireUser(caller).id, expiresAt: { gt: new Date(now()) } },
+    orderBy: { lastSeenAt: 'desc' },
+  })
+  return signIns.map((signIn) => ({
+    id: signIn.id,
+    method: signIn.method,
+    address: signIn.address,
+    user_agent: signIn.userAgent,
+    created_at: signIn.createdAt.toISOString(),
+    last_seen_at: signIn.lastSeenAt.toISOString(),
+  }))
+}
+
+export async function endSignIn(context: Context, signInId: string): Promise<void> {
+  const userId = requireUser(context.caller).id
+  await changeIdentity(context, async ({ tx, audit }) => {
+    const { count } = await tx.signIn.deleteMany({ where: { id: lookupKey(signInId), userId } })
+    if (count === 0) throw new WayleaveError('not_found', 'There is no such sign-in.')
+    await audit({ action: 'user.signed_out', subjectId: userId, summary: 'Signed a browser out.' })
+  })
+}
+
+export async function endOtherSignIns(context: Context, keptSignInId: string): Promise<void> {
+  const userId = requireUser(context.caller).id
+  await changeIdentity(context, async ({ tx, audit }) => {
+    await tx.signIn.deleteMany({ where: { userId, id: { not: keptSignInId } } })
+    await audit({ action: 'user.signed_out', subjectId: userId, summary: 'Signed out of all other browsers.' })
+  })
+}

@@ -1,0 +1,58 @@
+import { z } from 'zod'
+import { requireUser } from '@/lib/platform/caller'
+import type { Context } from '@/lib/platform/context'
+import { WayleaveError } from '@/lib/platform/errors'
+import { line } from '@/lib/platform/fields'
+import { newId } from '@/lib/platform/ids'
+import { parseInput } from '@/lib/platform/input'
+import { changeIdentity, type IdentityChange } from './identity-change'
+import { inBackground, mailLink, type PendingMail } from './link-mail'
+import { ownPath } from './next-path'
+import { hashNewPassword } from './passwords'
+import { type NewSignIn, openSignIn } from './sign-ins'
+import { countAttempt, networkOf } from './throttle'
+import { insertUser, newUserInput } from './users'
+
+const labInput = z.strictObject({ lab_name: line(200) })
+const signUpInput = newUserInput.extend({ ...labInput.shape, next: z.string().optional() })
+
+/** Always makes a new customer: an address that matches an existing one's proves nothing. */
+export async function signUp(context: Context, input: unknown): Promise<NewSignIn & PendingMail> {
+  const { name, email, password, lab_name, next } = parseInput(signUpInput, input)
+  await countAttempt(context, ['sign_up_by_address', networkOf(context.caller)])
+  const passwordHash = await hashNewPassword(password, email)
+
+  const signIn = await changeIdentity(context, async (change) => {
+    const user = await insertUser(change, { name, email, passwordHash })
+    change.actAs(user)
+    await change.audit({ action: 'user.created', subjectId: user.id, summary: `${email} signed up.` })
+    await insertLab(change, user, lab_name)
+    return openSignIn(change, user, 'password')
+  })
+  const sending = context.mailer ? mailLink(context, 'verify_email', email, ownPath(next)) : Promise.resolve()
+  return { ...signIn, ...inBackground(context, sending) }
+}
+
+/** For someone who has an account but no lab: a newcomer by OIDC, or a member who was removed. */
+export async function createOwnLab(context: Context, input: unknown): Promise<{ id: string }> {
+  requireUser(context.caller)
+  const { lab_name } = parseInput(labInput, input)
+  await countAttempt(context, ['sign_up_by_address', networkOf(context.caller)])
+  return changeIdentity(context, (change) => {
+    const user = requireUser(change.caller)
+    if (user.memberships.length > 0) throw new WayleaveError('conflict', 'You already belong to a lab.')
+    return insertLab(change, user, lab_name)
+  })
+}
+
+async function insertLab(
+  { tx, at, audit }: IdentityChange,
+  owner: { id: string; email: string },
+  name: string,
+): Promise<{ id: string }> {
+  const id = newId('cus')
+  await tx.customer.create({ data: { id, name, email: owner.email, createdAt: at } })
+  await tx.membership.create({ data: { userId: owner.id, customerId: id, role: 'owner', createdAt: at } })
+  await audit({ action: 'customer.created', subjectId: id, customerId: id, summary: `Signed ${name} up.` })
+  return { id }
+}

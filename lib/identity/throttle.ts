@@ -1,0 +1,81 @@
+import { createHmac } from 'node:crypto'
+import ipaddr from 'ipaddr.js'
+import type { Caller } from '@/lib/platform/caller'
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
+import type { Context, Services } from '@/lib/platform/context'
+import { WayleaveError } from '@/lib/platform/errors'
+import { deriveKey } from '@/lib/platform/secrets'
+
+export const LIMITS = {
+  password_by_address: { attempts: 50, windowMs: 15 * MINUTE_MS },
+  // Tighter than the account's own limit, so that one stranger cannot lock its owner out.
+  password_by_account_and_address: { attempts: 10, windowMs: 15 * MINUTE_MS },
+  password_by_account: { attempts: 50, windowMs: HOUR_MS },
+  sign_up_by_address: { attempts: 30, windowMs: HOUR_MS },
+  oidc_by_address: { attempts: 100, windowMs: 15 * MINUTE_MS },
+  mail_by_address: { attempts: 30, windowMs: HOUR_MS },
+  mail_by_recipient: { attempts: 5, windowMs: HOUR_MS },
+  invitation_by_sender: { attempts: 100, windowMs: DAY_MS },
+  invitation_by_address: { attempts: 100, windowMs: HOUR_MS },
+  invitation_by_recipient: { attempts: 10, windowMs: HOUR_MS },
+} as const satisfies Record<string, { attempts: number; windowMs: number }>
+
+/** A limit, and whom it counts. */
+export type Counter = readonly [limit: keyof typeof LIMITS, subject: string]
+
+/**
+ * Counts one attempt, before the work it guards, or throws `rate_limited`. One statement per counter keeps the
+ * count exact under concurrency. An attempt that one counter refuses does not use up those after it.
+ */
+export async function countAttempt(context: Context, ...counters: Counter[]): Promise<void> {
+  if (context.caller.kind === 'system') return
+  const nowMs = context.now()
+  for (const counter of counters) {
+    const { attempts, windowMs } = LIMITS[counter[0]]
+    const { rows } = await context.pool.query<{ attempts: number; window_ends_at: Date }>(
+      `INSERT INTO throttle_counters AS counter (key, attempts, window_ends_at) VALUES ($1, 1, $3)
+       ON CONFLICT (key) DO UPDATE SET
+         attempts = CASE WHEN counter.window_ends_at <= $2 THEN 1 ELSE least(counter.attempts, $4) + 1 END,
+         window_ends_at = CASE WHEN counter.window_ends_at <= $2 THEN $3 ELSE counter.window_ends_at END
+       RETURNING attempts, window_ends_at`,
+      [keyOf(context, counter), new Date(nowMs), new Date(nowMs + windowMs), attempts],
+    )
+    const [row] = rows
+    if (row && row.attempts > attempts) throw tooManyAttempts(row.window_ends_at.getTime() - nowMs)
+  }
+}
+
+/** For an attempt that turned out to be honest. */
+export async function giveAttemptBack(services: Services, ...counters: Counter[]): Promise<void> {
+  for (const counter of counters) {
+    await services.pool.query(
+      'UPDATE throttle_counters SET attempts = least(attempts, $2) - 1 WHERE key = $1 AND attempts > 0',
+      [keyOf(services, counter), LIMITS[counter[0]].attempts],
+    )
+  }
+}
+
+export async function forgetAttempts(services: Services, ...counters: Counter[]): Promise<void> {
+  const keys = counters.map((counter) => keyOf(services, counter))
+  await services.db.throttleCounter.deleteMany({ where: { key: { in: keys } } })
+}
+
+/** The caller's address as limits count it. One IPv6 subscriber holds a whole /64. */
+export function networkOf(caller: Caller): string {
+  const address = caller.kind === 'system' ? null : caller.address
+  if (address === null || !ipaddr.IPv6.isValid(address)) return address ?? 'unknown'
+  return ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`).toString()
+}
+
+/** Keyed, so that the table holds no list of the addresses people typed. */
+function keyOf({ config }: Services, counter: Counter): string {
+  return createHmac('sha256', deriveKey(config.secretKey, 'throttle')).update(counter.join(' ')).digest('hex')
+}
+
+function tooManyAttempts(waitMs: number): WayleaveError {
+  const minutes = Math.ceil(waitMs / MINUTE_MS)
+  const wait = minutes > 90 ? `${Math.ceil(minutes / 60)} hours` : minutes === 1 ? 'a minute' : `${minutes} minutes`
+  return new WayleaveError('rate_limited', `Too many attempts. Try again in ${wait}.`, {
+    retryAfterSeconds: Math.ceil(waitMs / SECOND_MS),
+  })
+}
