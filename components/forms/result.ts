@@ -1,0 +1,21 @@
+import type { ReactNode } from 'react'
+import type { Secret } from '@/components/ui/secret-once'
+
+export interface Success {
+  /** Confirms what was done. */
+  message?: string
+  /** Shown once, in a dialog of its own. */
+  secret?: Secret
+  /** Shown under the form, such as the outcome of a test. */
+  view?: ReactNode
+  /** A path to go to, taking the message along. */
+  goTo?: string
+}
+
+export interface Failure {
+  message: string
+  fields: Record<string, string>
+}
+
+export type FormResult = ({ ok: true } & Success) | ({ ok: false } & Failure)
+export type FormAction = (data: FormData) => Promise<FormResult>

@@ -1,0 +1,64 @@
+import { SearchX } from 'lucide-react'
+import type { ComponentProps, ReactNode } from 'react'
+import { BadFilter } from './bad-filter'
+import { ButtonLink } from './button'
+import { Card } from './card'
+import { EmptyState } from './empty-state'
+import { ListToolbar, type ListToolbarProps } from './list-toolbar'
+import { type PageOf, Pager } from './pager'
+import { orBadFilter, pickQuery, type Query } from './query'
+
+interface ListProps<Row>
+  extends ListToolbarProps,
+    Pick<ComponentProps<typeof Card>, 'title' | 'description' | 'actions'> {
+  query: Query
+  /** Gets `search`, `cursor` and the filters, and nothing else from the URL. */
+  load: (query: Query) => Promise<PageOf<Row>>
+  /** Shown when there are no rows and no filter is to blame. */
+  empty: ReactNode
+  children: (rows: Row[]) => ReactNode
+}
+
+/** A card with search, filters, rows and paging, all kept in the URL. One to a page. */
+export async function List<Row>({
+  query,
+  load,
+  search,
+  filters = [],
+  empty,
+  children,
+  ...card
+}: ListProps<Row>): Promise<ReactNode> {
+  const names = [...(search ? ['search'] : []), 'cursor', ...filters.map((filter) => filter.name)]
+  const used = pickQuery(query, names)
+  const { value: page, problem } = await orBadFilter(load(used))
+  return (
+    <Card flush {...card}>
+      {names.length > 1 && (
+        <div className="border-b px-4 py-3 sm:px-5">
+          <ListToolbar search={search} filters={filters} />
+        </div>
+      )}
+      {problem !== undefined && (
+        <div className="p-4 sm:p-5">
+          <BadFilter problem={problem} />
+        </div>
+      )}
+      {page?.data.length === 0 && (Object.keys(used).length === 0 ? empty : <NoMatch />)}
+      {page && page.data.length > 0 && (
+        <>
+          {children(page.data)}
+          <Pager page={page} query={query} />
+        </>
+      )}
+    </Card>
+  )
+}
+
+function NoMatch(): ReactNode {
+  return (
+    <EmptyState icon={SearchX} title="Nothing matches" action={<ButtonLink href="?">Clear filters</ButtonLink>}>
+      Try other words, or fewer filters.
+    </EmptyState>
+  )
+}
