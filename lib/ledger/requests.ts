@@ -1,0 +1,159 @@
+import { z } from 'zod'
+import type { Context } from '@/lib/platform/context'
+import { ERRORS, type ErrorCode, fieldError } from '@/lib/platform/errors'
+import { flagField, idField, timeView } from '@/lib/platform/fields'
+import { Prisma } from '@/lib/platform/generated/client'
+import { BAD_CURSOR, escapeLike, listQuery, listView, parseQuery, writeCursor } from '@/lib/platform/paging'
+import { DECISIONS } from './event'
+import { queryReport } from './report-query'
+import { addDays, CLASS_NAMES, crawlerFields, reportScope, scopeFields } from './report-scope'
+
+const { sql, join } = Prisma
+
+/** Counting stops here, so that a total never costs a scan of the whole ledger. */
+export const MAX_COUNTED_REQUESTS = 10_000
+
+const REASONS = Object.keys(ERRORS) as [ErrorCode, ...ErrorCode[]]
+const BAD_STATUS = 'Use an HTTP status, such as 429.'
+
+export const requestFilters = z.strictObject({
+  search: listQuery.shape.search.describe("Part of a path, user agent or address; or a request's id."),
+  ...scopeFields,
+  ...crawlerFields,
+  key_id: idField.optional(),
+  decision: z.enum(DECISIONS).optional(),
+  reason: z.enum(REASONS).optional(),
+  status: z.coerce.number(BAD_STATUS).int(BAD_STATUS).min(100, BAD_STATUS).max(999, BAD_STATUS).optional(),
+  billable: flagField.optional(),
+})
+export const requestQuery = listQuery.extend(requestFilters.shape)
+
+export const requestView = z
+  .object({
+    id: z.string(),
+    at: timeView,
+    site: z.string(),
+    host: z.enum(['gateway', 'portal']),
+    method: z.string(),
+    path: z.string(),
+    status: z.int(),
+    decision: z.enum(DECISIONS),
+    reason: z.enum(REASONS).nullable(),
+    billable: z.boolean(),
+    bytes: z.int(),
+    customer_id: z.string().nullable(),
+    customer_name: z.string().nullable(),
+    license_id: z.string().nullable(),
+    key_id: z.string().nullable(),
+    key_name: z.string().nullable(),
+    crawler: z.string(),
+    crawler_class: z.enum(CLASS_NAMES),
+    address: z.string(),
+    user_agent: z.string(),
+  })
+  .meta({ id: 'Request' })
+export type RequestView = z.output<typeof requestView>
+
+export const requestListView = listView(requestView).extend({
+  is_total_capped: z.boolean().describe(`True if more than ${MAX_COUNTED_REQUESTS} requests match.`),
+})
+export type RequestList = z.output<typeof requestListView>
+
+export interface RequestSelection {
+  from: string
+  to: string
+  where: Prisma.Sql
+}
+
+/** Checks the caller, and turns the filters into SQL that is always bounded in time. */
+export async function selectRequests(
+  context: Context,
+  filters: z.output<typeof requestFilters>,
+): Promise<RequestSelection> {
+  const { from, to, conditions } = await reportScope(context, filters)
+  const all = [sql`at >= ${new Date(from)} AND at < ${new Date(addDays(to, 1))}`, ...conditions]
+  for (const column of ['key_id', 'decision', 'reason', 'status', 'billable'] as const) {
+    if (filters[column] !== undefined) all.push(sql`${Prisma.raw(column)} = ${filters[column]}`)
+  }
+  if (filters.search) {
+    const pattern = `%${escapeLike(filters.search)}%`
+    all.push(
+      sql`(id = ${filters.search} OR path ILIKE ${pattern} OR user_agent ILIKE ${pattern} OR address ILIKE ${pattern})`,
+    )
+  }
+  return { from, to, where: join(all, ' AND ') }
+}
+
+/** Up to `limit` requests, newest first, that are older than `after`. */
+export async function readRequests(
+  context: Context,
+  { where }: RequestSelection,
+  limit: number,
+  after?: Pick<RequestView, 'at' | 'id'>,
+): Promise<RequestView[]> {
+  const older = after ? sql`at <= ${after.at} AND (at < ${after.at} OR id < ${after.id})` : sql`true`
+  const rows = await queryReport<Omit<RequestView, 'at'> & { at: Date }>(
+    context,
+    sql`SELECT page.id, at, coalesce(slug, page.site_id) AS site, host, method, path, status, decision, reason, billable,
+        bytes::float8, customer_id, customers.name AS customer_name, page.license_id, key_id, api_keys.name AS key_name,
+        crawler, crawler_class, address, user_agent
+      FROM (SELECT * FROM events WHERE ${where} AND ${older} ORDER BY at DESC, id DESC LIMIT ${limit}) AS page
+      LEFT JOIN sites ON sites.id = page.site_id
+      LEFT JOIN customers ON customers.id = customer_id
+      LEFT JOIN api_keys ON api_keys.id = key_id
+      ORDER BY at DESC, page.id DESC`,
+  )
+  return rows.map((row) => ({ ...row, at: row.at.toISOString() }))
+}
+
+function readPosition(cursor: string): Pick<RequestView, 'at' | 'id'> {
+  const [, atMs, id] = /^(\d{1,14}) (\S+)$/.exec(cursor) ?? []
+  if (id === undefined) throw fieldError('cursor', BAD_CURSOR)
+  return { at: new Date(Number(atMs)).toISOString(), id }
+}
+
+/** The request ledger, newest first. Staff see all; a lab sees the requests made with its keys. */
+export async function listRequests(context: Context, input?: unknown): Promise<RequestList> {
+  const { limit, cursor, ...filters } = parseQuery(requestQuery, input)
+  const selection = await selectRequests(context, filters)
+  const after = cursor === undefined ? undefined : readPosition(cursor)
+  const [rows, [counted]] = await Promise.all([
+    readRequests(context, selection, limit + 1, after),
+    queryReport<{ total: number }>(
+      context,
+      sql`SELECT count(*)::int AS total FROM (SELECT FROM events WHERE ${selection.where} LIMIT ${MAX_COUNTED_REQUESTS + 1}) AS matching`,
+    ),
+  ])
+  const data = rows.slice(0, limit)
+  const last = data.at(-1)
+  const total = counted?.total ?? 0
+  return {
+    data,
+    total: Math.min(total, MAX_COUNTED_REQUESTS),
+    is_total_capped: total > MAX_COUNTED_REQUESTS,
+    next_cursor: last && rows.length > limit ? writeCursor(`${Date.parse(last.at)} ${last.id}`) : null,
+  }
+}
+
+const refusalQuery = z.strictObject({ ...scopeFields, limit: listQuery.shape.limit.unwrap().default(10) })
+
+/** For overview pages. The roll-ups say on which days to look, so that a clean record costs no scan of its events. */
+export async function recentRefusals(context: Context, input?: unknown): Promise<RequestView[]> {
+  const { limit, ...filters } = parseQuery(refusalQuery, input)
+  const { from, to, conditions } = await reportScope(context, filters)
+  const refused = join(
+    [sql`day BETWEEN ${from}::date AND ${to}::date AND decision = 'refused'`, ...conditions],
+    ' AND ',
+  )
+  const days = await queryReport<{ day: string }>(
+    context,
+    sql`SELECT DISTINCT to_char(day, 'YYYY-MM-DD') AS day FROM traffic_days WHERE ${refused} ORDER BY 1 DESC LIMIT ${limit}`,
+  )
+  const refusals: RequestView[] = []
+  for (const { day } of days) {
+    if (refusals.length === limit) break
+    const selection = await selectRequests(context, { ...filters, from: day, to: day, decision: 'refused' })
+    refusals.push(...(await readRequests(context, selection, limit - refusals.length)))
+  }
+  return refusals
+}

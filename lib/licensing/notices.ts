@@ -1,0 +1,41 @@
+import type { Change } from '@/lib/platform/change'
+
+export interface Notice {
+  subject: string
+  /** Null ones are left out. */
+  paragraphs: (string | null)[]
+}
+
+/** To the customer's contact address and to each of its owners. */
+export async function notifyCustomer(step: Change, customerId: string, notice: Notice): Promise<void> {
+  const owners = await step.tx.user.findMany({
+    where: { memberships: { some: { customerId, role: 'owner' } } },
+    select: { email: true },
+  })
+  const customer = await step.tx.customer.findUniqueOrThrow({ where: { id: customerId } })
+  await send(step, [customer.email, ...owners.map(({ email }) => email)], notice)
+}
+
+/** To the staff who can act on it. An install run through the API alone has none, so then to the contact address. */
+export async function notifyStaff(step: Change, notice: Notice): Promise<void> {
+  const staff = await step.tx.user.findMany({
+    where: { staffRole: { in: ['owner', 'admin'] } },
+    select: { email: true },
+  })
+  const recipients = staff.map(({ email }) => email)
+  const publisher = await step.tx.publisher.findFirst({ select: { contactEmail: true } })
+  if (recipients.length === 0 && publisher?.contactEmail) recipients.push(publisher.contactEmail)
+  await send(step, recipients, notice)
+}
+
+async function send(step: Change, recipients: string[], { subject, paragraphs }: Notice): Promise<void> {
+  const publisher = await step.tx.publisher.findFirst({ select: { name: true } })
+  const text = `${paragraphs.filter((paragraph) => paragraph !== null).join('\n\n')}\n`
+  for (const to of new Set(recipients)) {
+    await step.notify({ to, subject: publisher ? `${publisher.name}: ${subject}` : subject, text })
+  }
+}
+
+export function licenseLink(portalUrl: string, licenseId: string): string {
+  return `${portalUrl}/dashboard/licenses/${licenseId}`
+}
