@@ -1,0 +1,18 @@
+import { expect, test } from 'vitest'
+import { decryptSecret, encryptSecret, hashSecret, newSecret, redactSecrets } from './secrets'
+
+test('a key is stored as its SHA-256', () => {
+  expect(hashSecret('abc')).toBe('ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad')
+})
+
+test('a secret that must be reused opens only with the SECRET_KEY that stored it', () => {
+  const stored = encryptSecret('one key', 'shared with the origin')
+  expect(Buffer.from(stored, 'base64url').toString('latin1')).not.toContain('shared')
+  expect(decryptSecret('one key', stored)).toBe('shared with the origin')
+  expect(() => decryptSecret('another key', stored)).toThrow()
+})
+
+test('every kind of secret is blanked wherever it stands in a text', () => {
+  const text = `GET /a?api_key=${newSecret('lic')} token=${newSecret('wla')} ${newSecret('wll').toUpperCase()}`
+  expect(redactSecrets(text)).toBe('GET /a?api_key=lic_redacted token=wla_redacted WLL_redacted')
+})
