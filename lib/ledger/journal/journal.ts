@@ -1,0 +1,121 @@
+import { open } from 'node:fs/promises'
+import path from 'node:path'
+import type { Log } from '@/lib/platform/log'
+import { type Outage, outageLog } from '@/lib/platform/outage'
+import type { Pool } from '@/lib/platform/postgres'
+import { type Repeater, repeat } from '@/lib/platform/repeat'
+import type { LedgerRecord } from '../event'
+import { HEARTBEAT_MS, showSignOfLife } from './folders'
+import { retireFolder, type Shipping, segmentsIn, shipLeftFolders, shipSegment } from './shipping'
+import { JournalWriter, OPEN_SUFFIX, SEALED_SUFFIX } from './writer'
+
+const SHIP_PAUSE_MS = 250
+const RECOVER_PAUSE_MS = 5000
+
+/** Takes records at once, on disk, and moves them to the ledger whenever Postgres will have them. */
+export class Journal {
+  /** False from a failed write until one works again. */
+  isWritable = true
+  /** Roughly how much is waiting for Postgres. */
+  backlogBytes = 0
+
+  readonly #nodeId: string
+  readonly #shipping: Shipping
+  readonly #writer: JournalWriter
+  readonly #diskOutage: Outage
+  readonly #shippingOutage: Outage
+  readonly #recoveryOutage: Outage
+  readonly #shipper: Repeater
+  readonly #recoverer: Repeater
+  readonly #heartbeat: Repeater
+  #lastSyncedFile = ''
+
+  constructor({ pool, log, dataDir, nodeId }: { pool: Pool; log: Log; dataDir: string; nodeId: string }) {
+    this.#nodeId = nodeId
+    this.#shipping = { pool, log, root: path.join(dataDir, 'journal') }
+    this.#writer = new JournalWriter(path.join(this.#shipping.root, nodeId))
+    this.#diskOutage = outageLog(log, 'writing the journal')
+    this.#shippingOutage = outageLog(log, 'shipping the journal to Postgres')
+    this.#recoveryOutage = outageLog(log, "shipping stopped processes' journals")
+    this.#shipper = repeat(SHIP_PAUSE_MS, () => this.#ship())
+    this.#recoverer = repeat(RECOVER_PAUSE_MS, () => this.#recover())
+    this.#heartbeat = repeat(HEARTBEAT_MS, () => showSignOfLife(this.#writer.folder).catch(() => {}))
+  }
+
+  /** Whether the record is safe. */
+  append(record: LedgerRecord): boolean {
+    return this.#write(JSON.stringify(record))
+  }
+
+  /** Ships the journals that dead processes left in the same DATA_DIR. Also runs by itself. */
+  recover(): Promise<void> {
+    return this.#recoverer.runNow()
+  }
+
+  /** Ships what it can. What it cannot stays on disk for the next process. */
+  async close(): Promise<void> {
+    await this.#shipper.runNow()
+    await Promise.all([this.#shipper.stop(), this.#recoverer.stop(), this.#heartbeat.stop()])
+    const { folder } = this.#writer
+    if ((await segmentsIn(folder, [SEALED_SUFFIX, OPEN_SUFFIX])).length > 0) return
+    await retireFolder(this.#shipping.pool, this.#nodeId, folder).catch(() => {})
+  }
+
+  #write(line: string): boolean {
+    try {
+      this.#writer.append(line)
+      this.backlogBytes += line.length
+      this.isWritable = true
+      this.#diskOutage.ended()
+    } catch (error) {
+      this.isWritable = false
+      this.#diskOutage.began(error)
+    }
+    return this.isWritable
+  }
+
+  async #ship(): Promise<void> {
+    if (!this.isWritable) this.#write('')
+    try {
+      // Older segments go first, so that an outage fills a few whole segments instead of many small ones.
+      await this.#shipSealed()
+      const sealedBytes = this.backlogBytes
+      this.#writer.seal()
+      await this.#shipSealed()
+      this.backlogBytes -= sealedBytes
+      this.#shippingOutage.ended()
+    } catch (error) {
+      this.#shippingOutage.began(error)
+      await this.#syncToDisk().catch(() => {})
+    }
+  }
+
+  async #shipSealed(): Promise<void> {
+    for (const file of await segmentsIn(this.#writer.folder, [SEALED_SUFFIX])) {
+      await shipSegment(this.#shipping, this.#nodeId, file)
+    }
+  }
+
+  /** Records that must wait for Postgres should outlast a power cut too. */
+  async #syncToDisk(): Promise<void> {
+    for (const file of await segmentsIn(this.#writer.folder, [SEALED_SUFFIX, OPEN_SUFFIX])) {
+      if (file <= this.#lastSyncedFile) continue
+      const handle = await open(file, 'r+')
+      try {
+        await handle.datasync()
+      } finally {
+        await handle.close()
+      }
+      if (file.endsWith(SEALED_SUFFIX)) this.#lastSyncedFile = file
+    }
+  }
+
+  async #recover(): Promise<void> {
+    try {
+      await shipLeftFolders(this.#shipping, this.#nodeId)
+      this.#recoveryOutage.ended()
+    } catch (error) {
+      this.#recoveryOutage.began(error)
+    }
+  }
+}
