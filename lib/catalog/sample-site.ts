@@ -1,0 +1,55 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { SAMPLE_PAGES, type SamplePage } from './sample-pages'
+
+export interface SampleSite {
+  url: string
+  close(): void
+}
+
+/** Serves the bundled sample site on a free loopback port. */
+export async function startSampleSite(): Promise<SampleSite> {
+  const server = createServer((request, response) => {
+    const { status, type, body } = answerFor(request.url?.split('?', 1)[0] ?? '/')
+    response.writeHead(status, { 'content-type': `${type}; charset=utf-8`, 'content-length': Buffer.byteLength(body) })
+    response.end(body)
+  })
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    close: () => server.close().closeAllConnections(),
+  }
+}
+
+function answerFor(path: string): { status: number; type: string; body: string } {
+  if (path === '/robots.txt') return { status: 200, type: 'text/plain', body: 'User-agent: *\nAllow: /\n' }
+
+  const article = SAMPLE_PAGES.find((page) => page.path === path)
+  if (article) return { status: 200, type: 'text/html', body: layout(article.title, `<p>${article.text}</p>`) }
+
+  const below = SAMPLE_PAGES.filter((page) => page.path.startsWith(path.endsWith('/') ? path : `${path}/`))
+  if (below.length > 0) return { status: 200, type: 'text/html', body: layout('Contents', listOf(below)) }
+  return { status: 404, type: 'text/html', body: layout('No such page', listOf(SAMPLE_PAGES)) }
+}
+
+function listOf(pages: readonly SamplePage[]): string {
+  return `<ul>\n${pages.map(({ path, title }) => `<li><a href="${path}">${title}</a></li>\n`).join('')}</ul>`
+}
+
+function layout(title: string, content: string): string {
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<title>${title} | Sample site</title>
+<style>body { font: 1.1rem/1.6 Georgia, serif; max-width: 38rem; margin: 3rem auto; padding: 0 1rem }</style>
+<header><a href="/">Sample site</a></header>
+<main>
+<h1>${title}</h1>
+${content}
+</main>
+<footer><small>This is sample content that ships with Wayleave.</small></footer>
+</html>
+`
+}

@@ -1,0 +1,46 @@
+import { type GateRequest, takeParameters } from './request'
+
+/** A credential as it came, not yet looked up. */
+export interface Presented {
+  /** Null if there is none that counts. */
+  secret: string | null
+  /** A key came in the query, and the site does not take keys there. */
+  hasIgnoredQueryKey: boolean
+  /** The query without our key. */
+  query: string
+}
+
+const API_KEY = /^lic_[0-9a-f]{64}$/
+const IN_KEY_HEADER = /(?:^|,\s*)(lic_[0-9a-f]{64})(?:$|\s*,)/
+const BEARER = /^bearer\s+(\S+)$/i
+
+/** Looks in X-API-Key, then Authorization, then the query. On the gateway, what is not ours is the site's own. */
+export function readCredential({ host, site, headers, query }: GateRequest): Presented {
+  let fromKeyHeader: string | undefined
+  let fromBearer: string | undefined
+  let foreign: string | undefined
+  for (let index = 0; index < headers.length; index += 2) {
+    const name = headers[index]?.toLowerCase()
+    const value = headers[index + 1] ?? ''
+    if (name === 'x-api-key') {
+      fromKeyHeader ??= IN_KEY_HEADER.exec(value)?.[1]
+      foreign ||= value
+    } else if (name === 'authorization') {
+      const token = BEARER.exec(value)?.[1] ?? ''
+      if (API_KEY.test(token)) fromBearer ??= token
+      else if (token.startsWith('lic_')) foreign ||= token
+    }
+  }
+
+  const inQuery = query.includes('key')
+    ? takeParameters(query, (name, value) => name === 'api_key' && API_KEY.test(value))
+    : { values: [], query }
+  const fromQuery = site.allow_query_key ? inQuery.values[0] : undefined
+  // The portal has no site's keys to pass on, so there a malformed key is a wrong key.
+  const malformed = host === 'portal' && foreign ? foreign : null
+  return {
+    secret: fromKeyHeader ?? fromBearer ?? fromQuery ?? malformed,
+    hasIgnoredQueryKey: inQuery.values.length > 0 && !site.allow_query_key,
+    query: inQuery.query,
+  }
+}

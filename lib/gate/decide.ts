@@ -1,0 +1,96 @@
+import { type ClientClass, isAiClass } from '@/lib/crawlers/classes'
+import { coversUse, USES, type Use } from '@/lib/licensing/entitlement'
+import { MAX_PATH_LENGTH, readingsOf } from '@/lib/licensing/path-readings'
+import type { GateKey, GateLicense, Offer, Terms } from './directory/model'
+import type { Refusal } from './refusal'
+import { type GateRequest, headerOf } from './request'
+
+// Pure functions: the same facts always give the same answer. Null means "let it in".
+
+export interface Facts {
+  request: GateRequest
+  offers: readonly Offer[]
+  portalUrl: string
+  atMs: number
+}
+
+/** The site's policy, for a request with no credential. */
+export function decideWithoutCredential(
+  { request, portalUrl }: Facts,
+  clientClass: ClientClass,
+  hasIgnoredQueryKey: boolean,
+): Refusal | null {
+  const needsLicense =
+    request.host === 'portal' ||
+    isAiClass(clientClass) ||
+    (clientClass === 'unknown' && request.site.unknown_clients === 'require_license')
+  if (!needsLicense) return null
+  const message = hasIgnoredQueryKey
+    ? 'This site does not take keys in the URL. Send yours in the X-API-Key header.'
+    : `${request.site.name} licenses its content to crawlers. Get a key at ${portalUrl}/ and send it in the X-API-Key header.`
+  return { code: 'license_required', message }
+}
+
+/** Whether the key itself, and its license, are good for anything. */
+export function decideOnKey(facts: Facts, key: GateKey | undefined): Refusal | null {
+  const { request, portalUrl, atMs } = facts
+  if (request.protocol !== 'https' && request.site.public_url?.startsWith('https:')) {
+    return { code: 'https_required', message: `${request.site.name} takes keys over HTTPS only.` }
+  }
+  const invalid = (problem: string): Refusal => ({
+    code: 'invalid_key',
+    message: `This API key ${problem}. Keys are managed at ${portalUrl}/dashboard.`,
+  })
+  if (!key) return invalid('is not known here')
+  if (key.isRevoked) return invalid('has been revoked')
+  if (key.expiresAtMs !== null && key.expiresAtMs <= atMs) {
+    return invalid(`expired at ${new Date(key.expiresAtMs).toISOString()}`)
+  }
+  if (key.allowsAddress?.(request.address) === false) return invalid(`may not be used from ${request.address}`)
+  return key.license.status === 'active' ? null : inactive(key.license, portalUrl)
+}
+
+/** Whether the license covers this site, path and use. */
+export function decideOnScope(facts: Facts, key: GateKey): Refusal | null {
+  const { site, path, headers } = facts.request
+  if (key.siteId !== null && key.siteId !== site.id) {
+    return { code: 'not_licensed', message: `This key is limited to another site than ${site.name}.` }
+  }
+  const readings = readingsOf(path)
+  if (!readings) {
+    const message = `The path is over ${MAX_PATH_LENGTH} characters, or can be read in too many ways.`
+    return { code: 'not_licensed', message }
+  }
+  const uses = readUses(headerOf(headers, 'x-intended-use'))
+  if (!uses) return { code: 'invalid_request', message: `X-Intended-Use takes any of: ${USES.join(', ')}.` }
+
+  const gapIn = (terms: Terms): string | null => {
+    if (terms.site_ids.length > 0 && !terms.site_ids.includes(site.id)) return `the site ${site.name}`
+    if (!terms.allowsPath(readings)) return 'this path'
+    const use = uses.find((wanted) => !coversUse(terms.uses, wanted))
+    return use ? `the use ${use}` : null
+  }
+  const gap = gapIn(key.license.terms)
+  if (!gap) return null
+  // An override may be narrower than the plan it came from; sending the lab back to that plan would not help.
+  const offer = facts.offers.find(({ slug, terms }) => slug !== key.license.planSlug && !gapIn(terms))
+  const advice = offer ? `The ${offer.name} plan does: see ${facts.portalUrl}/.` : 'No other public plan does.'
+  return { code: 'not_licensed', message: `Your ${key.license.planName} license does not cover ${gap}. ${advice}` }
+}
+
+function inactive(license: GateLicense, portalUrl: string): Refusal {
+  const state = license.status === 'pending' ? 'waiting for approval' : license.status
+  const message = `Your ${license.planName} license is ${state}. See ${portalUrl}/dashboard/licenses/${license.id}.`
+  return { code: 'license_inactive', message }
+}
+
+/** Null if it names a use that does not exist. */
+function readUses(header: string | undefined): Use[] | null {
+  if (!header) return []
+  const names = header
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter(Boolean)
+  const uses = USES.filter((use) => names.includes(use))
+  return uses.length === new Set(names).size ? uses : null
+}

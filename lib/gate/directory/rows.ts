@@ -1,0 +1,130 @@
+import type { Entitlement } from '@/lib/licensing/entitlement'
+import type { Pool } from '@/lib/platform/postgres'
+
+// Plain SQL, so that the gateway's process need not load Prisma.
+
+export interface SiteRow {
+  id: string
+  slug: string
+  name: string
+  hosts: string[]
+  origin: string
+  mode: 'enforce' | 'shadow' | 'off'
+  public_url: string | null
+  allow_query_key: boolean
+  unknown_clients: 'allow' | 'require_license'
+  preserve_host: boolean
+  origin_timeout_seconds: number
+  /** Still encrypted. */
+  origin_secret: string | null
+}
+
+export interface OfferRow {
+  slug: string
+  name: string
+  terms: Entitlement
+}
+
+export interface KeyRow {
+  id: string
+  secret_hash: string
+  site_id: string | null
+  address_ranges: string[]
+  expires_at_ms: number | null
+  is_revoked: boolean
+}
+
+export interface LicenseRow {
+  id: string
+  customer_id: string
+  status: 'pending' | 'active' | 'suspended' | 'ended'
+  revision: number
+  started_at_ms: number | null
+  plan_slug: string
+  plan_name: string
+  terms: Entitlement
+  overrides: Partial<Entitlement>
+  keys: KeyRow[]
+}
+
+/** All that requests without a credential need. The snapshot on disk holds this and no more. */
+export interface PublicRows {
+  install_id: string
+  /** Oldest first. */
+  sites: SiteRow[]
+  /** Public plans, cheapest first. */
+  offers: OfferRow[]
+}
+
+export interface DirectoryRows extends PublicRows {
+  revision: number
+  licenses: LicenseRow[]
+}
+
+export interface DirectoryHead {
+  install_id: string
+  revision: number
+  /** Changes whenever a stopped process's journal has been shipped to its end. */
+  recovery_mark: string
+}
+
+const TERMS = `json_build_object(
+  'site_ids', v.site_ids, 'allowed_paths', v.allowed_paths, 'forbidden_paths', v.forbidden_paths, 'uses', v.uses,
+  'rate_limit', json_build_object('requests', v.rate_requests, 'seconds', v.rate_seconds),
+  'quota', CASE WHEN v.quota_requests IS NOT NULL
+    THEN json_build_object('requests', v.quota_requests, 'on_exceed', v.quota_on_exceed) END)`
+
+// One statement sees one moment, so the rows are exactly those of the revision it reports.
+const LOAD = `
+SELECT install_id, revision,
+  (SELECT coalesce(json_agg(site ORDER BY created_at, id), '[]') FROM (
+    SELECT id, slug, name, origin, mode, public_url, allow_query_key, unknown_clients, preserve_host,
+      origin_timeout_seconds, origin_secret, created_at,
+      ARRAY(SELECT host FROM site_hosts WHERE site_id = sites.id ORDER BY position) AS hosts
+    FROM sites) site) AS sites,
+  (SELECT coalesce(json_agg(json_build_object('slug', p.slug, 'name', v.name, 'terms', ${TERMS})
+      ORDER BY v.base_micros / CASE v.interval WHEN 'year' THEN 12 ELSE 1 END, v.per_request_micros, p.slug), '[]')
+    FROM plans p JOIN plan_versions v ON v.plan_id = p.id AND v.version = p.current_version
+    WHERE p.listing = 'public' AND p.archived_at IS NULL) AS offers,
+  (SELECT coalesce(json_agg(license), '[]') FROM (
+    SELECT l.id, l.customer_id, l.status, l.revision, l.overrides, p.slug AS plan_slug, v.name AS plan_name,
+      ${TERMS} AS terms,
+      (extract(epoch FROM l.started_at) * 1000)::bigint AS started_at_ms,
+      (SELECT coalesce(json_agg(key), '[]') FROM (
+        SELECT id, secret_hash, site_id, address_ranges, revoked_at IS NOT NULL AS is_revoked,
+          (extract(epoch FROM expires_at) * 1000)::bigint AS expires_at_ms
+        FROM api_keys WHERE license_id = l.id) key) AS keys
+    FROM licenses l JOIN plan_versions v ON v.id = l.plan_version_id JOIN plans p ON p.id = l.plan_id
+    WHERE l.revision > $1) license) AS licenses
+FROM gate_state`
+
+const HEAD = `
+SELECT install_id, revision, (SELECT coalesce(max(recovered_at)::text, '') FROM gate_nodes) AS recovery_mark
+FROM gate_state`
+
+/** Every site and offer, and the licenses that changed after `sinceRevision`. */
+export async function loadRows(pool: Pool, sinceRevision: number): Promise<DirectoryRows> {
+  return onlyRow((await pool.query<DirectoryRows>(LOAD, [sinceRevision])).rows)
+}
+
+export async function loadHead(pool: Pool): Promise<DirectoryHead> {
+  return onlyRow((await pool.query<DirectoryHead>(HEAD)).rows)
+}
+
+/** Tells changes which revision this process enforces, and that it is alive to be waited for. */
+export async function reportRevision(pool: Pool, nodeId: string, host: string, revision: number): Promise<void> {
+  await pool.query(
+    `INSERT INTO gate_nodes (id, host, revision, seen_at) VALUES ($1, $2, $3, clock_timestamp())
+     ON CONFLICT (id) DO UPDATE SET revision = excluded.revision, seen_at = excluded.seen_at, recovered_at = NULL`,
+    [nodeId, host, revision],
+  )
+}
+
+export async function reportStopped(pool: Pool, nodeId: string): Promise<void> {
+  await pool.query('UPDATE gate_nodes SET seen_at = NULL WHERE id = $1', [nodeId])
+}
+
+function onlyRow<Row>([row]: Row[]): Row {
+  if (!row) throw new Error('The gate_state table has no row')
+  return row
+}

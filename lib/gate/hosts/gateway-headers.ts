@@ -1,0 +1,60 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import type { GateSite } from '../directory/model'
+import type { Passage } from '../passage'
+import { isForSharedCaches, privateCacheControl } from '../relay/caching'
+import { HOP_BY_HOP, namedByConnection } from '../relay/hop-by-hop'
+import { isPortalCookie } from '../relay/request-headers'
+
+const REPLACED_WHEN_LICENSED = new Set(['cache-control', 'x-ratelimit-limit', 'x-ratelimit-remaining'])
+const ABSOLUTE_URL = /(^|url=['"]?)((?:https?:)?\/\/[^/?#\s'"]+)/i
+
+/** The origin's headers as the gateway relays them: names and values in turn. */
+export function relayedHeaders(
+  fromOrigin: IncomingHttpHeaders,
+  { visit, verdict }: Passage,
+  publicHost: string,
+): string[] {
+  const { site, protocol } = visit.request
+  const connectionOnly = namedByConnection(fromOrigin.connection)
+  const relayed: string[] = []
+
+  for (const [name, values] of Object.entries(fromOrigin)) {
+    if (HOP_BY_HOP.has(name) || connectionOnly.includes(name) || name === 'content-length') continue
+    if (verdict.reservation && (REPLACED_WHEN_LICENSED.has(name) || isForSharedCaches(name))) continue
+    for (const value of typeof values === 'string' ? [values] : (values ?? [])) {
+      if (name === 'location' || name === 'content-location' || name === 'refresh') {
+        relayed.push(name, withPublicAddress(value, site, `${protocol}://${publicHost}`))
+      } else if (name !== 'set-cookie') {
+        relayed.push(name, value)
+      } else if (!isPortalCookie(value)) {
+        relayed.push(name, withoutOriginDomain(value, site, publicHost))
+      }
+    }
+  }
+
+  if (verdict.reservation) {
+    relayed.push('cache-control', privateCacheControl(fromOrigin['cache-control']), ...verdict.reservation.headers)
+  }
+  // Last: once Node has seen a length, it mangles a Content-Disposition that is not ASCII.
+  const length = fromOrigin['content-length']
+  if (length !== undefined) relayed.push('content-length', length)
+  return relayed
+}
+
+function withPublicAddress(value: string, site: GateSite, requestedBase: string): string {
+  return value.replace(ABSOLUTE_URL, (whole, lead: string, base: string) => {
+    const isOrigin = URL.parse(base, site.originUrl.href)?.host === site.originUrl.host
+    // An origin that goes by one of the site's own names already speaks of the public address.
+    if (!isOrigin || site.hosts.includes(site.originUrl.host)) return whole
+    return lead + (site.public_url ? new URL(site.public_url).origin : requestedBase)
+  })
+}
+
+/** A browser would drop a cookie made out to the origin's private name. */
+function withoutOriginDomain(cookie: string, site: GateSite, publicHost: string): string {
+  return cookie.replace(/;\s*domain=\.?([^;]*)/i, (whole, written: string) => {
+    const domain = written.trim().toLowerCase()
+    const coversPublicHost = `.${publicHost.replace(/:\d+$/, '')}`.endsWith(`.${domain}`)
+    return domain === site.originUrl.hostname && !coversPublicHost ? '' : whole
+  })
+}

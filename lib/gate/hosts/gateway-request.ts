@@ -1,0 +1,139 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { PassThrough, type Readable } from 'node:stream'
+import type { AddressTest } from '@/lib/platform/addresses'
+import { readClient } from '@/lib/platform/client-address'
+import { check, type Gate, refuseUnknownSite } from '../gate'
+import { Passage } from '../passage'
+import { type Answer, jsonAnswer, type Refusal, refusalAnswer, unavailable } from '../refusal'
+import { Delivery, type Sink } from '../relay/delivery'
+import { OriginCall, type Receiver } from '../relay/origin-call'
+import { loopMark, originHeaders, type Route } from '../relay/request-headers'
+import { splitTarget } from '../request'
+import { relayedHeaders } from './gateway-headers'
+import { type Handshake, withTunnel } from './gateway-websocket'
+
+export interface Gateway {
+  gate: Gate
+  isTrustedProxy: AddressTest
+  isDraining: boolean
+}
+
+const RESERVED_PREFIX = '/.wayleave/'
+const ABSOLUTE_TARGET = /^https?:\/\/([^/?#]*)\/?(.*)$/i
+const HOST = /^(\[[0-9a-f:.]+\]|[\w.-]*?)\.?(?::\d*)?$/
+const MAX_HOST_LENGTH = 260
+
+/** `handshake` is given when the request asks for a WebSocket. */
+export async function serve(
+  gateway: Gateway,
+  request: IncomingMessage,
+  response: ServerResponse,
+  handshake?: Handshake,
+): Promise<void> {
+  const { gate } = gateway
+  const refuse = (refusal: Refusal): void => send(response, refusalAnswer(gate.config.portalUrl, refusal))
+
+  const { publicHost, target } = readTarget(request)
+  const { path, query } = splitTarget(target)
+  if (path.startsWith(RESERVED_PREFIX)) return send(response, reservedAnswer(gateway, path))
+  const hostname = publicHost.length > MAX_HOST_LENGTH ? undefined : HOST.exec(publicHost)?.[1]
+  if (hostname === undefined || !path.startsWith('/')) {
+    return refuse({ code: 'invalid_request', message: 'The Host header or the path is malformed.' })
+  }
+  const site = gate.directory.siteForHost(hostname)
+  if (!site) return send(response, refuseUnknownSite(gate, hostname))
+  if (request.headers['cdn-loop']?.includes(loopMark(gate))) {
+    return refuse({ code: 'origin_unavailable', message: "The site's origin leads back to this gateway." })
+  }
+
+  const client = readClient(request, gateway.isTrustedProxy)
+  const { address, protocol } = client
+  const { method = 'GET', rawHeaders: headers } = request
+  const result = await check(gate, { host: 'gateway', site, method, path, query, headers, address, protocol })
+  if (result instanceof Passage) relay(gateway, result, { client, publicHost }, request, response, handshake)
+  else send(response, result)
+}
+
+function relay(
+  gateway: Gateway,
+  passage: Passage,
+  route: Route,
+  request: IncomingMessage,
+  response: ServerResponse,
+  handshake: Handshake | undefined,
+): void {
+  const { gate } = gateway
+  const delivery = new Delivery(gate, passage, sinkFor(gateway, passage, route, response))
+  const clientLeft = (): void => delivery.clientLeft()
+  if (request.socket.destroyed) return clientLeft()
+  response.on('close', clientLeft)
+  // A pipelined response that is still waiting for its turn is never told that the socket closed.
+  if (!response.socket) {
+    request.socket.setMaxListeners(0).once('close', clientLeft)
+    response.once('close', () => request.socket.off('close', clientLeft))
+  }
+
+  const { site, method, path, query } = passage.visit.request
+  const headers = originHeaders(gate, passage, route)
+  const asked = { site, method, target: path + query, headers, body: bodyOf(request, response) }
+  // A tunnel could carry any amount unmetered, so a credential never gets one.
+  const mayUpgrade = handshake && !passage.visit.hasCredential
+  const receiver: Receiver = mayUpgrade ? withTunnel(delivery, handshake, passage, route.publicHost) : delivery
+  const call = new OriginCall(gate.outbound.origins, mayUpgrade ? { ...asked, upgrade: 'websocket' } : asked, receiver)
+  delivery.flow = call
+  response.on('drain', () => call.resume())
+  call.send()
+}
+
+function sinkFor(gateway: Gateway, passage: Passage, { publicHost }: Route, response: ServerResponse): Sink {
+  return {
+    endsByClosing: response.req.httpVersion === '1.0',
+    head(status, headers) {
+      if (gateway.isDraining) response.shouldKeepAlive = false
+      response.writeHead(status, relayedHeaders(headers, passage, publicHost))
+    },
+    write: (bytes) => response.write(bytes),
+    end: (last) => void response.end(last),
+    cutOff() {
+      // A reset, because a plain close is how an HTTP/1.0 body ends well.
+      if (response.req.httpVersion === '1.0') response.socket?.resetAndDestroy()
+      else response.destroy()
+    },
+    answer: (answer) => send(response, answer),
+  }
+}
+
+export function hasBody({ headers }: IncomingMessage): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0
+}
+
+function bodyOf(request: IncomingMessage, response: ServerResponse): Readable | null {
+  if (!hasBody(request)) return null
+  // Only now, so that a client that is refused is spared the upload.
+  if (request.headers.expect) response.writeContinue()
+  // undici destroys the body when the origin answers early. The request itself must live to carry that answer.
+  const body = new PassThrough().on('error', () => {}).on('close', () => request.unpipe().resume())
+  return request.pipe(body)
+}
+
+/** A target in absolute form names its own host, which beats the header (RFC 9112, section 3.2.2). */
+function readTarget({ url = '', headers }: IncomingMessage): { publicHost: string; target: string } {
+  const absolute = url.startsWith('/') ? null : ABSOLUTE_TARGET.exec(url)
+  const publicHost = (absolute?.[1] ?? headers.host ?? '').toLowerCase()
+  return { publicHost, target: absolute ? `/${absolute[2]}` : url }
+}
+
+function reservedAnswer({ gate, isDraining }: Gateway, path: string): Answer {
+  const { portalUrl } = gate.config
+  if (path === `${RESERVED_PREFIX}healthz`) return jsonAnswer(200, { status: 'ok' })
+  if (path !== `${RESERVED_PREFIX}readyz`) {
+    return refusalAnswer(portalUrl, { code: 'not_found', message: `${RESERVED_PREFIX} is reserved for the gateway.` })
+  }
+  // Ready means that people can read. It must not depend on the stores, or their outage would take the site down.
+  if (gate.directory.installId && !isDraining) return jsonAnswer(200, { status: 'ready' })
+  return refusalAnswer(portalUrl, unavailable(isDraining ? 'Shutting down.' : 'The sites have not been loaded yet.'))
+}
+
+export function send(response: ServerResponse, { status, headers, body }: Answer): void {
+  response.writeHead(status, headers).end(body)
+}

@@ -1,0 +1,69 @@
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import type { Socket } from 'node:net'
+import { inRanges } from '@/lib/platform/addresses'
+import { HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
+import { waitAtMost } from '@/lib/platform/repeat'
+import type { Gate } from '../gate'
+import { refusalAnswer } from '../refusal'
+import { type Gateway, hasBody, send, serve } from './gateway-request'
+import { declineUpgrade, type Handshake, responseOn } from './gateway-websocket'
+
+export interface GatewayServer {
+  /** Not yet listening. */
+  server: Server
+  /** Takes no more connections, and waits up to `limitMs` for the requests in progress. */
+  drain(limitMs: number): Promise<void>
+}
+
+const SERVER_LIMITS = {
+  maxHeaderSize: 64 * 1024,
+  headersTimeout: 60 * SECOND_MS,
+  requestTimeout: HOUR_MS,
+  // Longer than load balancers keep an idle connection, so that they are the ones to close it.
+  keepAliveTimeout: 75 * SECOND_MS,
+}
+/** With no byte moving either way. */
+const CONNECTION_SILENCE_MS = 15 * MINUTE_MS
+
+/** The gate's host for a whole site: a reverse proxy. */
+export function createGateway(gate: Gate): GatewayServer {
+  const gateway: Gateway = { gate, isTrustedProxy: inRanges(gate.config.trustedProxies), isDraining: false }
+  const webSockets = new Set<Socket>()
+
+  function handle(request: IncomingMessage, response: ServerResponse, handshake?: Handshake): void {
+    if (gateway.isDraining) response.shouldKeepAlive = false
+    serve(gateway, request, response, handshake).catch((error: unknown) => {
+      gate.log.error({ err: error }, 'a request failed in the gateway')
+      if (response.headersSent) response.destroy()
+      else send(response, refusalAnswer(gate.config.portalUrl, { code: 'internal', message: 'The gateway failed.' }))
+    })
+  }
+
+  const server = createServer(SERVER_LIMITS, handle).setTimeout(CONNECTION_SILENCE_MS)
+  server.on('checkContinue', handle)
+  server.on('upgrade', (request: IncomingMessage, socket: Socket, readAhead: Buffer) => {
+    const handshake = { socket, readAhead }
+    const isWebSocket = request.headers.upgrade?.toLowerCase() === 'websocket' && request.method === 'GET'
+    try {
+      if (!isWebSocket || hasBody(request)) return declineUpgrade(server, request, handshake)
+      webSockets.add(socket)
+      socket.on('error', () => socket.destroy()).on('close', () => webSockets.delete(socket))
+      handle(request, responseOn(request, socket), handshake)
+    } catch {
+      // It was pipelined behind a response that still has the socket.
+      socket.destroy()
+    }
+  })
+
+  async function drain(limitMs: number): Promise<void> {
+    gateway.isDraining = true
+    const closed = new Promise((resolve) => server.close(resolve))
+    for (const socket of webSockets) socket.destroySoon()
+    // Connections whose response began before the drain go idle when it ends.
+    const sweeper = setInterval(() => server.closeIdleConnections(), 50)
+    await waitAtMost(limitMs, closed)
+    clearInterval(sweeper)
+  }
+
+  return { server, drain }
+}

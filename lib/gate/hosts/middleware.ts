@@ -1,0 +1,152 @@
+import { processSlot } from '@/lib/platform/process-slot'
+import { readStamp } from '@/lib/platform/request-stamp'
+import { check, type Gate, refuseUnknownSite } from '../gate'
+import { Passage } from '../passage'
+import { type Answer, type Refusal, refusalAnswer } from '../refusal'
+import { Decoding } from '../relay/decoding'
+import { Delivery, type Sink } from '../relay/delivery'
+import { OriginCall } from '../relay/origin-call'
+import { originHeaders } from '../relay/request-headers'
+import { splitTarget, takeParameters } from '../request'
+import { ASKED_HEADERS, CONTENT_PREFIX, headersFrom, inertHeaders } from './middleware-headers'
+
+/** Opened by the portal's server, which also closes it. */
+export const portalGate = processSlot<Gate>('gate')
+
+const MAX_BODY_BYTES = 1_000_000
+const BUFFERED_BYTES = 64 * 1024
+const NO_BODY_STATUSES = new Set([204, 205, 304])
+
+export function isContentTarget(target: string): boolean {
+  return target.startsWith(CONTENT_PREFIX) && /^(?:[/?]|$)/.test(target.slice(CONTENT_PREFIX.length))
+}
+
+/** The gate's host inside Next: `/licensed-content/<path>`. */
+export async function serveLicensedContent(gate: Gate, request: Request): Promise<Response> {
+  const refuse = (refusal: Refusal): Response => responseOf(refusalAnswer(gate.config.portalUrl, refusal))
+  const stamp = readStamp(request.headers)
+  if (!stamp || !isContentTarget(stamp.target)) {
+    return refuse({ code: 'not_found', message: `Licensed content is under ${CONTENT_PREFIX}/.` })
+  }
+
+  const { path, query: wholeQuery } = splitTarget(stamp.target.slice(CONTENT_PREFIX.length))
+  const { slug, query } = takeSite(wholeQuery)
+  const site = gate.directory.siteForSlug(slug)
+  if (!site) return responseOf(refuseUnknownSite(gate, slug ?? CONTENT_PREFIX))
+  const body = await readBody(request)
+  if (body === 'too large') {
+    return refuse({ code: 'too_large', message: `A request body here may have ${MAX_BODY_BYTES} bytes at most.` })
+  }
+
+  const headers = [...ASKED_HEADERS, 'x-api-key', 'authorization', 'x-intended-use'].flatMap((name) => {
+    const value = request.headers.get(name)
+    return value === null ? [] : [name, value]
+  })
+  const { address, protocol } = stamp
+  const { method } = request
+  const result = await check(gate, {
+    host: 'portal',
+    site,
+    method,
+    path: path || '/',
+    query,
+    headers,
+    address,
+    protocol,
+  })
+  return result instanceof Passage ? relay(gate, result, body, request.signal) : responseOf(result)
+}
+
+function relay(gate: Gate, passage: Passage, body: Buffer | null, clientLeft: AbortSignal): Promise<Response> {
+  const { site, method, path, query, address } = passage.visit.request
+  const publicHost = site.public_url ? new URL(site.public_url).host : (site.hosts[0] ?? site.originUrl.host)
+  const route = { publicHost, client: { peer: address, isPeerTrusted: false } }
+  // Next drops Content-Encoding from a middleware's response and keeps the bytes, so they must be plain.
+  const headers = [...withoutAuthorization(originHeaders(gate, passage, route)), 'accept-encoding', 'identity']
+
+  return new Promise((respond) => {
+    const delivery: Delivery = new Delivery(
+      gate,
+      passage,
+      sinkFor(gate, passage, () => delivery, respond),
+    )
+    const decoding = new Decoding(delivery)
+    const call = new OriginCall(gate.outbound.origins, { site, method, target: path + query, headers, body }, decoding)
+    decoding.source = call
+    delivery.flow = decoding
+
+    const giveUp = (): void => {
+      delivery.clientLeft()
+      respond(new Response(null, { status: 499 }))
+    }
+    if (clientLeft.aborted) return giveUp()
+    clientLeft.addEventListener('abort', giveUp, { once: true })
+    call.send()
+  })
+}
+
+function sinkFor(gate: Gate, passage: Passage, delivery: () => Delivery, respond: (response: Response) => void): Sink {
+  let body: ReadableStreamDefaultController<Uint8Array> | null = null
+  const source: UnderlyingDefaultSource<Uint8Array> = {
+    start(controller) {
+      body = controller
+    },
+    // Never from inside the origin's own callback, which undici cannot resume.
+    pull: () => queueMicrotask(() => delivery().flow?.resume()),
+    cancel() {
+      body = null
+      delivery().clientLeft()
+    },
+  }
+  return {
+    // Next may be speaking HTTP/1.0 to a proxy in front, and does not say.
+    endsByClosing: true,
+    head(status, fromOrigin) {
+      const hasBody = !NO_BODY_STATUSES.has(status) && passage.visit.request.method !== 'HEAD'
+      const strategy = new ByteLengthQueuingStrategy({ highWaterMark: BUFFERED_BYTES })
+      const headers = inertHeaders(fromOrigin, passage, gate.config.portalUrl)
+      respond(new Response(hasBody ? new ReadableStream(source, strategy) : null, { status, headers }))
+    },
+    write(bytes) {
+      body?.enqueue(bytes)
+      return (body?.desiredSize ?? 1) > 0
+    },
+    end(last) {
+      if (last) body?.enqueue(last)
+      body?.close()
+    },
+    cutOff() {
+      body?.error(new Error('The origin broke off its answer'))
+      respond(new Response(null, { status: 502 }))
+    },
+    answer: (answer) => respond(responseOf(answer)),
+  }
+}
+
+/** The first `site` parameter is the route's own. Any later one is the origin's. */
+function takeSite(wholeQuery: string): { slug: string | null; query: string } {
+  let seen = 0
+  const { values, query } = takeParameters(wholeQuery, (name) => name === 'site' && seen++ === 0)
+  return { slug: values[0]?.trim().toLowerCase() || null, query }
+}
+
+/** Whatever was sent to the portal as a credential was not meant for the origin. */
+function withoutAuthorization(headers: string[]): string[] {
+  return headers.filter((_, index) => !['authorization', 'x-api-key'].includes(headers[index - (index % 2)] ?? ''))
+}
+
+async function readBody({ body }: Request): Promise<Buffer | null | 'too large'> {
+  const reader = body?.getReader()
+  const chunks: Uint8Array[] = []
+  let bytes = 0
+  for (let next = await reader?.read(); next?.value; next = await reader?.read()) {
+    bytes += next.value.length
+    if (bytes > MAX_BODY_BYTES) return 'too large'
+    chunks.push(next.value)
+  }
+  return bytes > 0 ? Buffer.concat(chunks) : null
+}
+
+function responseOf({ status, headers, body }: Answer): Response {
+  return new Response(body.toString(), { status, headers: headersFrom(headers) })
+}

@@ -1,0 +1,79 @@
+import { startSampleSite } from '@/lib/catalog/sample-site'
+import type { GateHost } from '@/lib/ledger/event'
+import { Journal } from '@/lib/ledger/journal/journal'
+import { Recorder } from '@/lib/ledger/recorder'
+import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
+import type { Clock } from '@/lib/platform/clock'
+import type { Config } from '@/lib/platform/config'
+import { newId } from '@/lib/platform/ids'
+import type { Log } from '@/lib/platform/log'
+import { createOutbound } from '@/lib/platform/outbound'
+import { createPool } from '@/lib/platform/postgres'
+import { createRedis, firstRedisAttempt } from '@/lib/platform/redis'
+import { waitAtMost } from '@/lib/platform/repeat'
+import { decryptSecret } from '@/lib/platform/secrets'
+import { Directory } from './directory/directory'
+import { Follower } from './directory/follower'
+import type { SiteRow } from './directory/rows'
+import type { Gate } from './gate'
+import { Limiter } from './limits/limiter'
+
+export interface OpenGate extends Gate {
+  /** Call once the host has stopped taking requests. Cuts off what is still running, unbilled, and ships the rest. */
+  close(): Promise<void>
+}
+
+const RECOVERY_WAIT_MS = 3000
+const CLOSE_WAIT_MS = 5000
+
+/** Starts even if both stores are down. The gate has connections of its own, so no page can starve it. */
+export async function openGate(config: Config, log: Log, host: GateHost, now: Clock = Date.now): Promise<OpenGate> {
+  const nodeId = newId('node')
+  const { dataDir } = config
+  // A request may wait on the first pool, for a license's first count; the second does the long work.
+  const quickPool = createPool(config.databaseUrl, log, { connections: 2, queryTimeoutMs: 2000 })
+  const pool = createPool(config.databaseUrl, log, { connections: 4, queryTimeoutMs: 15_000 })
+  const redis = createRedis(config.redisUrl, log)
+  const redisAttempt = firstRedisAttempt(redis)
+  const outbound = createOutbound(config)
+  const sampleSite = await startSampleSite()
+
+  const directory = new Directory((row) => ({
+    ...row,
+    originUrl: new URL(row.origin === SAMPLE_ORIGIN ? sampleSite.url : row.origin),
+    originSecret: readOriginSecret(config, log, row),
+  }))
+  const follower = new Follower({ directory, pool, log, dataDir, nodeId, host })
+  const journal = new Journal({ pool, log, dataDir, nodeId })
+  const recorder = new Recorder(journal)
+  const limiter = new Limiter({ redis, pool: quickPool, follower, nodeId, now }, log)
+
+  // Dead processes' events go in first, so that a quota that has to be rebuilt counts them.
+  await Promise.all([waitAtMost(RECOVERY_WAIT_MS, journal.recover()), redisAttempt])
+  await follower.start()
+
+  async function close(): Promise<void> {
+    await outbound.close()
+    sampleSite.close()
+    await recorder.close()
+    await waitAtMost(CLOSE_WAIT_MS, limiter.close())
+    // The follower stops first: its reports would undo the journal's word that this process is finished.
+    await waitAtMost(
+      CLOSE_WAIT_MS,
+      follower.close().then(() => journal.close()),
+    )
+    redis.disconnect()
+    await waitAtMost(1000, Promise.all([pool.end(), quickPool.end()]))
+  }
+
+  return { config, directory, follower, limiter, journal, recorder, outbound, now, log, close }
+}
+
+function readOriginSecret({ secretKey }: Config, log: Log, site: SiteRow): string | null {
+  try {
+    return site.origin_secret === null ? null : decryptSecret(secretKey, site.origin_secret)
+  } catch {
+    log.error({ site: site.slug }, "the site's shared secret was stored under another SECRET_KEY, and is not sent")
+    return null
+  }
+}

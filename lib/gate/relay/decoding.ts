@@ -1,0 +1,60 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import type { Transform } from 'node:stream'
+import { createBrotliDecompress, createUnzip } from 'node:zlib'
+import type { Flow, Receiver } from './origin-call'
+
+const DECODERS = new Map<string, () => Transform>([
+  ['gzip', createUnzip],
+  ['x-gzip', createUnzip],
+  ['deflate', createUnzip],
+  ['br', createBrotliDecompress],
+])
+
+/** Stands between an origin and a receiver, and decompresses what an origin compressed although asked not to. */
+export class Decoding implements Receiver, Flow {
+  source: Flow | null = null
+
+  readonly #receiver: Receiver
+  #decoder: Transform | null = null
+
+  constructor(receiver: Receiver) {
+    this.#receiver = receiver
+  }
+
+  head(status: number, headers: IncomingHttpHeaders): void {
+    const encoding = String(headers['content-encoding'] ?? 'identity').toLowerCase()
+    if (encoding === 'identity') return this.#receiver.head(status, headers)
+
+    const decoder = status === 206 ? undefined : DECODERS.get(encoding)?.()
+    if (!decoder) return this.fail(new Error(`The origin sent ${encoding} content that cannot be decoded`))
+    this.#decoder = decoder
+    decoder.on('data', (bytes: Buffer) => this.#receiver.chunk(bytes) || decoder.pause())
+    decoder.on('drain', () => this.source?.resume())
+    decoder.on('end', () => this.#receiver.end())
+    decoder.on('error', (error) => this.fail(error))
+    this.#receiver.head(status, { ...headers, 'content-length': undefined, 'accept-ranges': undefined })
+  }
+
+  chunk(bytes: Buffer): boolean {
+    return this.#decoder ? this.#decoder.write(bytes) : this.#receiver.chunk(bytes)
+  }
+
+  end(): void {
+    if (this.#decoder) this.#decoder.end()
+    else this.#receiver.end()
+  }
+
+  fail(error: Error): void {
+    this.abort()
+    this.#receiver.fail(error)
+  }
+
+  resume(): void {
+    ;(this.#decoder ?? this.source)?.resume()
+  }
+
+  abort(): void {
+    this.#decoder?.destroy()
+    this.source?.abort()
+  }
+}

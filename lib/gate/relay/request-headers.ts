@@ -1,0 +1,68 @@
+import { ORIGIN_SECRET_HEADER } from '@/lib/licensing/sample-origin'
+import type { Client } from '@/lib/platform/client-address'
+import { COOKIE_PREFIX, redactSecrets } from '@/lib/platform/secrets'
+import type { Gate } from '../gate'
+import type { Passage } from '../passage'
+import { headerOf } from '../request'
+import { HOP_BY_HOP, namedByConnection } from './hop-by-hop'
+
+/** Written afresh for every request. */
+const OURS_TO_SET = new Set(['host', 'expect', 'x-forwarded-for', 'x-forwarded-host', 'x-forwarded-proto', 'x-real-ip'])
+/** Some frameworks serve the path that these name instead of the one that was checked. */
+const PATH_OVERRIDES = new Set(['x-original-url', 'x-rewrite-url'])
+const CREDENTIAL_HEADERS = new Set(['x-api-key', 'authorization'])
+
+export interface Route {
+  client: Pick<Client, 'peer' | 'isPeerTrusted'>
+  /** The site's host as the client knows it, with any port. */
+  publicHost: string
+}
+
+/** What the origin is sent: the client's headers, less our secrets and this hop's own, plus who asked. */
+export function originHeaders(gate: Gate, { visit }: Passage, { client, publicHost }: Route): string[] {
+  const { headers, site, address, protocol } = visit.request
+  const connectionOnly = namedByConnection(headerOf(headers, 'connection'))
+  const sent: string[] = []
+  const hops: string[] = []
+
+  for (let index = 0; index < headers.length; index += 2) {
+    const [written = '', value = ''] = [headers[index], headers[index + 1]]
+    // To CGI and PHP, X_Real_IP is X-Real-IP.
+    const name = written.toLowerCase().replaceAll('_', '-')
+    if (written.toLowerCase() === 'x-forwarded-for' && client.isPeerTrusted) hops.push(value)
+    if (HOP_BY_HOP.has(name) || OURS_TO_SET.has(name) || name.startsWith('x-wayleave-')) continue
+    if (connectionOnly.includes(name) || PATH_OVERRIDES.has(name)) continue
+    if (!client.isPeerTrusted && (name === 'forwarded' || name.startsWith('x-forwarded-'))) continue
+
+    const clean = name === 'cookie' ? withoutPortalCookies(value) : redactSecrets(value)
+    if (clean !== value && (clean === '' || CREDENTIAL_HEADERS.has(name))) continue
+    if (gate.config.adminToken && CREDENTIAL_HEADERS.has(name) && value.includes(gate.config.adminToken)) continue
+    sent.push(written, clean)
+  }
+
+  hops.push(client.peer)
+  sent.push('X-Forwarded-For', hops.join(', '), 'X-Real-IP', address)
+  sent.push('X-Forwarded-Host', publicHost, 'X-Forwarded-Proto', protocol, 'CDN-Loop', loopMark(gate))
+  if (site.preserve_host) sent.push('Host', publicHost)
+  if (site.originSecret) sent.push(ORIGIN_SECRET_HEADER, site.originSecret)
+  return sent
+}
+
+/** How this install knows a request that it has already forwarded (RFC 8586). */
+export function loopMark({ directory }: Gate): string {
+  return `wayleave-${directory.installId.slice(0, 8)}`
+}
+
+export function isPortalCookie(pair: string): boolean {
+  return pair
+    .trimStart()
+    .replace(/^__(?:Secure|Host)-/i, '')
+    .startsWith(COOKIE_PREFIX)
+}
+
+/** Cookies ignore ports, so a browser sends the portal's to a gateway on the same host name. */
+function withoutPortalCookies(cookies: string): string {
+  if (!cookies.includes(COOKIE_PREFIX)) return redactSecrets(cookies)
+  const kept = cookies.split(';').filter((pair) => !isPortalCookie(pair))
+  return redactSecrets(kept.join(';').trim())
+}

@@ -1,0 +1,50 @@
+import type { GateHost } from '@/lib/ledger/event'
+import type { GateSite } from './directory/model'
+
+/** A request as a host hands it to the gate. */
+export interface GateRequest {
+  host: GateHost
+  site: GateSite
+  method: string
+  /** As sent, still encoded. */
+  path: string
+  /** As sent, with its `?`; or empty. */
+  query: string
+  /** Names and values in turn, as Node's `rawHeaders`. */
+  headers: readonly string[]
+  address: string
+  protocol: 'http' | 'https'
+}
+
+export function splitTarget(target: string): { path: string; query: string } {
+  const mark = target.indexOf('?')
+  return mark < 0 ? { path: target, query: '' } : { path: target.slice(0, mark), query: target.slice(mark) }
+}
+
+/** The first value of the header with the lower-case `name`. */
+export function headerOf(headers: readonly string[], name: string): string | undefined {
+  for (let index = 0; index < headers.length; index += 2) {
+    const candidate = headers[index]
+    if (candidate?.length === name.length && candidate.toLowerCase() === name) return headers[index + 1]
+  }
+  return undefined
+}
+
+/** Takes out the parameters that `isTaken` picks, and leaves the others byte for byte. */
+export function takeParameters(
+  query: string,
+  isTaken: (name: string, value: string) => boolean,
+): { values: string[]; query: string } {
+  const values: string[] = []
+  const kept = query
+    .slice(1)
+    .split('&')
+    .filter((written) => {
+      const [name = '', value = ''] = [...new URLSearchParams(written)][0] ?? []
+      if (!isTaken(name, value)) return true
+      values.push(value)
+      return false
+    })
+  if (values.length === 0) return { values, query }
+  return { values, query: kept.length > 0 ? `?${kept.join('&')}` : '' }
+}
