@@ -61,7 +61,7 @@ export const siteInput = z
     allow_query_key: z.boolean().default(false),
     unknown_clients: z.enum(UNKNOWN_CLIENTS).default('allow'),
     preserve_host: z.boolean().default(false),
-    origin_timeout_seconds: wholeNumber(1, 3600).default(60),
+    origin_timeout_seconds: wholeNumber(1, 600).default(60),
     origin_secret: originSecretField.nullish().describe('Left out, the stored secret is kept. Null removes it.'),
     generate_origin_secret: z.boolean().default(false),
   })

@@ -1,0 +1,56 @@
+import { fieldError, WayleaveError } from '@/lib/platform/errors'
+import { type Call, type Endpoint, isMedia } from './endpoint'
+
+export const MAX_BODY_BYTES = 1024 * 1024
+
+/** The values of the template's parameters, or null if `path` has another shape. */
+export function matchPath(template: string, path: string): Record<string, string> | null {
+  const [wanted, given] = [template.split('/'), path.split('/')]
+  if (wanted.length !== given.length) return null
+  const params: Record<string, string> = {}
+  for (const [index, segment] of wanted.entries()) {
+    // Ids and slugs never need percent-encoding, so nothing is decoded.
+    const value = given[index] ?? ''
+    if (segment.startsWith('{') && value !== '') params[segment.slice(1, -1)] = value
+    else if (segment !== value) return null
+  }
+  return params
+}
+
+export async function readCall(endpoint: Endpoint, params: Call['params'], request: Request): Promise<Call> {
+  const bytes = await readBody(request)
+  if (endpoint.method === 'GET') return { params, bytes, input: readQuery(new URL(request.url).searchParams) }
+  return { params, bytes, input: isMedia(endpoint.input) ? undefined : readJson(bytes) }
+}
+
+function readQuery(query: URLSearchParams): Record<string, string> {
+  const repeated = [...query.keys()].find((name) => query.getAll(name).length > 1)
+  if (repeated !== undefined) throw fieldError(repeated, 'Give it once.')
+  return Object.fromEntries(query)
+}
+
+async function readBody(request: Request): Promise<Uint8Array> {
+  const tooLarge = (): Error =>
+    new WayleaveError('too_large', `A request's body can be at most ${MAX_BODY_BYTES} bytes.`)
+  if (Number(request.headers.get('content-length')) > MAX_BODY_BYTES) throw tooLarge()
+  const chunks: Uint8Array[] = []
+  const reader = request.body?.getReader()
+  let size = 0
+  for (let read = await reader?.read(); read?.value; read = await reader?.read()) {
+    size += read.value.length
+    if (size > MAX_BODY_BYTES) throw tooLarge()
+    chunks.push(read.value)
+  }
+  return Buffer.concat(chunks)
+}
+
+/** Whatever the Content-Type says: `curl -d` calls JSON a form. */
+function readJson(bytes: Uint8Array): unknown {
+  if (bytes.length === 0) return {}
+  try {
+    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes))
+  } catch (error) {
+    const reason = error instanceof SyntaxError ? error.message : 'It is not UTF-8'
+    throw new WayleaveError('invalid_request', `The body is not valid JSON. ${reason}.`)
+  }
+}
