@@ -34,3 +34,8 @@ export async function listOfferedSites({ db, config, caller }: Context): Promise
       return { slug, name, url, allow_query_key }
     })
 }
+
+/** Those of `sites` that a plan or a license covers. */
+export function coveredSites(sites: OfferedSite[], terms: { sites: string[] }): OfferedSite[] {
+  return sites.filter(({ slug }) => terms.sites.length === 0 || terms.sites.includes(slug))
+}
