@@ -1,3 +1,4 @@
+import type { Caller } from '@/lib/platform/caller'
 import type { User } from '@/lib/platform/generated/client'
 import type { IdentityChange } from './identity-change'
 
@@ -8,15 +9,22 @@ import type { IdentityChange } from './identity-change'
 export async function proveAddress(change: IdentityChange, user: User): Promise<void> {
   if (user.emailVerifiedAt) return
   const { tx, at, caller } = change
-  const holdsAccount = caller.kind === 'user' && caller.id === user.id
+  const holdsAccount = isSignedInAs(caller, user)
   if (!holdsAccount) await evictHolder(change, user.id)
   await tx.user.update({ where: { id: user.id }, data: { emailVerifiedAt: at } })
+  // A key made by the earlier holder must not come alive on the strength of someone else's proof.
+  const waitingKeys = { revokedAt: null, license: { status: 'pending', termsAcceptedById: user.id } } as const
+  if (holdsAccount || (await tx.apiKey.count({ where: waitingKeys })) === 0) change.releaseRequestsOf(user.id)
   change.actAs(user)
   await change.audit({
     action: 'user.email_verified',
     subjectId: user.id,
     summary: `Confirmed ${user.email}${holdsAccount ? '' : ', which ended its earlier password and sign-ins'}.`,
   })
+}
+
+export function isSignedInAs(caller: Caller, user: Pick<User, 'id'>): boolean {
+  return caller.kind === 'user' && caller.id === user.id
 }
 
 /** Ends every way into an account, and all that was handed out in its name. */

@@ -32,6 +32,7 @@ export function markEmailVerified(context: Context, userId: string): Promise<Use
   return changeIdentity(context, async (change) => {
     const user = await findLowerUser(change, userId)
     if (user.emailVerifiedAt) return toUserView(user)
+    change.releaseRequestsOf(user.id)
     await change.audit({
       action: 'user.email_verified',
       subjectId: user.id,

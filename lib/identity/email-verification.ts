@@ -1,7 +1,7 @@
 import { requireUser } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
-import { proveAddress } from './address-proof'
+import { isSignedInAs, proveAddress } from './address-proof'
 import { changeIdentity } from './identity-change'
 import { countLinkRequest, logMailFailure, mailLink, requireMailer } from './link-mail'
 import { deadLink, spendUserLink } from './links'
@@ -28,6 +28,6 @@ export function verifyEmail(context: Context, token: string): Promise<NewSignIn 
     // With nothing left to prove, it would only be a sign-in link that lasts a day.
     if (user.emailVerifiedAt) throw deadLink()
     await proveAddress(change, user)
-    return change.caller.kind === 'user' && change.caller.id === user.id ? null : openSignIn(change, user, 'link')
+    return isSignedInAs(change.caller, user) ? null : openSignIn(change, user, 'link')
   })
 }

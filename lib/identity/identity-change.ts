@@ -1,3 +1,4 @@
+import { approveVerifiedRequests } from '@/lib/licensing/license-requests'
 import type { Caller, UserCaller } from '@/lib/platform/caller'
 import { type Change, change } from '@/lib/platform/change'
 import type { Context } from '@/lib/platform/context'
@@ -9,17 +10,20 @@ export interface IdentityChange extends Change {
   caller: Caller
   /** From here on the audit log names this user, who has just shown who they are. */
   actAs(user: User): void
+  /** Once this has committed, starts the free licenses that waited only for the user's address to be verified. */
+  releaseRequestsOf(userId: string): void
 }
 
 const IDENTITY_LOCK = 0x776c6964
 
 /** `change`, for accounts and roles. These run one at a time, so a check made inside `work` holds at the commit. */
-export function changeIdentity<Result>(
+export async function changeIdentity<Result>(
   context: Context,
   work: (change: IdentityChange) => Promise<Result>,
 ): Promise<Result> {
   const audited = { ...context }
-  return change(audited, async (base) => {
+  const verifiedIds: string[] = []
+  const result = await change(audited, async (base) => {
     await base.tx.$executeRaw`SELECT pg_advisory_xact_lock(${IDENTITY_LOCK})`
     return work({
       ...base,
@@ -28,8 +32,16 @@ export function changeIdentity<Result>(
         if (context.caller.kind === 'system') return
         audited.caller = callerOf({ ...user, memberships: [] }, context.caller.address)
       },
+      releaseRequestsOf: (userId) => void verifiedIds.push(userId),
     })
   })
+  for (const userId of verifiedIds) {
+    // The change has committed. If this fails, the requests still wait in the publisher's queue.
+    await approveVerifiedRequests(context, userId).catch((error: unknown) =>
+      context.log.error({ err: error }, 'could not approve the requests of a verified user'),
+    )
+  }
+  return result
 }
 
 export function callerOf(user: User & { memberships: Membership[] }, address: string | null): UserCaller {

@@ -16,6 +16,7 @@ import { memberRoleField, requireTeamManager, staffRoleField } from './roles'
 import { countAttempt, networkOf } from './throttle'
 
 export const INVITATION_LIFE_MS = 7 * DAY_MS
+export const MAX_TEAM_SIZE = 200
 
 export const staffInvitationInput = z.strictObject({ email: emailField, role: staffRoleField })
 export const memberInvitationInput = z.strictObject({ email: emailField, role: memberRoleField.default('member') })
@@ -131,6 +132,10 @@ async function invite(context: Context, offer: Offer, teamName: string): Promise
       throw fieldError('email', 'This person is already on the team.', 'conflict')
     }
     await tx.invitation.deleteMany({ where: { email, customerId } })
+    const invited = await tx.invitation.count({ where: { customerId, expiresAt: { gt: at } } })
+    if (invited + (await tx.user.count({ where: onTeam })) >= MAX_TEAM_SIZE) {
+      throw new WayleaveError('conflict', `A team has at most ${MAX_TEAM_SIZE} people, counting open invitations.`)
+    }
     const view = toInvitationView(
       await tx.invitation.create({
         data: {

@@ -2,6 +2,7 @@ import type { Context, Services } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import type { LinkPurpose } from '@/lib/platform/generated/client'
 import type { Mailer } from '@/lib/platform/mailer'
+import { reasonOf } from '@/lib/platform/outage'
 import { issueLink } from './links'
 import { countAttempt, networkOf } from './throttle'
 
@@ -70,5 +71,5 @@ export function inBackground(services: Services, sending: Promise<void>): Pendin
 }
 
 export function logMailFailure({ log }: Services, error: unknown): void {
-  log.error({ reason: error instanceof Error ? error.message : String(error) }, 'a link could not be mailed')
+  log.error({ reason: reasonOf(error) }, 'a link could not be mailed')
 }

@@ -1,9 +1,10 @@
 import type { Change } from '@/lib/platform/change'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
-import type { Services } from '@/lib/platform/context'
+import type { Context, Services } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import type { LinkPurpose, OneTimeLink, User } from '@/lib/platform/generated/client'
 import { hashSecret, newSecret } from '@/lib/platform/secrets'
+import { isSignedInAs } from './address-proof'
 
 /** Each page only shows a button or a form, so a mail scanner that fetches the link does not use it up. */
 const PAGES: Record<LinkPurpose, string> = {
@@ -40,6 +41,22 @@ type FoundLink = OneTimeLink & { user: User | null }
 /** Looks at a link without using it up. Null if it is unknown, used or expired. */
 export function findLink({ db, now }: Services, purpose: LinkPurpose, token: string): Promise<FoundLink | null> {
   return findLiveLink({ tx: db, at: new Date(now()) }, purpose, token)
+}
+
+export interface LinkPreview {
+  email: string
+  isEmailVerified: boolean
+  /** Using it from this browser would end a password that was set before the address was proved. */
+  endsPassword: boolean
+}
+
+/** What a link's page shows. */
+export async function previewLink(context: Context, purpose: LinkPurpose, token: string): Promise<LinkPreview | null> {
+  const user = (await findLink(context, purpose, token))?.user
+  if (!user) return null
+  const isEmailVerified = user.emailVerifiedAt !== null
+  const endsPassword = !isEmailVerified && user.passwordHash !== null && !isSignedInAs(context.caller, user)
+  return { email: user.email, isEmailVerified, endsPassword }
 }
 
 /** Uses a link up, along with every other that was made for the same user and purpose. */

@@ -24,7 +24,9 @@ export function mayAssist(caller: Caller, role: StaffRole | null): boolean {
   return isOperator || (hasStaffRole(caller, 'admin') && rankOf(staffRoleOf(caller)) > rankOf(role))
 }
 
-export function mayManageTeam(caller: Caller, customerId: string): boolean {
+/** A customer's team, or with null the publisher's staff. */
+export function mayManageTeam(caller: Caller, customerId: string | null): boolean {
+  if (customerId === null) return hasStaffRole(caller, 'owner')
   return memberRoleOf(caller, customerId) === 'owner' || hasStaffRole(caller, 'admin')
 }
 

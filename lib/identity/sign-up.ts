@@ -1,9 +1,8 @@
 import { z } from 'zod'
+import { addCustomer, customerInput } from '@/lib/licensing/customers'
 import { requireUser } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
-import { line } from '@/lib/platform/fields'
-import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
 import { changeIdentity, type IdentityChange } from './identity-change'
 import { inBackground, mailLink, type PendingMail } from './link-mail'
@@ -13,7 +12,7 @@ import { type NewSignIn, openSignIn } from './sign-ins'
 import { countAttempt, networkOf } from './throttle'
 import { insertUser, newUserInput } from './users'
 
-const labInput = z.strictObject({ lab_name: line(200) })
+const labInput = z.strictObject({ lab_name: customerInput.shape.name })
 const signUpInput = newUserInput.extend({ ...labInput.shape, next: z.string().optional() })
 
 /** Always makes a new customer: an address that matches an existing one's proves nothing. */
@@ -46,13 +45,11 @@ export async function createOwnLab(context: Context, input: unknown): Promise<{ 
 }
 
 async function insertLab(
-  { tx, at, audit }: IdentityChange,
+  change: IdentityChange,
   owner: { id: string; email: string },
   name: string,
 ): Promise<{ id: string }> {
-  const id = newId('cus')
-  await tx.customer.create({ data: { id, name, email: owner.email, createdAt: at } })
-  await tx.membership.create({ data: { userId: owner.id, customerId: id, role: 'owner', createdAt: at } })
-  await audit({ action: 'customer.created', subjectId: id, customerId: id, summary: `Signed ${name} up.` })
+  const { id } = await addCustomer(change, { name, email: owner.email })
+  await change.tx.membership.create({ data: { userId: owner.id, customerId: id, role: 'owner', createdAt: change.at } })
   return { id }
 }

@@ -2,10 +2,12 @@ import type { Endpoint } from '../_router/endpoint'
 import { customerEndpoints } from './customers'
 import { keyEndpoints } from './keys'
 import { licenseEndpoints } from './licenses'
+import { peopleEndpoints } from './people'
 import { planEndpoints } from './plans'
 import { publisherEndpoints } from './publisher'
 import { reportEndpoints } from './reports'
 import { siteEndpoints } from './sites'
+import { tokenEndpoints } from './tokens'
 
 export const AREAS: Record<string, Endpoint[]> = {
   Publisher: publisherEndpoints,
@@ -14,6 +16,8 @@ export const AREAS: Record<string, Endpoint[]> = {
   Customers: customerEndpoints,
   Licenses: licenseEndpoints,
   Keys: keyEndpoints,
+  People: peopleEndpoints,
+  'API tokens': tokenEndpoints,
   Reports: reportEndpoints,
 }
 

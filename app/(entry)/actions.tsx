@@ -1,0 +1,130 @@
+'use server'
+
+import { redirect } from 'next/navigation'
+import { after } from 'next/server'
+import { readRaw, readText } from '@/components/forms/read'
+import type { FormResult, Success } from '@/components/forms/result'
+import { runAction } from '@/components/forms/run-action'
+import { Callout } from '@/components/ui/callout'
+import { beginOidc, writeSignInCookie } from '@/lib/identity/auth'
+import { verifyEmail } from '@/lib/identity/email-verification'
+import { acceptInvitation, acceptInvitationAsNewcomer } from '@/lib/identity/invitation-acceptance'
+import type { PendingMail } from '@/lib/identity/link-mail'
+import { requestSignInLink, signInWithLink } from '@/lib/identity/link-sign-in'
+import { homePath, ownPath } from '@/lib/identity/next-path'
+import { requestPasswordReset, resetPassword } from '@/lib/identity/password-reset'
+import { signInWithPassword } from '@/lib/identity/password-sign-in'
+import { chooseLab, requestContext } from '@/lib/identity/request-context'
+import type { NewSignIn } from '@/lib/identity/sign-ins'
+import { createOwnLab, signUp } from '@/lib/identity/sign-up'
+import { hasStaffRole } from '@/lib/platform/caller'
+import type { Context } from '@/lib/platform/context'
+
+async function enter(context: Context, signIn: NewSignIn, data: FormData): Promise<never> {
+  await writeSignInCookie(context, signIn)
+  redirect(ownPath(data.get('next')) ?? homePath(signIn.isStaff))
+}
+
+function checkYourMail({ delivery }: PendingMail, email: string): Success {
+  after(delivery)
+  return {
+    view: (
+      <Callout tone="success" title="Check your mail">
+        If {email} has an account, a link is on its way.
+      </Callout>
+    ),
+  }
+}
+
+export async function signInAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    const input = { email: readText(data, 'email'), password: readRaw(data, 'password') }
+    return enter(context, await signInWithPassword(context, input), data)
+  })
+}
+
+export async function oidcAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => redirect(await beginOidc(await requestContext(), data.get('next'))))
+}
+
+export async function requestSignInLinkAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const input = { email: readText(data, 'email'), next: readText(data, 'next') }
+    return checkYourMail(await requestSignInLink(await requestContext(), input), input.email)
+  })
+}
+
+export async function signInWithLinkAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    return enter(context, await signInWithLink(context, readText(data, 'token')), data)
+  })
+}
+
+export async function signUpAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    const signIn = await signUp(context, {
+      name: readText(data, 'name'),
+      lab_name: readText(data, 'lab_name'),
+      email: readText(data, 'email'),
+      password: readRaw(data, 'password'),
+      next: readText(data, 'next'),
+    })
+    after(signIn.delivery)
+    return enter(context, signIn, data)
+  })
+}
+
+export async function createLabAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    await createOwnLab(await requestContext(), { lab_name: readText(data, 'lab_name') })
+    redirect(ownPath(data.get('next')) ?? '/dashboard')
+  })
+}
+
+export async function verifyEmailAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    const signIn = await verifyEmail(context, readText(data, 'token'))
+    if (signIn) {
+      await writeSignInCookie(context, signIn)
+      // That ended the password, so the next thing to do is to choose one.
+      redirect('/account')
+    }
+    const goTo = ownPath(data.get('next')) ?? homePath(hasStaffRole(context.caller, 'viewer'))
+    return { message: 'Your address is confirmed.', goTo }
+  })
+}
+
+export async function requestResetAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const email = readText(data, 'email')
+    return checkYourMail(await requestPasswordReset(await requestContext(), { email }), email)
+  })
+}
+
+export async function resetPasswordAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    const input = { password: readRaw(data, 'password') }
+    return enter(context, await resetPassword(context, readText(data, 'token'), input), data)
+  })
+}
+
+export async function acceptInvitationAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const { customerId } = await acceptInvitation(await requestContext(), readText(data, 'token'))
+    if (customerId) await chooseLab(customerId)
+    redirect(homePath(customerId === null))
+  })
+}
+
+export async function joinAsNewcomerAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    const input = { name: readText(data, 'name'), password: readRaw(data, 'password') }
+    return enter(context, await acceptInvitationAsNewcomer(context, readText(data, 'token'), input), data)
+  })
+}

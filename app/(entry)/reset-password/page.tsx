@@ -1,0 +1,27 @@
+import type { Metadata } from 'next'
+import type { ReactNode } from 'react'
+import { Form, SubmitButton } from '@/components/forms/form'
+import { HiddenFields, NewPasswordField } from '@/components/identity/entry-fields'
+import { CardShell } from '@/components/shell/card-shell'
+import { readQuery, type SearchParams } from '@/components/ui/query'
+import { previewLink } from '@/lib/identity/links'
+import { requestContext } from '@/lib/identity/request-context'
+import { resetPasswordAction } from '../actions'
+import { DeadLink } from '../dead-link'
+
+export const metadata: Metadata = { title: 'Choose a new password' }
+
+export default async function ResetPasswordPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
+  const { token = '' } = await readQuery(searchParams)
+  const link = await previewLink(await requestContext(), 'reset_password', token)
+  if (!link) return <DeadLink advice="You can ask for another." href="/forgot-password" label="Get a new link" />
+  return (
+    <CardShell title="Choose a new password" description={`For ${link.email}. Every other browser will be signed out.`}>
+      <Form action={resetPasswordAction}>
+        <HiddenFields token={token} />
+        <NewPasswordField label="New password" email={link.email} />
+        <SubmitButton>Set password</SubmitButton>
+      </Form>
+    </CardShell>
+  )
+}

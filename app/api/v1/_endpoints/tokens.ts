@@ -1,0 +1,34 @@
+import {
+  apiTokenInput,
+  apiTokenView,
+  createApiToken,
+  listApiTokens,
+  newApiTokenView,
+  revokeApiToken,
+} from '@/lib/identity/api-tokens'
+import { listQuery, listView } from '@/lib/platform/paging'
+import { endpoint } from '../_router/endpoint'
+
+export const tokenEndpoints = [
+  endpoint({
+    route: 'GET /tokens',
+    summary: 'List API tokens',
+    input: listQuery,
+    answer: listView(apiTokenView),
+    run: (context, { input }) => listApiTokens(context, input),
+  }),
+  endpoint({
+    route: 'POST /tokens',
+    summary: 'Make an API token',
+    input: apiTokenInput,
+    answer: newApiTokenView,
+    status: 201,
+    run: (context, { input }) => createApiToken(context, input),
+  }),
+  endpoint({
+    route: 'DELETE /tokens/{id}',
+    summary: 'Revoke an API token, and those made with it',
+    answer: apiTokenView,
+    run: (context, { params }) => revokeApiToken(context, params.id),
+  }),
+]

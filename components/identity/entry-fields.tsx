@@ -1,0 +1,40 @@
+import type { ReactNode } from 'react'
+import { TextField } from '@/components/forms/fields'
+import { MIN_PASSWORD_LENGTH } from '@/lib/identity/passwords'
+
+export function NameField({ name }: { name?: string }): ReactNode {
+  return <TextField name="name" label="Your name" autoComplete="name" defaultValue={name} />
+}
+
+export function EmailField({ hint }: { hint?: string }): ReactNode {
+  return <TextField name="email" type="email" label="E-mail address" autoComplete="username" hint={hint} />
+}
+
+export function LabNameField(): ReactNode {
+  return (
+    <TextField name="lab_name" label="Lab or company" autoComplete="organization" hint="The name on your licenses." />
+  )
+}
+
+/** `email` tells a password manager whose password it is, on a form that does not ask. */
+export function NewPasswordField({ label = 'Password', email }: { label?: string; email?: string }): ReactNode {
+  return (
+    <>
+      {email && <input hidden readOnly type="email" autoComplete="username" value={email} />}
+      <TextField
+        name="password"
+        type="password"
+        label={label}
+        autoComplete="new-password"
+        hint={`At least ${MIN_PASSWORD_LENGTH} characters.`}
+      />
+    </>
+  )
+}
+
+/** Carries values from the page's URL to its action. */
+export function HiddenFields(values: { token?: string; next?: string }): ReactNode {
+  return Object.entries(values).map(([name, value]) => (
+    <input key={name} type="hidden" name={name} value={value ?? ''} />
+  ))
+}
