@@ -111,3 +111,13 @@ export function FieldRow({ children }: { children: ReactNode }): ReactNode {
     </div>
   )
 }
+
+/** A select whose option `other` reveals a field for what the list does not hold. */
+export function SelectOrOther({ children, ...select }: ComponentProps<typeof SelectField>): ReactNode {
+  return (
+    <div className="group/other flex min-w-0 flex-col gap-3">
+      <SelectField {...select} />
+      <div className="hidden group-has-[option[value=other]:checked]/other:block">{children}</div>
+    </div>
+  )
+}

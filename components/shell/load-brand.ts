@@ -1,5 +1,6 @@
 import { connection } from 'next/server'
 import { cache } from 'react'
+import { findPublisher } from '@/lib/licensing/publisher'
 import { portalServices } from '@/lib/platform/portal-services'
 
 export interface Brand {
@@ -14,12 +15,14 @@ const UNNAMED: Brand = { name: 'Wayleave', logoUrl: null, contactEmail: null, ha
 /** Never throws: the error page is drawn under this name too. */
 export const loadBrand = cache(async (): Promise<Brand> => {
   await connection()
-  const { db, log } = portalServices.get()
+  const services = portalServices.get()
   try {
-    const publisher = await db.publisher.findFirst({ omit: { logo: true } })
-    return publisher ? { ...publisher, logoUrl: null } : UNNAMED
+    const publisher = await findPublisher(services)
+    if (!publisher) return UNNAMED
+    const { name, logo_url, contact_email, has_sample_data } = publisher
+    return { name, logoUrl: logo_url, contactEmail: contact_email, hasSampleData: has_sample_data }
   } catch (error) {
-    log.warn({ err: error }, "could not read the publisher's name")
+    services.log.warn({ err: error }, "could not read the publisher's name")
     return UNNAMED
   }
 })

@@ -30,13 +30,6 @@ export function formatBytes(bytes: number): string {
   return `${WHOLE.format(rounded / 1000 ** power)} ${BYTE_UNITS[power]}`
 }
 
-/** Takes a decimal string and never rounds it: "USD 2,000", "USD 12.50", "USD 0.001". */
-export function formatMoney(amount: string, currency: string): string {
-  const [whole = '0', fraction = ''] = amount.split('.')
-  const digits = fraction.replace(/0+$/, '')
-  return `${currency} ${whole.replace(/\B(?=(\d{3})+$)/g, ',')}${digits && `.${digits.padEnd(2, '0')}`}`
-}
-
 /** "100 requests an hour", "5 requests every 10 seconds". */
 export function formatRate({ requests, seconds }: { requests: number; seconds: number }): string {
   const [unit, length] = Object.entries(SECONDS_IN).find(([, size]) => seconds % size === 0) ?? ['second', 1]

@@ -37,7 +37,7 @@ export async function orBadFilter<Value>(loading: Promise<Value>): Promise<Filte
   try {
     return { value: await loading }
   } catch (error) {
-    const isSlip = isWayleaveError(error) && (error.code === 'invalid_request' || error.code === 'not_found')
+    const isSlip = isWayleaveError(error) && ['invalid_request', 'not_found', 'too_large'].includes(error.code)
     if (isSlip) return { problem: error.message }
     throw error
   }

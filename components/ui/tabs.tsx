@@ -37,7 +37,14 @@ export function LinkTabs({ label, tabs }: { label: string; tabs: { label: string
   return (
     <nav aria-label={label} className={ROW}>
       {tabs.map((tab) => (
-        <Link key={tab.href} href={tab.href} aria-current={tab.href === path ? 'page' : undefined} className={TAB}>
+        <Link
+          key={tab.href}
+          href={tab.href}
+          scroll={false}
+          prefetch={false}
+          aria-current={tab.href.split('?')[0] === path ? 'page' : undefined}
+          className={TAB}
+        >
           {tab.label}
         </Link>
       ))}
