@@ -1,0 +1,92 @@
+import { FileSignature } from 'lucide-react'
+import type { Metadata } from 'next'
+import type { ReactNode } from 'react'
+import { CustomerPeople } from '@/components/identity/customer-people'
+import { TopPaths } from '@/components/traffic/top-paths'
+import { TrafficChart } from '@/components/traffic/traffic-chart'
+import { ButtonLink } from '@/components/ui/button'
+import { Card, CardColumns } from '@/components/ui/card'
+import { CopyText } from '@/components/ui/code'
+import { EmptyState } from '@/components/ui/empty-state'
+import { List } from '@/components/ui/list'
+import { PageHeader } from '@/components/ui/page-header'
+import { orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
+import { trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
+import { getCustomer } from '@/lib/licensing/customers'
+import { listLicenses } from '@/lib/licensing/licenses'
+import { GrantDialog } from '../../licenses/grant-dialog'
+import { LicensesTable, STATUS_FILTER } from '../../licenses/licenses-table'
+import { panelPage } from '../../panel-page'
+import { CustomerDialog } from '../customer-dialog'
+
+export const metadata: Metadata = { title: 'Customer' }
+
+export default async function CustomerPage({
+  params,
+  searchParams,
+}: {
+  params: Promise<{ id: string }>
+  searchParams: SearchParams
+}): Promise<ReactNode> {
+  const { context, canEdit } = await panelPage()
+  const customer = await orNotFound(getCustomer(context, (await params).id))
+  const scope = { customer_id: customer.id }
+  const [traffic, paths] = await Promise.all([
+    trafficByDay(context, scope),
+    trafficByPath(context, { ...scope, limit: 8 }),
+  ])
+  const linkTo = (page: string, label: string): ReactNode => (
+    <ButtonLink size="sm" href={`/admin/${page}?customer_id=${customer.id}`}>
+      {label}
+    </ButtonLink>
+  )
+  return (
+    <>
+      <PageHeader
+        title={customer.name}
+        description={
+          <>
+            {customer.email} · <CopyText value={customer.id} label="customer id" />
+          </>
+        }
+        back={{ href: '/admin/customers', label: 'Customers' }}
+        actions={
+          canEdit && (
+            <>
+              <CustomerDialog customer={customer} />
+              <GrantDialog context={context} customerId={customer.id} />
+            </>
+          )
+        }
+      />
+      <List
+        title="Licenses"
+        actions={
+          <>
+            {linkTo('keys', 'Keys')}
+            {linkTo('audit', 'History')}
+          </>
+        }
+        query={await readQuery(searchParams)}
+        load={(query) => listLicenses(context, { ...query, ...scope })}
+        filters={[STATUS_FILTER]}
+        empty={
+          <EmptyState icon={FileSignature} title="No licenses yet">
+            Grant one, or invite its people below and let them ask.
+          </EmptyState>
+        }
+      >
+        {(licenses) => <LicensesTable context={context} licenses={licenses} />}
+      </List>
+      <CardColumns>
+        <Card title={`Last ${traffic.days.length} days`} actions={linkTo('ledger', 'Open in the ledger')}>
+          <TrafficChart traffic={traffic} />
+        </Card>
+        <Card title="Top paths" actions={linkTo('traffic/paths', 'All paths')}>
+          <TopPaths paths={paths.data} />
+        </Card>
+      </CardColumns>
+      <CustomerPeople customerId={customer.id} />
+    </>
+  )
+}

@@ -1,0 +1,62 @@
+import { Building2 } from 'lucide-react'
+import type { Metadata } from 'next'
+import Link from 'next/link'
+import type { ReactNode } from 'react'
+import { EmptyState } from '@/components/ui/empty-state'
+import { List } from '@/components/ui/list'
+import { PageHeader } from '@/components/ui/page-header'
+import { readQuery, type SearchParams } from '@/components/ui/query'
+import { Subline, Table } from '@/components/ui/table'
+import { Time } from '@/components/ui/time'
+import { listCustomers } from '@/lib/licensing/customers'
+import { panelPage } from '../panel-page'
+import { CustomerDialog } from './customer-dialog'
+
+export const metadata: Metadata = { title: 'Customers' }
+
+export default async function CustomersPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
+  const { context, canEdit } = await panelPage()
+  return (
+    <>
+      <PageHeader
+        title="Customers"
+        description="Labs that have signed up, and those that you have added."
+        actions={canEdit && <CustomerDialog />}
+      />
+      <List
+        query={await readQuery(searchParams)}
+        load={(query) => listCustomers(context, query)}
+        search="Search by name or e-mail"
+        empty={
+          <EmptyState icon={Building2} title="No customers yet">
+            A lab appears here when it signs up. For a deal made elsewhere, add the customer and grant it a license.
+          </EmptyState>
+        }
+      >
+        {(customers) => (
+          <Table
+            label="Customers"
+            rows={customers}
+            rowKey={(customer) => customer.id}
+            columns={[
+              {
+                header: 'Customer',
+                cell: ({ id, name, email }) => (
+                  <>
+                    <Link className="row-link" prefetch={false} href={`/admin/customers/${id}`}>
+                      {name}
+                    </Link>
+                    <Subline>{email}</Subline>
+                  </>
+                ),
+              },
+              { header: 'Since (UTC)', cell: (customer) => <Time value={customer.created_at} precision="day" /> },
+              { header: 'People', kind: 'number', cell: (customer) => customer.members },
+              { header: 'Active licenses', kind: 'number', cell: (customer) => customer.active_licenses },
+            ]}
+          />
+        )}
+      </List>
+    </>
+  )
+}

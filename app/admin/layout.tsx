@@ -1,0 +1,75 @@
+import {
+  Building2,
+  ChartColumn,
+  FileSignature,
+  Globe,
+  History,
+  Inbox,
+  KeyRound,
+  LayoutDashboard,
+  Mail,
+  ScrollText,
+  Settings,
+  SquareTerminal,
+  Tags,
+  Users,
+} from 'lucide-react'
+import type { ReactNode } from 'react'
+import { type NavGroup, SidebarShell } from '@/components/shell/sidebar-shell'
+import { requireStaffPage } from '@/lib/identity/request-context'
+import { signOutAction } from '@/lib/identity/session-actions'
+import { listLicenses } from '@/lib/licensing/licenses'
+
+function navigation(waitingRequests: number): NavGroup[] {
+  return [
+    {
+      items: [
+        { href: '/admin', label: 'Overview', icon: LayoutDashboard },
+        { href: '/admin/traffic', label: 'Traffic', icon: ChartColumn },
+        { href: '/admin/ledger', label: 'Ledger', icon: ScrollText },
+      ],
+    },
+    {
+      label: 'Licensing',
+      items: [
+        { href: '/admin/requests', label: 'License requests', icon: Inbox, count: waitingRequests },
+        { href: '/admin/customers', label: 'Customers', icon: Building2 },
+        { href: '/admin/licenses', label: 'Licenses', icon: FileSignature },
+        { href: '/admin/keys', label: 'Keys', icon: KeyRound },
+        { href: '/admin/plans', label: 'Plans', icon: Tags },
+        { href: '/admin/sites', label: 'Sites', icon: Globe },
+      ],
+    },
+    {
+      label: 'Administration',
+      items: [
+        { href: '/admin/team', label: 'Team', icon: Users },
+        { href: '/admin/tokens', label: 'API tokens', icon: SquareTerminal },
+        { href: '/admin/audit', label: 'Audit log', icon: History },
+        { href: '/admin/outbox', label: 'Outbox', icon: Mail },
+        { href: '/admin/settings', label: 'Settings', icon: Settings },
+      ],
+    },
+  ]
+}
+
+export default async function AdminLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  const context = await requireStaffPage()
+  const { name, email, staffRole, memberships } = context.caller
+  const waiting = await listLicenses(context, { status: 'pending', limit: 1 })
+  return (
+    <SidebarShell
+      home="/admin"
+      caption={staffRole === 'viewer' ? 'Admin panel · read only' : 'Admin panel'}
+      nav={navigation(waiting.total)}
+      user={{ name, email }}
+      links={[
+        { href: '/', label: 'Public page' },
+        ...(memberships.length > 0 ? [{ href: '/dashboard', label: 'Lab dashboard' }] : []),
+      ]}
+      signOut={signOutAction}
+    >
+      {children}
+    </SidebarShell>
+  )
+}

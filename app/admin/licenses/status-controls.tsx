@@ -1,0 +1,84 @@
+import type { ReactNode } from 'react'
+import { ActionButton } from '@/components/forms/action-button'
+import { TextAreaField } from '@/components/forms/fields'
+import { ConfirmDialog } from '@/components/forms/form-dialog'
+import type { LicenseView } from '@/lib/licensing/license-schemas'
+import { moveLicenseAction } from './actions'
+
+function ReasonField({ optional }: { optional?: boolean }): ReactNode {
+  return (
+    <TextAreaField
+      name="reason"
+      label="Reason"
+      optional={optional}
+      hint="The customer reads this, by mail and in its dashboard."
+    />
+  )
+}
+
+/** The moves that the license's status allows. */
+export function StatusControls({ license }: { license: LicenseView }): ReactNode {
+  const { id, status, customer_name, plan_name } = license
+  if (status === 'ended') return null
+  if (status === 'pending') {
+    return (
+      <>
+        <ConfirmDialog
+          trigger="Decline"
+          triggerLabel={`Decline ${customer_name}`}
+          title={`Decline ${customer_name}?`}
+          consequences={[
+            `It gets no ${plan_name} license, and any key it made for one never works.`,
+            'It may ask again.',
+          ]}
+          action={moveLicenseAction.bind(null, id, 'Declined')}
+          submit="Decline request"
+        >
+          <ReasonField />
+        </ConfirmDialog>
+        <ActionButton
+          variant="primary"
+          aria-label={`Approve ${customer_name}`}
+          action={moveLicenseAction.bind(null, id, 'Approved')}
+        >
+          Approve
+        </ActionButton>
+      </>
+    )
+  }
+  return (
+    <>
+      {status === 'suspended' ? (
+        <ActionButton variant="primary" action={moveLicenseAction.bind(null, id, 'Resumed')}>
+          Resume
+        </ActionButton>
+      ) : (
+        <ConfirmDialog
+          trigger="Suspend"
+          variant="secondary"
+          title="Suspend this license?"
+          consequences={[
+            `Every key of ${customer_name} for ${plan_name} is refused from the next request.`,
+            'The same keys work again when you resume it.',
+          ]}
+          action={moveLicenseAction.bind(null, id, 'Suspended')}
+          submit="Suspend license"
+        >
+          <ReasonField optional />
+        </ConfirmDialog>
+      )}
+      <ConfirmDialog
+        trigger="End"
+        title="End this license?"
+        consequences={[
+          `Every key of ${customer_name} for ${plan_name} stops working for good.`,
+          'This cannot be undone. Its usage stays in the ledger.',
+        ]}
+        action={moveLicenseAction.bind(null, id, 'Ended')}
+        submit="End license"
+      >
+        <ReasonField optional />
+      </ConfirmDialog>
+    </>
+  )
+}

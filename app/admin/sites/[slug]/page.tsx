@@ -1,0 +1,129 @@
+import type { Metadata } from 'next'
+import type { ReactNode } from 'react'
+import { SITE_MODE_WORDS, SiteModeBadge } from '@/components/admin/site-modes'
+import { Form } from '@/components/forms/form'
+import { ConfirmDialog } from '@/components/forms/form-dialog'
+import { ButtonLink } from '@/components/ui/button'
+import { Callout } from '@/components/ui/callout'
+import { Card, CardColumns } from '@/components/ui/card'
+import { CopyText } from '@/components/ui/code'
+import { Description, DescriptionList } from '@/components/ui/description-list'
+import { formatCount } from '@/components/ui/format'
+import { PageHeader } from '@/components/ui/page-header'
+import { orNotFound } from '@/components/ui/query'
+import { trafficByDay } from '@/lib/ledger/traffic'
+import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
+import type { SiteView } from '@/lib/licensing/site-schemas'
+import { getSite } from '@/lib/licensing/sites'
+import { panelPage } from '../../panel-page'
+import { deleteSiteAction, setModeAction, testSiteAction } from '../actions'
+import { GoLiveCard } from './go-live-card'
+import { SecretCard } from './secret-card'
+
+export const metadata: Metadata = { title: 'Site' }
+
+export default async function SitePage({ params }: { params: Promise<{ slug: string }> }): Promise<ReactNode> {
+  const { context, canEdit } = await panelPage()
+  const site = await orNotFound(getSite(context, (await params).slug))
+  const { totals, days } = await trafficByDay(context, { site: site.slug })
+  return (
+    <>
+      <PageHeader
+        title={site.name}
+        badge={<SiteModeBadge mode={site.mode} />}
+        back={{ href: '/admin/sites', label: 'Sites' }}
+        actions={
+          <>
+            <ButtonLink href={`/admin/traffic?site=${site.slug}`}>Traffic</ButtonLink>
+            {canEdit && <DeleteSiteDialog site={site} />}
+            {canEdit && (
+              <ButtonLink href={`/admin/sites/${site.slug}/edit`} variant="primary">
+                Edit site
+              </ButtonLink>
+            )}
+          </>
+        }
+      />
+      {site.mode !== 'enforce' && (
+        <Callout
+          tone="warning"
+          title="AI crawlers get in without a license"
+          action={canEdit && <EnforceDialog site={site} />}
+        >
+          {site.mode === 'shadow'
+            ? `Enforcing would have refused ${formatCount(totals.would_refuse, 'request')} in the last ${days.length} days.`
+            : 'The gate is off for requests without a key.'}
+        </Callout>
+      )}
+      <CardColumns>
+        <div className="flex flex-col gap-6">
+          <Card title="Settings">
+            <SiteSettings site={site} />
+            {canEdit && (
+              <Form action={testSiteAction.bind(null, site.slug)} submit="Test connection" submitVariant="secondary" />
+            )}
+          </Card>
+          <SecretCard site={site} canEdit={canEdit} />
+        </div>
+        <GoLiveCard site={site} config={context.config} />
+      </CardColumns>
+    </>
+  )
+}
+
+function SiteSettings({ site }: { site: SiteView }): ReactNode {
+  return (
+    <DescriptionList>
+      <Description term="Mode">{SITE_MODE_WORDS[site.mode].hint}</Description>
+      <Description term="Host names">{site.hosts.join(', ')}</Description>
+      <Description term="Public URL">
+        {site.public_url ? <CopyText value={site.public_url} label="public URL" /> : 'Not set'}
+      </Description>
+      <Description term="Origin">
+        {site.origin === SAMPLE_ORIGIN ? 'The bundled sample site' : <CopyText value={site.origin} label="origin" />}
+      </Description>
+      <Description term="Host sent to it">{site.preserve_host ? 'The visitor’s' : 'The origin’s own'}</Description>
+      <Description term="Timeout">{formatCount(site.origin_timeout_seconds, 'second')}</Description>
+      <Description term="Unknown clients">{site.unknown_clients === 'allow' ? 'Let in' : 'Need a license'}</Description>
+      <Description term="Keys in the URL">{site.allow_query_key ? 'Accepted' : 'Not accepted'}</Description>
+      <Description term="Slug">
+        <CopyText value={site.slug} label="slug" />
+      </Description>
+    </DescriptionList>
+  )
+}
+
+function EnforceDialog({ site }: { site: SiteView }): ReactNode {
+  return (
+    <ConfirmDialog
+      trigger="Start enforcing"
+      variant="secondary"
+      submitVariant="primary"
+      size="sm"
+      title={`Enforce licenses on ${site.name}?`}
+      consequences={[
+        'AI crawlers without a key are refused, and told where to get a license.',
+        'Readers, search engines, feed readers, link previews and monitors pass as before.',
+        `Unknown clients, such as curl, ${site.unknown_clients === 'allow' ? 'pass too' : 'are refused'}.`,
+      ]}
+      action={setModeAction.bind(null, site.slug, 'enforce')}
+      submit="Enforce"
+    />
+  )
+}
+
+function DeleteSiteDialog({ site }: { site: SiteView }): ReactNode {
+  return (
+    <ConfirmDialog
+      trigger="Delete"
+      title={`Delete ${site.name}?`}
+      consequences={[
+        `The gateway stops serving ${site.hosts.join(', ')}, to readers too. Point them elsewhere first.`,
+        'Keys narrowed to this site stop working.',
+        'Its requests stay in the ledger.',
+      ]}
+      action={deleteSiteAction.bind(null, site.slug)}
+      submit="Delete site"
+    />
+  )
+}
