@@ -1,0 +1,92 @@
+import type { Config } from '@/lib/platform/config'
+import { asSystem, type Context, type Services } from '@/lib/platform/context'
+import { createDatabase } from '@/lib/platform/database'
+import { createLog } from '@/lib/platform/log'
+import { createOutbound } from '@/lib/platform/outbound'
+import { createPool } from '@/lib/platform/postgres'
+import { createRedis, firstRedisAttempt } from '@/lib/platform/redis'
+import { createTestDatabase, sharedStores } from './databases'
+import { makeTempDir, removeDir } from './temp-dir'
+
+/** Runs with real time until `set` stops it at a moment. `advance` moves it either way. */
+export interface TestClock {
+  set(time: Date | string | number): void
+  advance(ms: number): void
+}
+
+export interface TestServices extends Services {
+  clock: TestClock
+  /** These services, as the system calls them. */
+  system: Context
+  close(): Promise<void>
+}
+
+export interface TestOverrides extends Partial<Pick<Services, 'mailer' | 'outbound' | 'log'>> {
+  /** With a `databaseUrl`, that database is used as it is, and left in place. */
+  config?: Partial<Config>
+}
+
+/** Real services on a database and a data folder of their own. */
+export async function createTestServices(overrides: TestOverrides = {}): Promise<TestServices> {
+  const database = overrides.config?.databaseUrl ? null : await createTestDatabase()
+  const dataDir = makeTempDir()
+  const config = testConfig({ dataDir, databaseUrl: database?.url, ...overrides.config })
+  const log = overrides.log ?? createLog('test', config.logLevel)
+  const pool = createPool(config.databaseUrl, log, { connections: 10, queryTimeoutMs: 30_000 })
+  const redis = createRedis(config.redisUrl, log)
+  await firstRedisAttempt(redis)
+
+  let stoppedAtMs: number | null = null
+  let offsetMs = 0
+  const services: Services = {
+    config,
+    log,
+    pool,
+    redis,
+    db: createDatabase(pool),
+    outbound: overrides.outbound ?? createOutbound(config),
+    mailer: overrides.mailer ?? null,
+    now: () => (stoppedAtMs ?? Date.now()) + offsetMs,
+  }
+  return {
+    ...services,
+    system: asSystem(services),
+    clock: {
+      set(time) {
+        stoppedAtMs = new Date(time).getTime()
+        offsetMs = 0
+      },
+      advance(ms) {
+        offsetMs += ms
+      },
+    },
+    async close() {
+      redis.disconnect()
+      await Promise.all([services.db.$disconnect(), services.outbound.close()])
+      await pool.end()
+      await database?.drop()
+      removeDir(dataDir)
+    },
+  }
+}
+
+export function testConfig(overrides: Partial<Config> = {}): Config {
+  return {
+    host: '127.0.0.1',
+    port: 3000,
+    gatewayPort: 8080,
+    portalUrl: 'http://localhost:3000',
+    dataDir: '',
+    ...sharedStores(),
+    secretKey: 'a secret key for tests, long enough to pass',
+    adminToken: null,
+    trustedProxies: [],
+    outbound: 'loopback',
+    dnsServers: [],
+    smtpUrl: null,
+    mailFrom: null,
+    oidc: null,
+    logLevel: process.env.TEST_LOG_LEVEL ?? 'silent',
+    ...overrides,
+  }
+}

@@ -1,0 +1,34 @@
+import { defineConfig } from 'vitest/config'
+
+const SYSTEM = '**/*.system.test.ts'
+const PUBLIC_DATA = '**/*.public.test.ts'
+const NOT_SOURCE = ['node_modules', '.next', 'dist', 'data', 'data-demo'].map((folder) => `${folder}/**`)
+
+const shared = {
+  exclude: NOT_SOURCE,
+  testTimeout: 60_000,
+  hookTimeout: 120_000,
+  expect: { poll: { timeout: 15_000 } },
+  env: { OUTBOUND: 'loopback', NEXT_TELEMETRY_DISABLED: '1' },
+}
+const resolve = { alias: { '@': import.meta.dirname } }
+
+export default defineConfig({
+  resolve,
+  test: {
+    globalSetup: 'test/global-setup.ts',
+    projects: [
+      {
+        resolve,
+        test: {
+          ...shared,
+          name: 'unit',
+          include: ['**/*.test.{ts,tsx}'],
+          exclude: [...NOT_SOURCE, SYSTEM, PUBLIC_DATA],
+        },
+      },
+      { resolve, test: { ...shared, name: 'system', include: [SYSTEM], testTimeout: 120_000 } },
+      { resolve, test: { ...shared, name: 'public-data', include: [PUBLIC_DATA] } },
+    ],
+  },
+})
