@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { CLIENT_CLASSES, type ClientClass } from '@/lib/crawlers/classes'
+import { CLIENT_CLASSES } from '@/lib/crawlers/classes'
 import type { Context } from '@/lib/platform/context'
 import { fieldError } from '@/lib/platform/errors'
 import { Prisma } from '@/lib/platform/generated/client'
@@ -15,7 +15,7 @@ import {
 import { queryReport } from './report-query'
 import { addDays, crawlerFields, type ReportScope, reportScope, scopeFields } from './report-scope'
 
-const { sql, raw, join } = Prisma
+const { sql, raw, join, empty } = Prisma
 
 export const trafficQuery = z.strictObject({ ...scopeFields, ...crawlerFields })
 export const trafficGroupQuery = listQuery.extend(trafficQuery.shape)
@@ -97,18 +97,22 @@ export async function trafficByDay(context: Context, input?: unknown): Promise<D
 /** Rows for which `key` is empty, such as those without a customer, are left out. */
 const GROUPINGS = {
   customer: {
-    key: 'customers.id',
-    name: 'customers.name',
-    joins: 'JOIN licenses ON licenses.id = license_id JOIN customers ON customers.id = licenses.customer_id',
+    key: sql`customers.id`,
+    name: sql`customers.name`,
+    joins: sql`JOIN licenses ON licenses.id = license_id JOIN customers ON customers.id = licenses.customer_id`,
   },
-  crawler: { key: 'crawler', name: 'crawler', joins: '' },
-  class: { key: 'crawler_class', name: 'crawler_class', joins: '' },
+  crawler: { key: sql`crawler`, name: sql`crawler`, joins: empty },
+  class: {
+    key: sql`crawler_class`,
+    name: sql`(${JSON.stringify(CLIENT_CLASSES)}::jsonb ->> crawler_class)`,
+    joins: empty,
+  },
   site: {
-    key: 'coalesce(slug, site_id)',
-    name: 'coalesce(sites.name, site_id)',
-    joins: 'LEFT JOIN sites ON sites.id = site_id',
+    key: sql`coalesce(slug, site_id)`,
+    name: sql`coalesce(sites.name, site_id)`,
+    joins: sql`LEFT JOIN sites ON sites.id = site_id`,
   },
-  reason: { key: 'reason', name: 'reason', joins: '' },
+  reason: { key: sql`reason`, name: sql`reason`, joins: empty },
 }
 export type TrafficGrouping = keyof typeof GROUPINGS
 export const TRAFFIC_GROUPINGS = Object.keys(GROUPINGS) as TrafficGrouping[]
@@ -122,14 +126,12 @@ export async function trafficBy(
   const query = parseQuery(trafficGroupQuery, input)
   const scope = await reportScope(context, query)
   const { key, name, joins } = GROUPINGS[grouping]
-  const list = await readRanking<TrafficGroupView>(
+  return readRanking<TrafficGroupView>(
     context,
     query,
-    sql`SELECT ${raw(key)} AS key, ${raw(name)} AS name, ${COUNTS} FROM ${rowsOf('traffic_days', scope)} ${raw(joins)}
-      WHERE ${raw(key)} <> '' AND ${matches(name, query.search)} GROUP BY 1, 2`,
+    sql`SELECT ${key} AS key, ${name} AS name, ${COUNTS} FROM ${rowsOf('traffic_days', scope)} ${joins}
+      WHERE ${key} <> '' AND ${matches(name, query.search)} GROUP BY 1, 2`,
   )
-  if (grouping === 'class') for (const group of list.data) group.name = CLIENT_CLASSES[group.key as ClientClass]
-  return list
 }
 
 /** Busiest first. Only requests with a license, and those of AI crawlers, are kept by path. */
@@ -143,12 +145,12 @@ export async function trafficByPath(context: Context, input?: unknown): Promise<
         sum(refused_requests)::float8 AS refused, sum(billable_requests)::float8 AS billable_requests,
         sum(billable_bytes)::float8 AS billable_bytes
       FROM ${rowsOf('path_days', scope)} LEFT JOIN sites ON sites.id = site_id
-      WHERE ${matches('path', query.search)} GROUP BY 1, 2`,
+      WHERE ${matches(sql`path`, query.search)} GROUP BY 1, 2`,
   )
 }
 
-function matches(column: string, search: string | undefined): Prisma.Sql {
-  return search ? sql`${raw(column)} ILIKE ${`%${escapeLike(search)}%`}` : sql`true`
+function matches(column: Prisma.Sql, search: string | undefined): Prisma.Sql {
+  return search ? sql`${column} ILIKE ${`%${escapeLike(search)}%`}` : sql`true`
 }
 
 /** A ranking has no stable key to resume from, so its cursor is a position. */

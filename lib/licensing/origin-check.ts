@@ -51,6 +51,8 @@ async function askOrigin(
       origin,
       path: '/',
       method: 'GET',
+      // A kept connection would vouch for a server that no longer takes new ones.
+      reset: true,
       headers: { 'user-agent': 'Wayleave connection test', host, [ORIGIN_SECRET_HEADER]: origin_secret },
       signal: AbortSignal.timeout(TIMEOUT_SECONDS * 1000),
     })

@@ -1,0 +1,201 @@
+import { once } from 'node:events'
+import { readFile } from 'node:fs/promises'
+import { type AddressInfo, createServer } from 'node:net'
+import { expect, test } from 'vitest'
+import { z } from 'zod'
+import { createApiToken } from '@/lib/identity/api-tokens'
+import { requestLicense } from '@/lib/licensing/license-requests'
+import { createDatabase } from '@/lib/platform/database'
+import { createPool } from '@/lib/platform/postgres'
+import { ASK, newMarket, PLAN, PNG, REFUSED, SITE } from '@/test/market'
+import { ENDPOINTS } from './_endpoints'
+import { answerApiRequest } from './_router/answer'
+import { MAX_BODY_BYTES, matchPath } from './_router/read-call'
+
+async function newApi() {
+  const market = await newMarket()
+  const tokenOf = async (role: string) => (await createApiToken(market.system, { name: role, role })).secret
+  const tokens = { owner: await tokenOf('owner'), viewer: await tokenOf('viewer') }
+
+  function send(route: string, init: RequestInit = {}, token: string | null = tokens.owner, services = market.system) {
+    const [method, path] = route.split(' ')
+    const headers: HeadersInit = token ? { authorization: `Bearer ${token}` } : {}
+    return answerApiRequest(services, new Request(`http://localhost/api/v1${path}`, { method, headers, ...init }))
+  }
+
+  /** Expects success, and an answer that has exactly the fields of the endpoint's schema. */
+  async function call(route: string, body?: object) {
+    const [method, path = ''] = route.split(/[ ?]/)
+    const { answer, status } = ENDPOINTS.find((one) => one.method === method && matchPath(one.path, path))!
+    const response = await send(route, {
+      body: body instanceof Uint8Array ? new Uint8Array(body) : JSON.stringify(body),
+    })
+    const text = await response.text()
+    expect(response.status, `${route}: ${text}`).toBe(answer ? (status ?? 200) : 204)
+    if (!(answer instanceof z.ZodType)) return text
+    expect(answer.parse(JSON.parse(text)), route).toEqual(JSON.parse(text))
+    return JSON.parse(text)
+  }
+  return { ...market, tokens, send, call }
+}
+
+/** An install with one of everything, and each route with its parameters filled in. */
+async function newFullApi() {
+  const api = await newApi()
+  await api.call('PUT /publisher', { name: 'Harbour News' })
+  const site = await api.call('PUT /sites/harbour', SITE)
+  const lab = await api.licensedLab()
+  await api.record(lab, { site_id: site.id }, REFUSED)
+  await api.call('POST /staff-invitations', { email: 'new@people.example', role: 'viewer' })
+  const ids: Record<string, string> = {
+    invitations: (await api.call('GET /staff-invitations')).data[0].id,
+    staff: api.admin.caller.id,
+    members: lab.member.caller.id,
+    users: lab.member.caller.id,
+    tokens: (await api.call('GET /tokens')).data[0].id,
+    sites: 'harbour',
+    plans: lab.license.plan,
+    customers: lab.id,
+    licenses: lab.license.id,
+    keys: lab.key.id,
+  }
+  const routes = ENDPOINTS.map(({ route }) => route.replace(/(?<=\/([\w-]+)\/)\{\w+\}/g, (_, noun) => ids[noun]!))
+  return { ...api, routes }
+}
+
+test('no endpoint answers without a good token', async () => {
+  const { routes, send } = await newFullApi()
+  for (const route of routes) {
+    for (const token of [null, `wla_${'0'.repeat(64)}`]) {
+      const response = await send(route, {}, token)
+      expect([response.status, (await response.json()).error.code], route).toEqual([401, 'unauthenticated'])
+      expect(Object.fromEntries(response.headers)).toMatchObject({
+        'cache-control': 'no-store',
+        'www-authenticate': 'Bearer',
+      })
+    }
+  }
+})
+
+test('a viewer can read everything and change nothing, and every answer fits its schema', async () => {
+  const { routes, send, call, tokens, dump } = await newFullApi()
+  await send('GET /sites', {}, tokens.viewer)
+  const before = await dump()
+  for (const route of routes) {
+    const response = await send(route, {}, tokens.viewer)
+    expect(response.status, route).toBe(route.startsWith('GET') ? 200 : 403)
+    expect(response.headers.get('cache-control')).toBe('no-store')
+  }
+  expect(await dump()).toBe(before)
+  for (const route of routes.filter((route) => route.startsWith('GET'))) await call(route)
+})
+
+test('no endpoint fails on odd input: each names what is wrong', async () => {
+  const { routes, send } = await newFullApi()
+  for (const [index, { method, input, route }] of ENDPOINTS.entries()) {
+    if (route.includes('{'))
+      expect([400, 404], route).toContain((await send(route.replace(/\{\w+\}/g, 'a%00b'))).status)
+    if (!(input instanceof z.ZodObject)) continue
+    for (const field of [...Object.keys(input.shape), 'no_such_field']) {
+      const request =
+        method === 'GET'
+          ? send(`${routes[index]}?${field}=%00`)
+          : send(routes[index]!, { body: JSON.stringify({ [field]: '\0' }) })
+      expect((await (await request).json()).error, `${route} ${field}`).toMatchObject({
+        code: 'invalid_request',
+        fields: { [field]: expect.any(String) },
+      })
+    }
+  }
+})
+
+test("a publisher can do the panel's work through the API", async () => {
+  const { call, newLab } = await newApi()
+  await call('PUT /publisher', { name: 'Harbour News' })
+  expect((await call('PUT /publisher/logo', PNG)).logo_url).toContain('/logo')
+  expect((await call('DELETE /publisher/logo')).logo_url).toBeNull()
+  expect((await call('POST /publisher/complete-setup')).is_set_up).toBe(true)
+  expect((await call('POST /origin-checks', { origin: 'sample' })).ok).toBe(true)
+  await call('PUT /sites/harbour', SITE)
+  expect((await call('POST /sites/harbour/check')).ok).toBe(true)
+  await call('PUT /plans/standard', { ...PLAN, approval: 'manual' })
+  expect((await call('POST /plans/standard/archive')).archived_at).not.toBeNull()
+  await call('POST /plans/standard/restore')
+
+  const customer = await call('POST /customers', { name: 'Lab', email: 'ops@lab.example' })
+  expect((await call(`PATCH /customers/${customer.id}`, { name: 'Renamed' })).name).toBe('Renamed')
+  const { id } = await call('POST /licenses', { customer_id: customer.id, plan: 'standard' })
+  expect((await call(`PUT /licenses/${id}/overrides`, { uses: ['search'] })).overrides).toEqual({ uses: ['search'] })
+  const key = await call(`POST /licenses/${id}/keys`, { name: 'Crawler' })
+  expect((await call(`POST /keys/${key.id}/rotate`)).secret).not.toBe(key.secret)
+  expect((await call(`DELETE /keys/${key.id}`)).status).toBe('revoked')
+  expect((await call(`GET /licenses/${id}/keys?status=active`)).total).toBe(1)
+  for (const [step, status] of Object.entries({ suspend: 'suspended', resume: 'active', end: 'ended' })) {
+    expect((await call(`POST /licenses/${id}/${step}`)).status).toBe(status)
+  }
+
+  const [first, second] = await Promise.all(
+    [newLab(), newLab()].map(async (lab) => requestLicense((await lab).owner, (await lab).id, ASK)),
+  )
+  expect((await call('GET /licenses?status=pending')).total).toBe(2)
+  expect((await call(`POST /licenses/${first?.id}/approve`)).status).toBe('active')
+  expect((await call(`POST /licenses/${second?.id}/decline`, { reason: 'No.' })).status).toBe('ended')
+  await call('DELETE /sites/harbour')
+  expect((await call('GET /sites')).data).toEqual([])
+})
+
+test('a wrong route, method or body gets a JSON refusal', async () => {
+  const { send } = await newApi()
+  const refusalOf = async (response: Response) => [response.status, (await response.json()).error.code]
+  expect(await refusalOf(await send('GET /nothing'))).toEqual([404, 'not_found'])
+  const wrongMethod = await send('DELETE /customers')
+  expect([wrongMethod.headers.get('allow'), await refusalOf(wrongMethod)]).toEqual([
+    'GET, HEAD, POST',
+    [405, 'method_not_allowed'],
+  ])
+  expect(await refusalOf(await send('GET /customers?limit=1&limit=2'))).toEqual([400, 'invalid_request'])
+  for (const body of ['{"name":', 'null', '[]', new Uint8Array([0x22, 0xff, 0x22])]) {
+    expect(await refusalOf(await send('POST /customers', { body }))).toEqual([400, 'invalid_request'])
+  }
+  const endless = new ReadableStream({ pull: (stream) => stream.enqueue(new Uint8Array(MAX_BODY_BYTES / 4)) })
+  expect(await refusalOf(await send('POST /customers', { body: endless, duplex: 'half' } as RequestInit))).toEqual([
+    413,
+    'too_large',
+  ])
+})
+
+test('without its database the API says to retry, and keeps the details back', async () => {
+  const { send, system, tokens } = await newApi()
+  const dead = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1')
+  await once(dead, 'listening')
+  const pool = createPool(
+    `postgresql://nobody:hidden@127.0.0.1:${(dead.address() as AddressInfo).port}/none`,
+    system.log,
+    { connections: 1, queryTimeoutMs: 2000 },
+  )
+  const response = await send('GET /sites', {}, tokens.owner, { ...system, pool, db: createDatabase(pool) })
+  expect([response.status, response.headers.get('retry-after')]).toEqual([503, '5'])
+  expect(await response.text()).not.toMatch(/127\.0\.0\.1:\d+\/none|hidden|prisma/i)
+  await pool.end()
+  dead.close()
+})
+
+test('the OpenAPI document is public, whole, and agrees with the validation and the manual', async () => {
+  const { send } = await newApi()
+  const text = await (await send('GET /openapi.json', {}, null)).text()
+  const { paths, components } = JSON.parse(text)
+  const operationIds = ENDPOINTS.map(({ path, method }) => paths[path][method.toLowerCase()].operationId)
+  expect(new Set(operationIds).size).toBe(ENDPOINTS.length)
+  const references = new Set(Array.from(text.matchAll(/"\$ref":"([^"]+)"/g), ([, target]) => target))
+  expect(references).toEqual(new Set(Object.keys(components.schemas).map((name) => `#/components/schemas/${name}`)))
+
+  const plan = paths['/plans/{slug}'].put.requestBody.content['application/json'].schema
+  expect(plan.required).toEqual(['name', 'allowed_paths', 'rate_limit'])
+  expect(plan.properties.rate_limit.properties.seconds).toMatchObject({ type: 'integer', maximum: 2_678_400 })
+  expect(paths['/requests'].get.parameters).toContainEqual(
+    expect.objectContaining({ name: 'cursor', in: 'query', required: false }),
+  )
+
+  const manual = await readFile('docs/api.md', 'utf8')
+  expect(Object.keys(paths).filter((path) => !manual.includes(`${path}\``))).toEqual([])
+})
