@@ -7,10 +7,11 @@ import { requestContext } from '@/lib/identity/request-context'
 import { createKey, revokeKey, rotateKey } from '@/lib/licensing/key-changes'
 import type { NewKeyView } from '@/lib/licensing/key-schemas'
 import { getLicense } from '@/lib/licensing/licenses'
+import { coveredSites, listOfferedSites } from '@/lib/licensing/offered-sites'
+import { curlSnippet, examplePath, portalContentUrl } from '@/lib/licensing/snippets'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { fieldError } from '@/lib/platform/errors'
-import { exampleRequest } from './example-request'
 
 function readExpiry({ now }: Context, data: FormData): string | null | undefined {
   const lifetime = readOptional(data, 'lifetime')
@@ -24,13 +25,15 @@ function readExpiry({ now }: Context, data: FormData): string | null | undefined
 
 async function reveal(context: Context, key: NewKeyView): Promise<Success> {
   const { status, entitlement } = await getLicense(context, key.license_id)
+  const site = key.site ?? coveredSites(await listOfferedSites(context), entitlement)[0]?.slug
   return {
     message: `${key.name}, on the ${key.plan_name} license of ${key.customer_name}.`,
     secret: {
       label: 'API key',
       value: key.secret,
       note: status === 'active' ? 'Only a hash of it is stored.' : 'It will work once the license is active.',
-      example: exampleRequest(context.config.portalUrl, key, entitlement),
+      example:
+        site && curlSnippet(portalContentUrl(context.config.portalUrl, site, examplePath(entitlement)), key.secret),
     },
   }
 }

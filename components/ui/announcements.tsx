@@ -21,6 +21,12 @@ export function announce(announcement: Announcement): void {
   for (const listener of listeners) listener(announcement)
 }
 
+/** Returns the way to stop listening. */
+export function onAnnouncement(listener: (announcement: Announcement) => void): () => void {
+  listeners.add(listener)
+  return () => void listeners.delete(listener)
+}
+
 export function Announcements(): ReactNode {
   const [toast, setToast] = useState<Announcement | null>(null)
   const [reveal, setReveal] = useState<Announcement | null>(null)
@@ -33,9 +39,9 @@ export function Announcements(): ReactNode {
       clearTimeout(timer)
       timer = setTimeout(() => setToast(null), TOAST_MS)
     }
-    listeners.add(show)
+    const stopListening = onAnnouncement(show)
     return () => {
-      listeners.delete(show)
+      stopListening()
       clearTimeout(timer)
     }
   }, [])

@@ -1,0 +1,62 @@
+import {
+  BookOpen,
+  ChartColumn,
+  FlaskConical,
+  KeyRound,
+  LayoutDashboard,
+  ScrollText,
+  Settings,
+  Tags,
+  Users,
+} from 'lucide-react'
+import type { ReactNode } from 'react'
+import { LabSwitch } from '@/components/dashboard/lab-switch'
+import { VerifyEmailNotice } from '@/components/identity/verify-email-notice'
+import { type NavGroup, SidebarShell } from '@/components/shell/sidebar-shell'
+import { requireLab } from '@/lib/identity/request-context'
+import { signOutAction } from '@/lib/identity/session-actions'
+
+const NAV: NavGroup[] = [
+  {
+    items: [
+      { href: '/dashboard', label: 'Overview', icon: LayoutDashboard },
+      { href: '/dashboard/licenses', label: 'Licenses and keys', icon: KeyRound },
+      { href: '/dashboard/plans', label: 'Plans', icon: Tags },
+      { href: '/dashboard/team', label: 'Team', icon: Users },
+      { href: '/dashboard/settings', label: 'Settings', icon: Settings },
+    ],
+  },
+  {
+    label: 'Traffic',
+    items: [
+      { href: '/dashboard/usage', label: 'Usage', icon: ChartColumn },
+      { href: '/dashboard/requests', label: 'Requests', icon: ScrollText },
+    ],
+  },
+  {
+    label: 'Build',
+    items: [
+      { href: '/dashboard/try', label: 'Try a request', icon: FlaskConical },
+      { href: '/guide', label: 'Crawler guide', icon: BookOpen },
+    ],
+  },
+]
+
+export default async function DashboardLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  const { context, customer, labs } = await requireLab()
+  const { name, email, staffRole } = context.caller
+  return (
+    <SidebarShell
+      home="/dashboard"
+      caption={customer.name}
+      nav={NAV}
+      user={{ name, email }}
+      signOut={signOutAction}
+      links={staffRole ? [{ href: '/admin', label: 'Admin panel' }] : []}
+      aboveNav={labs.length > 1 && <LabSwitch labs={labs} currentId={customer.id} />}
+    >
+      <VerifyEmailNotice />
+      {children}
+    </SidebarShell>
+  )
+}

@@ -1,0 +1,121 @@
+import type { ReactNode } from 'react'
+import { RecentRefusals } from '@/components/dashboard/recent-refusals'
+import { TryCard } from '@/components/dashboard/try-card'
+import { KeysCard } from '@/components/licensing/keys-card'
+import { LicenseStatusBadge } from '@/components/licensing/license-status-badge'
+import { PlanSummary, TermsText } from '@/components/licensing/plan-summary'
+import { UsageMeter } from '@/components/licensing/usage-meter'
+import { TrafficChart } from '@/components/traffic/traffic-chart'
+import { AutoRefresh } from '@/components/ui/auto-refresh'
+import { ButtonLink } from '@/components/ui/button'
+import { Card, CardColumns } from '@/components/ui/card'
+import { CopyText } from '@/components/ui/code'
+import { Description, DescriptionList } from '@/components/ui/description-list'
+import { Disclosure } from '@/components/ui/disclosure'
+import { PageHeader } from '@/components/ui/page-header'
+import { orNotFound, readQuery, type SearchParams, withQuery } from '@/components/ui/query'
+import { Time } from '@/components/ui/time'
+import { requireLab } from '@/lib/identity/request-context'
+import { trafficByDay } from '@/lib/ledger/traffic'
+import { getUsage } from '@/lib/ledger/usage'
+import type { LicenseDetailView } from '@/lib/licensing/license-schemas'
+import { getLicense } from '@/lib/licensing/licenses'
+import { memberRoleOf } from '@/lib/platform/caller'
+import { GiveUpLicense, LicenseStanding } from './license-standing'
+
+export const metadata = { title: 'License' }
+
+interface LicensePageProps {
+  params: Promise<{ id: string }>
+  searchParams: SearchParams
+}
+
+export default async function LicensePage({ params, searchParams }: LicensePageProps): Promise<ReactNode> {
+  const { context, customer } = await requireLab()
+  const license = await orNotFound(getLicense(context, (await params).id))
+  const scope = { license_id: license.id }
+  const [usage, traffic] = await Promise.all([getUsage(context, license.id), trafficByDay(context, scope)])
+  // A link in a mail may lead to a license of another of the user's labs than the one chosen.
+  const isOfChosenLab = license.customer_id === customer.id
+
+  return (
+    <>
+      <PageHeader
+        back={{ href: '/dashboard/licenses', label: 'Licenses' }}
+        title={`${license.plan_name} license`}
+        badge={<LicenseStatusBadge status={license.status} />}
+        description={`Held by ${license.customer_name}`}
+        actions={
+          <>
+            <AutoRefresh />
+            <GiveUpLicense license={license} isOwner={memberRoleOf(context.caller, license.customer_id) === 'owner'} />
+          </>
+        }
+      />
+      <LicenseStanding license={license} />
+      <KeysCard context={context} license={license} query={await readQuery(searchParams)} />
+      {license.started_at && (
+        <Card
+          title={license.ended_at ? 'Usage in its last month' : 'Usage this month'}
+          actions={
+            isOfChosenLab && (
+              <ButtonLink size="sm" href={withQuery('/dashboard/usage', scope)}>
+                More usage
+              </ButtonLink>
+            )
+          }
+        >
+          <UsageMeter usage={usage} />
+          {traffic.totals.requests > 0 && <TrafficChart traffic={traffic} />}
+        </Card>
+      )}
+      {license.status !== 'ended' && <TryCard context={context} license={license} title="Try a request" />}
+      {traffic.totals.refused > 0 && (
+        <RecentRefusals
+          context={context}
+          customerId={license.customer_id}
+          licenseId={license.id}
+          isLinked={isOfChosenLab}
+        />
+      )}
+      <CardColumns>
+        <Card title="What it covers">
+          <PlanSummary offer={license.offer} overrides={license.overrides} />
+        </Card>
+        <AcceptedTerms license={license} />
+      </CardColumns>
+    </>
+  )
+}
+
+function AcceptedTerms({ license }: { license: LicenseDetailView }): ReactNode {
+  return (
+    <Card title="Terms">
+      <DescriptionList>
+        <Description term="Plan">
+          {license.plan_name}, version {license.plan_version}
+        </Description>
+        {license.terms_accepted_by ? (
+          <Description term="Accepted">
+            By {license.terms_accepted_by} on <Time value={license.terms_accepted_at} />
+          </Description>
+        ) : (
+          <Description term="Granted">
+            By the publisher on <Time value={license.created_at} />
+          </Description>
+        )}
+        {license.intended_use && (
+          <Description term="Intended use">
+            <span className="whitespace-pre-line">{license.intended_use}</span>
+          </Description>
+        )}
+        <Description term="License id">
+          <CopyText value={license.id} label="license id" />
+        </Description>
+      </DescriptionList>
+      <Disclosure summary="Read the terms">
+        <TermsText terms={license.offer.terms} />
+      </Disclosure>
+    </Card>
+  )
+}

@@ -1,0 +1,33 @@
+import type { ReactNode } from 'react'
+import { ButtonLink } from '@/components/ui/button'
+import { Callout } from '@/components/ui/callout'
+import { listKeys } from '@/lib/licensing/keys'
+import type { LicenseView } from '@/lib/licensing/license-schemas'
+import type { Context } from '@/lib/platform/context'
+import { MAX_PAGE_SIZE } from '@/lib/platform/paging'
+import { chooseNextStep } from './choose-next-step'
+
+interface NextStepProps {
+  context: Context
+  customerId: string
+  licenses: LicenseView[]
+}
+
+export async function NextStep({ context, customerId, licenses }: NextStepProps): Promise<ReactNode> {
+  const keys = await listKeys(context, { customer_id: customerId, status: 'active', limit: MAX_PAGE_SIZE })
+  const step = chooseNextStep(licenses, keys.data, context.now())
+  if (!step) return null
+  return (
+    <Callout
+      tone={step.tone}
+      title={step.title}
+      action={
+        <ButtonLink variant="primary" href={step.href}>
+          {step.action}
+        </ButtonLink>
+      }
+    >
+      {step.text}
+    </Callout>
+  )
+}

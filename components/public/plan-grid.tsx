@@ -1,0 +1,125 @@
+import { SearchX, Tags } from 'lucide-react'
+import type { ReactNode } from 'react'
+import { OFFER_LABELS, type OfferPart, OfferValue, TermsText } from '@/components/licensing/plan-summary'
+import { BadFilter } from '@/components/ui/bad-filter'
+import { Card } from '@/components/ui/card'
+import { Dialog } from '@/components/ui/dialog'
+import { EmptyState } from '@/components/ui/empty-state'
+import { ListToolbar } from '@/components/ui/list-toolbar'
+import { Pager } from '@/components/ui/pager'
+import { orBadFilter, pickQuery, type Query } from '@/components/ui/query'
+import { describePrice, isFree } from '@/lib/billing/price'
+import { coveredSites, listOfferedSites, type OfferedSite } from '@/lib/licensing/offered-sites'
+import type { PlanView } from '@/lib/licensing/plan-schemas'
+import { listPublicPlans } from '@/lib/licensing/plans'
+import type { Context } from '@/lib/platform/context'
+
+const PLANS_A_PAGE = 12
+
+interface PlanGridProps {
+  context: Context
+  query: Query
+  /** The way to take a plan. */
+  action: (plan: PlanView) => ReactNode
+  empty?: ReactNode
+}
+
+/** The public plans. Search and paging appear once they no longer fit one page. */
+export async function PlanGrid({ context, query, action, empty = <NoPlans /> }: PlanGridProps): Promise<ReactNode> {
+  const filters = { ...pickQuery(query, ['search', 'cursor']), limit: PLANS_A_PAGE }
+  const [{ value: plans, problem }, sites] = await Promise.all([
+    orBadFilter(listPublicPlans(context, filters)),
+    listOfferedSites(context),
+  ])
+  if (!plans) return <BadFilter problem={problem} />
+  if (plans.total === 0 && !query.search) return empty
+  const isPaged = plans.total > PLANS_A_PAGE
+  return (
+    <>
+      {(isPaged || query.search) && <ListToolbar search="Search plans" />}
+      {plans.total === 0 && <EmptyState icon={SearchX} title="No plan has that name" />}
+      <div className="@container">
+        <div className="grid grid-cols-1 gap-5 @xl:grid-cols-2 @4xl:grid-cols-3">
+          {plans.data.map((plan) => (
+            <PlanCard key={plan.id} plan={plan} sites={coveredSites(sites, plan)} action={action(plan)} />
+          ))}
+        </div>
+      </div>
+      {isPaged && <Pager page={plans} query={query} />}
+    </>
+  )
+}
+
+function NoPlans(): ReactNode {
+  return (
+    <Card>
+      <EmptyState icon={Tags} title="No plans are listed">
+        The publisher grants licenses by agreement. Write to them to ask for one.
+      </EmptyState>
+    </Card>
+  )
+}
+
+export function approvalText(plan: PlanView): string {
+  return plan.approval === 'auto' && isFree(plan.price)
+    ? 'Starts at once with a verified e-mail address.'
+    : 'Starts when the publisher approves.'
+}
+
+function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[]; action: ReactNode }): ReactNode {
+  const [headline = 'Free', ...extras] = describePrice(plan.price)
+  const parts: OfferPart[] = ['rate_limit', 'quota', 'allowed_paths', 'uses']
+  if (plan.forbidden_paths.length > 0) parts.splice(-1, 0, 'forbidden_paths')
+  return (
+    <section
+      aria-label={plan.name}
+      className="row-span-4 grid min-w-0 grid-cols-1 grid-rows-subgrid gap-4 rounded-lg border bg-surface p-6 shadow-card"
+    >
+      <div>
+        <h2 className="text-2xl">{plan.name}</h2>
+        <p className="mt-1 leading-relaxed whitespace-pre-line text-muted">{plan.description}</p>
+      </div>
+      <div className="tabular-nums">
+        <p className="text-2xl font-semibold tracking-tight">{headline}</p>
+        {extras.map((extra) => (
+          <p key={extra} className="text-muted">
+            + {extra}
+          </p>
+        ))}
+      </div>
+      <dl className="grid grid-cols-[auto_minmax(0,1fr)] content-start items-baseline gap-x-4 gap-y-2.5 border-t pt-4">
+        <Fact term="Sites">{sites.map(({ name }) => name).join(', ') || 'None yet'}</Fact>
+        {parts.map((part) => (
+          <Fact key={part} term={OFFER_LABELS[part]}>
+            <OfferValue offer={plan} part={part} />
+          </Fact>
+        ))}
+      </dl>
+      <div className="flex flex-col gap-2 pt-2">
+        {action}
+        {plan.terms && (
+          <Dialog
+            trigger="Read the terms"
+            triggerLabel={`Read the terms of ${plan.name}`}
+            variant="ghost"
+            title={`Terms of ${plan.name}`}
+            description={`Version ${plan.version}`}
+            wide
+          >
+            <TermsText terms={plan.terms} />
+          </Dialog>
+        )}
+        <p className="text-center text-xs text-muted">{approvalText(plan)}</p>
+      </div>
+    </section>
+  )
+}
+
+function Fact({ term, children }: { term: string; children: ReactNode }): ReactNode {
+  return (
+    <>
+      <dt className="text-muted">{term}</dt>
+      <dd>{children}</dd>
+    </>
+  )
+}
