@@ -4,6 +4,14 @@ const config: NextConfig = {
   // /licensed-content bills the bytes it sends, so nothing may re-encode them.
   compress: false,
   poweredByHeader: false,
+  agentRules: false,
+  devIndicators: false,
+  // No page resizes images, so /_next/image need not be open.
+  images: { unoptimized: true },
+  // Sends <title> with the head for every client, instead of streaming it in later.
+  htmlLimitedBots: /.*/,
+  // A lockfile in some folder above must not move the project's root.
+  outputFileTracingRoot: process.cwd(),
   // `npm run typecheck` does this once; a first start should not wait for it.
   typescript: { ignoreBuildErrors: true },
 }

@@ -1,7 +1,8 @@
 import { once } from 'node:events'
 import { type AddressInfo, createServer, type Server } from 'node:net'
+import { systemCode } from '@/lib/platform/errors'
 import { reasonOf } from '@/lib/platform/outage'
-import { errorCode, StartError } from './start-error'
+import { StartError } from './start-error'
 
 export async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')
@@ -16,7 +17,7 @@ export async function listen(server: Server, host: string, port: number, portSet
   try {
     await once(server.listen({ host, port, backlog: 4096 }), 'listening')
   } catch (error) {
-    const code = errorCode(error)
+    const code = systemCode(error)
     if (code === 'EADDRINUSE') {
       throw new StartError(`Port ${port} is in use. Stop what uses it, or set ${portSetting} to another port.`)
     }

@@ -1,8 +1,5 @@
 /** Something the operator must put right. The command line prints it as one line, with no stack. */
 export class StartError extends Error {}
 
-/** The `code` of a system or Postgres error. */
-export function errorCode(error: unknown): string | undefined {
-  if (error instanceof AggregateError) return errorCode(error.errors[0])
-  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined
-}
+/** A store that is away, and may come back. */
+export class UnreachableError extends StartError {}

@@ -3,7 +3,9 @@ import fs from 'node:fs'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { promisify } from 'node:util'
+import { systemCode } from '@/lib/platform/errors'
 import { type OwnedProcess, spawnOwned } from '../processes/owned-process'
+import { identifyProcess } from '../processes/process-identity.mjs'
 import { StartError } from '../start-error'
 import { probePostgres } from '../store-probes'
 import { POSTGRES_ACCOUNT, postgresBinaries } from './postgres-binaries'
@@ -18,6 +20,7 @@ const run = promisify(execFile)
 const USER = 'wayleave'
 const SETTINGS = { listen_addresses: '127.0.0.1', unix_socket_directories: '', timezone: 'UTC', log_timezone: 'UTC' }
 const USES_PROC_LINKS = POSTGRES_ACCOUNT !== null && fs.existsSync('/proc/self/cwd')
+const STARTING_OR_STOPPING = '57P03'
 const MAX_LOG_BYTES = 10_000_000
 
 export function postgresUrl({ port, password }: Omit<StoreOptions, 'dir'>): string {
@@ -31,7 +34,7 @@ export async function startPostgres(options: PostgresOptions): Promise<OwnedProc
   if (!fs.existsSync(cluster)) await createCluster(binaries, cluster, options)
   adoptFiles(cluster)
   const { path, spawnOptions } = enter(cluster)
-  await stopLeftover(binaries, cluster)
+  await clearLeftover(binaries, cluster, options.password)
 
   const logFile = join(options.dir, 'postgres.log')
   if ((fs.statSync(logFile, { throwIfNoEntry: false })?.size ?? 0) > MAX_LOG_BYTES) fs.truncateSync(logFile)
@@ -102,9 +105,20 @@ function adoptFiles(folder: string): void {
   fs.chmodSync(folder, 0o700)
 }
 
-/** A server left running when everything above it was killed. It is asked only if it answers to the lock file. */
-async function stopLeftover(binaries: string, cluster: string): Promise<void> {
-  if (!fs.existsSync(join(cluster, 'postmaster.pid'))) return
+/** A lock file is left when everything is killed. Its server may still run, or its id may be another program's by now. */
+async function clearLeftover(binaries: string, cluster: string, password: string): Promise<void> {
+  const lockFile = join(cluster, 'postmaster.pid')
+  if (!fs.existsSync(lockFile)) return
+  const [pid, , , port] = fs.readFileSync(lockFile, 'utf8').split('\n').map(Number)
+  const holder = pid ? identifyProcess(pid) : null
+  if (!holder || (holder.name !== null && holder.name !== 'postgres')) return fs.rmSync(lockFile, { force: true })
+
+  const isOurs = await probePostgres(postgresUrl({ port: port ?? 0, password })).then(
+    () => true,
+    (error: unknown) => systemCode(error) === STARTING_OR_STOPPING,
+  )
+  if (!isOurs) return
   const { path, spawnOptions } = enter(cluster)
+  // If this fails, the start that follows says why.
   await run(join(binaries, 'pg_ctl'), ['-D', path, '-m', 'fast', '-w', 'stop'], spawnOptions).catch(() => {})
 }

@@ -1,6 +1,7 @@
 // Outlives its parent, however that ends, and stops the processes it left: roles first, then the stores they drain into.
 import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { identifyProcess } from './process-identity.mjs'
 
 /** @typedef {{ pid: number, isStore: boolean, stopSignal: NodeJS.Signals, graceMs: number, hasEnded?: boolean }} Charge */
 
@@ -25,21 +26,20 @@ async function stop({ pid, stopSignal, graceMs }) {
   signal(pid, stopSignal)
   signal(pid, 'SIGCONT')
   const deadline = Date.now() + graceMs
-  while (signal(pid, 0)) {
-    if (Date.now() > deadline) return void signal(pid, 'SIGKILL')
+  while (identifyProcess(pid)) {
+    if (Date.now() > deadline) return signal(pid, 'SIGKILL')
     await sleep(50)
   }
 }
 
 /**
  * @param {number} pid
- * @param {NodeJS.Signals | 0} name
- * @returns {boolean} whether the process is still there
+ * @param {NodeJS.Signals} name
  */
 function signal(pid, name) {
   try {
-    return process.kill(pid, name)
+    process.kill(pid, name)
   } catch {
-    return false
+    // It has ended already.
   }
 }

@@ -69,8 +69,17 @@ CREATE TABLE "outbox_messages" (
     "sent_at" TIMESTAMPTZ(3),
     "attempts" INTEGER NOT NULL DEFAULT 0,
     "last_error" TEXT,
+    "retry_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "outbox_messages_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "secret_key_check" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "digest" TEXT NOT NULL,
+
+    CONSTRAINT "secret_key_check_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable

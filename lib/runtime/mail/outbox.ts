@@ -1,0 +1,58 @@
+import { HOUR_MS, SECOND_MS } from '@/lib/platform/clock'
+import type { Services } from '@/lib/platform/context'
+import type { Mailer } from '@/lib/platform/mailer'
+import { reasonOf } from '@/lib/platform/outage'
+import { SEND_LIMIT_MS } from './mailer'
+
+/** With the pauses below, about five days. */
+export const MAX_ATTEMPTS = 30
+const FIRST_PAUSE_MS = 5 * SECOND_MS
+const LONGEST_PAUSE_MS = 6 * HOUR_MS
+/** A notice is one worker's for this long. If that worker dies, another then sends it. */
+export const CLAIM_MS = 4 * SEND_LIMIT_MS
+
+interface Notice {
+  id: string
+  recipient: string
+  subject: string
+  body: string
+  attempts: number
+}
+
+/** Sends the notices that are due, oldest first, until there is none or `stopping` aborts. */
+export async function deliverOutbox(services: Services, stopping?: AbortSignal): Promise<void> {
+  const { mailer } = services
+  if (!mailer) return
+  while (!stopping?.aborted) {
+    const notice = await claimNext(services)
+    if (!notice) return
+    await deliver(services, mailer, notice)
+  }
+}
+
+async function claimNext({ pool, now }: Services): Promise<Notice | undefined> {
+  const { rows } = await pool.query<Notice>(
+    `UPDATE outbox_messages SET attempts = attempts + 1, retry_at = $2
+     WHERE id = (SELECT id FROM outbox_messages
+                 WHERE sent_at IS NULL AND attempts < $3 AND (retry_at IS NULL OR retry_at <= $1)
+                 ORDER BY created_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
+     RETURNING id, recipient, subject, body, attempts`,
+    [new Date(now()), new Date(now() + CLAIM_MS), MAX_ATTEMPTS],
+  )
+  return rows[0]
+}
+
+async function deliver({ db, log, now }: Services, mailer: Mailer, notice: Notice): Promise<void> {
+  const { id, recipient, subject, body, attempts } = notice
+  const data = await mailer.send({ to: recipient, subject, text: body }).then(
+    () => ({ sentAt: new Date(now()), retryAt: null, lastError: null }),
+    (error: unknown) => {
+      const reason = reasonOf(error).replaceAll('\0', '').slice(0, 500)
+      log.warn({ id, attempts, reason }, 'a notice was not sent')
+      if (attempts >= MAX_ATTEMPTS) return { retryAt: null, lastError: `Given up: ${reason}` }
+      const pauseMs = Math.min(FIRST_PAUSE_MS * 2 ** (attempts - 1), LONGEST_PAUSE_MS)
+      return { retryAt: new Date(now() + pauseMs), lastError: reason }
+    },
+  )
+  await db.outboxMessage.update({ where: { id }, data })
+}

@@ -1,0 +1,111 @@
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import { isContentTarget } from '@/lib/gate/hosts/middleware'
+import { CONTENT_PREFIX } from '@/lib/gate/hosts/middleware-headers'
+import { inRanges } from '@/lib/platform/addresses'
+import { readClient } from '@/lib/platform/client-address'
+import { MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
+import type { Services } from '@/lib/platform/context'
+import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
+import { waitAtMost } from '@/lib/platform/repeat'
+import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
+import { setSecurityHeaders } from './security-headers'
+
+export type PageHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>
+
+export interface PortalServer {
+  /** Not yet listening. */
+  server: Server
+  /** Takes no more connections, and waits up to `limitMs` for the requests in progress. */
+  drain(limitMs: number): Promise<void>
+}
+
+/** A backstop. Forms, the API and the gate each stop reading at a lower limit of their own. */
+export const MAX_BODY_BYTES = 10_000_000
+const SERVER_LIMITS = {
+  maxHeaderSize: 64 * 1024,
+  headersTimeout: 30 * SECOND_MS,
+  requestTimeout: 2 * MINUTE_MS,
+  // Longer than load balancers keep an idle connection, so that they are the ones to close it.
+  keepAliveTimeout: 75 * SECOND_MS,
+}
+/** With no byte moving either way. Longer than a site may give its origin to answer. */
+const CONNECTION_SILENCE_MS = 15 * MINUTE_MS
+const READY_WAIT_MS = 2 * SECOND_MS
+
+/** What stands in front of Next: health, limits, the client's real address, and security headers. */
+export function createPortalServer(services: Services, isDev: boolean, handlePage: PageHandler): PortalServer {
+  const { config, log } = services
+  const portalUrl = new URL(config.portalUrl)
+  const isTrusted = inRanges(config.trustedProxies)
+  let isDraining = false
+
+  const refuse = (response: ServerResponse, code: ErrorCode, message: string): void =>
+    sendJson(response, ERRORS[code].status, errorBody(config.portalUrl, { code, message }))
+
+  async function answerReadiness(response: ServerResponse): Promise<void> {
+    if (isDraining) return refuse(response, 'unavailable', 'Shutting down.')
+    if (!(await isPostgresAnswering(services))) return refuse(response, 'unavailable', 'Postgres cannot be reached.')
+    // The portal works without Redis, so its absence is told but takes no node out of service.
+    sendJson(response, 200, { status: 'ready', redis: services.redis.status === 'ready' ? 'up' : 'down' })
+  }
+
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (isDraining) response.shouldKeepAlive = false
+    const target = (request.url ?? '/').replace(/^https?:\/\/[^/?#]*\/?/i, '/')
+    const [path] = target.split('?', 1)
+    if (path === '/healthz') return sendJson(response, 200, { status: 'ok' })
+    if (path === '/readyz') return answerReadiness(response)
+    if (!target.startsWith('/') || request.method === 'TRACE') {
+      return refuse(response, 'invalid_request', 'The portal does not take this method or target.')
+    }
+    if (Number(request.headers['content-length']) > MAX_BODY_BYTES) {
+      return refuse(response, 'too_large', `No route takes a body of over ${MAX_BODY_BYTES} bytes.`)
+    }
+
+    const { address, protocol } = readClient(request, isTrusted)
+    request.headers[STAMP_HEADER] = writeStamp({ address, protocol, target })
+    // Next takes a form only if its Origin is this header's host, or else Host. A proxy may have rewritten Host.
+    delete request.headers['x-forwarded-host']
+    delete request.headers['x-forwarded-proto']
+    if (request.headers.origin === portalUrl.origin) request.headers['x-forwarded-host'] = portalUrl.host
+
+    // The gate reads the path from the stamp. Next would redirect or refuse some that origins serve.
+    const isContent = isContentTarget(target)
+    request.url = isContent ? CONTENT_PREFIX : target
+    if (!isContent) setSecurityHeaders(request, response, { isHttps: portalUrl.protocol === 'https:', isDev })
+    await handlePage(request, response)
+  }
+
+  const server = createServer(SERVER_LIMITS, (request, response) => {
+    handle(request, response).catch((error: unknown) => {
+      log.error({ err: error }, 'a request failed in the portal')
+      if (response.headersSent) response.destroy()
+      else refuse(response, 'internal', 'The portal failed.')
+    })
+  }).setTimeout(CONNECTION_SILENCE_MS)
+
+  async function drain(limitMs: number): Promise<void> {
+    isDraining = true
+    const closed = new Promise((resolve) => server.close(resolve))
+    // Connections whose response began before the drain go idle when it ends.
+    const sweeper = setInterval(() => server.closeIdleConnections(), 50)
+    await waitAtMost(limitMs, closed)
+    clearInterval(sweeper)
+  }
+
+  return { server, drain }
+}
+
+async function isPostgresAnswering({ pool }: Services): Promise<boolean> {
+  let hasAnswered = false
+  const asking = pool.query('SELECT 1').then(() => {
+    hasAnswered = true
+  })
+  await waitAtMost(READY_WAIT_MS, asking).catch(() => {})
+  return hasAnswered
+}
+
+function sendJson(response: ServerResponse, status: number, body: object): void {
+  response.writeHead(status, { 'content-type': 'application/json', 'cache-control': 'no-store' })
+  response.end(JSON.stringify(body))
+}

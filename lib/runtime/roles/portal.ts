@@ -1,0 +1,40 @@
+import { createServer } from 'node:http'
+import next from 'next'
+import { portalGate } from '@/lib/gate/hosts/middleware'
+import { openGate } from '@/lib/gate/open-gate'
+import { issueSetupLink } from '@/lib/identity/first-admin'
+import type { Config } from '@/lib/platform/config'
+import type { Log } from '@/lib/platform/log'
+import { portalServices } from '@/lib/platform/portal-services'
+import { PACKAGE_ROOT } from '../package-root'
+import { createPortalServer } from '../portal/server'
+import { listen } from '../ports'
+import { openServices } from '../services'
+import { localUrl } from '../settings/settings'
+import { DRAIN_MS, type RunningRole } from './role'
+
+export async function startPortal(config: Config, log: Log, isDev = false): Promise<RunningRole> {
+  const [{ services, close }, gate] = await Promise.all([openServices(config, log), openGate(config, log, 'portal')])
+  portalServices.set(services)
+  portalGate.set(gate)
+
+  process.env.NEXT_TELEMETRY_DISABLED = '1'
+  // After a form's redirect Next fetches the new page from itself. Unset, it would go to whatever Host names.
+  process.env.__NEXT_PRIVATE_ORIGIN = localUrl(config.host, config.port)
+  const portal = createPortalServer(services, isDev, (request, response) => app.getRequestHandler()(request, response))
+  // Next takes over the upgrades of the server it is given, and needs them only to reload pages in development.
+  const httpServer = isDev ? portal.server : createServer()
+  const app = next({ dev: isDev, dir: PACKAGE_ROOT, port: config.port, httpServer })
+  await app.prepare()
+
+  const setupLink = await issueSetupLink(services)
+  await listen(portal.server, config.host, config.port, 'PORT')
+  return {
+    setupLink,
+    async stop() {
+      await portal.drain(isDev ? 0 : DRAIN_MS)
+      await gate.close()
+      await Promise.all([app.close(), close()])
+    },
+  }
+}

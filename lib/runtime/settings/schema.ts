@@ -1,0 +1,98 @@
+import { isIP } from 'node:net'
+import { z } from 'zod'
+import { normaliseAddress, normaliseRange } from '@/lib/platform/addresses'
+
+// No message here repeats a value that may be a secret.
+
+const port = z
+  .string()
+  .refine((text) => /^\d{1,5}$/.test(text) && Number(text) >= 1 && Number(text) <= 65535, 'must be a port, 1 to 65535')
+  .transform(Number)
+
+function url(schemes: string[], example: string): z.ZodString {
+  return z.string().refine((text) => {
+    const parsed = URL.parse(text)
+    return parsed !== null && schemes.includes(parsed.protocol.slice(0, -1)) && hasHost(parsed) && isDecodable(parsed)
+  }, `must be a URL like ${example}, with any # / ? % in a password percent-encoded`)
+}
+
+/** Postgres also takes the folder of a Unix socket, in `?host=`. */
+function hasHost({ hostname, searchParams }: URL): boolean {
+  return hostname !== '' || searchParams.has('host')
+}
+
+function isDecodable({ username, password, hash }: URL): boolean {
+  return hash === '' && !/%(?![0-9a-f]{2})/i.test(username + password)
+}
+
+function oneOf<const Values extends readonly [string, ...string[]]>(values: Values): z.ZodType<Values[number], string> {
+  return z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(values, `must be one of: ${values.join(', ')}`))
+}
+
+/** Entries are set apart by commas or spaces. `normalise` gives null for a bad one. */
+function listOf(normalise: (entry: string) => string | null, wanted: string): z.ZodType<string[], string> {
+  return z.string().transform((text, context) =>
+    text
+      .split(/[\s,]+/)
+      .filter(Boolean)
+      .flatMap((entry) => {
+        const normal = normalise(entry)
+        if (normal === null) context.addIssue(`has "${entry}", which is not ${wanted}`)
+        return normal ?? []
+      }),
+  )
+}
+
+function dnsServer(entry: string): string | null {
+  const address = normaliseAddress(entry)
+  if (address === null || isIP(entry)) return address
+  const serverPort = Number(/:(\d+)$/.exec(entry)?.[1] ?? 53)
+  if (serverPort < 1 || serverPort > 65535) return null
+  return `${isIP(address) === 6 ? `[${address}]` : address}:${serverPort}`
+}
+
+const portalUrl = z
+  .string()
+  .refine((text) => {
+    const parsed = URL.parse(text)
+    return parsed !== null && /^https?:$/.test(parsed.protocol) && parsed.href === `${parsed.origin}/`
+  }, 'must be a URL with no path, like https://licensing.example.com')
+  .transform((text) => new URL(text).origin)
+
+const host = z
+  .string()
+  .transform((text) => text.replace(/^\[(.*)\]$/, '$1'))
+  .refine((text) => isIP(text) !== 0 || /^[\w.-]+$/.test(text), 'must be an address to listen on, like 0.0.0.0')
+
+export const variablesSchema = z.object({
+  HOST: host.default('127.0.0.1'),
+  PORT: port.default(3000),
+  GATEWAY_PORT: port.default(8080),
+  PORTAL_URL: portalUrl.optional(),
+  DATA_DIR: z.string().default('data'),
+  DATABASE_URL: url(['postgres', 'postgresql'], 'postgresql://user:password@host:5432/wayleave').optional(),
+  REDIS_URL: url(['redis', 'rediss'], 'redis://:password@host:6379').optional(),
+  SECRET_KEY: z.string().min(32, 'must have at least 32 characters; try: openssl rand -hex 32').optional(),
+  ADMIN_TOKEN: z
+    .string()
+    .regex(/^[!-~]{16,500}$/, 'must have 16 to 500 ASCII characters and no space; try: openssl rand -hex 32')
+    .optional(),
+  TRUSTED_PROXIES: listOf(normaliseRange, 'an address or a range like 10.0.0.0/8').default([]),
+  OUTBOUND: oneOf(['public', 'loopback']).default('public'),
+  DNS_SERVERS: listOf(dnsServer, 'an address like 192.0.2.53 or 192.0.2.53:5353').default([]),
+  SMTP_URL: url(['smtp', 'smtps'], 'smtp://user:password@host:587').optional(),
+  MAIL_FROM: z
+    .string()
+    .regex(/^(?:[^\s<>@]+@[^\s<>@]+|[^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>)$/, 'must be an address, or: Name <address>')
+    .optional(),
+  OIDC_ISSUER: url(['http', 'https'], 'https://accounts.example.com').optional(),
+  OIDC_CLIENT_ID: z.string().optional(),
+  OIDC_CLIENT_SECRET: z.string().optional(),
+  OIDC_NAME: z.string().max(60, 'must have at most 60 characters').default('single sign-on'),
+  LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+})
+
+export type CheckedVariables = z.output<typeof variablesSchema>

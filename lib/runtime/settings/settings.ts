@@ -1,0 +1,56 @@
+import { homedir } from 'node:os'
+import { resolve } from 'node:path'
+import type { Config, OidcConfig } from '@/lib/platform/config'
+import { StartError } from '../start-error'
+import type { Variables } from './env-file'
+import { type CheckedVariables, variablesSchema } from './schema'
+
+type Generated = 'databaseUrl' | 'redisUrl' | 'secretKey'
+
+/** What the operator chose. Null stands for what is left to us to provide. */
+export type Settings = Omit<Config, Generated> & Record<Generated, string | null>
+
+export const SETTING_NAMES = Object.keys(variablesSchema.shape)
+
+/** A blank value counts as none. Every bad one is named in a single line. */
+export function parseSettings(variables: Variables): Settings {
+  const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, variables[name]?.trim() || undefined]))
+  const { data, error } = variablesSchema.safeParse(given)
+  if (error) throw new StartError(error.issues.map(({ path, message }) => `${String(path[0])} ${message}.`).join(' '))
+
+  const portalUrl = data.PORTAL_URL ?? new URL(`http://localhost:${data.PORT}`).origin
+  return {
+    host: data.HOST,
+    port: data.PORT,
+    gatewayPort: data.GATEWAY_PORT,
+    portalUrl,
+    // No shell expands a tilde in .env.
+    dataDir: resolve(data.DATA_DIR.replace(/^~(?=$|[/\\])/, () => homedir())),
+    databaseUrl: data.DATABASE_URL ?? null,
+    redisUrl: data.REDIS_URL ?? null,
+    secretKey: data.SECRET_KEY ?? null,
+    adminToken: data.ADMIN_TOKEN ?? null,
+    trustedProxies: data.TRUSTED_PROXIES,
+    outbound: data.OUTBOUND,
+    dnsServers: data.DNS_SERVERS,
+    smtpUrl: data.SMTP_URL ?? null,
+    mailFrom: data.MAIL_FROM ?? (data.SMTP_URL ? `no-reply@${new URL(portalUrl).hostname}` : null),
+    oidc: readOidc(data),
+    logLevel: data.LOG_LEVEL,
+  }
+}
+
+function readOidc(data: CheckedVariables): OidcConfig | null {
+  const { OIDC_ISSUER: issuer, OIDC_CLIENT_ID: clientId, OIDC_CLIENT_SECRET: clientSecret } = data
+  if (issuer && clientId && clientSecret) return { issuer, clientId, clientSecret, name: data.OIDC_NAME }
+  const names = ['OIDC_ISSUER', 'OIDC_CLIENT_ID', 'OIDC_CLIENT_SECRET'] as const
+  const missing = names.filter((name) => !data[name])
+  if (missing.length === names.length) return null
+  throw new StartError(`${missing.join(' and ')} must be set too, or single sign-on cannot work.`)
+}
+
+/** How this machine reaches a server of ours. */
+export function localUrl(host: string, port: number): string {
+  const address = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host
+  return `http://${address.includes(':') ? `[${address}]` : address}:${port}`
+}

@@ -1,0 +1,35 @@
+import { pruneIdentity } from '@/lib/identity/prune'
+import { warnOfExpiringKeys } from '@/lib/licensing/key-expiry'
+import { DAY_MS } from '@/lib/platform/clock'
+import type { Context } from '@/lib/platform/context'
+
+export interface ScheduledJob {
+  name: string
+  /** Five cron fields, in UTC. */
+  schedule: string
+  run(context: Context): Promise<unknown>
+}
+
+export const SCHEDULED_JOBS: ScheduledJob[] = [
+  { name: 'warn_of_expiring_keys', schedule: '7 * * * *', run: warnOfExpiringKeys },
+  { name: 'prune_identity', schedule: '23 * * * *', run: pruneIdentity },
+  { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
+]
+
+const TALLY_LIFE_MS = 30 * DAY_MS
+const NODE_LIFE_MS = 60 * DAY_MS
+
+export async function pruneGateRecords({ db, now }: Context): Promise<void> {
+  await db.shippedTally.deleteMany({ where: { at: { lt: new Date(now() - TALLY_LIFE_MS) } } })
+  const longAgo = new Date(now() - NODE_LIFE_MS)
+  // A node that has stopped has no time of its own but the one that its id begins with.
+  const idOfLongAgo = `node_${longAgo.getTime().toString(16).padStart(12, '0')}`
+  await db.gateNode.deleteMany({
+    where: {
+      AND: [
+        { OR: [{ seenAt: { lt: longAgo } }, { seenAt: null, id: { lt: idOfLongAgo } }] },
+        { OR: [{ recoveredAt: { lt: longAgo } }, { recoveredAt: null }] },
+      ],
+    },
+  })
+}

@@ -1,0 +1,35 @@
+// What `npm start`, `npm run demo` and `npm test` run. It works in a fresh clone, so it imports no package.
+import { findBrowser } from './browser.mjs'
+import { runNode, StepFailure } from './run.mjs'
+import { prepare } from './steps.mjs'
+
+const VITEST = ['node_modules/vitest/vitest.mjs', 'run']
+const PLAYWRIGHT = ['node_modules/@playwright/test/cli.js', 'test']
+
+const [command = '', ...args] = process.argv.slice(2)
+const isDev = args.includes('--dev') || process.env.TEST_DEV === '1'
+
+/** @type {Record<string, () => Promise<void>>} */
+const SUITES = {
+  unit: () => runNode('The unit tests', [...VITEST, '--project=unit', ...args], { env: { NODE_ENV: 'test' } }),
+  system: () => runNode('The system tests', [...VITEST, '--project=system', ...args], { env: { NODE_ENV: 'test' } }),
+  browser: async () =>
+    runNode('The browser tests', [...PLAYWRIGHT, ...args], { env: { BROWSER_PATH: await findBrowser() } }),
+}
+
+try {
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number)
+  if (major < 20 || (major === 20 && minor < 19)) {
+    throw new StepFailure(`Node 20.19 or later is needed, and this is ${process.versions.node}.`)
+  }
+  await prepare({ withPages: !isDev && command !== 'test:unit' })
+
+  if (command === 'test') for (const runSuite of Object.values(SUITES)) await runSuite()
+  else if (command.startsWith('test:')) await SUITES[command.slice('test:'.length)]?.()
+  // The command line reads the same arguments, and runs in this process so that it gets npm's signals.
+  else if (command !== 'build') await import('../../bin/wayleave.mjs')
+} catch (error) {
+  if (!(error instanceof StepFailure)) throw error
+  console.error(`wayleave: ${error.message}`)
+  process.exitCode = 1
+}

@@ -1,0 +1,83 @@
+import fs from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { lockFolder } from '../../lib/runtime/processes/folder-lock.mjs'
+import { fingerprint, isInstalled, unlessFresh } from './freshness.mjs'
+import { ROOT, runNode, StepFailure } from './run.mjs'
+
+const SCHEMA = ['package-lock.json', 'prisma/schema']
+const BUNDLE = [...SCHEMA, 'lib', 'tsconfig.json', 'scripts/bootstrap/steps.mjs']
+const PAGES = [...SCHEMA, 'app', 'components', 'middleware.ts', 'next.config.ts', 'postcss.config.mjs', 'tsconfig.json']
+/** Next imports nothing from these. */
+const NOT_IN_PAGES = ['cli', 'runtime']
+
+/**
+ * Installs and builds whatever is missing or stale.
+ * @param {{ withPages: boolean }} options
+ * @returns {Promise<void>}
+ */
+export async function prepare({ withPages }) {
+  const release = await waitForTurn()
+  try {
+    await install()
+    await generateClient()
+    await bundle()
+    if (withPages) await buildPages()
+  } finally {
+    release()
+  }
+}
+
+/** Two commands in one checkout must not build over each other. */
+async function waitForTurn() {
+  for (let tries = 0; ; tries++) {
+    const lock = await lockFolder(join(ROOT, '.build-lock'))
+    if (lock.heldBy === null) return lock.release
+    if (tries === 2) console.error(`Waiting for ${lock.heldBy}, which is building.`)
+    await sleep(500)
+  }
+}
+
+async function install() {
+  if (isInstalled(ROOT)) return
+  const npm = process.env.npm_execpath
+  if (!npm?.endsWith('npm-cli.js')) throw new StepFailure('The packages are not installed. Run "npm ci".')
+  console.error('Installing packages. This happens once, and takes a minute or two.')
+  // The build needs the development packages, whatever NODE_ENV says.
+  await runNode('Installing', [npm, 'ci', '--include=dev', '--include=optional', '--loglevel=error'])
+}
+
+function generateClient() {
+  return unlessFresh(join(ROOT, 'lib/platform/generated/.stamp'), fingerprint(ROOT, SCHEMA), () =>
+    runNode('Generating the database client', ['node_modules/prisma/build/index.js', 'generate'], { isQuiet: true }),
+  )
+}
+
+function bundle() {
+  return unlessFresh(join(ROOT, 'dist/.stamp'), fingerprint(ROOT, BUNDLE), async () => {
+    const { build } = await import('esbuild')
+    fs.rmSync(join(ROOT, 'dist'), { recursive: true, force: true })
+    await build({
+      absWorkingDir: ROOT,
+      entryPoints: { cli: 'lib/cli/main.ts', 'role-process': 'lib/runtime/launcher/role-process.ts' },
+      outdir: 'dist',
+      bundle: true,
+      splitting: true,
+      packages: 'external',
+      platform: 'node',
+      target: 'node20.19',
+      format: 'esm',
+    })
+  })
+}
+
+function buildPages() {
+  const libraries = fs.readdirSync(join(ROOT, 'lib')).filter((name) => !NOT_IN_PAGES.includes(name))
+  const inputs = fingerprint(ROOT, [...PAGES, ...libraries.sort().map((name) => `lib/${name}`)])
+  return unlessFresh(join(ROOT, '.next/.stamp'), inputs, () => {
+    console.error('Building the portal. This happens after each change, and takes a minute or two.')
+    // A Turbopack build reaches packages through symlinks, which do not survive being packed or copied.
+    const args = ['node_modules/next/dist/bin/next', 'build', '--webpack']
+    return runNode('Building the portal', args, { env: { NODE_ENV: 'production' }, isQuiet: true })
+  })
+}
