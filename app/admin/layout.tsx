@@ -15,6 +15,7 @@ import {
   Users,
 } from 'lucide-react'
 import type { ReactNode } from 'react'
+import { requireSetupDone } from '@/app/setup/guard'
 import { type NavGroup, SidebarShell } from '@/components/shell/sidebar-shell'
 import { requireStaffPage } from '@/lib/identity/request-context'
 import { signOutAction } from '@/lib/identity/session-actions'
@@ -55,6 +56,7 @@ function navigation(waitingRequests: number): NavGroup[] {
 
 export default async function AdminLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const context = await requireStaffPage()
+  await requireSetupDone(context)
   const { name, email, staffRole, memberships } = context.caller
   const waiting = await listLicenses(context, { status: 'pending', limit: 1 })
   return (
