@@ -15,6 +15,9 @@ export function createPool(databaseUrl: string, log: Log, limits: PoolLimits): P
     connectionTimeoutMillis: Math.min(limits.queryTimeoutMs, 10_000),
     query_timeout: limits.queryTimeoutMs,
     keepAlive: true,
+    // Prisma sends and reads times without a zone, so the session must be in UTC whatever the server's default.
+    // oxlint-disable-next-line typescript/no-misused-promises -- the pool awaits this, though its types say void
+    onConnect: (client) => client.query("SET TIME ZONE 'UTC'"),
   })
   // Without listeners, a dropped connection would end the process. The query in progress still gets its error.
   pool.on('error', (error) => log.debug({ reason: error.message }, 'an idle Postgres connection dropped'))

@@ -1,5 +1,4 @@
 // What `npm start`, `npm run demo` and `npm test` run. It works in a fresh clone, so it imports no package.
-import { findBrowser } from './browser.mjs'
 import { runNode, StepFailure } from './run.mjs'
 import { prepare } from './steps.mjs'
 
@@ -13,8 +12,7 @@ const isDev = args.includes('--dev') || process.env.TEST_DEV === '1'
 const SUITES = {
   unit: () => runNode('The unit tests', [...VITEST, '--project=unit', ...args], { env: { NODE_ENV: 'test' } }),
   system: () => runNode('The system tests', [...VITEST, '--project=system', ...args], { env: { NODE_ENV: 'test' } }),
-  browser: async () =>
-    runNode('The browser tests', [...PLAYWRIGHT, ...args], { env: { BROWSER_PATH: await findBrowser() } }),
+  browser: () => runNode('The browser tests', [...PLAYWRIGHT, ...args]),
 }
 
 try {

@@ -6,6 +6,7 @@ import { reasonOf } from '@/lib/platform/outage'
 export interface Supervisable {
   /** Resolves with how it ended. Missing for a role that runs in this process. */
   ended?: Promise<string>
+  child?: { pid?: number }
   stop(): Promise<void>
 }
 
@@ -43,7 +44,10 @@ export class Supervisor {
 
   #start<Running extends Supervisable>(name: string, start: () => Promise<Running>): Promise<Running> {
     this.#stopping.signal.throwIfAborted()
-    const starting = start()
+    const starting = start().then((running) => {
+      if (running.child) this.#log.info({ name, pid: running.child.pid }, 'started')
+      return running
+    })
     this.#current.set(name, starting)
     return starting
   }

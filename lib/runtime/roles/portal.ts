@@ -18,6 +18,8 @@ export async function startPortal(config: Config, log: Log, isDev = false): Prom
   portalServices.set(services)
   portalGate.set(gate)
 
+  // Next and its configuration take the current folder for the project's.
+  process.chdir(PACKAGE_ROOT)
   process.env.NEXT_TELEMETRY_DISABLED = '1'
   // After a form's redirect Next fetches the new page from itself. Unset, it would go to whatever Host names.
   process.env.__NEXT_PRIVATE_ORIGIN = localUrl(config.host, config.port)

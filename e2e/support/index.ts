@@ -1,0 +1,75 @@
+import { test as base, expect, type Page } from '@playwright/test'
+import { type MailServer, startMailServer } from '@/test/mail-server'
+import { startWayleave, type Wayleave, type WayleaveOptions } from '@/test/wayleave'
+
+export { expect } from '@playwright/test'
+export { expectAccessible } from './accessibility'
+
+export interface Install {
+  wayleave: Wayleave
+  /** Gets the install's mail if `hasMail`; otherwise the install has no SMTP_URL. */
+  mail: MailServer
+}
+
+interface InstallOptions extends WayleaveOptions {
+  hasMail?: boolean
+}
+
+/**
+ * A fresh install for the tests of this file or `describe` block, which then run in order and share it.
+ * Its fields are there from the first `beforeAll` on. `page.goto('/path')` goes to its portal.
+ */
+export function useInstall(options: InstallOptions | (() => Promise<InstallOptions>) = {}): Install {
+  const install = {} as Install
+  test.describe.configure({ mode: 'serial' })
+  test.beforeAll(async () => {
+    const { hasMail, env, ...rest } = typeof options === 'function' ? await options() : options
+    install.mail = await startMailServer()
+    const mailSettings = hasMail ? { SMTP_URL: install.mail.url, MAIL_FROM: 'licensing@publisher.example' } : {}
+    install.wayleave = await startWayleave({ ...rest, env: { ...mailSettings, ...env } })
+    current = install
+  })
+  test.afterEach(async () => {
+    const { status, expectedStatus } = test.info()
+    if (status !== expectedStatus)
+      await test.info().attach('server output', { body: install.wayleave.command.output() })
+  })
+  test.afterAll(async () => {
+    await install.wayleave?.close()
+    await install.mail?.close()
+  })
+  return install
+}
+
+let current: Install | undefined
+
+/** Every test also fails on an uncaught error in a page, or on anything that the content security policy blocks. */
+export const test = base.extend<{ newPage: () => Promise<Page>; pageFaults: string[] }>({
+  // oxlint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
+  baseURL: ({}, provide) => provide(current?.wayleave.portalUrl),
+  // oxlint-disable-next-line no-empty-pattern
+  async pageFaults({}, provide) {
+    const faults: string[] = []
+    await provide(faults)
+    expect(faults).toEqual([])
+  },
+  page: ({ page, pageFaults }, provide) => provide(watched(page, pageFaults)),
+  /** A page with cookies of its own: a second person. */
+  async newPage({ browser, baseURL, pageFaults }, provide) {
+    const pages: Page[] = []
+    await provide(async () => {
+      const page = await (await browser.newContext({ baseURL })).newPage()
+      pages.push(page)
+      return watched(page, pageFaults)
+    })
+    await Promise.all(pages.map((page) => page.context().close()))
+  },
+})
+
+function watched(page: Page, faults: string[]): Page {
+  page.on('pageerror', (error) => faults.push(`${page.url()}: ${error.message}`))
+  page.on('console', (message) => {
+    if (message.text().includes('Content Security Policy')) faults.push(`${page.url()}: ${message.text()}`)
+  })
+  return page
+}

@@ -1,0 +1,33 @@
+import { defineConfig } from '@playwright/test'
+import { findBrowser } from './scripts/bootstrap/browser.mjs'
+
+const isDev = process.env.TEST_DEV === '1'
+// Found once: the workers inherit it.
+process.env.BROWSER_PATH = await findBrowser()
+
+export default defineConfig({
+  testDir: 'e2e',
+  globalSetup: './test/global-setup.ts',
+  tsconfig: './tsconfig.json',
+  // A checkout can run only one development server.
+  workers: isDev ? 1 : 2,
+  forbidOnly: true,
+  timeout: 180_000,
+  expect: { timeout: isDev ? 45_000 : 15_000 },
+  reporter: 'list',
+  use: {
+    actionTimeout: isDev ? 60_000 : 30_000,
+    screenshot: 'only-on-failure',
+    locale: 'en-US',
+    timezoneId: 'UTC',
+    contextOptions: { reducedMotion: 'reduce' },
+    launchOptions: {
+      executablePath: process.env.BROWSER_PATH,
+      // The browser keeps to this machine, as the product does under OUTBOUND=loopback.
+      args: [
+        '--no-proxy-server',
+        '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1',
+      ],
+    },
+  },
+})
