@@ -18,6 +18,7 @@ import { countAttempt, networkOf } from './throttle'
 // The domain functions decide who gets a sign-in, and no route of next-auth's but the OIDC callback is served.
 
 const SIGN_IN_COOKIE = 'session'
+const NEXT_COOKIE = 'next'
 
 /** Why single sign-on failed, as the sign-in page gets it in `?error=`. */
 export type OidcFailure = 'failed' | 'no_email' | 'unverified' | 'throttled'
@@ -48,9 +49,9 @@ export async function beginOidc(context: Context, next: unknown): Promise<string
     const { signIn } = createAuth(context, { providers: oidcProviders(context) })
     const url = String(await signIn('oidc', { redirect: false, redirectTo: ownPath(next) ?? '/' }))
     // next-auth reports a provider that cannot be reached by pointing back at the portal.
-    return url.startsWith(`${context.config.portalUrl}/`) ? failurePath('failed') : url
+    return url.startsWith(`${context.config.portalUrl}/`) ? failurePath('failed', next) : url
   } catch (error) {
-    return failurePath(failureOf(context, error))
+    return failurePath(failureOf(context, error), next)
   }
 }
 
@@ -58,6 +59,8 @@ export async function beginOidc(context: Context, next: unknown): Promise<string
 export async function finishOidc(context: Context, request: NextRequest): Promise<Response> {
   const { portalUrl } = context.config
   const headers = new Headers({ 'cache-control': 'no-store' })
+  const wanted = request.cookies.get(portalCookie(context.config, NEXT_COOKIE).name)?.value.slice(portalUrl.length)
+  const next = wanted === '/' ? undefined : ownPath(wanted)
   let outcome: Promise<NewSignIn> | undefined
   let path: string
   try {
@@ -74,11 +77,9 @@ export async function finishOidc(context: Context, request: NextRequest): Promis
     const answer = await handlers.GET(request)
     for (const cookie of answer.headers.getSetCookie()) headers.append('set-cookie', cookie)
     const signIn = await outcome
-    const next = answer.headers.get('location')?.slice(portalUrl.length)
-    if (signIn) path = (next !== '/' && ownPath(next)) || homePath(signIn.isStaff)
-    else path = failurePath('failed')
+    path = signIn ? (next ?? homePath(signIn.isStaff)) : failurePath('failed', next)
   } catch (error) {
-    path = failurePath(failureOf(context, error))
+    path = failurePath(failureOf(context, error), next)
   }
   headers.set('location', portalUrl + path)
   return new Response(null, { status: 303, headers })
@@ -98,7 +99,7 @@ function createAuth(
     session: { strategy: 'jwt', maxAge: SIGN_IN_LIFE_MS / SECOND_MS },
     cookies: {
       sessionToken: portalCookie(config, SIGN_IN_COOKIE),
-      callbackUrl: portalCookie(config, 'next'),
+      callbackUrl: portalCookie(config, NEXT_COOKIE),
       csrfToken: portalCookie(config, 'csrf'),
       pkceCodeVerifier: portalCookie(config, 'pkce'),
       state: portalCookie(config, 'state'),
@@ -138,8 +139,9 @@ function cookieKey(config: Config): string {
   return deriveKey(config.secretKey, 'sign-in cookie').toString('hex')
 }
 
-function failurePath(failure: OidcFailure): string {
-  return `/sign-in?error=${failure}`
+function failurePath(failure: OidcFailure, next: unknown): string {
+  const path = ownPath(next)
+  return `/sign-in?${new URLSearchParams({ error: failure, ...(path && { next: path }) }).toString()}`
 }
 
 function failureOf({ log }: Services, error: unknown): OidcFailure {
