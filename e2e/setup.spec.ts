@@ -41,9 +41,14 @@ test('the wizard resumes in another browser, tests the origin, and lets the site
   await expect(page.getByText('Nothing is listening at')).toBeVisible()
   await expectAccessible(page)
 
-  const origin = createServer((_request, response) => response.end('home'))
+  const origin = createServer(({ headers }, response) =>
+    response.writeHead(headers.host === 'www.example.com' ? 200 : 404).end(),
+  )
   await once(origin.listen(0, '127.0.0.1'), 'listening')
   await page.getByLabel('Origin').fill(`http://127.0.0.1:${(origin.address() as AddressInfo).port}`)
+  await press(page, 'Test connection')
+  await expect(page.getByText('It may expect another Host header.')).toBeVisible()
+  await page.getByLabel('Send the visitor’s Host header').check()
   await press(page, 'Test connection')
   await expect(page.getByText('The origin answered 200.')).toBeVisible()
   origin.close().closeAllConnections()
@@ -52,6 +57,7 @@ test('the wizard resumes in another browser, tests the origin, and lets the site
 
   await page.getByRole('link', { name: 'Back' }).click()
   await expect(page.getByLabel('Host names')).toHaveValue('www.example.com')
+  await expect(page.getByLabel('Send the visitor’s Host header')).toBeChecked()
   await page.getByRole('radio', { name: 'The sample site' }).check()
   await press(page, 'Continue')
   await expectHeading(page, 'Choose your plans')

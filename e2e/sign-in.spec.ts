@@ -138,6 +138,21 @@ test("the address's owner takes a squatted account back by a reset, then changes
   await signIn(page, { ...login, password: 'the third passphrase' })
 })
 
+test('someone who opens the link in another browser can keep their password', async ({ page, newPage }) => {
+  const login = sampleLogin('Traveller')
+  await signUp(page, login)
+  const phone = await newPage()
+  await phone.goto(await linkTo(login.email, /^Confirm/))
+  await press(phone, 'Keep my password')
+  await expectHeading(phone, 'Sign in')
+  await signIn(phone, login)
+  await press(phone, 'Confirm address')
+  await expectHeading(phone, 'Overview')
+  await page.goto('/account')
+  await expect(page.getByText('Verified', { exact: true })).toBeVisible()
+  await expect(page.getByLabel('Current password')).toBeVisible()
+})
+
 test('guessing is throttled, and next-auth has no route round the form', async ({ page, request }) => {
   await page.goto('/sign-in')
   for (let guess = 0; guess < 10; guess++) {

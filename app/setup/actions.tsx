@@ -2,7 +2,7 @@
 
 import { redirect } from 'next/navigation'
 import { OriginCheck } from '@/components/admin/site-fields'
-import { readOptional, readRaw, readText, readWords } from '@/components/forms/read'
+import { readChecked, readOptional, readRaw, readText, readWords } from '@/components/forms/read'
 import type { FormResult } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { writeSignInCookie } from '@/lib/identity/auth'
@@ -35,9 +35,17 @@ export async function saveSiteAction(data: FormData): Promise<FormResult> {
   return runAction(async () => {
     const context = await requestContext()
     const origin = readText(data, 'source') === 'sample' ? SAMPLE_ORIGIN : readText(data, 'origin')
-    if (readText(data, 'intent') === 'test')
-      return { view: <OriginCheck check={await checkOrigin(context, { origin })} /> }
-    await saveFirstSite(context, { name: readText(data, 'name'), hosts: readWords(data, 'hosts'), origin })
+    const site = {
+      name: readText(data, 'name'),
+      hosts: readWords(data, 'hosts'),
+      origin,
+      preserve_host: readChecked(data, 'preserve_host'),
+    }
+    if (readText(data, 'intent') === 'test') {
+      const host = site.preserve_host ? site.hosts[0] : undefined
+      return { view: <OriginCheck check={await checkOrigin(context, { origin, host })} /> }
+    }
+    await saveFirstSite(context, site)
     return { goTo: '/setup/plans' }
   })
 }

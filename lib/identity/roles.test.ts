@@ -22,8 +22,20 @@ describe('the staff', () => {
   test('two owners who leave at once leave one behind', async () => {
     await people.services.db.user.deleteMany({ where: { staffRole: 'owner' } })
     const [one, other] = [await people.addUser('owner'), await people.addUser('owner')]
-    const leaving = [removeStaff(one, one.caller.id), changeStaffRole(other, other.caller.id, { role: 'admin' })]
-    expect(await outcomesOf(leaving)).toEqual(['conflict', 'ok'])
+    // Holding back writes to users makes the two transactions overlap for certain.
+    const { pool } = people.services
+    const holder = await pool.connect()
+    await holder.query('BEGIN; LOCK users IN SHARE MODE')
+    const leaving = outcomesOf([
+      removeStaff(one, one.caller.id),
+      changeStaffRole(other, other.caller.id, { role: 'admin' }),
+    ])
+    const blocked = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`
+    await expect.poll(async () => (await pool.query(blocked)).rowCount).toBe(2)
+    await holder.query('COMMIT')
+    holder.release()
+
+    expect(await leaving).toEqual(['conflict', 'ok'])
     expect(await people.services.db.user.count({ where: { staffRole: 'owner' } })).toBe(1)
   })
 

@@ -30,7 +30,7 @@ export async function findFirstSite(context: Context): Promise<SiteView | undefi
 /** A new site starts in shadow mode. Coming back to the step edits it, and keeps the settings that the step lacks. */
 export async function saveFirstSite(
   context: Context,
-  fields: { name: string; hosts: string[]; origin: string },
+  fields: { name: string; hosts: string[]; origin: string; preserve_host?: boolean },
 ): Promise<SiteView> {
   await requireUnfinished(context)
   const site = await findFirstSite(context)

@@ -38,6 +38,9 @@ export default async function PlansStep(): Promise<ReactNode> {
         {starters.length < STARTER_PLANS.length && <Callout>The plans that you already have stay as they are.</Callout>}
         {starters.length > 0 && (
           <>
+            <div className="max-w-48">
+              <TextField name="currency" label="Currency" defaultValue="USD" autoCapitalize="characters" />
+            </div>
             <div className="grid grid-cols-1 gap-3 md:grid-cols-3">
               {starters.map((starter) => (
                 <StarterPlan key={starter.slug} {...starter} />
@@ -47,9 +50,6 @@ export default async function PlansStep(): Promise<ReactNode> {
               Write one path a line. <Code>/blog/</Code> covers all below it, and <Code>*</Code> matches anything. A
               priced plan always waits for your approval.
             </p>
-            <div className="max-w-48">
-              <TextField name="currency" label="Currency" defaultValue="USD" autoCapitalize="characters" />
-            </div>
             <Disclosure summary="Terms that labs accept">
               <TextAreaField
                 name="terms"
@@ -71,7 +71,12 @@ function StarterPlan({ slug, plan }: (typeof STARTER_PLANS)[number]): ReactNode 
     <fieldset aria-label={plan.name} className="flex min-w-0 flex-col gap-4 rounded-lg border bg-paper p-4">
       <CheckboxField name={`include-${slug}`} label={`Offer ${plan.name}`} defaultChecked />
       <TextField name={`${slug}.name`} label="Name" defaultValue={plan.name} />
-      <TextField name={`${slug}.price.base`} label="Price a month" inputMode="decimal" defaultValue={plan.price.base} />
+      <TextField
+        name={`${slug}.price.base`}
+        label="Price a month"
+        inputMode="decimal"
+        defaultValue={formatNumber(Number(plan.price.base))}
+      />
       <TextField
         name={`${slug}.rate_limit.requests`}
         label="Requests an hour"

@@ -1,6 +1,7 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { HostsField } from '@/components/admin/site-fields'
+import { CheckboxField } from '@/components/forms/choices'
 import { TextField } from '@/components/forms/fields'
 import { Form, SubmitButton } from '@/components/forms/form'
 import { CardShell } from '@/components/shell/card-shell'
@@ -47,6 +48,12 @@ export default async function SiteStep(): Promise<ReactNode> {
                 defaultValue={ownSite?.origin}
                 placeholder="http://10.0.0.5:8000"
                 hint="Your own web server, as the gateway reaches it."
+              />
+              <CheckboxField
+                name="preserve_host"
+                label="Send the visitor’s Host header"
+                defaultChecked={ownSite?.preserve_host}
+                hint="For a server that hosts several sites at one address."
               />
               <Buttons>
                 <SubmitButton variant="secondary" name="intent" value="test">
