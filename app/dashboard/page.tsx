@@ -9,6 +9,7 @@ import { AutoRefresh } from '@/components/ui/auto-refresh'
 import { ButtonLink } from '@/components/ui/button'
 import { Card } from '@/components/ui/card'
 import { PageHeader } from '@/components/ui/page-header'
+import { orBadFilter } from '@/components/ui/query'
 import { requireLab } from '@/lib/identity/request-context'
 import { DEFAULT_REPORT_DAYS } from '@/lib/ledger/report-scope'
 import { trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
@@ -24,7 +25,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
   const [licenses, traffic, paths] = await Promise.all([
     listLicenses(context, scope),
     trafficByDay(context, scope),
-    trafficByPath(context, { ...scope, limit: SHOWN_ROWS }),
+    orBadFilter(trafficByPath(context, { ...scope, limit: SHOWN_ROWS })),
   ])
   const live = licenses.data.filter(({ status }) => status !== 'ended')
   const period = `The last ${DEFAULT_REPORT_DAYS} days, in UTC.`
@@ -61,7 +62,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
               </ButtonLink>
             }
           >
-            <TopPaths paths={paths.data} />
+            {paths.value ? <TopPaths paths={paths.value.data} /> : <p className="text-muted">{paths.problem}</p>}
           </Card>
           <RecentRefusals context={context} customerId={customer.id} />
         </>

@@ -3,9 +3,12 @@ import { getKey } from '@/lib/licensing/keys'
 import { putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense } from '@/lib/licensing/license-status'
 import { putSite } from '@/lib/licensing/sites'
-import { DAY_MS } from '@/lib/platform/clock'
+import { DAY_MS, MINUTE_MS } from '@/lib/platform/clock'
+import { Prisma } from '@/lib/platform/generated/client'
 import { newMarket, REFUSED, SITE } from '@/test/market'
 import { appendRecords } from './append'
+import { LARGE_RANKING_ROWS } from './large-rankings'
+import { queryReport } from './report-query'
 import { exportRequests } from './request-export'
 import { listRequests, MAX_COUNTED_REQUESTS, recentRefusals } from './requests'
 import { trafficBy, trafficByDay, trafficByPath } from './traffic'
@@ -167,4 +170,26 @@ test('text in the export stays text in a spreadsheet', async () => {
   expect(csv).toContain(`,"'=SUM(1,""2"")"\r\n`)
   expect(csv).toContain(`,"/a\nb",429,refused,rate_limited,false,0,`)
   expect(csv).toContain(",'@bot,")
+})
+
+test('a large ranking of paths is summed once a minute, and only for the lab that it belongs to', async () => {
+  const { admin, licensedLab, record, eventOf, advance } = await newMarket()
+  const [big, small] = [await licensedLab(), await licensedLab()]
+  const crawl = Array.from({ length: LARGE_RANKING_ROWS }, (_, index) => eventOf(big, { path: `/${index}` }))
+  await appendRecords(admin.pool, 'node_test', crawl)
+  const totals = async () => [(await trafficByPath(big.owner)).total, (await trafficByPath(small.owner)).total]
+
+  expect(await totals()).toEqual([LARGE_RANKING_ROWS, 0])
+  await Promise.all([record(big, {}), record(small, {})])
+  expect(await totals()).toEqual([LARGE_RANKING_ROWS, 1])
+  advance(MINUTE_MS)
+  expect(await totals()).toEqual([LARGE_RANKING_ROWS + 1, 1])
+})
+
+test('a report runs under a time limit, and one that Postgres stops asks for fewer days', async () => {
+  const { admin } = await newMarket()
+  expect(await queryReport(admin, Prisma.sql`SHOW statement_timeout`)).toEqual([{ statement_timeout: '8s' }])
+  const stopped = queryReport(admin, Prisma.sql`SELECT pg_cancel_backend(pg_backend_pid()), pg_sleep(1)`)
+  await expect(stopped).rejects.toMatchObject({ code: 'too_large', message: expect.stringContaining('fewer days') })
+  expect((await listRequests(admin)).total).toBe(0)
 })

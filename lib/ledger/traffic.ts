@@ -12,6 +12,7 @@ import {
   parseQuery,
   writeCursor,
 } from '@/lib/platform/paging'
+import { largeRankingCache } from './large-rankings'
 import { queryReport } from './report-query'
 import { addDays, crawlerFields, type ReportScope, reportScope, scopeFields } from './report-scope'
 
@@ -134,19 +135,19 @@ export async function trafficBy(
   )
 }
 
+const keepIfLarge = largeRankingCache<List<PathTrafficView>>()
+
 /** Busiest first. Only requests with a license, and those of AI crawlers, are kept by path. */
 export async function trafficByPath(context: Context, input?: unknown): Promise<List<PathTrafficView>> {
   const query = parseQuery(pathTrafficQuery, input)
   const scope = await reportScope(context, query)
-  return readRanking<PathTrafficView>(
-    context,
-    query,
-    sql`SELECT coalesce(slug, site_id) AS site, path, sum(requests)::float8 AS requests,
+  const paths = sql`SELECT coalesce(slug, site_id) AS site, path, sum(requests)::float8 AS requests,
         sum(refused_requests)::float8 AS refused, sum(billable_requests)::float8 AS billable_requests,
         sum(billable_bytes)::float8 AS billable_bytes
       FROM ${rowsOf('path_days', scope)} LEFT JOIN sites ON sites.id = site_id
-      WHERE ${matches(sql`path`, query.search)} GROUP BY 1, 2`,
-  )
+      WHERE ${matches(sql`path`, query.search)} GROUP BY 1, 2`
+  const key = JSON.stringify([paths.text, paths.values, query.limit, query.cursor])
+  return keepIfLarge(context, key, () => readRanking(context, query, paths))
 }
 
 function matches(column: Prisma.Sql, search: string | undefined): Prisma.Sql {

@@ -3,7 +3,6 @@ import type { ReactNode } from 'react'
 import { scopeFilters } from '@/components/dashboard/own-licenses'
 import { TrafficStats } from '@/components/dashboard/traffic-stats'
 import { BytesChart, TrafficChart } from '@/components/traffic/traffic-chart'
-import { AutoRefresh } from '@/components/ui/auto-refresh'
 import { BadFilter } from '@/components/ui/bad-filter'
 import { Card, CardColumns } from '@/components/ui/card'
 import { EmptyState } from '@/components/ui/empty-state'
@@ -36,7 +35,6 @@ export default async function UsagePage({ searchParams }: { searchParams: Search
       <PageHeader
         title="Usage"
         description={traffic && `${formatDate(traffic.from)} to ${formatDate(traffic.to)}, in UTC.`}
-        actions={<AutoRefresh />}
       />
       <ListToolbar filters={filters} />
       {traffic ? (
