@@ -1,4 +1,7 @@
+import { once } from 'node:events'
 import { readFile } from 'node:fs/promises'
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
 import type { Page } from '@playwright/test'
 import { STARTER_PLANS } from '@/lib/licensing/starter-plans'
 import { LANGUAGES, runSnippet } from '@/test/snippet-runners'
@@ -197,6 +200,33 @@ test('a lab reads why it was declined, withdraws a request, ends its license and
   await press(page, 'Save')
   await expect(page.getByRole('banner')).toContainText('Renamed Lab')
   await expectAccessible(page)
+})
+
+test('the try box follows no redirect, and cuts a large body short', async ({ page }) => {
+  const { wayleave } = install
+  const asked: unknown[] = []
+  const origin = createServer(({ url }, response) => {
+    asked.push(url)
+    if (url === '/moved') response.writeHead(302, { location: '/elsewhere' }).end()
+    else response.end('<h1>Large</h1>'.repeat(20_000))
+  }).listen(0, '127.0.0.1')
+  await once(origin, 'listening')
+  const { port } = origin.address() as AddressInfo
+  await wayleave.api('PUT', '/sites/news', {
+    name: 'Sample News',
+    hosts: ['localhost'],
+    origin: `http://127.0.0.1:${port}`,
+    mode: 'enforce',
+  })
+  await page.goto('/dashboard/try')
+  await signIn(page, member)
+  await page.getByLabel('Key', { exact: true }).fill((await wayleave.license({ listing: 'private' })).key.secret)
+
+  await expect(await tryPath(page, '/moved')).toContainText('The site answered with a redirect')
+  await expect(await tryPath(page, '/large')).toContainText('Body, its first 50 kB<h1>Large</h1>')
+  await expectAccessible(page)
+  expect(asked).toEqual(['/moved', '/large'])
+  origin.close().closeAllConnections()
 })
 
 test('no page is wider than a phone', async ({ page }) => {

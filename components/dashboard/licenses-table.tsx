@@ -6,6 +6,7 @@ import { UsageCell } from '@/components/licensing/usage-meter'
 import { formatRate } from '@/components/ui/format'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
+import { isFree } from '@/lib/billing/price'
 import { usageByLicense } from '@/lib/ledger/usage'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
 import type { Context } from '@/lib/platform/context'
@@ -34,7 +35,7 @@ export async function LicensesTable({
               <Link className="row-link" prefetch={false} href={`/dashboard/licenses/${id}`}>
                 {plan_name}
               </Link>
-              <Subline>{priceText(price)}</Subline>
+              {!isFree(price) && <Subline>{priceText(price)}</Subline>}
             </>
           ),
         },

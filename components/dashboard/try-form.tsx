@@ -6,6 +6,7 @@ import { Form } from '@/components/forms/form'
 import type { FormResult } from '@/components/forms/result'
 import { onAnnouncement } from '@/components/ui/announcements'
 import { Badge } from '@/components/ui/badge'
+import { Callout } from '@/components/ui/callout'
 import { CodeBlock } from '@/components/ui/code'
 import { formatBytes, formatNumber } from '@/components/ui/format'
 import type { Option } from '@/components/ui/select'
@@ -44,7 +45,6 @@ export function TryForm({ sites, site, path }: { sites: Option[]; site?: string;
         name="key"
         label="Key"
         type="password"
-        autoComplete="new-password"
         mono
         value={key}
         onChange={(event) => setKey(event.target.value)}
@@ -59,7 +59,7 @@ export function TryForm({ sites, site, path }: { sites: Option[]; site?: string;
 }
 
 function TrialView({ target, trial }: { target: string; trial: Trial }): ReactNode {
-  const { status, headers, body, isCut, elapsedMs } = trial
+  const { status, headers, body, refusal, isCut, elapsedMs } = trial
   return (
     <section aria-label="Response" className="flex flex-col gap-3 border-t pt-4">
       <p className="flex flex-wrap items-center gap-2">
@@ -67,6 +67,7 @@ function TrialView({ target, trial }: { target: string; trial: Trial }): ReactNo
         <code className="min-w-0 wrap-anywhere">GET {target}</code>{' '}
         <span className="text-muted tabular-nums">{formatNumber(elapsedMs)} ms</span>
       </p>
+      {refusal && <Callout tone="warning">{refusal}</Callout>}
       {status === null ? (
         <p>The site answered with a redirect, which is free. A browser hides where it leads; curl -i shows it.</p>
       ) : (

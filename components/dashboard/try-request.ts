@@ -8,6 +8,8 @@ export interface Trial {
   headers: string
   /** Null if it is not text. */
   body: string | null
+  /** The message of a JSON error, such as the gate's. */
+  refusal: string | null
   isCut: boolean
   elapsedMs: number
 }
@@ -38,8 +40,18 @@ export async function tryRequest(target: string, key: string): Promise<Trial> {
     status: response.type === 'opaqueredirect' ? null : response.status,
     headers: Array.from(response.headers, ([name, value]) => `${name}: ${value}`).join('\n'),
     body: text.includes('\0') ? null : text,
+    refusal: response.ok ? null : errorMessageIn(text),
     isCut,
     elapsedMs: Math.round(performance.now() - startedMs),
+  }
+}
+
+function errorMessageIn(body: string): string | null {
+  try {
+    const { message } = (JSON.parse(body) as { error: { message: unknown } }).error
+    return typeof message === 'string' ? message : null
+  } catch {
+    return null
   }
 }
 

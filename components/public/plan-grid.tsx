@@ -67,7 +67,7 @@ export function approvalText(plan: PlanView): string {
 }
 
 function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[]; action: ReactNode }): ReactNode {
-  const [headline = 'Free', ...extras] = describePrice(plan.price)
+  const [headline = 'No charge', ...extras] = describePrice(plan.price)
   const parts: OfferPart[] = ['rate_limit', 'quota', 'allowed_paths', 'uses']
   if (plan.forbidden_paths.length > 0) parts.splice(-1, 0, 'forbidden_paths')
   return (

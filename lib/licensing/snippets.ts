@@ -67,7 +67,9 @@ async function fetchPage(url) {
     const body = await answer.text()
     if (answer.ok) return body
     const seconds = Number(answer.headers.get('Retry-After'))
-    if (!seconds || body.includes('"quota_exceeded"')) throw new Error(\`\${answer.status} \${body}\`)
+    if (!seconds || body.includes('"quota_exceeded"')) {
+      throw new Error(\`\${answer.status} \${body}\`)
+    }
     await sleep(seconds * 1000)
   }
 }

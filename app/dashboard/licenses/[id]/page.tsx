@@ -16,6 +16,7 @@ import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound, readQuery, type SearchParams, withQuery } from '@/components/ui/query'
 import { Time } from '@/components/ui/time'
 import { requireLab } from '@/lib/identity/request-context'
+import { DEFAULT_REPORT_DAYS } from '@/lib/ledger/report-scope'
 import { trafficByDay } from '@/lib/ledger/traffic'
 import { getUsage } from '@/lib/ledger/usage'
 import type { LicenseDetailView } from '@/lib/licensing/license-schemas'
@@ -55,8 +56,15 @@ export default async function LicensePage({ params, searchParams }: LicensePageP
       <LicenseStanding license={license} />
       <KeysCard context={context} license={license} query={await readQuery(searchParams)} />
       {license.started_at && (
+        <Card title={license.ended_at ? 'Usage in its last month' : 'Usage this month'}>
+          <UsageMeter usage={usage} />
+        </Card>
+      )}
+      {license.status !== 'ended' && <TryCard context={context} license={license} title="Try a request" />}
+      {traffic.totals.requests > 0 && (
         <Card
-          title={license.ended_at ? 'Usage in its last month' : 'Usage this month'}
+          title="Requests by day"
+          description={`The last ${DEFAULT_REPORT_DAYS} days, in UTC.`}
           actions={
             isOfChosenLab && (
               <ButtonLink size="sm" href={withQuery('/dashboard/usage', scope)}>
@@ -65,11 +73,9 @@ export default async function LicensePage({ params, searchParams }: LicensePageP
             )
           }
         >
-          <UsageMeter usage={usage} />
-          {traffic.totals.requests > 0 && <TrafficChart traffic={traffic} />}
+          <TrafficChart traffic={traffic} />
         </Card>
       )}
-      {license.status !== 'ended' && <TryCard context={context} license={license} title="Try a request" />}
       {traffic.totals.refused > 0 && (
         <RecentRefusals
           context={context}
