@@ -48,7 +48,7 @@ export function TryForm({ sites, site, path }: { sites: Option[]; site?: string;
         mono
         value={key}
         onChange={(event) => setKey(event.target.value)}
-        hint="A key made on this page is filled in for you. Leave it blank to see what a crawler without one is told."
+        hint="Paste a key, or leave it blank to see what a crawler without one is told."
       />
       <FieldRow>
         <TextField name="path" label="Path" mono defaultValue={path} />
