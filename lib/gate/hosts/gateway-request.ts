@@ -112,8 +112,8 @@ function bodyOf(request: IncomingMessage, response: ServerResponse): Readable | 
   // Only now, so that a client that is refused is spared the upload.
   if (request.headers.expect) response.writeContinue()
   // undici destroys the body when the origin answers early. The request itself must live to carry that answer.
-  const body = new PassThrough().on('error', () => {}).on('close', () => request.unpipe().resume())
-  return request.pipe(body)
+  const body = request.pipe(new PassThrough())
+  return body.on('error', () => {}).on('close', () => request.resume())
 }
 
 /** A target in absolute form names its own host, which beats the header (RFC 9112, section 3.2.2). */

@@ -2,7 +2,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { Socket } from 'node:net'
 import { inRanges } from '@/lib/platform/addresses'
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
-import { waitAtMost } from '@/lib/platform/repeat'
+import { drainServer } from '@/lib/platform/drain'
 import type { Gate } from '../gate'
 import { refusalAnswer } from '../refusal'
 import { type Gateway, hasBody, send, serve } from './gateway-request'
@@ -12,7 +12,7 @@ export interface GatewayServer {
   /** Not yet listening. */
   server: Server
   /** Takes no more connections, and waits up to `limitMs` for the requests in progress. */
-  drain(limitMs: number): Promise<void>
+  drain: (limitMs: number) => Promise<void>
 }
 
 const SERVER_LIMITS = {
@@ -57,12 +57,8 @@ export function createGateway(gate: Gate): GatewayServer {
 
   async function drain(limitMs: number): Promise<void> {
     gateway.isDraining = true
-    const closed = new Promise((resolve) => server.close(resolve))
     for (const socket of webSockets) socket.destroySoon()
-    // Connections whose response began before the drain go idle when it ends.
-    const sweeper = setInterval(() => server.closeIdleConnections(), 50)
-    await waitAtMost(limitMs, closed)
-    clearInterval(sweeper)
+    await drainServer(server, limitMs)
   }
 
   return { server, drain }

@@ -54,10 +54,21 @@ export async function serveLicensedContent(gate: Gate, request: Request): Promis
     address,
     protocol,
   })
-  return result instanceof Passage ? relay(gate, result, body, request.signal) : responseOf(result)
+  if (!(result instanceof Passage)) return responseOf(result)
+  return relay(gate, result, body, { clientLeft: request.signal, endsByClosing: stamp.httpVersion === '1.0' })
 }
 
-function relay(gate: Gate, passage: Passage, body: Buffer | null, clientLeft: AbortSignal): Promise<Response> {
+interface Connection {
+  clientLeft: AbortSignal
+  endsByClosing: boolean
+}
+
+function relay(
+  gate: Gate,
+  passage: Passage,
+  body: Buffer | null,
+  { clientLeft, endsByClosing }: Connection,
+): Promise<Response> {
   const { site, method, path, query, address } = passage.visit.request
   const publicHost = site.public_url ? new URL(site.public_url).host : (site.hosts[0] ?? site.originUrl.host)
   const route = { publicHost, client: { peer: address, isPeerTrusted: false } }
@@ -65,11 +76,8 @@ function relay(gate: Gate, passage: Passage, body: Buffer | null, clientLeft: Ab
   const headers = [...withoutAuthorization(originHeaders(gate, passage, route)), 'accept-encoding', 'identity']
 
   return new Promise((respond) => {
-    const delivery: Delivery = new Delivery(
-      gate,
-      passage,
-      sinkFor(gate, passage, () => delivery, respond),
-    )
+    const sink = { ...streamingSink(gate, passage, () => delivery, respond), endsByClosing }
+    const delivery: Delivery = new Delivery(gate, passage, sink)
     const decoding = new Decoding(delivery)
     const call = new OriginCall(gate.outbound.origins, { site, method, target: path + query, headers, body }, decoding)
     decoding.source = call
@@ -85,7 +93,12 @@ function relay(gate: Gate, passage: Passage, body: Buffer | null, clientLeft: Ab
   })
 }
 
-function sinkFor(gate: Gate, passage: Passage, delivery: () => Delivery, respond: (response: Response) => void): Sink {
+function streamingSink(
+  gate: Gate,
+  passage: Passage,
+  delivery: () => Delivery,
+  respond: (response: Response) => void,
+): Omit<Sink, 'endsByClosing'> {
   let body: ReadableStreamDefaultController<Uint8Array> | null = null
   const source: UnderlyingDefaultSource<Uint8Array> = {
     start(controller) {
@@ -99,8 +112,6 @@ function sinkFor(gate: Gate, passage: Passage, delivery: () => Delivery, respond
     },
   }
   return {
-    // Next may be speaking HTTP/1.0 to a proxy in front, and does not say.
-    endsByClosing: true,
     head(status, fromOrigin) {
       const hasBody = !NO_BODY_STATUSES.has(status) && passage.visit.request.method !== 'HEAD'
       const strategy = new ByteLengthQueuingStrategy({ highWaterMark: BUFFERED_BYTES })

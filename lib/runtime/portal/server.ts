@@ -5,6 +5,7 @@ import { inRanges } from '@/lib/platform/addresses'
 import { readClient } from '@/lib/platform/client-address'
 import { MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
+import { drainServer } from '@/lib/platform/drain'
 import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
 import { waitAtMost } from '@/lib/platform/repeat'
 import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
@@ -63,7 +64,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     }
 
     const { address, protocol } = readClient(request, isTrusted)
-    request.headers[STAMP_HEADER] = writeStamp({ address, protocol, target })
+    request.headers[STAMP_HEADER] = writeStamp({ address, protocol, httpVersion: request.httpVersion, target })
     // Next takes a form only if its Origin is this header's host, or else Host. A proxy may have rewritten Host.
     delete request.headers['x-forwarded-host']
     delete request.headers['x-forwarded-proto']
@@ -86,11 +87,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
 
   async function drain(limitMs: number): Promise<void> {
     isDraining = true
-    const closed = new Promise((resolve) => server.close(resolve))
-    // Connections whose response began before the drain go idle when it ends.
-    const sweeper = setInterval(() => server.closeIdleConnections(), 50)
-    await waitAtMost(limitMs, closed)
-    clearInterval(sweeper)
+    await drainServer(server, limitMs)
   }
 
   return { server, drain }

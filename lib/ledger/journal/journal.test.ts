@@ -1,0 +1,150 @@
+import { appendFileSync, cpSync, mkdtempSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs'
+import path from 'node:path'
+import { afterAll, expect, onTestFinished, test } from 'vitest'
+import { newId } from '@/lib/platform/ids'
+import { createTestServices } from '@/test/services'
+import { appendRecords } from '../append'
+import type { LedgerEvent } from '../event'
+import { Recorder, UNBILLED_ROWS_PER_SECOND } from '../recorder'
+import { Journal } from './journal'
+import { UNREADABLE_FILE } from './shipping'
+import { JournalWriter } from './writer'
+
+const services = await createTestServices()
+const { pool, log, db } = services
+afterAll(() => services.close())
+
+function setUp() {
+  const dataDir = mkdtempSync(path.join(services.config.dataDir, 'journal-'))
+  const root = path.join(dataDir, 'journal')
+  const licenseId = newId('lcn')
+  const event = (fields: Partial<LedgerEvent> = {}): LedgerEvent => ({
+    id: newId('evt'),
+    at_ms: Date.parse('2027-03-01T23:59:59.999Z'),
+    host: 'gateway',
+    site_id: 'site_a',
+    license_id: licenseId,
+    customer_id: 'cus_a',
+    key_id: `key_${licenseId}`,
+    period_start_ms: Date.parse('2027-02-15T10:00:00.123Z'),
+    method: 'GET',
+    path: '/blog/a',
+    address: '198.51.100.1',
+    user_agent: 'ClaudeBot',
+    crawler: 'ClaudeBot',
+    crawler_class: 'ai_training',
+    decision: 'licensed',
+    reason: null,
+    status: 200,
+    bytes: 100,
+    billable: true,
+    ...fields,
+  })
+  function openJournal() {
+    const journal = new Journal({ pool, log, dataDir, nodeId: newId('node') })
+    onTestFinished(() => journal.close())
+    return journal
+  }
+  /** A writer that looks as if it were in another container, and silent for a minute. */
+  function silentWriter() {
+    const writer = new JournalWriter(path.join(root, newId('node')))
+    const owner = path.join(writer.folder, 'owner')
+    writeFileSync(owner, '1 another-host')
+    utimesSync(owner, new Date(Date.now() - 60_000), new Date(Date.now() - 60_000))
+    return writer
+  }
+  /** The events, and each roll-up's idea of how many are billable. */
+  async function counts() {
+    const where = { licenseId }
+    const sums = await Promise.all([
+      db.usagePeriod.aggregate({ where, _sum: { requests: true } }).then(({ _sum }) => _sum.requests),
+      db.trafficDay.aggregate({ where, _sum: { billableRequests: true } }).then(({ _sum }) => _sum.billableRequests),
+      db.pathDay.aggregate({ where, _sum: { billableRequests: true } }).then(({ _sum }) => _sum.billableRequests),
+    ])
+    return [await db.event.count({ where }), ...sums.map(Number)]
+  }
+  return { root, licenseId, event, openJournal, silentWriter, counts }
+}
+
+test('shipping the same records again, even at the same moment, counts them once', async () => {
+  const { event, counts, licenseId } = setUp()
+  const records = [
+    event(),
+    event(),
+    event({ billable: false, status: 404 }),
+    { ...event({ decision: 'refused' }), requests: 9 },
+  ]
+  await Promise.all([1, 2, 3].map(() => appendRecords(pool, 'node_a', records)))
+  expect(await counts()).toEqual([3, 2, 2, 2])
+  const days = await db.trafficDay.findMany({ where: { licenseId }, orderBy: { decision: 'asc' } })
+  expect(days).toMatchObject([{ day: new Date('2027-03-01'), requests: 3n, billableBytes: 200n }, { requests: 9n }])
+  expect(await db.usagePeriod.findFirst({ where: { licenseId } })).toMatchObject({
+    periodStart: new Date('2027-02-15T10:00:00.123Z'),
+  })
+})
+
+test('a journal ships across segments, and leaves nothing behind when it closes', async () => {
+  const { root, event, openJournal, counts } = setUp()
+  const journal = openJournal()
+  for (let index = 0; index < 4500; index += 1) journal.append(event())
+  await journal.close()
+  expect(await counts()).toEqual([4500, 4500, 4500, 4500])
+  expect(readdirSync(root)).toEqual([])
+})
+
+test("a dead process's journal is shipped once: committed segments again, and without its torn last record", async () => {
+  const { root, event, openJournal, silentWriter, counts } = setUp()
+  const dead = silentWriter()
+  dead.append(JSON.stringify(event()))
+  dead.seal()
+  dead.append(JSON.stringify(event()))
+  appendFileSync(path.join(dead.folder, '0000000002.open'), JSON.stringify(event()).slice(0, -20))
+  cpSync(dead.folder, path.join(root, 'copy'), { recursive: true, preserveTimestamps: true })
+
+  await Promise.all([openJournal().recover(), openJournal().recover()])
+  cpSync(path.join(root, 'copy'), dead.folder, { recursive: true, preserveTimestamps: true })
+  await openJournal().recover()
+  expect(await counts()).toEqual([2, 2, 2, 2])
+  expect(readdirSync(root).filter((name) => name.startsWith(path.basename(dead.folder)))).toEqual([])
+})
+
+test("a living process's journal is left alone, and one taken for dead by mistake loses nothing", async () => {
+  const { root, event, openJournal, silentWriter, counts } = setUp()
+  const living = new JournalWriter(path.join(root, newId('node')))
+  const frozen = silentWriter()
+  for (const writer of [living, frozen]) writer.append(JSON.stringify(event()))
+  await openJournal().recover()
+  expect((await counts())[0]).toBe(1)
+
+  frozen.append(JSON.stringify(event()))
+  frozen.seal()
+  utimesSync(path.join(frozen.folder, 'owner'), 0, 0)
+  await openJournal().recover()
+  expect(await counts()).toEqual([2, 2, 2, 2])
+})
+
+test('a damaged record is set aside, and holds up no other', async () => {
+  const { root, event, openJournal, silentWriter, counts } = setUp()
+  const dead = silentWriter()
+  for (const line of [JSON.stringify(event()), '\0\0\0\0', JSON.stringify(event()), '{"id":"evt_half"}'])
+    dead.append(line)
+  await openJournal().recover()
+  expect(await counts()).toEqual([2, 2, 2, 2])
+  expect(readFileSync(path.join(root, UNREADABLE_FILE), 'utf8')).toBe('\0\0\0\0\n{"id":"evt_half"}\n')
+})
+
+test('a flood that nobody pays for is counted in full, but gets only so many rows', async () => {
+  const { event, openJournal, counts, licenseId } = setUp()
+  const journal = openJournal()
+  const recorder = new Recorder(journal)
+  for (let index = 0; index < 1000; index += 1) {
+    recorder.record(event({ billable: false, decision: 'refused', reason: 'rate_limited' }))
+    recorder.record(event())
+  }
+  await recorder.close()
+  await journal.close()
+  expect(await counts()).toEqual([1000 + UNBILLED_ROWS_PER_SECOND, 1000, 1000, 1000])
+  expect(await db.trafficDay.findFirst({ where: { licenseId, decision: 'refused' } })).toMatchObject({
+    requests: 1000n,
+  })
+})
