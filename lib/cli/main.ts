@@ -38,6 +38,13 @@ program
   })
 
 program
+  .command('demo')
+  .description('run a sample install, in a data folder of its own')
+  .option('--reset', "throw away the demo's data and make it afresh")
+  .addOption(devOption)
+  .action(async (options) => (await import('./demo')).runDemo(options))
+
+program
   .command('health')
   .description('ask the roles on this machine whether they are ready')
   .addOption(roleOption('ask only this role'))

@@ -68,6 +68,15 @@ export async function completeSetup(context: Context): Promise<PublisherView> {
   return getPublisher(context)
 }
 
+/** For the demo: from now on every page says that its figures are sample data. */
+export async function markAsSample(context: Context): Promise<void> {
+  requireStaff(context.caller, 'owner')
+  await change(context, async ({ tx, audit }) => {
+    await tx.publisher.update({ where: { id: 1 }, data: { hasSampleData: true } })
+    await audit({ action: 'publisher.updated', subjectId: 'publisher', summary: 'Marked the data as sample data.' })
+  })
+}
+
 export async function requireNamedPublisher(tx: Transaction): Promise<void> {
   if ((await tx.publisher.count()) === 0) throw new WayleaveError('conflict', 'Give the publisher a name first.')
 }

@@ -21,6 +21,8 @@ export interface LaunchOptions {
   role?: RoleName
   isDev?: boolean
   isKeyNew?: boolean
+  /** Runs once DATA_DIR is ours alone. */
+  beforeStores?: () => void
   /** Runs once the database is migrated, before the portal and the worker start. */
   beforeRoles?: (config: Config, log: Log) => Promise<void>
   onReady: (config: Config, setupLink: string | null) => void
@@ -65,6 +67,7 @@ export async function launch(settings: Settings, options: LaunchOptions): Promis
 
 async function bringUp(launch: Launch): Promise<void> {
   const { settings, log, role, isDev = false } = launch
+  launch.beforeStores?.()
   const { postgres, redis } = await planStores(settings, launch.stores)
   const secretKey = settings.secretKey ?? storedSecret(settings.dataDir, 'secret-key')
   const config: Config = { ...settings, databaseUrl: postgres.url, redisUrl: redis.url, secretKey }
@@ -83,7 +86,7 @@ async function bringUp(launch: Launch): Promise<void> {
 
   const prepared = databaseReady.then(() => launch.beforeRoles?.(config, log))
   const start = async (name: RoleName): Promise<RunningRole> => {
-    if (name !== 'gateway') await prepared
+    if (name !== 'gateway' || !isLater) await prepared
     const order = { role: name, config, isDev }
     return launch.roles.keep<RunningRole>(name, () => (role ? startRole(order) : spawnRole(order)))
   }

@@ -1,0 +1,70 @@
+import fs from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
+import { findOnPath } from '@/lib/runtime/processes/find-on-path'
+import { runCommand, WAYLEAVE } from '@/test/command'
+import { runSql } from '@/test/databases'
+import { forTest } from '@/test/scoped'
+import { createWayleave, type Wayleave } from '@/test/wayleave'
+
+const DEMO = [...WAYLEAVE, 'demo']
+
+async function startDemo(wayleave: Wayleave): Promise<{ licensed: string; refused: string }> {
+  const [, licensed = '', refused = ''] = await wayleave.spawn(DEMO).waitForOutput(/(curl .+)\n[\s\S]+(curl .+)\n/)
+  return { licensed, refused }
+}
+
+/** Pastes the command into a shell. On a machine with only Node, makes the same request itself. */
+async function paste(wayleave: Wayleave, curl: string): Promise<string> {
+  if (findOnPath(['curl'])) {
+    const shell = runCommand(['sh', '-c', curl], { no_proxy: '*' }, wayleave.cwd)
+    await shell.status
+    return shell.stdout()
+  }
+  const headers = { 'x-api-key': /lic_\w+/.exec(curl)?.[0] ?? '', 'user-agent': /-A (\S+)/.exec(curl)?.[1] ?? 'curl' }
+  const { status, text } = await wayleave.gateway(new URL(/'(.+)'/.exec(curl)![1]!).pathname, { headers })
+  return `HTTP/1.1 ${status}\n${text}`
+}
+
+test('the demo prints a curl that returns a licensed page, on a second run too, and touches no real install', async () => {
+  const real = await forTest(createWayleave())
+
+  // A first run that is cut short must not leave a half-made demo.
+  await real.spawn(DEMO).waitForOutput(/embedded Postgres/)
+  await real.stop()
+
+  const first = await startDemo(real)
+  expect(await paste(real, first.licensed)).toMatch(new RegExp(`^HTTP/1.1 200[\\s\\S]+${SAMPLE_PAGES[0]?.title}`))
+  expect(await paste(real, first.refused)).toMatch(/^HTTP\/1.1 401[\s\S]+license_required/)
+  expect((await real.portal('/')).text).toMatch(/sample data/i)
+  const { data } = await real.api<{ data: { status: string }[] }>('GET', '/licenses')
+  expect(data.map(({ status }) => status).sort()).toEqual([
+    'active',
+    'active',
+    'active',
+    'ended',
+    'pending',
+    'suspended',
+  ])
+  const { days } = await real.api<{ days: { billable_requests: number }[] }>('GET', '/traffic/days')
+  expect(days.filter((day) => day.billable_requests > 0).length).toBeGreaterThan(28)
+  await real.stop()
+
+  const second = await startDemo(real)
+  expect(await paste(real, second.licensed)).toMatch(/^HTTP\/1.1 200/)
+  expect(await paste(real, first.licensed)).toMatch(/^HTTP\/1.1 403/)
+  expect(await real.api('GET', '/licenses')).toMatchObject({ total: data.length })
+
+  expect(fs.readdirSync(real.dataDir)).toEqual(['demo'])
+  expect(await runSql(real.env.DATABASE_URL!, 'TABLE customers')).toEqual([])
+})
+
+test('the demo deletes no folder that is not its own', async () => {
+  const wayleave = await forTest(createWayleave({ isEmbedded: true }))
+  const precious = join(wayleave.dataDir, 'demo', 'precious')
+  fs.mkdirSync(precious, { recursive: true })
+  const demo = wayleave.spawn([...DEMO, '--reset'])
+  expect([await demo.status, demo.stderr()]).toEqual([1, expect.stringContaining("not the demo's")])
+  expect(fs.existsSync(precious)).toBe(true)
+})

@@ -1,0 +1,69 @@
+import type { AddressInfo } from 'node:net'
+import { expect, onTestFinished, test } from 'vitest'
+import type { Config } from '@/lib/platform/config'
+import { STAMP_HEADER } from '@/lib/platform/request-stamp'
+import { type SendOptions, send } from '@/test/http'
+import { forTest } from '@/test/scoped'
+import { createTestServices } from '@/test/services'
+import { listen } from '../ports'
+import { createPortalServer, MAX_BODY_BYTES, type PageHandler } from './server'
+
+const echo: PageHandler = async ({ url, headers }, response) => void response.end(JSON.stringify({ url, ...headers }))
+
+async function startPortal(config: Partial<Config> = {}, handlePage = echo) {
+  const portal = createPortalServer(await forTest(createTestServices({ config })), false, handlePage)
+  await listen(portal.server, '127.0.0.1', 0, 'PORT')
+  onTestFinished(() => portal.drain(0))
+  const { port } = portal.server.address() as AddressInfo
+  return { ...portal, get: (target: string, options?: SendOptions) => send(port, target, options) }
+}
+
+const CLAIMS = {
+  [STAMP_HEADER]: '192.0.2.9 https /other',
+  'x-forwarded-for': '192.0.2.7',
+  'x-forwarded-proto': 'https',
+}
+
+test("a client's word for its address counts only through a trusted proxy", async () => {
+  const [direct, proxied] = [await startPortal(), await startPortal({ trustedProxies: ['127.0.0.1/32'] })]
+  expect((await direct.get('/a?b', { headers: CLAIMS })).json()[STAMP_HEADER]).toBe('127.0.0.1 http /a?b')
+  expect((await proxied.get('/a?b', { headers: CLAIMS })).json()[STAMP_HEADER]).toBe('192.0.2.7 https /a?b')
+})
+
+test("a form is vouched for only if it comes from the portal's own origin", async () => {
+  const { get } = await startPortal({ portalUrl: 'https://portal.example' })
+  const hostFor = async (origin: string) =>
+    (await get('/', { headers: { origin, 'x-forwarded-host': 'other.example' } })).json()['x-forwarded-host']
+  expect(await hostFor('https://portal.example')).toBe('portal.example')
+  expect(await hostFor('https://other.example')).toBeUndefined()
+})
+
+test('pages cannot be framed and get a fresh nonce; licensed content is left to the gate', async () => {
+  const { get } = await startPortal({ portalUrl: 'https://portal.example' })
+  const [first, second, content] = [await get('/'), await get('/'), await get('/licensed-content//a/')]
+  expect(first.headers['content-security-policy']).toMatch(/script-src 'self' 'nonce-\S+';.*frame-ancestors 'none'/)
+  expect(first.headers['content-security-policy']).not.toBe(second.headers['content-security-policy'])
+  expect(first.headers['strict-transport-security']).toMatch(/^max-age=/)
+  expect(content.headers['content-security-policy']).toBeUndefined()
+  expect(content.json()[STAMP_HEADER]).toBe('127.0.0.1 http /licensed-content//a/')
+})
+
+test('health answers for any Host', async () => {
+  const { get } = await startPortal()
+  const headers = { host: 'anything.example' }
+  expect((await get('/healthz', { headers })).json()).toEqual({ status: 'ok' })
+  expect((await get('/readyz?x', { headers })).json()).toEqual({ status: 'ready', redis: 'up' })
+})
+
+test('a body announced as too large is refused before it is sent', async () => {
+  const { get } = await startPortal()
+  const reply = await get('/', { method: 'POST', headers: { 'content-length': MAX_BODY_BYTES + 1 } })
+  expect([reply.status, reply.json()]).toMatchObject([413, { error: { code: 'too_large' } }])
+})
+
+test('a page that throws is a 500 that tells nothing', async () => {
+  const { get } = await startPortal({}, () => Promise.reject(new Error('private detail')))
+  const reply = await get('/')
+  expect(reply.status).toBe(500)
+  expect(reply.text).not.toContain('private detail')
+})

@@ -1,0 +1,112 @@
+import { readFileSync, writeFileSync } from 'node:fs'
+import { homedir } from 'node:os'
+import { join, resolve } from 'node:path'
+import { expect, test } from 'vitest'
+import { tempDirForTest } from '@/test/scoped'
+import { readVariables } from './env-file'
+import { localUrl, parseSettings, SETTING_NAMES } from './settings'
+
+test('with nothing set, it listens on loopback and provides the rest itself', () => {
+  expect(parseSettings({ PORT: '', SMTP_URL: '  ' })).toMatchObject({
+    host: '127.0.0.1',
+    port: 3000,
+    gatewayPort: 8080,
+    portalUrl: 'http://localhost:3000',
+    dataDir: resolve('data'),
+    databaseUrl: null,
+    redisUrl: null,
+    secretKey: null,
+    adminToken: null,
+    trustedProxies: [],
+    outbound: 'public',
+    smtpUrl: null,
+    oidc: null,
+  })
+})
+
+test.each([
+  [{ PORT: ' 4000 ' }, { port: 4000, portalUrl: 'http://localhost:4000' }],
+  [{ PORT: '80' }, { portalUrl: 'http://localhost' }],
+  [{ HOST: '[::]' }, { host: '::' }],
+  [{ PORTAL_URL: 'HTTPS://Portal.Example:443/' }, { portalUrl: 'https://portal.example' }],
+  [{ DATA_DIR: '~/wayleave' }, { dataDir: join(homedir(), 'wayleave') }],
+  [{ OUTBOUND: 'Loopback' }, { outbound: 'loopback' }],
+  [
+    { TRUSTED_PROXIES: '10.1.2.3/8, ::1 ::ffff:192.0.2.1,' },
+    { trustedProxies: ['10.0.0.0/8', '::1/128', '192.0.2.1/32'] },
+  ],
+  [{ DNS_SERVERS: '127.0.0.1:5353,[::1]:54, ::1' }, { dnsServers: ['127.0.0.1:5353', '[::1]:54', '::1'] }],
+  [{ DATABASE_URL: 'postgresql:///db?host=/run/postgresql' }, { databaseUrl: 'postgresql:///db?host=/run/postgresql' }],
+  [{ SMTP_URL: 'smtp://mail.example', PORTAL_URL: 'https://a.example' }, { mailFrom: 'no-reply@a.example' }],
+  [{ MAIL_FROM: 'Harbour News <a@b.example>' }, { mailFrom: 'Harbour News <a@b.example>' }],
+  [
+    { OIDC_ISSUER: 'https://id.example/', OIDC_CLIENT_ID: 'a', OIDC_CLIENT_SECRET: 'b' },
+    { oidc: { issuer: 'https://id.example/', clientId: 'a', clientSecret: 'b' } },
+  ],
+])('%j is understood', (variables, expected) => {
+  expect(parseSettings(variables)).toMatchObject(expected)
+})
+
+test.each([
+  ['PORT', 'eighty'],
+  ['PORT', '0'],
+  ['GATEWAY_PORT', '65536'],
+  ['HOST', 'http://localhost'],
+  ['PORTAL_URL', 'portal.example'],
+  ['PORTAL_URL', 'https://example.com/portal'],
+  ['DATABASE_URL', 'mysql://user:hunter2@host/db'],
+  ['DATABASE_URL', 'postgresql://user:hunter2#@host/db'],
+  ['REDIS_URL', 'localhost:6379'],
+  ['SMTP_URL', 'smtp://user:hunter2%@host'],
+  ['SECRET_KEY', 'hunter2'],
+  ['ADMIN_TOKEN', 'hunter2'],
+  ['TRUSTED_PROXIES', '10.0.0.0/33'],
+  ['DNS_SERVERS', 'dns.example'],
+  ['DNS_SERVERS', '127.0.0.1:0'],
+  ['OUTBOUND', 'everywhere'],
+  ['MAIL_FROM', 'a@b.example\nBcc: c@d.example'],
+  ['LOG_LEVEL', 'loud'],
+])('%s=%j is refused in one line that names it and shows no secret', (name, value) => {
+  expect(() => parseSettings({ [name]: value })).toThrow(new RegExp(`^${name} (?!.*hunter2).+\\.$`))
+})
+
+test('every bad setting is named at once', () => {
+  expect(() => parseSettings({ PORT: 'x', OUTBOUND: 'y' })).toThrow(/^PORT .* OUTBOUND /)
+})
+
+test('half of the settings for single sign-on is refused', () => {
+  expect(() => parseSettings({ OIDC_CLIENT_ID: 'a' })).toThrow('OIDC_ISSUER and OIDC_CLIENT_SECRET must be set too')
+})
+
+const FILE = 'PORT=4000\r\n# A comment\r\nexport MAIL_FROM="Café <a@b.example>"\r\nHOST=0.0.0.0\r\n'
+
+test.each([
+  ['UTF-8', Buffer.from(FILE)],
+  ['UTF-8 with a mark', Buffer.from(`\uFEFF${FILE}`)],
+  ['UTF-16LE with a mark', Buffer.from(`\uFEFF${FILE}`, 'utf16le')],
+  ['UTF-16LE', Buffer.from(FILE, 'utf16le')],
+  ['UTF-16BE with a mark', Buffer.from(`\uFEFF${FILE}`, 'utf16le').swap16()],
+])('a .env in %s is read, under the environment', (_name, bytes) => {
+  const file = join(tempDirForTest(), '.env')
+  writeFileSync(file, bytes)
+  expect(readVariables({ HOST: '::1' }, file)).toEqual({ PORT: '4000', MAIL_FROM: 'Café <a@b.example>', HOST: '::1' })
+})
+
+test('a missing .env is fine, and one that cannot be read is named', () => {
+  const dir = tempDirForTest()
+  expect(readVariables({ PORT: '1' }, join(dir, '.env'))).toEqual({ PORT: '1' })
+  expect(() => readVariables({}, dir)).toThrow(`${dir} cannot be read`)
+})
+
+test('a server on every interface is reached by loopback', () => {
+  expect(['0.0.0.0', '::', '::1'].map((host) => localUrl(host, 80))).toEqual([
+    'http://127.0.0.1:80',
+    'http://127.0.0.1:80',
+    'http://[::1]:80',
+  ])
+})
+
+test('every setting is in the manual', () => {
+  const manual = readFileSync('docs/settings.md', 'utf8')
+  expect(SETTING_NAMES.filter((name) => !manual.includes(`\`${name}\``))).toEqual([])
+})
