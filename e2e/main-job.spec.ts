@@ -20,7 +20,9 @@ async function expectUsage(page: Page) {
 async function expectRequests(page: Page, path: string) {
   await page.goto(path)
   const rows = page.getByRole('table', { name: 'Requests', exact: true }).getByRole('row')
-  const counts = [/200 Licensed/, /403 Refused/, /429 Refused/].map((outcome) => rows.filter({ hasText: outcome }).count())
+  const counts = [/200 Licensed/, /403 Refused/, /429 Refused/].map((outcome) =>
+    rows.filter({ hasText: outcome }).count(),
+  )
   expect(await Promise.all(counts)).toEqual([10, 2, 2])
 }
 
@@ -49,7 +51,9 @@ test('a lab gets a key in the browser, the publisher approves it, and its crawle
 
   await test.step('the publisher approves, and the lab hears of it', async () => {
     await publisher.goto('/admin/requests')
-    await expect(publisher.getByRole('article', { name: 'Sample Lab' })).toContainText('Answering questions about tides.')
+    await expect(publisher.getByRole('article', { name: 'Sample Lab' })).toContainText(
+      'Answering questions about tides.',
+    )
     await press(publisher, 'Approve Sample Lab')
     await expect(publisher.getByText('No requests are waiting')).toBeVisible()
     await lab.goto((await mail.take(member.email, /was approved/)).links[0]!)
@@ -83,7 +87,10 @@ test('a lab gets a key in the browser, the publisher approves it, and its crawle
 
   await test.step('both dashboards show exactly that', async () => {
     await expect.poll(() => wayleave.api('GET', `/requests?license_id=${licenseId}`)).toMatchObject({ total: 14 })
-    expect(await wayleave.api('GET', `/licenses/${licenseId}/usage`)).toMatchObject({ requests: 10, bytes: 10 * PAGE.length })
+    expect(await wayleave.api('GET', `/licenses/${licenseId}/usage`)).toMatchObject({
+      requests: 10,
+      bytes: 10 * PAGE.length,
+    })
     await expectUsage(lab)
     await expectRequests(lab, '/dashboard/requests')
     await expectRequests(publisher, '/admin/ledger')

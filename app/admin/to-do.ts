@@ -40,8 +40,8 @@ export async function loadTasks(context: Context): Promise<Task[]> {
       href: onlyOpen ? `/admin/sites/${onlyOpen.slug}` : '/admin/sites',
     },
     sample && {
-      title: `${sample.name} serves sample pages`,
-      detail: 'Set its origin to your own web server.',
+      title: 'Connect your own site',
+      detail: `${sample.name} still serves the sample pages.`,
       href: `/admin/sites/${sample.slug}`,
     },
     plans.total === 0 && { title: 'List a plan', detail: 'Labs have nothing to ask for yet.', href: '/admin/plans' },

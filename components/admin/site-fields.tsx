@@ -84,7 +84,7 @@ export function SiteFields({ site }: { site?: SiteView }): ReactNode {
             label="Timeout in seconds"
             inputMode="numeric"
             defaultValue={site?.origin_timeout_seconds ?? 60}
-            hint="How long to wait for the origin before answering 504."
+            hint="After this wait, the gateway answers 504."
           />
           <div className="max-sm:hidden" />
         </FieldRow>

@@ -67,6 +67,7 @@ export function DayChart({ label, series, days, unit = 'count' }: DayChartProps)
             tickLine={false}
             axisLine={false}
             allowDecimals={false}
+            niceTicks="snap125"
           />
           <Tooltip
             isAnimationActive={false}

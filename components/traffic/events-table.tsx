@@ -38,7 +38,7 @@ export function EventsTable({ requests, label = 'Requests', showsClient }: Event
           header: 'Request',
           cell: ({ method, path, at }) => (
             <>
-              <code className="line-clamp-2">
+              <code className="line-clamp-2 wrap-anywhere">
                 <span className="text-muted">{method}</span> {path}
               </code>
               <Subline>
@@ -50,12 +50,12 @@ export function EventsTable({ requests, label = 'Requests', showsClient }: Event
         {
           header: showsClient ? 'Client' : 'Key',
           cell: (request) => (
-            <>
+            <div className="min-w-32">
               {showsClient
                 ? (request.customer_name ?? (request.crawler || CLIENT_CLASSES[request.crawler_class]))
                 : request.key_name}
               <Subline>{request.address}</Subline>
-            </>
+            </div>
           ),
         },
         { header: 'Outcome', cell: (request) => <Outcome request={request} /> },
@@ -68,9 +68,8 @@ export function EventsTable({ requests, label = 'Requests', showsClient }: Event
 
 function Outcome({ request: { status, decision, reason } }: { request: RequestView }): ReactNode {
   return (
-    <div className="flex flex-wrap items-center gap-x-2 gap-y-0.5">
-      <span className="whitespace-nowrap">{status}</span>{' '}
-      <Badge tone={TONES[decision]}>{DECISION_LABELS[decision]}</Badge>{' '}
+    <div className="whitespace-nowrap">
+      <span className="mr-1">{status}</span> <Badge tone={TONES[decision]}>{DECISION_LABELS[decision]}</Badge>{' '}
       {reason && <Subline>{reasonLabel(reason)}</Subline>}
     </div>
   )

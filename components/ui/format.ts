@@ -1,6 +1,6 @@
 // One fixed locale and zone, so that the server and every browser print the same text.
 const WHOLE = new Intl.NumberFormat('en-US')
-const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumFractionDigits: 1 })
+const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 })
 const PERCENT = new Intl.NumberFormat('en-US', { style: 'percent', maximumFractionDigits: 1 })
 const MONTH = new Intl.DateTimeFormat('en-US', { month: 'short', timeZone: 'UTC' })
 const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB']

@@ -31,6 +31,7 @@ export function ListToolbar({ search, filters = [] }: ListToolbarProps): ReactNo
   const form = useRef<HTMLFormElement>(null)
   const timer = useRef<ReturnType<typeof setTimeout>>(undefined)
   const [isLoading, startLoading] = useTransition()
+  const dates = filters.filter((filter) => 'type' in filter && filter.type === 'date')
 
   // The URL also changes by links and the back button. The control in use is left alone.
   useEffect(() => {
@@ -68,7 +69,7 @@ export function ListToolbar({ search, filters = [] }: ListToolbarProps): ReactNo
     >
       <fieldset aria-label="Filters" disabled={!useIsHydrated()} className="flex min-w-0 flex-wrap items-center gap-2">
         {search && (
-          <div className="relative min-w-48 flex-1 max-sm:basis-full sm:max-w-80">
+          <div className="relative min-w-64 flex-1 max-sm:basis-full sm:max-w-80">
             <span className="pointer-events-none absolute top-1/2 left-2.5 -translate-y-1/2 text-muted">
               {isLoading ? <LoaderCircle className="animate-spin" /> : <Search />}
             </span>
@@ -105,15 +106,8 @@ export function ListToolbar({ search, filters = [] }: ListToolbarProps): ReactNo
               />
             )
           }
-          if (filter.type === 'date') {
-            return (
-              <label key={name} className="flex items-center gap-2 whitespace-nowrap text-muted max-sm:w-full">
-                <span className="max-sm:w-24">{label}</span>
-                <input type="date" name={name} defaultValue={value} onChange={applyAfterPause} className="control" />
-              </label>
-            )
-          }
           return (
+            filter.type === 'chip' &&
             value && (
               <Button key={name} onClick={() => apply(name)} className="max-w-full">
                 <span className="sr-only">Remove filter</span>
@@ -125,6 +119,23 @@ export function ListToolbar({ search, filters = [] }: ListToolbarProps): ReactNo
             )
           )
         })}
+        <div className="flex gap-2 empty:hidden max-sm:w-full">
+          {dates.map(({ name, label }) => (
+            <label
+              key={name}
+              className="flex min-w-0 flex-1 gap-x-2 gap-y-1 whitespace-nowrap text-muted max-sm:flex-col sm:items-center"
+            >
+              {label}
+              <input
+                type="date"
+                name={name}
+                defaultValue={params.get(name) ?? ''}
+                onChange={applyAfterPause}
+                className="control"
+              />
+            </label>
+          ))}
+        </div>
         {isLoading && !search && <LoaderCircle className="animate-spin text-muted" />}
       </fieldset>
     </form>

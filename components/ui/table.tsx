@@ -17,8 +17,6 @@ interface TableProps<Row> {
   narrow?: boolean
 }
 
-const KINDS = { text: 'wrap-anywhere', number: 'text-right whitespace-nowrap', actions: 'w-px text-right' }
-
 export function Table<Row>({ label, columns, rows, rowKey, narrow }: TableProps<Row>): ReactNode {
   const shown = columns.filter((column) => column !== false)
   return (
@@ -27,7 +25,7 @@ export function Table<Row>({ label, columns, rows, rowKey, narrow }: TableProps<
         <thead>
           <tr>
             {shown.map(({ header, kind }) => (
-              <th key={header} scope="col" className={kind && 'text-right'}>
+              <th key={header} scope="col" data-kind={kind}>
                 <span className={kind === 'actions' ? 'sr-only' : undefined}>{header}</span>
               </th>
             ))}
@@ -37,8 +35,8 @@ export function Table<Row>({ label, columns, rows, rowKey, narrow }: TableProps<
           {rows.map((row) => (
             <tr key={rowKey(row)}>
               {shown.map(({ header, cell, kind }) => (
-                <td key={header} data-label={kind === 'actions' ? undefined : header} className={KINDS[kind ?? 'text']}>
-                  <div className={kind === 'actions' ? 'flex justify-end gap-1.5' : 'min-w-0'}>{cell(row)}</div>
+                <td key={header} data-label={kind === 'actions' ? undefined : header} data-kind={kind}>
+                  <div>{cell(row)}</div>
                 </td>
               ))}
             </tr>

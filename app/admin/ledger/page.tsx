@@ -41,7 +41,7 @@ export default async function LedgerPage({ searchParams }: { searchParams: Searc
     <>
       <PageHeader
         title="Ledger"
-        description={`Requests by crawlers and with keys, over the last ${DEFAULT_REPORT_DAYS} days unless you choose others. Readers are only counted.`}
+        description={`Each request by a crawler or with a key. Without dates, the last ${DEFAULT_REPORT_DAYS} days. Readers are only counted.`}
         actions={
           <a href={withQuery('/admin/ledger/export', exported)} className={buttonClasses()}>
             <Download />

@@ -1,0 +1,181 @@
+import type { Page } from '@playwright/test'
+import { approveLicense } from '@/lib/licensing/license-status'
+import { putPublisher } from '@/lib/licensing/publisher'
+import { expect, expectAccessible, test } from '../support'
+import { expectHeading, press, signIn } from '../support/accounts'
+import { CRAWLER, expectFieldError, expectToast, field, usePanel } from './panel'
+
+const panel = usePanel()
+/** One pixel. */
+const PNG = Buffer.from(
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNkYPhfDwAChwGA60e6kgAAAABJRU5ErkJggg==',
+  'base64',
+)
+const MARKUP = '<img src=x id=injected>'
+// Every name holds markup, and a word too long for a phone.
+const NAME = `${MARKUP} ${'W'.repeat(60)}`
+const FORMS = ['/admin/sites/-/new', '/admin/sites/news/edit', '/admin/plans/-/new', '/admin/plans/standard/edit']
+const PAGES = [
+  ...['', '/traffic', '/traffic/paths', '/ledger', '/requests', '/customers', '/licenses', '/keys'],
+  ...['/plans', '/plans/standard', '/sites', '/sites/news', '/audit', '/outbox', '/settings'],
+].map((path) => `/admin${path}`)
+let waiting: Awaited<ReturnType<typeof panel.labAsks>>
+
+test.beforeAll(async () => {
+  const { wayleave, services } = panel
+  await putPublisher(services.system, { name: NAME })
+  await wayleave.api('PUT', '/sites/news', { name: NAME, hosts: ['news.example'], origin: 'sample', mode: 'shadow' })
+  const limits = {
+    allowed_paths: ['/blog/', `/${NAME}`],
+    rate_limit: { requests: 100, seconds: 1 },
+    quota: { requests: 9 },
+  }
+  await wayleave.api('PUT', '/plans/standard', {
+    name: NAME,
+    description: NAME,
+    terms: NAME,
+    approval: 'manual',
+    ...limits,
+  })
+  waiting = await panel.labAsks(NAME, 'standard', NAME)
+  const { id, customerId } = await panel.labAsks(NAME, 'standard', NAME)
+  await approveLicense(services.system, id)
+  const { secret } = await wayleave.api<{ secret: string }>('POST', `/licenses/${id}/keys`, { name: NAME })
+  const longPath = `/${'x'.repeat(300)}`
+  for (const path of ['/blog/', longPath]) await wayleave.gateway(path, { headers: { 'x-api-key': secret } })
+  await wayleave.gateway(longPath, { headers: { 'user-agent': `${CRAWLER['user-agent']} ${MARKUP}` } })
+  await expect.poll(() => services.db.event.count()).toBe(3)
+  PAGES.push(`/admin/licenses/${id}`, `/admin/customers/${customerId}`)
+  FORMS.push(`/admin/licenses/${id}/overrides`)
+})
+
+function background(page: Page): Promise<string> {
+  return page.evaluate(() => getComputedStyle(document.body).backgroundColor)
+}
+
+test("every page passes axe in light and in dark on a phone, fits it, and keeps users' markup as text", async ({
+  page,
+}) => {
+  await panel.open(page, '/admin')
+  for (const path of [...PAGES, ...FORMS]) {
+    await page.setViewportSize({ width: 1280, height: 800 })
+    await page.emulateMedia({ colorScheme: 'light' })
+    expect((await page.goto(path))?.status(), path).toBe(200)
+    await expect(page.getByRole('button', { name: /^Account menu/ })).toBeEnabled()
+    await expect(page.locator('body')).toContainText(MARKUP)
+    await expect(page.locator('#injected')).toHaveCount(0)
+    await expectAccessible(page)
+
+    await page.setViewportSize({ width: 390, height: 800 })
+    await page.emulateMedia({ colorScheme: 'dark' })
+    await expectAccessible(page)
+    expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBe(390)
+  }
+})
+
+test('a viewer reads every page, and is offered nothing that changes anything', async ({ page }) => {
+  const forReading = /^(Copy |View version|Details$|Read$|Read the terms$|Live)/
+  await panel.open(page, '/admin', 'viewer')
+  for (const path of PAGES) {
+    expect((await page.goto(path))?.status(), path).toBe(200)
+    const main = page.getByRole('main')
+    const buttons = await main
+      .getByRole('button')
+      .evaluateAll((all) => all.map((one) => one.ariaLabel ?? one.textContent))
+    expect(
+      buttons.filter((name) => !forReading.test(name)),
+      path,
+    ).toEqual([])
+    await expect(main.locator('a[href$="/new"], a[href$="/edit"], a[href$="/overrides"]')).toHaveCount(0)
+  }
+  for (const path of FORMS) {
+    await page.goto(path)
+    await expect(page).toHaveURL(path.replace(/\/(-\/new|edit|overrides)$/, ''))
+  }
+})
+
+test('an admin who is made a viewer is refused by the page still open', async ({ page }) => {
+  const { db } = panel.services
+  const where = { email: 'admin@publisher.example' }
+  await panel.open(page, '/admin/requests')
+  await db.user.update({ where, data: { staffRole: 'viewer' } })
+  await page.getByRole('button', { name: /^Approve/ }).click()
+  await expectToast(page, 'This needs the admin role.')
+  await db.user.update({ where, data: { staffRole: 'admin' } })
+  expect(await panel.wayleave.api('GET', `/licenses/${waiting.id}`)).toMatchObject({ status: 'pending' })
+})
+
+test("neither a visitor nor a lab's member gets any page of the panel, or the export", async ({ page }) => {
+  async function expectSentTo(place: RegExp): Promise<void> {
+    for (const path of [...PAGES, ...FORMS, '/admin/ledger/export']) {
+      const response = await page.request.get(path, { maxRedirects: 0 })
+      expect(response.headers().location, path).toMatch(place)
+      expect(await response.text(), path).not.toContain('news.example')
+    }
+  }
+  await expectSentTo(/^\/sign-in\?next=/)
+  await signIn(page, waiting.login)
+  await expectSentTo(/^\/dashboard/)
+})
+
+test('the theme follows the system until one is chosen, which the server then sends', async ({ page }) => {
+  await panel.open(page, '/admin/sites')
+  const light = await background(page)
+  await page.emulateMedia({ colorScheme: 'dark' })
+  expect(await background(page)).not.toBe(light)
+  await press(page, 'Light theme')
+  expect(await background(page)).toBe(light)
+  expect(await (await page.request.get('/admin/sites')).text()).toMatch(/<html[^>]* data-theme="light"/)
+})
+
+test('a keyboard skips the menu and works a dialog, and a phone gets the menu as a drawer', async ({ page }) => {
+  await panel.open(page, '/admin/customers')
+  const opener = page.getByRole('button', { name: 'New customer' })
+  await expect(opener).toBeEnabled()
+  for (const key of ['Tab', 'Enter', 'Tab', 'Enter']) await page.keyboard.press(key)
+  await expect(field(page, 'Name')).toBeFocused()
+  await page.keyboard.press('Escape')
+  await expect(opener).toBeFocused()
+
+  await page.setViewportSize({ width: 390, height: 800 })
+  await press(page, 'Open menu')
+  await expectAccessible(page)
+  await page.getByRole('link', { name: 'Plans' }).click()
+  await expectHeading(page, 'Plans')
+})
+
+test('a form sends nothing before its script has run, and keeps its text when the server is out of reach', async ({
+  page,
+}) => {
+  await page.route('**/_next/static/**/*.js', (route) => route.abort())
+  await page.goto('/sign-in')
+  await expect(page.getByRole('button', { name: 'Sign in', exact: true })).toBeDisabled()
+  await expect(page.locator('form')).toHaveAttribute('method', 'post')
+  await page.unrouteAll()
+
+  await panel.open(page, '/admin/settings')
+  await field(page, 'Name').fill('Renamed Press')
+  await expect(page.getByRole('button', { name: 'Save details' })).toBeEnabled()
+  await page.context().setOffline(true)
+  await press(page, 'Save details')
+  await expect(page.getByRole('main').getByRole('alert')).toHaveText(/The server did not answer/)
+  await page.context().setOffline(false)
+  await press(page, 'Save details')
+  await expect(page.getByRole('banner')).toContainText('Renamed Press')
+})
+
+test('a logo must be a small image, and then heads the public page', async ({ page }) => {
+  async function upload(buffer: Buffer): Promise<void> {
+    await field(page, 'Image').setInputFiles({ name: 'logo.png', mimeType: 'image/png', buffer })
+    await press(page, 'Upload logo')
+  }
+  await panel.open(page, '/admin/settings')
+  await upload(Buffer.from('<svg/>'))
+  await expectFieldError(field(page, 'Image'), /^Use a PNG, JPEG or WebP/)
+  await upload(Buffer.concat([PNG, Buffer.alloc(3_000_000)]))
+  await expectFieldError(field(page, 'Image'), /^Use an image of at most 512 KiB/)
+  await upload(PNG)
+  await expectToast(page, 'Saved the logo.')
+  await page.goto('/')
+  await expect(page.getByRole('banner').locator('img')).toHaveJSProperty('naturalWidth', 1)
+})

@@ -1,0 +1,88 @@
+import type { BrowserContext, Locator, Page } from '@playwright/test'
+import { createUser } from '@/lib/identity/users'
+import { createCustomer } from '@/lib/licensing/customers'
+import { requestLicense } from '@/lib/licensing/license-requests'
+import { completeSetup, putPublisher } from '@/lib/licensing/publisher'
+import type { StaffRole, UserCaller } from '@/lib/platform/caller'
+import { createTestServices, type TestServices } from '@/test/services'
+import type { Wayleave } from '@/test/wayleave'
+import { expect, test, useInstall } from '../support'
+import { type Login, OWNER, signIn } from '../support/accounts'
+
+export const CRAWLER = { 'user-agent': 'Mozilla/5.0 (compatible; GPTBot/1.2; +https://openai.com/gptbot)' }
+
+export interface Panel {
+  wayleave: Wayleave
+  /** On the install's own database. */
+  services: TestServices
+  /** Opens `path` as a member of staff, who signs in once for the whole file. */
+  open(page: Page, path: string, role?: StaffRole): Promise<void>
+  /** A new lab, whose owner asks for the first version of `plan`. */
+  labAsks(name: string, plan: string, intendedUse: string): Promise<{ id: string; customerId: string; login: Login }>
+}
+
+/** An install that is past the wizard, with no site and no plan. */
+export function usePanel(): Panel {
+  const install = useInstall()
+  const cookies = new Map<StaffRole, Awaited<ReturnType<BrowserContext['cookies']>>>()
+  let labs = 0
+
+  const panel = {
+    async open(page, path, role = 'admin') {
+      await page.context().clearCookies()
+      if (!cookies.has(role)) {
+        const login = { ...OWNER, name: `Sample ${role}`, email: `${role}@publisher.example` }
+        await createUser(panel.services.system, { ...login, staff_role: role })
+        await signIn(page, login)
+        cookies.set(role, await page.context().cookies())
+      }
+      await page.context().addCookies(cookies.get(role)!)
+      await page.goto(path)
+    },
+    async labAsks(name, plan, intendedUse) {
+      const { system } = panel.services
+      const login = { ...OWNER, email: `lab${++labs}@lab.example` }
+      const { id: customerId } = await createCustomer(system, { name, email: login.email })
+      const user = await createUser(system, { ...login, customer_id: customerId })
+      const memberships = [{ customerId, role: 'owner' as const }]
+      const caller: UserCaller = {
+        ...user,
+        kind: 'user',
+        isEmailVerified: true,
+        staffRole: null,
+        memberships,
+        address: null,
+      }
+      const ask = { plan, plan_version: 1, intended_use: intendedUse, accept_terms: true }
+      const { id } = await requestLicense({ ...system, caller }, customerId, ask)
+      return { id, customerId, login }
+    },
+  } as Panel
+
+  test.beforeAll(async () => {
+    panel.wayleave = install.wayleave
+    panel.services = await createTestServices({ config: { databaseUrl: install.wayleave.env.DATABASE_URL } })
+    await putPublisher(panel.services.system, { name: 'Sample Press' })
+    await completeSetup(panel.services.system)
+  })
+  test.afterAll(() => panel.services?.close())
+  return panel
+}
+
+export function field(page: Page, label: string): Locator {
+  return page.getByLabel(label, { exact: true })
+}
+
+export function expectToast(page: Page, text: string): Promise<void> {
+  return expect(page.getByRole('status').filter({ hasText: text })).toBeVisible()
+}
+
+/** The first field at fault has the focus, and its error is read out with it. */
+export async function expectFieldError(control: Locator, error: RegExp): Promise<void> {
+  await expect(control).toHaveAccessibleDescription(error)
+  await expect(control).toBeFocused()
+}
+
+export function bodyRows(page: Page, table: string): Locator {
+  return page.getByRole('table', { name: table, exact: true }).locator('tbody tr')
+}
