@@ -17,7 +17,6 @@ test('the logins that the demo prints lead to sample data', async ({ newPage }) 
       await page.getByRole('button', { name: 'Sign in', exact: true }).click()
       await expect(page).toHaveURL(home)
       await expect(page.getByText(/sample data/i).first()).toBeVisible()
-      await page.screenshot({ path: `/tmp/rt-${email[0]}.png`, fullPage: true })
     }
   } finally {
     await wayleave.close()

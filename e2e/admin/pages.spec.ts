@@ -16,8 +16,21 @@ const MARKUP = '<img src=x id=injected>'
 const NAME = `${MARKUP} ${'W'.repeat(60)}`
 const FORMS = ['/admin/sites/-/new', '/admin/sites/news/edit', '/admin/plans/-/new', '/admin/plans/standard/edit']
 const PAGES = [
-  ...['', '/traffic', '/traffic/paths', '/ledger', '/requests', '/customers', '/licenses', '/keys'],
-  ...['/plans', '/plans/standard', '/sites', '/sites/news', '/audit', '/outbox', '/settings'],
+  '',
+  '/traffic',
+  '/traffic/paths',
+  '/ledger',
+  '/requests',
+  '/customers',
+  '/licenses',
+  '/keys',
+  '/plans',
+  '/plans/standard',
+  '/sites',
+  '/sites/news',
+  '/audit',
+  '/outbox',
+  '/settings',
 ].map((path) => `/admin${path}`)
 let waiting: Awaited<ReturnType<typeof panel.labAsks>>
 

@@ -25,7 +25,6 @@ export interface Panel {
 export function usePanel(): Panel {
   const install = useInstall()
   const cookies = new Map<StaffRole, Awaited<ReturnType<BrowserContext['cookies']>>>()
-  let labs = 0
 
   const panel = {
     async open(page, path, role = 'admin') {
@@ -41,7 +40,7 @@ export function usePanel(): Panel {
     },
     async labAsks(name, plan, intendedUse) {
       const { system } = panel.services
-      const login = { ...OWNER, email: `lab${++labs}@lab.example` }
+      const login = { ...OWNER, email: `lab${await system.db.customer.count()}@lab.example` }
       const { id: customerId } = await createCustomer(system, { name, email: login.email })
       const user = await createUser(system, { ...login, customer_id: customerId })
       const memberships = [{ customerId, role: 'owner' as const }]

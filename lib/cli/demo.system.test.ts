@@ -47,7 +47,7 @@ test('the demo prints a curl that returns a licensed page, on a second run too, 
     'pending',
     'suspended',
   ])
-  const { days } = await real.api<{ days: { billable_requests: number }[] }>('GET', '/traffic/days')
+  const { days } = await real.api<{ days: { billable_requests: number }[] }>('GET', '/traffic/by-day')
   expect(days.filter((day) => day.billable_requests > 0).length).toBeGreaterThan(28)
   await real.stop()
 

@@ -83,7 +83,8 @@ describe('one install with embedded stores', () => {
 
       await expect.poll(stillRunning, PATIENT).toEqual([])
       const status = await wayleave.command.status
-      if (!way.includes('SIGKILL')) expect(status, way).toBe(0)
+      // Signalled alone, npm ends by that signal whatever its child does.
+      if (way.startsWith('Ctrl-C')) expect(status, way).toBe(0)
       // Empty only if the roles could still ship to Postgres as they stopped.
       expect(fs.readdirSync(join(wayleave.dataDir, 'journal')), way).toEqual([])
 
