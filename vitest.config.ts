@@ -17,6 +17,8 @@ export default defineConfig({
   resolve,
   test: {
     globalSetup: 'test/global-setup.ts',
+    // Tests mostly wait on stores and processes, so even two cores keep two workers busy.
+    maxWorkers: 2,
     projects: [
       {
         resolve,

@@ -19,15 +19,15 @@ async function startPortal(config: Partial<Config> = {}, handlePage = echo) {
 }
 
 const CLAIMS = {
-  [STAMP_HEADER]: '192.0.2.9 https /other',
+  [STAMP_HEADER]: '192.0.2.9 https 1.1 /other',
   'x-forwarded-for': '192.0.2.7',
   'x-forwarded-proto': 'https',
 }
 
 test("a client's word for its address counts only through a trusted proxy", async () => {
   const [direct, proxied] = [await startPortal(), await startPortal({ trustedProxies: ['127.0.0.1/32'] })]
-  expect((await direct.get('/a?b', { headers: CLAIMS })).json()[STAMP_HEADER]).toBe('127.0.0.1 http /a?b')
-  expect((await proxied.get('/a?b', { headers: CLAIMS })).json()[STAMP_HEADER]).toBe('192.0.2.7 https /a?b')
+  expect((await direct.get('/a?b', { headers: CLAIMS })).json()[STAMP_HEADER]).toBe('127.0.0.1 http 1.1 /a?b')
+  expect((await proxied.get('/a?b', { headers: CLAIMS })).json()[STAMP_HEADER]).toBe('192.0.2.7 https 1.1 /a?b')
 })
 
 test("a form is vouched for only if it comes from the portal's own origin", async () => {
@@ -45,7 +45,7 @@ test('pages cannot be framed and get a fresh nonce; licensed content is left to 
   expect(first.headers['content-security-policy']).not.toBe(second.headers['content-security-policy'])
   expect(first.headers['strict-transport-security']).toMatch(/^max-age=/)
   expect(content.headers['content-security-policy']).toBeUndefined()
-  expect(content.json()[STAMP_HEADER]).toBe('127.0.0.1 http /licensed-content//a/')
+  expect(content.json()[STAMP_HEADER]).toBe('127.0.0.1 http 1.1 /licensed-content//a/')
 })
 
 test('health answers for any Host', async () => {

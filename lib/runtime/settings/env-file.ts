@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { parseEnv } from 'node:util'
+import { parse } from 'dotenv'
 import { systemCode } from '@/lib/platform/errors'
 import { reasonOf } from '@/lib/platform/outage'
 import { StartError } from '../start-error'
@@ -9,7 +9,11 @@ export type Variables = Record<string, string | undefined>
 /** The environment, over the `.env` in the current folder if there is one. */
 export function readVariables(environment: Variables = process.env, file = '.env'): Variables {
   try {
-    return { ...parseEnv(decode(readFileSync(file)).replace(/\r\n?/g, '\n')), ...environment }
+    // Not Node's own parseEnv, which in Node 20 loses the setting that follows a line of spaces.
+    const saved = parse(decode(readFileSync(file)))
+    const garbled = Object.keys(saved).find((name) => saved[name]?.includes('\uFFFD'))
+    if (garbled) throw new Error(`${garbled} is not in UTF-8. Save the file as UTF-8.`)
+    return { ...saved, ...environment }
   } catch (error) {
     if (systemCode(error) === 'ENOENT') return environment
     throw new StartError(`${file} cannot be read: ${reasonOf(error)}`)

@@ -84,12 +84,19 @@ test.each([
   ['UTF-8', Buffer.from(FILE)],
   ['UTF-8 with a mark', Buffer.from(`\uFEFF${FILE}`)],
   ['UTF-16LE with a mark', Buffer.from(`\uFEFF${FILE}`, 'utf16le')],
+  ['UTF-8 with lines of spaces', Buffer.from(FILE.replaceAll('\n', '\n  \t\n'))],
   ['UTF-16LE', Buffer.from(FILE, 'utf16le')],
   ['UTF-16BE with a mark', Buffer.from(`\uFEFF${FILE}`, 'utf16le').swap16()],
 ])('a .env in %s is read, under the environment', (_name, bytes) => {
   const file = join(tempDirForTest(), '.env')
   writeFileSync(file, bytes)
   expect(readVariables({ HOST: '::1' }, file)).toEqual({ PORT: '4000', MAIL_FROM: 'Café <a@b.example>', HOST: '::1' })
+})
+
+test('a value in a legacy code page is named, not guessed at', () => {
+  const file = join(tempDirForTest(), '.env')
+  writeFileSync(file, FILE, 'latin1')
+  expect(() => readVariables({}, file)).toThrow('MAIL_FROM is not in UTF-8')
 })
 
 test('a missing .env is fine, and one that cannot be read is named', () => {
