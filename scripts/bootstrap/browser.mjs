@@ -1,6 +1,6 @@
-import { existsSync } from 'node:fs'
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { StepFailure } from './run.mjs'
+import { ROOT, runNode, StepFailure } from './run.mjs'
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
 const USUAL_PLACES = [
@@ -27,7 +27,28 @@ export async function findBrowser() {
   throw new StepFailure('No browser was found. Install Chrome or Chromium, or name one in BROWSER_PATH.')
 }
 
+/** Gives a script that starts the packed browser with the libraries and fonts that a bare machine lacks. */
 async function unpackBrowser() {
-  const { default: packed } = await import('@sparticuz/chromium')
-  return packed.executablePath()
+  const folder = join(ROOT, 'node_modules', '.cache', 'wayleave', 'browser')
+  const launcher = join(folder, 'launch')
+  if (existsSync(launcher)) return launcher
+
+  rmSync(folder, { recursive: true, force: true })
+  mkdirSync(folder, { recursive: true })
+  // The package unpacks into TMPDIR, and unpacks its libraries only if it thinks that it is on AWS Lambda.
+  const unpack = "await (await import('@sparticuz/chromium')).default.executablePath()"
+  const env = { TMPDIR: folder, AWS_EXECUTION_ENV: 'AWS_Lambda_nodejs20.x' }
+  await runNode('Unpacking the browser', ['--input-type=module', '--eval', unpack], { env })
+
+  const fonts =
+    '<dir prefix="relative">fonts</dir><dir>/usr/share/fonts</dir><cachedir prefix="xdg">fontconfig</cachedir>'
+  writeFileSync(join(folder, 'fonts.conf'), `<fontconfig>${fonts}</fontconfig>`)
+  const script = [
+    '#!/bin/sh',
+    'here=${0%/*}',
+    '"$here/chromium" --version >/dev/null 2>&1 || export LD_LIBRARY_PATH="$here/al2023/lib"',
+    'FONTCONFIG_FILE="$here/fonts.conf" exec "$here/chromium" "$@"',
+  ]
+  writeFileSync(launcher, `${script.join('\n')}\n`, { mode: 0o755 })
+  return launcher
 }
