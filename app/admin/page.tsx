@@ -9,6 +9,7 @@ import { ButtonLink } from '@/components/ui/button'
 import { Card, CardColumns } from '@/components/ui/card'
 import { formatBytes, formatDate, formatNumber, formatPercent } from '@/components/ui/format'
 import { PageHeader } from '@/components/ui/page-header'
+import { orBadFilter } from '@/components/ui/query'
 import { Stat, Stats } from '@/components/ui/stat'
 import { trafficBy, trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
 import { listLicenses } from '@/lib/licensing/licenses'
@@ -29,7 +30,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
     trafficBy(context, 'crawler', { ...TOP, crawler_class: 'ai' }),
     trafficBy(context, 'customer', TOP),
     trafficBy(context, 'class', TOP),
-    trafficByPath(context, TOP),
+    orBadFilter(trafficByPath(context, TOP)),
   ])
   const { totals } = traffic
   return (
@@ -87,7 +88,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
           empty="Labs appear here once they use a key."
         />
         <Card title="Most crawled" actions={<SeeAll href="/admin/traffic/paths" of="paths" />}>
-          <TopPaths paths={paths.data} />
+          <TopPaths ranking={paths} />
         </Card>
         <RankingCard
           title="All visitors"

@@ -62,7 +62,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
               </ButtonLink>
             }
           >
-            {paths.value ? <TopPaths paths={paths.value.data} /> : <p className="text-muted">{paths.problem}</p>}
+            <TopPaths ranking={paths} />
           </Card>
           <RecentRefusals context={context} customerId={customer.id} />
         </>

@@ -2,9 +2,13 @@ import type { ReactNode } from 'react'
 import { BarList } from '@/components/charts/bar-list'
 import { EmptyState } from '@/components/ui/empty-state'
 import { formatNumber } from '@/components/ui/format'
+import type { Filtered } from '@/components/ui/query'
 import type { PathTrafficView } from '@/lib/ledger/traffic'
 
-export function TopPaths({ paths }: { paths: PathTrafficView[] }): ReactNode {
+/** Ranking a vast number of paths can run out of time. That costs this list, and not the page around it. */
+export function TopPaths({ ranking }: { ranking: Filtered<{ data: PathTrafficView[] }> }): ReactNode {
+  if (!ranking.value) return <p className="text-muted">{ranking.problem}</p>
+  const paths = ranking.value.data
   if (paths.length === 0)
     return <EmptyState title="No paths yet">The pages asked for most will be ranked here.</EmptyState>
   const hasManySites = new Set(paths.map(({ site }) => site)).size > 1

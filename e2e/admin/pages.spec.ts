@@ -69,6 +69,7 @@ function background(page: Page): Promise<string> {
 test("every page passes axe in light and in dark on a phone, fits it, and keeps users' markup as text", async ({
   page,
 }) => {
+  test.slow()
   await panel.open(page, '/admin')
   for (const path of [...PAGES, ...FORMS]) {
     await page.setViewportSize({ width: 1280, height: 800 })

@@ -10,7 +10,7 @@ import { CopyText } from '@/components/ui/code'
 import { EmptyState } from '@/components/ui/empty-state'
 import { List } from '@/components/ui/list'
 import { PageHeader } from '@/components/ui/page-header'
-import { orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
+import { orBadFilter, orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
 import { trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
 import { getCustomer } from '@/lib/licensing/customers'
 import { listLicenses } from '@/lib/licensing/licenses'
@@ -33,7 +33,7 @@ export default async function CustomerPage({
   const scope = { customer_id: customer.id }
   const [traffic, paths] = await Promise.all([
     trafficByDay(context, scope),
-    trafficByPath(context, { ...scope, limit: 8 }),
+    orBadFilter(trafficByPath(context, { ...scope, limit: 8 })),
   ])
   const linkTo = (page: string, label: string): ReactNode => (
     <ButtonLink size="sm" href={`/admin/${page}?customer_id=${customer.id}`}>
@@ -83,7 +83,7 @@ export default async function CustomerPage({
           <TrafficChart traffic={traffic} />
         </Card>
         <Card title="Top paths" actions={linkTo('traffic/paths', 'All paths')}>
-          <TopPaths paths={paths.data} />
+          <TopPaths ranking={paths} />
         </Card>
       </CardColumns>
       <CustomerPeople customerId={customer.id} />
