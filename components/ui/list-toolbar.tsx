@@ -123,7 +123,7 @@ export function ListToolbar({ search, filters = [] }: ListToolbarProps): ReactNo
           {dates.map(({ name, label }) => (
             <label
               key={name}
-              className="flex min-w-0 flex-1 gap-x-2 gap-y-1 whitespace-nowrap text-muted max-sm:flex-col sm:items-center"
+              className="flex min-w-0 gap-x-2 gap-y-1 whitespace-nowrap text-muted max-sm:flex-1 max-sm:flex-col sm:items-center"
             >
               {label}
               <input

@@ -1,3 +1,4 @@
+import { redactSecrets } from '@/lib/platform/secrets'
 import { type GateRequest, takeParameters } from './request'
 
 /** A credential as it came, not yet looked up. */
@@ -41,6 +42,7 @@ export function readCredential({ host, site, headers, query }: GateRequest): Pre
   return {
     secret: fromKeyHeader ?? fromBearer ?? fromQuery ?? malformed,
     hasIgnoredQueryKey: inQuery.values.length > 0 && !site.allow_query_key,
-    query: inQuery.query,
+    // Under a misspelt name it is no credential, but still a secret.
+    query: redactSecrets(inQuery.query),
   }
 }

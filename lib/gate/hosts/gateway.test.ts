@@ -217,6 +217,8 @@ describe('headers', () => {
     expect(origin.last().headers.authorization).toBe('Basic c2l0ZQ==')
     await read('/blog/a', { headers: { authorization: `Bearer ${newSecret('wla')}` } })
     expect(origin.last().headers.authorization).toBeUndefined()
+    await read(`/blog/a?apikey=${lab.key.secret}`)
+    expect(origin.last().url).toBe('/blog/a?apikey=lic_redacted')
   })
 
   test("redirects and cookies that name the origin's address get the public one", async () => {
