@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs'
+
 const PARENT_CHECK_MS = 500
 
 /** Aborts when this process is asked to stop, or when whatever started it is gone. */
@@ -12,10 +14,21 @@ export function stopRequest(): AbortSignal {
 
   // npm cannot pass on a SIGKILL, and some shells between it and us pass on nothing.
   if (process.env.npm_lifecycle_event) {
-    const parent = process.ppid
-    setInterval(() => process.ppid !== parent && stop(), PARENT_CHECK_MS).unref()
+    const [parent, npm] = [process.ppid, parentOfShell(process.ppid)]
+    const isOrphaned = (): boolean =>
+      process.ppid !== parent || (npm !== null && (parentOfShell(parent) ?? npm) !== npm)
+    setInterval(() => isOrphaned() && stop(), PARENT_CHECK_MS).unref()
   }
   return request.signal
+}
+
+/** dash stays between npm and us. Null if `pid` is no shell, or cannot be looked up. */
+function parentOfShell(pid: number): string | null {
+  try {
+    return /^\d+ \((?:da|ba|a)?sh\) \S (\d+)/.exec(readFileSync(`/proc/${pid}/stat`, 'utf8'))?.[1] ?? null
+  } catch {
+    return null
+  }
 }
 
 export function whenAborted(signal: AbortSignal): Promise<void> {
