@@ -40,7 +40,7 @@ export function usePanel(): Panel {
     },
     async labAsks(name, plan, intendedUse) {
       const { system } = panel.services
-      const login = { ...OWNER, email: `lab${await system.db.customer.count()}@lab.example` }
+      const login = { ...OWNER, email: `lab${(await system.db.customer.count()) + 1}@lab.example` }
       const { id: customerId } = await createCustomer(system, { name, email: login.email })
       const user = await createUser(system, { ...login, customer_id: customerId })
       const memberships = [{ customerId, role: 'owner' as const }]
