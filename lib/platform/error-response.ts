@@ -5,7 +5,7 @@ const STORE_RETRY_SECONDS = 5
 
 // Socket errors, Prisma's codes for a lost or busy server, and Postgres's for one that is stopping, starting or full.
 const STORE_DOWN_CODE =
-  /^(ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|P100[128]|P1017|P2024|P2037|57P0[123]|53300|08\w{3})$/
+  /^(ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|P100[128]|P1017|P202[48]|P2037|57P0[123]|53300|08\w{3})$/
 // The driver gives these no code.
 const STORE_DOWN_MESSAGE = /Connection terminated|timeout exceeded when trying to connect|Query read timeout/
 
