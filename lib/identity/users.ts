@@ -4,10 +4,10 @@ import type { Change } from '@/lib/platform/change'
 import type { Context } from '@/lib/platform/context'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { emailField, idField, line, timeOrNull, timeView } from '@/lib/platform/fields'
-import type { User } from '@/lib/platform/generated/client'
+import type { Prisma, User } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
-import { containing } from '@/lib/platform/paging'
+import { containing, type List, listQuery, mapList, parseQuery, readList } from '@/lib/platform/paging'
 import { changeIdentity } from './identity-change'
 import { hashNewPassword, newPasswordField } from './passwords'
 import { memberRoleField, staffRoleField } from './roles'
@@ -42,6 +42,14 @@ type TextFilter = ReturnType<typeof containing>
 
 export function usersMatching(search: string | undefined): { OR?: ({ name: TextFilter } | { email: TextFilter })[] } {
   return search ? { OR: [{ name: containing(search) }, { email: containing(search) }] } : {}
+}
+
+/** Every account, newest first: also those in no team, which no other list shows. */
+export async function listUsers({ caller, db }: Context, input: unknown): Promise<List<UserView>> {
+  requireStaff(caller, 'viewer')
+  const query = parseQuery(listQuery, input)
+  const where: Prisma.UserWhereInput = usersMatching(query.search)
+  return mapList(await readList(query, { table: db.user, where, find: (page) => db.user.findMany(page) }), toUserView)
 }
 
 export type NewUser = Pick<User, 'name' | 'email'> &

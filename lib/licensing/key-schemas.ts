@@ -40,6 +40,8 @@ export const keyQuery = listQuery.extend({
   customer_id: idField.optional(),
 })
 
+export const licenseKeyQuery = keyQuery.omit({ license_id: true })
+
 export const keyView = z
   .object({
     id: z.string(),

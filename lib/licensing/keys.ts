@@ -1,3 +1,4 @@
+import type { z } from 'zod'
 import type { StaffRole } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { lookupKey, timeOrNull } from '@/lib/platform/fields'
@@ -5,7 +6,7 @@ import type { Prisma } from '@/lib/platform/generated/client'
 import { containing, type List, mapList, parseQuery, readList } from '@/lib/platform/paging'
 import { secretPrefix } from '@/lib/platform/secrets'
 import { ownedRecord, requireLicenseAccess, visibleCustomers } from './access'
-import { type KeyView, keyQuery } from './key-schemas'
+import { type KeyView, keyQuery, licenseKeyQuery } from './key-schemas'
 import { loadSiteDirectory } from './site-directory'
 
 export const KEY_PARTS = { license: { include: { customer: true, planVersion: { select: { name: true } } } } } as const
@@ -58,10 +59,17 @@ export async function getKey(context: Context, keyId: string): Promise<KeyView> 
 
 /** Newest first. Staff see all; a lab sees its own. */
 export async function listKeys(context: Context, input?: unknown): Promise<List<KeyView>> {
+  return readKeys(context, parseQuery(keyQuery, input))
+}
+
+export async function listLicenseKeys(context: Context, licenseId: string, input?: unknown): Promise<List<KeyView>> {
+  return readKeys(context, { ...parseQuery(licenseKeyQuery, input), license_id: licenseId })
+}
+
+async function readKeys(context: Context, query: z.output<typeof keyQuery>): Promise<List<KeyView>> {
   const { db, caller } = context
-  const query = parseQuery(keyQuery, input)
   const customerId = visibleCustomers(caller, query.customer_id)
-  if (query.license_id) await requireLicenseAccess(context, query.license_id, 'viewer')
+  if (query.license_id !== undefined) await requireLicenseAccess(context, query.license_id, 'viewer')
   const where: Prisma.ApiKeyWhereInput = {
     licenseId: query.license_id,
     license: { customerId },

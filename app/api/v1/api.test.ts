@@ -109,6 +109,34 @@ test('no endpoint fails on odd input: each names what is wrong', async () => {
   }
 })
 
+test('no endpoint acts on a call whose parameter or field it would have to ignore', async () => {
+  const { routes, send, dump } = await newFullApi()
+  const before = await dump()
+  for (const [index, { method, input }] of ENDPOINTS.entries()) {
+    const route = routes[index]!
+    const requests = [send(`${route}?overlap_hours=0`)]
+    if (method !== 'GET' && !input) requests.push(send(route, { body: '{"overlap_hours": 0}' }))
+    for (const response of await Promise.all(requests)) {
+      expect([response.status, (await response.json()).error?.fields], route).toEqual([
+        400,
+        { overlap_hours: expect.any(String) },
+      ])
+    }
+  }
+  const keysOfLicense = routes.find((route) => /^GET \/licenses\/\w+\/keys$/.test(route))
+  expect((await send(`${keysOfLicense}?license_id=lcn_other`)).status).toBe(400)
+  expect(await dump()).toBe(before)
+})
+
+test('an account that belongs to no team can be found, and given a reset link', async () => {
+  const { call, newLab } = await newApi()
+  const { id: labId, member } = await newLab()
+  const { id, email } = member.caller
+  await call(`DELETE /customers/${labId}/members/${id}`)
+  expect((await call(`GET /users?search=${email.toUpperCase()}`)).data).toMatchObject([{ id, email }])
+  expect((await call(`POST /users/${id}/reset-links`)).url).toContain('/reset-password')
+})
+
 test("a publisher can do the panel's work through the API", async () => {
   const { call, newLab } = await newApi()
   await call('PUT /publisher', { name: 'Harbour News' })

@@ -1,6 +1,6 @@
 import { createKey, revokeKey, rotateKey } from '@/lib/licensing/key-changes'
-import { keyInput, keyQuery, keyView, newKeyView, rotationInput } from '@/lib/licensing/key-schemas'
-import { getKey, listKeys } from '@/lib/licensing/keys'
+import { keyInput, keyQuery, keyView, licenseKeyQuery, newKeyView, rotationInput } from '@/lib/licensing/key-schemas'
+import { getKey, listKeys, listLicenseKeys } from '@/lib/licensing/keys'
 import { listView } from '@/lib/platform/paging'
 import { endpoint } from '../_router/endpoint'
 
@@ -15,9 +15,9 @@ export const keyEndpoints = [
   endpoint({
     route: 'GET /licenses/{id}/keys',
     summary: "List a license's keys",
-    input: keyQuery.omit({ license_id: true }),
+    input: licenseKeyQuery,
     answer: listView(keyView),
-    run: (context, { params, input }) => listKeys(context, Object.assign({}, input, { license_id: params.id })),
+    run: (context, { params, input }) => listLicenseKeys(context, params.id, input),
   }),
   endpoint({
     route: 'POST /licenses/{id}/keys',

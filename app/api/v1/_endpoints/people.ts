@@ -11,7 +11,7 @@ import {
 } from '@/lib/identity/invitations'
 import { changeMemberRole, listMembers, memberRoleInput, memberView, removeMember } from '@/lib/identity/members'
 import { changeStaffRole, listStaff, removeStaff, staffRoleInput } from '@/lib/identity/staff'
-import { userView } from '@/lib/identity/users'
+import { listUsers, userView } from '@/lib/identity/users'
 import { listQuery, listView } from '@/lib/platform/paging'
 import { endpoint } from '../_router/endpoint'
 
@@ -91,6 +91,13 @@ export const peopleEndpoints = [
     summary: 'Withdraw an invitation',
     answer: invitationView,
     run: (context, { params }) => withdrawInvitation(context, params.id),
+  }),
+  endpoint({
+    route: 'GET /users',
+    summary: 'List all accounts, also those in no team',
+    input: listQuery,
+    answer: listView(userView),
+    run: (context, { input }) => listUsers(context, input),
   }),
   endpoint({
     route: 'POST /users/{id}/reset-links',

@@ -1,7 +1,10 @@
+import { z } from 'zod'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
+import { parseInput } from '@/lib/platform/input'
 import { type Call, type Endpoint, isMedia } from './endpoint'
 
 export const MAX_BODY_BYTES = 1024 * 1024
+const NO_FIELDS = z.strictObject({})
 
 /** The values of the template's parameters, or null if `path` has another shape. */
 export function matchPath(template: string, path: string): Record<string, string> | null {
@@ -17,10 +20,18 @@ export function matchPath(template: string, path: string): Record<string, string
   return params
 }
 
+/** Refuses what no domain function will see: a call must not succeed with part of it ignored. */
 export async function readCall(endpoint: Endpoint, params: Call['params'], request: Request): Promise<Call> {
   const bytes = await readBody(request)
-  if (endpoint.method === 'GET') return { params, bytes, input: readQuery(new URL(request.url).searchParams) }
-  return { params, bytes, input: isMedia(endpoint.input) ? undefined : readJson(bytes) }
+  const query = readQuery(new URL(request.url).searchParams)
+  const isRead = endpoint.method === 'GET'
+  const [stray] = Object.keys(query)
+  if (!isRead && stray !== undefined) throw fieldError(stray, 'This call takes no query. Its fields go in the body.')
+  if (isMedia(endpoint.input)) return { params, bytes, input: undefined }
+
+  const input = isRead ? query : readJson(bytes)
+  if (!endpoint.input) parseInput(NO_FIELDS, input ?? {})
+  return { params, bytes, input }
 }
 
 function readQuery(query: URLSearchParams): Record<string, string> {
