@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { newMarket } from '@/test/market'
 import { createCustomer, listCustomers, updateCustomer } from './customers'
+import { grantLicense } from './license-grants'
 
 test('paging meets every row once, though rows are added meanwhile', async () => {
   const { admin } = await newMarket()
@@ -38,4 +39,13 @@ test("a lab's owner can change its details, and a mere member cannot", async () 
     name: 'Renamed',
     email: lab.email,
   })
+})
+
+test('a notice to a customer that nobody can sign in to says how to get in', async () => {
+  const { admin, licensedLab, mails } = await newMarket()
+  const joined = await licensedLab()
+  const { id, email } = await createCustomer(admin, { name: 'Added Lab', email: 'ops@added.example' })
+  await grantLicense(admin, { customer_id: id, plan: joined.license.plan })
+  expect((await mails(email))[0]?.body).toContain('Ask the publisher for an invitation')
+  expect((await mails(joined.email))[0]?.body).not.toContain('invitation')
 })

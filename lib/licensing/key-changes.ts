@@ -12,7 +12,7 @@ import { DEFAULT_KEY_MONTHS, type KeyView, keyInput, type NewKeyView, rotationIn
 import { getKey, keysWithStatus, requireKeyAccess } from './keys'
 import type { LicenseRow } from './license-schemas'
 import { loadLicense } from './licenses'
-import { licenseLink, notifyCustomer } from './notices'
+import { licenseLink, noticeTime, notifyCustomer } from './notices'
 import { entitlementOfLicense } from './offer'
 import { addMonths } from './periods'
 
@@ -112,6 +112,16 @@ export async function rotateKey(context: Context, keyId: string, input?: unknown
       customerId: license.customerId,
       summary: `Replaced the key ${name} (${old.prefix}…) of ${license.customer.name} with ${key.prefix}….`,
       details: { license_id: license.id, replaced_by: key.id, overlap_hours },
+    })
+    if (memberRoleOf(context.caller, license.customerId)) return key
+    const fate = overlapEndMs > at.getTime() ? `works until ${noticeTime(new Date(overlapEndMs))}` : 'no longer works'
+    await notifyCustomer(step, license.customerId, {
+      subject: `Your key ${name} was replaced`,
+      paragraphs: [
+        `The publisher replaced the key ${name} (${old.prefix}…) of your ${license.planVersion.name} license. It ${fate}.`,
+        `Ask the publisher for the new key (${key.prefix}…), or make one of your own:`,
+        licenseLink(context.config.portalUrl, license.id),
+      ],
     })
     return key
   })

@@ -4,7 +4,7 @@ import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import type { Prisma } from '@/lib/platform/generated/client'
 import { KEY_PARTS } from './keys'
-import { licenseLink, notifyCustomer } from './notices'
+import { licenseLink, noticeTime, notifyCustomer } from './notices'
 
 export const EXPIRY_WARNING_DAYS = 14
 
@@ -29,7 +29,7 @@ export async function warnOfExpiringKeys(context: Context): Promise<number> {
       // Another worker may have got here first.
       const { count } = await step.tx.apiKey.updateMany({ where: { ...due, id }, data: { expiryWarnedAt: step.at } })
       if (count === 0) return
-      const when = `${expiresAt?.toISOString().slice(0, 16).replace('T', ' at ')} UTC`
+      const when = expiresAt && noticeTime(expiresAt)
       const summary = `Warned ${license.customer.name} that the key ${name} (${prefix}…) expires on ${when}.`
       await step.audit({ action: 'key.expiry_warned', subjectId: id, customerId: license.customerId, summary })
       await notifyCustomer(step, license.customerId, {

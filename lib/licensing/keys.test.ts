@@ -115,3 +115,17 @@ test('a lab is warned once of a key that is about to expire, however many worker
   const warnings = (await mails(lab.email)).filter(({ subject }) => subject.includes('expires'))
   expect(warnings).toMatchObject([{ body: expect.stringContaining('2031-01-31 at 12:00 UTC') }])
 })
+
+test('a lab hears when the publisher rotates its key, with the time left and without the secret', async () => {
+  const { admin, licensedLab, mails } = await newMarket()
+  const { owner, key, email } = await licensedLab()
+  const own = await rotateKey(owner, key.id)
+  const second = await rotateKey(admin, own.id, { overlap_hours: 2 })
+  const third = await rotateKey(admin, second.id, { overlap_hours: 0 })
+  const notices = (await mails(email)).filter(({ subject }) => subject.includes('replaced'))
+  expect(notices).toMatchObject([
+    { body: expect.stringContaining('works until 2030-01-31 at 14:00 UTC') },
+    { body: expect.stringContaining('no longer works') },
+  ])
+  for (const { secret } of [second, third]) expect(JSON.stringify(notices)).not.toContain(secret)
+})

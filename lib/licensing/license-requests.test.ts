@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { DAY_MS } from '@/lib/platform/clock'
 import { ASK, newMarket, PLAN } from '@/test/market'
 import { approveVerifiedRequests, requestLicense } from './license-requests'
-import { declineLicense, endLicense, suspendLicense, withdrawLicense } from './license-status'
+import { declineLicense, endLicense, resumeLicense, suspendLicense, withdrawLicense } from './license-status'
 import { getLicense } from './licenses'
 import { archivePlan, putPlan } from './plan-changes'
 
@@ -68,6 +68,18 @@ test('asking again cannot refill a quota, undo a refusal or get round a suspensi
     [declined, ended, suspended, withdrew].map((lab) => requestLicense(lab.owner, lab.id, ASK)),
   )
   expect(again.map(({ status }) => status)).toEqual(['pending', 'pending', 'pending', 'active'])
+})
+
+test('a lab cannot shed a suspension by ending the license; only resuming lifts it', async () => {
+  const { admin, licensedLab } = await newMarket()
+  await putPlan(admin, 'standard', PLAN)
+  const labs = [await licensedLab(), await licensedLab()] as const
+  for (const { license } of labs) await suspendLicense(admin, license.id)
+  await resumeLicense(admin, labs[1].license.id)
+  for (const { owner, license } of labs) await endLicense(owner, license.id)
+
+  const again = await Promise.all(labs.map((lab) => requestLicense(lab.owner, lab.id, ASK)))
+  expect(again.map(({ status }) => status)).toEqual(['pending', 'active'])
 })
 
 test('a request needs a plan on offer, a use, and acceptance of the current terms', async () => {

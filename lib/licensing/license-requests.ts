@@ -102,14 +102,17 @@ async function needsNoReview(tx: Transaction, license: LicenseRow): Promise<bool
   const history = await tx.license.count({
     where: {
       customerId: license.customerId,
-      OR: [
-        { status: 'suspended' },
-        { planId: license.planId, startedAt: { not: null } },
-        { planId: license.planId, statusReason: { not: null } },
-      ],
+      planId: license.planId,
+      OR: [{ startedAt: { not: null } }, { statusReason: { not: null } }],
     },
   })
-  return history === 0
+  return history === 0 && !(await hasUnliftedSuspension(tx, license.customerId))
+}
+
+/** Read from the audit log, because a lab can end its suspended license, whose row then shows no trace of it. */
+async function hasUnliftedSuspension(tx: Transaction, customerId: string): Promise<boolean> {
+  const timesOf = (action: string): Promise<number> => tx.auditEntry.count({ where: { customerId, action } })
+  return (await timesOf('license.suspended')) > (await timesOf('license.resumed'))
 }
 
 async function refuseTooManyRequests(tx: Transaction, customerId: string, at: Date): Promise<void> {

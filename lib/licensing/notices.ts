@@ -6,6 +6,10 @@ export interface Notice {
   paragraphs: (string | null)[]
 }
 
+// Notices link to the dashboard, and signing up from there would make a second customer.
+const NO_MEMBERS =
+  'Nobody can sign in for you yet. Ask the publisher for an invitation: signing up makes a separate lab, without this license.'
+
 /** To the customer's contact address and to each of its owners. */
 export async function notifyCustomer(step: Change, customerId: string, notice: Notice): Promise<void> {
   const owners = await step.tx.user.findMany({
@@ -13,7 +17,9 @@ export async function notifyCustomer(step: Change, customerId: string, notice: N
     select: { email: true },
   })
   const customer = await step.tx.customer.findUniqueOrThrow({ where: { id: customerId } })
-  await send(step, [customer.email, ...owners.map(({ email }) => email)], notice)
+  const hasMembers = owners.length > 0 || (await step.tx.membership.count({ where: { customerId } })) > 0
+  const paragraphs = [...notice.paragraphs, hasMembers ? null : NO_MEMBERS]
+  await send(step, [customer.email, ...owners.map(({ email }) => email)], { ...notice, paragraphs })
 }
 
 /** To the staff who can act on it. An install run through the API alone has none, so then to the contact address. */
@@ -38,4 +44,9 @@ async function send(step: Change, recipients: string[], { subject, paragraphs }:
 
 export function licenseLink(portalUrl: string, licenseId: string): string {
   return `${portalUrl}/dashboard/licenses/${licenseId}`
+}
+
+/** `2030-01-31 at 12:00 UTC`. */
+export function noticeTime(time: Date): string {
+  return `${time.toISOString().slice(0, 16).replace('T', ' at ')} UTC`
 }
