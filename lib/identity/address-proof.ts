@@ -28,11 +28,17 @@ export function isSignedInAs(caller: Caller, user: Pick<User, 'id'>): boolean {
 }
 
 /** Ends every way into an account, and all that was handed out in its name. */
-export async function evictHolder({ tx, at }: IdentityChange, userId: string): Promise<void> {
+export async function evictHolder(change: IdentityChange, userId: string): Promise<void> {
+  const { tx, at } = change
+  await endWaysIn(change, userId)
+  await tx.apiToken.updateMany({ where: { createdBy: userId, revokedAt: null }, data: { revokedAt: at } })
+}
+
+/** Ends what lets a person into the account or its teams. */
+export async function endWaysIn({ tx }: IdentityChange, userId: string): Promise<void> {
   await tx.user.update({ where: { id: userId }, data: { passwordHash: null } })
   await tx.signIn.deleteMany({ where: { userId } })
   await tx.oidcAccount.deleteMany({ where: { userId } })
   await tx.oneTimeLink.deleteMany({ where: { OR: [{ userId, isMailed: false }, { createdBy: userId }] } })
   await tx.invitation.deleteMany({ where: { createdBy: userId } })
-  await tx.apiToken.updateMany({ where: { createdBy: userId, revokedAt: null }, data: { revokedAt: at } })
 }

@@ -1,5 +1,5 @@
 import { cookies } from 'next/headers'
-import type { NextRequest } from 'next/server'
+import { after, type NextRequest } from 'next/server'
 import NextAuth, { customFetch, type NextAuthConfig, type NextAuthResult } from 'next-auth'
 import { decode } from 'next-auth/jwt'
 import Credentials from 'next-auth/providers/credentials'
@@ -9,6 +9,7 @@ import type { Context, Services } from '@/lib/platform/context'
 import { isWayleaveError } from '@/lib/platform/errors'
 import { deriveKey } from '@/lib/platform/secrets'
 import { portalCookie } from './cookies'
+import type { PendingMail } from './link-mail'
 import { homePath, ownPath } from './next-path'
 import { signInWithOidc } from './oidc-sign-in'
 import { type NewSignIn, SIGN_IN_LIFE_MS } from './sign-ins'
@@ -61,7 +62,7 @@ export async function finishOidc(context: Context, request: NextRequest): Promis
   const headers = new Headers({ 'cache-control': 'no-store' })
   const wanted = request.cookies.get(portalCookie(context.config, NEXT_COOKIE).name)?.value.slice(portalUrl.length)
   const next = wanted === '/' ? undefined : ownPath(wanted)
-  let outcome: Promise<NewSignIn> | undefined
+  let outcome: Promise<NewSignIn & PendingMail> | undefined
   let path: string
   try {
     await countAttempt(context, ['oidc_by_address', networkOf(context.caller)])
@@ -77,6 +78,7 @@ export async function finishOidc(context: Context, request: NextRequest): Promis
     const answer = await handlers.GET(request)
     for (const cookie of answer.headers.getSetCookie()) headers.append('set-cookie', cookie)
     const signIn = await outcome
+    if (signIn) after(signIn.delivery)
     path = signIn ? (next ?? homePath(signIn.isStaff)) : failurePath('failed', next)
   } catch (error) {
     path = failurePath(failureOf(context, error), next)

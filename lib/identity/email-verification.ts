@@ -27,7 +27,16 @@ export function verifyEmail(context: Context, token: string): Promise<NewSignIn 
     const { user } = await spendUserLink(change, 'verify_email', token)
     // With nothing left to prove, it would only be a sign-in link that lasts a day.
     if (user.emailVerifiedAt) throw deadLink()
+    const holdsAccount = isSignedInAs(change.caller, user)
+    const { oidc } = context.config
+    // The proof would unlink a provider that does not vouch for the address, and it could never be linked again.
+    if (!holdsAccount && oidc && (await change.tx.oidcAccount.count({ where: { userId: user.id } })) > 0) {
+      throw new WayleaveError(
+        'conflict',
+        `Sign in with ${oidc.name} in this browser, then open the link again. If you did not make this account, reset its password instead.`,
+      )
+    }
     await proveAddress(change, user)
-    return isSignedInAs(change.caller, user) ? null : openSignIn(change, user, 'link')
+    return holdsAccount ? null : openSignIn(change, user, 'link')
   })
 }

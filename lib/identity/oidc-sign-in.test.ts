@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { PASSWORD, usePeople } from '@/test/people'
+import { verifyEmail } from './email-verification'
 import { signInWithOidc } from './oidc-sign-in'
 import { signInWithPassword } from './password-sign-in'
 
@@ -50,4 +51,23 @@ test('the same subject at another issuer is another person', async () => {
 
 test('a newcomer without an address is refused', async () => {
   await expect(arrive({ sub: 'nameless' })).rejects.toThrow('The provider gave no e-mail address.')
+})
+
+test('a newcomer whose address the provider does not vouch for is mailed a link, once', async () => {
+  const [email, vouched] = [people.newEmail(), people.newEmail()]
+  for (const claims of [{ email }, { email }, { email: vouched, email_verified: true }]) {
+    await (await arrive({ sub: claims.email, ...claims })).delivery
+  }
+  expect(people.mailsTo(email)).toMatchObject([{ text: expect.stringContaining('/verify-email?token=') }])
+  expect(people.mailsTo(vouched)).toEqual([])
+})
+
+test('confirming in another browser does not cost that newcomer their single sign-on', async () => {
+  const claims = { sub: 'unvouched', email: people.newEmail() }
+  const { userId, delivery } = await arrive(claims)
+  await delivery
+  const token = people.lastToken(claims.email)
+  await expect(verifyEmail(people.visitor(), token)).rejects.toThrow('Sign in with Sample ID in this browser')
+  await verifyEmail(await people.as(userId), token)
+  expect((await people.signedIn(await arrive(claims)))?.caller).toMatchObject({ id: userId, isEmailVerified: true })
 })

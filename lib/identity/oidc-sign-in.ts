@@ -5,6 +5,7 @@ import { emailField, flagField, line } from '@/lib/platform/fields'
 import type { User } from '@/lib/platform/generated/client'
 import { proveAddress } from './address-proof'
 import { changeIdentity, type IdentityChange } from './identity-change'
+import { inBackground, mailLink, type PendingMail } from './link-mail'
 import { type NewSignIn, openSignIn } from './sign-ins'
 import { insertUser, nameField } from './users'
 
@@ -17,13 +18,13 @@ const claimsSchema = z.object({
 type Claims = z.output<typeof claimsSchema>
 
 /** `claims` must come from a completed code flow with the configured provider. */
-export async function signInWithOidc(context: Context, claims: unknown): Promise<NewSignIn> {
+export async function signInWithOidc(context: Context, claims: unknown): Promise<NewSignIn & PendingMail> {
   const issuer = context.config.oidc?.issuer
   if (!issuer) throw new WayleaveError('not_found', 'Single sign-on is not set up.')
   const person = claimsSchema.parse(claims)
   const account = { issuer, subject: person.sub }
 
-  return changeIdentity(context, async (change) => {
+  const { signIn, unprovedEmail } = await changeIdentity(context, async (change) => {
     const { tx, at } = change
     const known = await tx.oidcAccount.findUnique({ where: { issuer_subject: account }, include: { user: true } })
     const user = known?.user ?? (await findOrMakeUser(change, person))
@@ -35,8 +36,11 @@ export async function signInWithOidc(context: Context, claims: unknown): Promise
       const summary = `Linked ${user.email} to single sign-on.`
       await change.audit({ action: 'user.oidc_linked', subjectId: user.id, summary, details: account })
     }
-    return openSignIn(change, user, 'oidc')
+    const unprovedEmail = known || person.email_verified ? null : user.email
+    return { signIn: await openSignIn(change, user, 'oidc'), unprovedEmail }
   })
+  const sending = unprovedEmail && context.mailer ? mailLink(context, 'verify_email', unprovedEmail) : Promise.resolve()
+  return { ...signIn, ...inBackground(context, sending) }
 }
 
 async function findOrMakeUser(change: IdentityChange, { email, email_verified, name }: Claims): Promise<User> {

@@ -3,7 +3,7 @@ import type { Context } from '@/lib/platform/context'
 import { emailField } from '@/lib/platform/fields'
 import type { User } from '@/lib/platform/generated/client'
 import { parseInput } from '@/lib/platform/input'
-import { evictHolder, proveAddress } from './address-proof'
+import { endWaysIn, proveAddress } from './address-proof'
 import { changeIdentity, type IdentityChange } from './identity-change'
 import { countLinkRequest, inBackground, mailLink, type PendingMail, requireMailer } from './link-mail'
 import { deadLink, findLink, spendUserLink } from './links'
@@ -29,7 +29,8 @@ export async function resetPassword(context: Context, token: string, input: unkn
   const signIn = await changeIdentity(context, async (change) => {
     const { user, isMailed } = await spendUserLink(change, 'reset_password', token)
     change.actAs(user)
-    if (!user.emailVerifiedAt) await evictHolder(change, user.id)
+    // Without a mail server all invited staff are unverified, and their scripts must outlast a forgotten password.
+    if (!user.emailVerifiedAt) await endWaysIn(change, user.id)
     if (isMailed) await proveAddress(change, user)
     await storePassword(change, user, passwordHash, null)
     await change.audit({ action: 'user.password_reset', subjectId: user.id, summary: 'Reset their password.' })

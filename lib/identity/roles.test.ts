@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest'
 import type { Context } from '@/lib/platform/context'
-import { OTHER_PASSWORD, outcomesOf, tokenIn, usePeople } from '@/test/people'
+import { OTHER_PASSWORD, outcomesOf, PASSWORD, tokenIn, usePeople } from '@/test/people'
 import { callerForApiToken, createApiToken } from './api-tokens'
 import { createResetLink, markEmailVerified } from './assistance'
-import { acceptInvitation } from './invitation-acceptance'
+import { acceptInvitation, acceptInvitationAsNewcomer } from './invitation-acceptance'
 import { inviteMember, inviteStaff, listInvitations, withdrawInvitation } from './invitations'
 import { changeMemberRole, listMembers, removeMember } from './members'
 import { resetPassword } from './password-reset'
@@ -144,6 +144,16 @@ describe('help from an admin', () => {
     expect(await people.signedIn(signIn)).toBeNull()
     const where = { action: 'user.reset_link_created', subjectId: id, actorId: admin.caller.id }
     expect(await people.services.db.auditEntry.count({ where })).toBe(1)
+  })
+
+  test('a reset link leaves the API tokens of staff whose address no mail has verified', async () => {
+    const owner = await people.addUser('owner')
+    const { url } = await inviteStaff(owner, { email: people.newEmail(), role: 'admin' })
+    const newcomer = { name: 'Sample Person', password: PASSWORD }
+    const { userId } = await acceptInvitationAsNewcomer(people.visitor(), tokenIn(url), newcomer)
+    const { id, secret } = await createApiToken(await people.as(userId), { name: 'Script', role: 'admin' })
+    await useLink(await createResetLink(owner, userId))
+    expect((await bearing(secret)).caller).toMatchObject({ id, staffRole: 'admin' })
   })
 
   test('a kept reset link dies when its user rises or its maker falls', async () => {
