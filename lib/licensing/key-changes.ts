@@ -1,5 +1,5 @@
 import { memberRoleOf } from '@/lib/platform/caller'
-import { HOUR_MS } from '@/lib/platform/clock'
+import { DAY_MS, HOUR_MS, SECOND_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import type { ApiKey } from '@/lib/platform/generated/client'
@@ -17,6 +17,7 @@ import { entitlementOfLicense } from './offer'
 import { addMonths } from './periods'
 
 export const MAX_ACTIVE_KEYS = 100
+export const MAX_NEW_KEYS_A_DAY = 500
 
 type KeyFields = Pick<ApiKey, 'name' | 'siteId' | 'addressRanges'> & { expiresAt: Date | null | undefined }
 
@@ -27,6 +28,7 @@ async function addKey(step: GateChange, license: LicenseRow, secret: string, fie
   const expiresAt =
     fields.expiresAt === undefined ? new Date(addMonths(at.getTime(), DEFAULT_KEY_MONTHS)) : fields.expiresAt
   if (expiresAt && expiresAt <= at) throw fieldError('expires_at', 'Choose a time in the future.')
+  await refuseTooManyNewKeys(step, license.id)
   step.touchLicense(license.id)
   return tx.apiKey.create({
     data: {
@@ -38,6 +40,19 @@ async function addKey(step: GateChange, license: LicenseRow, secret: string, fie
       createdAt: at,
       expiresAt,
     },
+  })
+}
+
+/** Every gate also keeps revoked keys in memory, so a script that makes and revokes them in a loop must be stopped. */
+async function refuseTooManyNewKeys({ tx, at }: GateChange, licenseId: string): Promise<void> {
+  const oldest = await tx.apiKey.findFirst({
+    where: { licenseId, createdAt: { gt: new Date(at.getTime() - DAY_MS) } },
+    orderBy: { createdAt: 'desc' },
+    skip: MAX_NEW_KEYS_A_DAY - 1,
+  })
+  if (!oldest) return
+  throw new WayleaveError('rate_limited', `A license can get ${MAX_NEW_KEYS_A_DAY} new keys a day. Try tomorrow.`, {
+    retryAfterSeconds: Math.ceil((oldest.createdAt.getTime() + DAY_MS - at.getTime()) / SECOND_MS),
   })
 }
 

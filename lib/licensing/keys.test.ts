@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { DAY_MS, HOUR_MS } from '@/lib/platform/clock'
 import { newMarket, SITE } from '@/test/market'
-import { createKey, MAX_ACTIVE_KEYS, revokeKey, rotateKey } from './key-changes'
+import { createKey, MAX_ACTIVE_KEYS, MAX_NEW_KEYS_A_DAY, revokeKey, rotateKey } from './key-changes'
 import { warnOfExpiringKeys } from './key-expiry'
 import { getKey, listKeys } from './keys'
 import { endLicense } from './license-status'
@@ -93,6 +93,28 @@ test('the limit on keys is exact under concurrency, and a full license can still
   const results = await Promise.allSettled([1, 2, 3, 4].map(() => createKey(owner, license.id, { name: 'More' })))
   expect(results.filter(({ status }) => status === 'fulfilled')).toHaveLength(2)
   expect((await rotateKey(owner, key.id)).status).toBe('active')
+})
+
+test('a loop that makes and revokes keys is stopped for the day, and revoking still works', async () => {
+  const { licensedLab, advance } = await newMarket()
+  const { owner, license, key } = await licensedLab()
+  const stored = await owner.db.apiKey.findUniqueOrThrow({ where: { id: key.id } })
+  const revoked = Array.from({ length: MAX_NEW_KEYS_A_DAY - 2 }, (_, index) => ({
+    ...stored,
+    id: `key_${index}`,
+    secretHash: `${index}`,
+    revokedAt: stored.createdAt,
+  }))
+  await owner.db.apiKey.createMany({ data: revoked })
+  advance(HOUR_MS)
+
+  await createKey(owner, license.id, { name: 'The last' })
+  const refusal = { code: 'rate_limited', retryAfterSeconds: 23 * 3600 }
+  await expect(createKey(owner, license.id, { name: 'One more' })).rejects.toMatchObject(refusal)
+  await expect(rotateKey(owner, key.id)).rejects.toMatchObject(refusal)
+  expect((await revokeKey(owner, key.id)).status).toBe('revoked')
+  advance(23 * HOUR_MS)
+  expect((await createKey(owner, license.id, { name: 'One more' })).status).toBe('active')
 })
 
 test('a lab is warned once of a key that is about to expire, however many workers look', async () => {
