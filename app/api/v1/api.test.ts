@@ -6,6 +6,7 @@ import { z } from 'zod'
 import { createApiToken } from '@/lib/identity/api-tokens'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { createDatabase } from '@/lib/platform/database'
+import { MAX_FAULTS_NAMED } from '@/lib/platform/input'
 import { createPool } from '@/lib/platform/postgres'
 import { ASK, newMarket, PLAN, PNG, REFUSED, SITE } from '@/test/market'
 import { ENDPOINTS } from './_endpoints'
@@ -126,6 +127,23 @@ test('no endpoint acts on a call whose parameter or field it would have to ignor
   const keysOfLicense = routes.find((route) => /^GET \/licenses\/\w+\/keys$/.test(route))
   expect((await send(`${keysOfLicense}?license_id=lcn_other`)).status).toBe(400)
   expect(await dump()).toBe(before)
+})
+
+test('a PUT without its body clears nothing', async () => {
+  const { call, send, licensedLab } = await newApi()
+  const route = `/licenses/${(await licensedLab()).license.id}`
+  await call(`PUT ${route}/overrides`, { uses: ['search'] })
+  for (const body of [undefined, 'null']) expect((await send(`PUT ${route}/overrides`, { body })).status).toBe(400)
+  expect((await call(`GET ${route}`)).overrides).toEqual({ uses: ['search'] })
+})
+
+test('a refusal stays short, however many fields are wrong', async () => {
+  const { send } = await newApi()
+  const unknown = Array.from({ length: 2000 }, (_, index) => [`${index}${'x'.repeat(400)}`, 1])
+  const body = JSON.stringify({ name: 'Lab', email: 'ops@lab.example', ...Object.fromEntries(unknown) })
+  const text = await (await send('POST /customers', { body })).text()
+  expect(text).toContain(`And ${2000 - MAX_FAULTS_NAMED} more.`)
+  expect(text.length).toBeLessThan(20_000)
 })
 
 test('an account that belongs to no team can be found, and given a reset link', async () => {

@@ -29,6 +29,8 @@ export async function readCall(endpoint: Endpoint, params: Call['params'], reque
   if (!isRead && stray !== undefined) throw fieldError(stray, 'This call takes no query. Its fields go in the body.')
   if (isMedia(endpoint.input)) return { params, bytes, input: undefined }
 
+  // Read as {}, a forgotten body would set every field back to its default.
+  if (endpoint.method === 'PUT' && bytes.length === 0) return { params, bytes, input: undefined }
   const input = isRead ? query : readJson(bytes)
   if (!endpoint.input) parseInput(NO_FIELDS, input ?? {})
   return { params, bytes, input }
