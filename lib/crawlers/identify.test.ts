@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8'
+import { runInNewContext } from 'node:vm'
 import { expect, test } from 'vitest'
 import { identifyClient } from './identify'
 import { AI_CRAWLERS } from './registry'
@@ -37,4 +39,15 @@ test('every crawler in the registry is recognised as itself, not as one with a s
 test('the registry covers the large operators', () => {
   const large = 'OpenAI,Anthropic,Google,Meta,Apple,Amazon,Perplexity,ByteDance,Mistral,Cohere,Common Crawl'.split(',')
   expect(AI_CRAWLERS.map((crawler) => crawler.operator)).toEqual(expect.arrayContaining(large))
+})
+
+test('a flood of long user agents is not kept in memory', () => {
+  setFlagsFromString('--expose-gc')
+  const heapBytes = () => {
+    runInNewContext('gc()')
+    return process.memoryUsage().heapUsed
+  }
+  const before = heapBytes()
+  for (let index = 0; index < 1000; index += 1) identifyClient(Buffer.alloc(60_000, `GPTBot/${index} `).toString())
+  expect(heapBytes() - before).toBeLessThan(10_000_000)
 })

@@ -49,7 +49,8 @@ export function identifyClient(userAgent: string): Claim {
   let claim = recent.get(text)
   if (!claim) {
     claim = readClaim(text)
-    recent.set(text, claim)
+    // A copy, because a slice keeps the whole header in memory.
+    recent.set(structuredClone(text), claim)
   }
   return claim
 }
