@@ -8,7 +8,7 @@ export const MAX_PATH_LENGTH = 8192
 const MAX_TOTAL_LENGTH = 4 * MAX_PATH_LENGTH
 
 /** Named segments of unremarkable characters: nearly every real path, and read one way by everyone. */
-const PLAIN = /^(?:\/[\w~@:+,=!$&'()*.-]*[\w~@:+,=!$&'()*-])*\/?$/
+const PLAIN = /^(?:\/[\w~@:+,=!&'()*.-]*[\w~@:+,=!&'()*-])*\/?$/
 
 /** Escapes that change a path's structure once decoded: NUL # % . / ; ? \ */
 const STRUCTURAL = /^%(?:00|23|25|2e|2f|3b|3f|5c)$/i
@@ -52,6 +52,10 @@ const HABITS: ((path: string) => string)[] = [
   (path) => path.replace(/;[^/]*/g, ''),
   (path) => path.split(/[?#]/, 1)[0]?.split('\0', 1)[0] ?? path,
   (path) => path.split('/').map(trimName).join('/'),
+  // NTFS opens `name::$DATA` as `name`.
+  (path) => path.replace(/:[^/:]*:\$\w+/g, ''),
+  // URL parsers skip these, and many routers' patterns overlook a final newline.
+  (path) => path.replace(/[\t\n\r]/g, ''),
   (path) => path.replace(/\/{2,}/g, '/'),
   // URL parsers take `//name/rest` for a host and a path.
   (path) => path.replace(/^\/{2,}[^/]+\/?/, '/'),

@@ -41,6 +41,11 @@ describe('patterns', () => {
     expect(allows(['*'], ['/docs/internal/*'], '/docs/internals')).toBe(true)
   })
 
+  test('a forbidden space is also forbidden as a plus, which S3 reads as one', () => {
+    expect(allows(['*'], ['/board papers/'], '/board+papers/a')).toBe(false)
+    expect(allows(['/c++/'], ['/board papers/'], '/c++/a')).toBe(true)
+  })
+
   test('a wildcard pattern means what the same regular expression means', () => {
     const text = (letters: string) => fc.string({ unit: fc.constantFrom(...letters.split('')), maxLength: 8 })
     const property = fc.property(text('ab*'), text('ab'), (pattern, rest) => {
@@ -80,6 +85,9 @@ describe('a path that origins read in different ways', () => {
     '/blog/key.pem%3F.html',
     '/blog/key.pem#.html',
     '/blog/key.pem%20',
+    '/blog/key.pem%0A',
+    '/blog/.%09./research/a',
+    '/blog/key.pem::$DATA',
   ])('%s is refused, because one reading is outside the license', (target) => {
     expect(allows(['/blog/'], ['/blog/drafts/*', '*.pem'], target)).toBe(false)
   })

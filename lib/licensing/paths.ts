@@ -8,10 +8,10 @@ export type PathRules = (readings: readonly string[]) => boolean
 
 export function compilePathRules(terms: Pick<Entitlement, 'allowed_paths' | 'forbidden_paths'>): PathRules {
   const allowed = terms.allowed_paths.flatMap(spellingsOf).map(compilePattern)
-  const forbidden = terms.forbidden_paths.flatMap(spellingsOf).map(foldCase).map(compilePattern)
+  const forbidden = terms.forbidden_paths.flatMap(spellingsOf).map(fold).map(compilePattern)
 
   function isForbidden(reading: string): boolean {
-    const path = foldCase(reading)
+    const path = fold(reading)
     // Many origins serve `/a.pdf/` as `/a.pdf`.
     const bare = path.length > 1 && path.endsWith('/') ? path.slice(0, -1) : path
     return forbidden.some((matches) => matches(path) || matches(bare))
@@ -22,9 +22,9 @@ export function compilePathRules(terms: Pick<Entitlement, 'allowed_paths' | 'for
     (forbidden.length === 0 || !readings.some(isForbidden))
 }
 
-/** Through upper case, as case-blind file systems do: it also joins ſ with s. */
-function foldCase(text: string): string {
-  return text.toUpperCase().toLowerCase().replaceAll('ς', 'σ')
+/** Through upper case, as case-blind file systems do: it also joins ſ with s. To S3, a plus is a space. */
+function fold(text: string): string {
+  return text.toUpperCase().toLowerCase().replaceAll('ς', 'σ').replaceAll('+', ' ')
 }
 
 function compilePattern(pattern: string): PathTest {
