@@ -46,7 +46,7 @@ export async function openGate(config: Config, log: Log, host: GateHost, now: Cl
   const follower = new Follower({ directory, pool, log, dataDir, nodeId, host })
   const journal = new Journal({ pool, log, dataDir, nodeId })
   const recorder = new Recorder(journal)
-  const limiter = new Limiter({ redis, pool: quickPool, follower, nodeId, now }, log)
+  const limiter = new Limiter({ redis, pool: quickPool, follower, journal, nodeId, now }, log)
 
   // Dead processes' events go in first, so that a quota that has to be rebuilt counts them.
   await Promise.all([waitAtMost(RECOVERY_WAIT_MS, journal.recover()), redisAttempt])

@@ -118,6 +118,21 @@ describe('without Postgres', () => {
     expect(await lab.billedAfter(21)).toEqual({ requests: 21, bytes: 21 * PAGE.length })
   })
 
+  test('a Redis that loses its data hears again of requests that still wait in a journal', async () => {
+    const [cutOff, other] = [await linkedNode(), await linkedNode()]
+    const lab = await licenseLab(admin, { quota: { requests: 5, on_exceed: 'block' } })
+    await other.crawl('/blog/a', lab.auth)
+    cutOff.postgres.cut()
+    expect(tally(await times(3, () => cutOff.crawl('/blog/a', lab.auth)))).toEqual({ 200: 3 })
+    await expect.poll(() => cutOff.gate.follower.isCurrent).toBe(false)
+
+    const [counts = ''] = await services.redis.keys(`${licenseStateKey(lab.id)}:*`)
+    await services.redis.del(counts)
+    await other.crawl('/blog/a', lab.auth)
+    await expect.poll(() => services.redis.hget(counts, 'used')).toBe('5')
+    expect((await other.crawl('/blog/a', lab.auth)).code).toBe('quota_exceeded')
+  })
+
   test.each(['cut', 'stall'] as const)(
     'or Redis (%s), a gateway starts from its snapshot and people read',
     async (fault) => {
@@ -167,4 +182,18 @@ test('while the journal cannot be written nothing billable is delivered, and peo
   await expect.poll(() => node.gate.journal.isWritable).toBe(true)
   expect((await node.crawl('/blog/a', lab.auth)).text).toBe(PAGE)
   expect(await lab.billedAfter(1)).toEqual({ requests: 1, bytes: PAGE.length })
+})
+
+test('a gateway starts although its journal cannot be written, and people read', async () => {
+  const first = await linkedNode()
+  const lab = await licenseLab(admin)
+  await first.stop()
+  const journal = path.join(first.dataDir, 'journal')
+  rmSync(journal, { recursive: true })
+  writeFileSync(journal, 'a file where the folder should be')
+
+  const second = await startNode(services, { dataDir: first.dataDir })
+  onTestFinished(() => second.stop())
+  expect((await second.read('/blog/a')).text).toBe(PAGE)
+  expect((await second.crawl('/blog/a', lab.auth)).code).toBe('unavailable')
 })

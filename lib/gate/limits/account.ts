@@ -1,3 +1,4 @@
+import type { Journal } from '@/lib/ledger/journal/journal'
 import type { Period } from '@/lib/licensing/periods'
 import type { Clock } from '@/lib/platform/clock'
 import type { Outage } from '@/lib/platform/outage'
@@ -18,6 +19,7 @@ export interface AccountParts {
   redis: Redis
   pool: Pool
   follower: Pick<Follower, 'isCurrent' | 'recoveryMark'>
+  journal: Pick<Journal, 'shippedUpToMs'>
   nodeId: string
   now: Clock
   redisOutage: Outage
@@ -25,8 +27,8 @@ export interface AccountParts {
   redisConnections: number
 }
 
-/** How long after a request its event may still be on the way to the ledger. */
-const SHIPPING_MS = 3000
+/** Another process may still be handing Redis a count that it read from the ledger this long ago. */
+const SEEDING_MS = 3000
 /** Without Redis, how often the ledger is asked what other processes have used of a hard quota. */
 const LEDGER_REREAD_MS = 1000
 
@@ -61,7 +63,8 @@ export class Account {
 
   /** Whether a Redis that had just lost its data could not learn this count from the ledger. */
   get isAheadOfLedger(): boolean {
-    return !this.#isReported || this.#deliveries > 0 || performance.now() - this.#activeAtMs < SHIPPING_MS
+    const isShipped = this.#activeAtMs + SEEDING_MS < this.#parts.journal.shippedUpToMs
+    return !this.#isReported || this.#deliveries > 0 || !isShipped
   }
 
   /** Takes a token and reserves one request of the quota. An admitted request must `keep` or `giveBack`. */

@@ -1,14 +1,32 @@
-import { appendFileSync, cpSync, mkdtempSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs'
+import {
+  appendFileSync,
+  cpSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  utimesSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs'
 import path from 'node:path'
-import { afterAll, expect, onTestFinished, test } from 'vitest'
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest'
 import { newId } from '@/lib/platform/ids'
 import { createTestServices } from '@/test/services'
 import { appendRecords } from '../append'
 import type { LedgerEvent } from '../event'
 import { Recorder, UNBILLED_ROWS_PER_SECOND } from '../recorder'
 import { Journal } from './journal'
-import { UNREADABLE_FILE } from './shipping'
+import { retireFolder, UNREADABLE_FILE } from './shipping'
 import { JournalWriter } from './writer'
+
+vi.mock('node:fs', async (original) => {
+  const fs = await original<typeof import('node:fs')>()
+  return { ...fs, renameSync: vi.fn(fs.renameSync), writeSync: vi.fn(fs.writeSync) }
+})
+function diskFull(): never {
+  throw Object.assign(new Error('no space left on device'), { code: 'ENOSPC' })
+}
 
 const services = await createTestServices()
 const { pool, log, db } = services
@@ -121,6 +139,33 @@ test("a living process's journal is left alone, and one taken for dead by mistak
   utimesSync(path.join(frozen.folder, 'owner'), 0, 0)
   await openJournal().recover()
   expect(await counts()).toEqual([2, 2, 2, 2])
+})
+
+test('a segment that turns up while its folder is being retired is kept, and shipped', async () => {
+  const { event, openJournal, silentWriter, counts } = setUp()
+  const writer = silentWriter()
+  const retiring = retireFolder(pool, path.basename(writer.folder), writer.folder)
+  writer.append(JSON.stringify(event()))
+  await retiring
+  utimesSync(writer.folder, 0, 0)
+  await openJournal().recover()
+  expect(await counts()).toEqual([1, 1, 1, 1])
+})
+
+test('a segment that a full disk kept from being sealed is shipped all the same', async () => {
+  const { event, openJournal, counts } = setUp()
+  vi.mocked(renameSync).mockImplementationOnce(diskFull)
+  openJournal().append(event())
+  await expect.poll(counts).toEqual([1, 1, 1, 1])
+})
+
+test('writes that a full disk refuses leave no pile of empty segments', () => {
+  const writer = setUp().silentWriter()
+  for (let index = 0; index < 10; index += 1) {
+    vi.mocked(writeSync).mockImplementationOnce(diskFull)
+    expect(() => writer.append('{}')).toThrow('no space')
+  }
+  expect(readdirSync(writer.folder)).toEqual(['owner'])
 })
 
 test('a damaged record is set aside, and holds up no other', async () => {

@@ -7,7 +7,7 @@ import { type Repeater, repeat } from '@/lib/platform/repeat'
 import type { LedgerRecord } from '../event'
 import { HEARTBEAT_MS, showSignOfLife } from './folders'
 import { retireFolder, type Shipping, segmentsIn, shipLeftFolders, shipSegment } from './shipping'
-import { JournalWriter, OPEN_SUFFIX, SEALED_SUFFIX } from './writer'
+import { JournalWriter, SEALED_SUFFIX } from './writer'
 
 const SHIP_PAUSE_MS = 250
 const RECOVER_PAUSE_MS = 5000
@@ -18,6 +18,8 @@ export class Journal {
   isWritable = true
   /** Roughly how much is waiting for Postgres. */
   backlogBytes = 0
+  /** All that was appended before this reading of `performance.now()` is in the ledger. */
+  shippedUpToMs = performance.now()
 
   readonly #nodeId: string
   readonly #shipping: Shipping
@@ -57,7 +59,8 @@ export class Journal {
     await this.#shipper.runNow()
     await Promise.all([this.#shipper.stop(), this.#recoverer.stop(), this.#heartbeat.stop()])
     const { folder } = this.#writer
-    if ((await segmentsIn(folder, [SEALED_SUFFIX, OPEN_SUFFIX])).length > 0) return
+    const unshipped = await segmentsIn(folder).catch(() => null)
+    if (unshipped?.length !== 0) return
     await retireFolder(this.#shipping.pool, this.#nodeId, folder).catch(() => {})
   }
 
@@ -80,9 +83,11 @@ export class Journal {
       // Older segments go first, so that an outage fills a few whole segments instead of many small ones.
       await this.#shipSealed()
       const sealedBytes = this.backlogBytes
+      const sealedAtMs = performance.now()
       this.#writer.seal()
       await this.#shipSealed()
       this.backlogBytes -= sealedBytes
+      this.shippedUpToMs = sealedAtMs
       this.#shippingOutage.ended()
     } catch (error) {
       this.#shippingOutage.began(error)
@@ -91,14 +96,15 @@ export class Journal {
   }
 
   async #shipSealed(): Promise<void> {
-    for (const file of await segmentsIn(this.#writer.folder, [SEALED_SUFFIX])) {
-      await shipSegment(this.#shipping, this.#nodeId, file)
+    // Not by suffix alone: a full disk can refuse the rename that seals a segment.
+    for (const file of await segmentsIn(this.#writer.folder)) {
+      if (file !== this.#writer.openFile) await shipSegment(this.#shipping, this.#nodeId, file)
     }
   }
 
   /** Records that must wait for Postgres should outlast a power cut too. */
   async #syncToDisk(): Promise<void> {
-    for (const file of await segmentsIn(this.#writer.folder, [SEALED_SUFFIX, OPEN_SUFFIX])) {
+    for (const file of await segmentsIn(this.#writer.folder)) {
       if (file <= this.#lastSyncedFile) continue
       const handle = await open(file, 'r+')
       try {

@@ -1,4 +1,4 @@
-import { appendFile, readdir, readFile, rm } from 'node:fs/promises'
+import { appendFile, readdir, readFile, rm, rmdir } from 'node:fs/promises'
 import path from 'node:path'
 import { systemCode } from '@/lib/platform/errors'
 import type { Log } from '@/lib/platform/log'
@@ -17,10 +17,14 @@ export interface Shipping {
 /** Lines that Postgres refuses are kept here, so that one cannot hold up the rest and none is lost. */
 export const UNREADABLE_FILE = 'unreadable.jsonl'
 
-export async function segmentsIn(folder: string, suffixes: readonly string[]): Promise<string[]> {
+function isSegment(name: string): boolean {
+  return name.endsWith(SEALED_SUFFIX) || name.endsWith(OPEN_SUFFIX)
+}
+
+export async function segmentsIn(folder: string): Promise<string[]> {
   const names = await readdir(folder).catch(ifMissing([]))
   return names
-    .filter((name) => suffixes.includes(path.extname(name)))
+    .filter(isSegment)
     .toSorted()
     .map((name) => path.join(folder, name))
 }
@@ -54,7 +58,7 @@ async function shipLines(shipping: Shipping, nodeId: string, lines: string[]): P
 /** Ships what dead processes left. */
 export async function shipLeftFolders(shipping: Shipping, ownNodeId: string): Promise<void> {
   for (const { nodeId, folder } of await claimLeftFolders(shipping.root, ownNodeId)) {
-    for (const file of await segmentsIn(folder, [SEALED_SUFFIX, OPEN_SUFFIX])) await shipSegment(shipping, nodeId, file)
+    for (const file of await segmentsIn(folder)) await shipSegment(shipping, nodeId, file)
     await retireFolder(shipping.pool, nodeId, folder)
   }
 }
@@ -62,7 +66,11 @@ export async function shipLeftFolders(shipping: Shipping, ownNodeId: string): Pr
 /** From here on the ledger's count for that process is final, and what it had only reserved is given back. */
 export async function retireFolder(pool: Pool, nodeId: string, folder: string): Promise<void> {
   await pool.query('UPDATE gate_nodes SET recovered_at = clock_timestamp() WHERE id = $1', [nodeId])
-  await rm(folder, { recursive: true, force: true })
+  // A segment that has turned up meanwhile keeps the folder, for the next round.
+  for (const name of await readdir(folder).catch(ifMissing([]))) {
+    if (!isSegment(name)) await rm(path.join(folder, name), { recursive: true, force: true })
+  }
+  await rmdir(folder).catch(() => {})
 }
 
 /** Another process may be shipping the same folder, and have been quicker. */

@@ -1,4 +1,4 @@
-import { closeSync, openSync, renameSync, writeFileSync, writeSync } from 'node:fs'
+import { closeSync, openSync, renameSync, rmSync, writeFileSync, writeSync } from 'node:fs'
 import path from 'node:path'
 import { systemCode } from '@/lib/platform/errors'
 import { makeOwnFolder } from './folders'
@@ -22,7 +22,16 @@ export class JournalWriter {
 
   constructor(folder: string) {
     this.folder = folder
-    makeOwnFolder(folder)
+    try {
+      makeOwnFolder(folder)
+    } catch {
+      // People must be able to read from a process that starts on a full disk. `append` tries again, and throws.
+    }
+  }
+
+  /** The one segment that may still grow. */
+  get openFile(): string | null {
+    return this.#segment && this.#segment.file + OPEN_SUFFIX
   }
 
   /** When this returns the kernel has the line, so it outlives this process. Throws if the disk refuses it. */
@@ -45,6 +54,7 @@ export class JournalWriter {
     const { file, descriptor, lines } = this.#segment
     this.#segment = null
     closeSync(descriptor)
+    if (lines.length === 0) return rmSync(file + OPEN_SUFFIX, { force: true })
     try {
       renameSync(file + OPEN_SUFFIX, file + SEALED_SUFFIX)
     } catch (error) {
