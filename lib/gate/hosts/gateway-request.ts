@@ -7,7 +7,7 @@ import { Passage } from '../passage'
 import { type Answer, jsonAnswer, type Refusal, refusalAnswer, unavailable } from '../refusal'
 import { Delivery, type Sink } from '../relay/delivery'
 import { OriginCall, type Receiver } from '../relay/origin-call'
-import { loopMark, originHeaders, type Route } from '../relay/request-headers'
+import { loopMark, originHeaders, publicHostOf, type Route } from '../relay/request-headers'
 import { splitTarget } from '../request'
 import { relayedHeaders } from './gateway-headers'
 import { type Handshake, withTunnel } from './gateway-websocket'
@@ -50,7 +50,9 @@ export async function serve(
   const { address, protocol } = client
   const { method = 'GET', rawHeaders: headers } = request
   const result = await check(gate, { host: 'gateway', site, method, path, query, headers, address, protocol })
-  if (result instanceof Passage) relay(gateway, result, { client, publicHost }, request, response, handshake)
+  // HTTP/1.0 needs no Host.
+  const route = { client, publicHost: publicHost || publicHostOf(site) }
+  if (result instanceof Passage) relay(gateway, result, route, request, response, handshake)
   else send(response, result)
 }
 
@@ -65,13 +67,8 @@ function relay(
   const { gate } = gateway
   const delivery = new Delivery(gate, passage, sinkFor(gateway, passage, route, response))
   const clientLeft = (): void => delivery.clientLeft()
-  if (request.socket.destroyed) return clientLeft()
+  if (!request.socket.writable) return clientLeft()
   response.on('close', clientLeft)
-  // A pipelined response that is still waiting for its turn is never told that the socket closed.
-  if (!response.socket) {
-    request.socket.setMaxListeners(0).once('close', clientLeft)
-    response.once('close', () => request.socket.off('close', clientLeft))
-  }
 
   const { site, method, path, query } = passage.visit.request
   const headers = originHeaders(gate, passage, route)
@@ -110,9 +107,11 @@ export function hasBody({ headers }: IncomingMessage): boolean {
 function bodyOf(request: IncomingMessage, response: ServerResponse): Readable | null {
   if (!hasBody(request)) return null
   // Only now, so that a client that is refused is spared the upload.
-  if (request.headers.expect) response.writeContinue()
+  if (request.headers.expect && request.httpVersion !== '1.0') response.writeContinue()
   // undici destroys the body when the origin answers early. The request itself must live to carry that answer.
   const body = request.pipe(new PassThrough())
+  // It does not if it never reached the origin, and a client may read no answer until its upload has been taken.
+  response.once('close', () => body.destroy())
   return body.on('error', () => {}).on('close', () => request.resume())
 }
 

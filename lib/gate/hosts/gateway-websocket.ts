@@ -19,7 +19,13 @@ export function responseOn(request: IncomingMessage, socket: Socket): ServerResp
   response.assignSocket(socket)
   response.on('finish', () => socket.destroySoon())
   socket.on('drain', () => response.emit('drain'))
+  // Node no longer watches this connection for a client that leaves or falls silent.
+  socket.on('end', hangUp).on('timeout', hangUp)
   return response
+}
+
+function hangUp(this: Socket): void {
+  this.destroy()
 }
 
 /** Hands the request back to the server without its Upgrade header, as when a client merely offers h2c. */
@@ -49,7 +55,8 @@ export function withTunnel(delivery: Delivery, handshake: Handshake, passage: Pa
       ])
       socket.write(['HTTP/1.1 101 Switching Protocols', ...lines, '', ''].join('\r\n'), 'latin1')
       socket.unshift(readAhead)
-      socket.on('timeout', () => socket.destroy())
+      // From here on the client's end is the origin's to hear, after the bytes before it.
+      socket.off('end', hangUp)
       pipeline(socket, origin, socket, () => {
         origin.destroy()
         socket.destroySoon()

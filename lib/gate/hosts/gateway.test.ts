@@ -7,6 +7,7 @@ import { afterAll, beforeEach, describe, expect, onTestFinished, test } from 'vi
 import { WebSocket, WebSocketServer } from 'ws'
 import { deleteSite, putSite } from '@/lib/licensing/sites'
 import { newSecret } from '@/lib/platform/secrets'
+import { freePort } from '@/lib/runtime/ports'
 import { AI_CRAWLER, BROWSER, SITE_HOST } from '@/test/gate/client'
 import { startNode } from '@/test/gate/node'
 import { PAGE, startOrigin, writeUntilBlocked } from '@/test/gate/origin'
@@ -20,6 +21,7 @@ const origin = await startOrigin()
 const node = await startNode(services)
 const { read, crawl } = node
 const MEGABYTE = 1024 * 1024
+const statusesIn = (replies: string) => [...replies.matchAll(/HTTP\/1.1 (\d+)/g)].map(([, status]) => Number(status))
 
 beforeEach(async () => {
   await putQuay(admin, origin.url)
@@ -115,17 +117,72 @@ describe('bodies', () => {
     expect(await lab.billedAfter(2)).toEqual({ requests: 1, bytes: 4 })
   })
 
-  test('requests pipelined on a connection that then closes give their quota back', async () => {
+  test('an upload to an origin that is down is read to its end, so that the client gets to see the 502', async () => {
+    await putQuay(admin, `http://127.0.0.1:${await freePort()}`)
+    const upload = `POST /blog/a HTTP/1.1\r\nHost: a\r\nContent-Length: ${MEGABYTE}\r\n\r\n${'x'.repeat(MEGABYTE)}`
+    const replies = await sendRaw(
+      node.port,
+      `${upload}GET /.wayleave/healthz HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n`,
+    )
+    expect(statusesIn(replies)).toEqual([502, 200])
+  }, 10_000)
+
+  test('an HTTP/1.0 client, which knows no 1xx answer, is sent none', async () => {
+    const ask = 'POST /blog/a HTTP/1.0\r\nHost: a\r\nExpect: 100-continue\r\nContent-Length: 2\r\n\r\nhi'
+    expect(statusesIn(await sendRaw(node.port, ask))).toEqual([200])
+  })
+})
+
+describe('pipelined requests', () => {
+  const ask = (path: string, header = 'Accept: */*') => `GET ${path} HTTP/1.1\r\nHost: a\r\n${header}\r\n\r\n`
+
+  test('on a connection that then closes give their quota back', async () => {
     const lab = await licenseLab(admin, { quota: { requests: 2, on_exceed: 'block' } })
     const holds = [origin.hold(), origin.hold()]
     const socket = net.connect(node.port, '127.0.0.1')
-    socket.write(
-      holds.map(({ path }) => `GET ${path} HTTP/1.1\r\nHost: a\r\nX-API-Key: ${lab.key.secret}\r\n\r\n`).join(''),
-    )
-    await Promise.all(holds.map((held) => held.response))
+    socket.write(holds.map(({ path }) => ask(path, `X-API-Key: ${lab.key.secret}`)).join(''))
+    await holds[0]!.response
     socket.destroy()
-    expect(await lab.billedAfter(2)).toEqual({ requests: 0, bytes: 0 })
+    expect(await lab.billedAfter(1)).toEqual({ requests: 0, bytes: 0 })
     expect([(await crawl('/blog/a', lab.auth)).status, (await crawl('/blog/a', lab.auth)).status]).toEqual([200, 200])
+  })
+
+  test('are not billed behind an answer that the origin broke off, since they never leave', async () => {
+    const lab = await licenseLab(admin)
+    const held = origin.hold()
+    const socket = net.connect(node.port, '127.0.0.1')
+    socket.write([held.path, '/blog/a'].map((path) => ask(path, `X-API-Key: ${lab.key.secret}`)).join(''))
+    ;(await held.response).write('half')
+    await once(socket, 'data')
+    // Time enough for the second to have been fetched, had it not waited.
+    await read('/blog/b')
+    ;(await held.response).destroy()
+    await once(socket, 'close')
+    await expect.poll(async () => (await lab.events()).map(({ path }) => path)).toContain(held.path)
+    expect(await lab.usage()).toEqual({ requests: 0, bytes: 0 })
+  })
+
+  test('all arrive whole at a slow reader', async () => {
+    const first = origin.hold()
+    const socket = net.connect(node.port, '127.0.0.1')
+    socket.write(ask(first.path))
+    const bytes = await writeUntilBlocked(await first.response, 256 * MEGABYTE)
+    socket.write(ask('/blog/a', 'Connection: close'))
+    await read('/blog/b')
+    ;(await first.response).end()
+    const replies = await text(socket)
+    expect([replies.length > bytes, replies.endsWith(PAGE)]).toEqual([true, true])
+  }, 10_000)
+
+  test('reach the origin one at a time, and only so many may wait', async () => {
+    let [running, most] = [0, 0]
+    const path = origin.serve((_, response) => {
+      most = Math.max(most, ++running)
+      setImmediate(() => response.end(String(running--)))
+    })
+    const replies = await sendRaw(node.port, ask(path).repeat(101) + ask(path, 'Connection: close'))
+    expect(most).toBe(1)
+    expect(statusesIn(replies)).toEqual([...Array(101).fill(200), 429])
   })
 })
 
@@ -221,6 +278,20 @@ describe('headers', () => {
     expect(origin.last().url).toBe('/blog/a?apikey=lic_redacted')
   })
 
+  test("an origin that echoes a TRACE does not give away the site's shared secret", async () => {
+    const { origin_secret } = await putQuay(admin, origin.url, { generate_origin_secret: true })
+    const path = origin.serve((request, response) => response.end(request.rawHeaders.join()))
+    expect((await read(path)).text).toContain(origin_secret)
+    expect((await read(path, { method: 'TRACE' })).text).not.toContain(origin_secret)
+  })
+
+  test("a request that names no host is taken to be for the site's first", async () => {
+    await putQuay(admin, origin.url, { preserve_host: true })
+    const path = origin.serve((_, response) => response.writeHead(302, { location: `${origin.url}/next` }).end())
+    expect(await sendRaw(node.port, `GET ${path} HTTP/1.0\r\n\r\n`)).toContain(`location: http://${SITE_HOST}/next`)
+    expect(origin.last().headers.host).toBe(SITE_HOST)
+  })
+
   test("redirects and cookies that name the origin's address get the public one", async () => {
     const redirectTo = async (location: string) => {
       const cookie = 'a=1; Domain=127.0.0.1; Path=/'
@@ -260,6 +331,20 @@ describe('upgrades', () => {
     const lab = await licenseLab(admin)
     expect(await statusOf(connect('/blog/live', lab.auth))).toBe(200)
     expect(origin.last().headers.upgrade).toBeUndefined()
+  })
+
+  test('a client that hangs up on a handshake is not billed for the answer that came too late', async () => {
+    const lab = await licenseLab(admin)
+    const held = origin.hold()
+    const socket = net.connect(node.port, '127.0.0.1')
+    socket.write(
+      `GET ${held.path} HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\nX-API-Key: ${lab.key.secret}\r\n\r\n`,
+    )
+    const response = await held.response
+    socket.destroy()
+    await read('/blog/a')
+    response.end('late')
+    expect(await lab.billedAfter(1)).toEqual({ requests: 0, bytes: 0 })
   })
 
   test('a client that only offers HTTP/2 is served, body and all', async () => {

@@ -7,6 +7,7 @@ import type { Gate } from '../gate'
 import { refusalAnswer } from '../refusal'
 import { type Gateway, hasBody, send, serve } from './gateway-request'
 import { declineUpgrade, type Handshake, responseOn } from './gateway-websocket'
+import { inTurn } from './pipelining'
 
 export interface GatewayServer {
   /** Not yet listening. */
@@ -39,8 +40,16 @@ export function createGateway(gate: Gate): GatewayServer {
     })
   }
 
-  const server = createServer(SERVER_LIMITS, handle).setTimeout(CONNECTION_SILENCE_MS)
-  server.on('checkContinue', handle)
+  function handleInTurn(request: IncomingMessage, response: ServerResponse): void {
+    inTurn(
+      response,
+      () => handle(request, response),
+      (refusal) => send(response, refusalAnswer(gate.config.portalUrl, refusal)),
+    )
+  }
+
+  const server = createServer(SERVER_LIMITS, handleInTurn).setTimeout(CONNECTION_SILENCE_MS)
+  server.on('checkContinue', handleInTurn)
   server.on('upgrade', (request: IncomingMessage, socket: Socket, readAhead: Buffer) => {
     const handshake = { socket, readAhead }
     const isWebSocket = request.headers.upgrade?.toLowerCase() === 'websocket' && request.method === 'GET'

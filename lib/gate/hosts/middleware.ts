@@ -6,7 +6,7 @@ import { type Answer, type Refusal, refusalAnswer } from '../refusal'
 import { Decoding } from '../relay/decoding'
 import { Delivery, type Sink } from '../relay/delivery'
 import { OriginCall } from '../relay/origin-call'
-import { originHeaders } from '../relay/request-headers'
+import { originHeaders, publicHostOf } from '../relay/request-headers'
 import { splitTarget, takeParameters } from '../request'
 import { ASKED_HEADERS, CONTENT_PREFIX, headersFrom, inertHeaders } from './middleware-headers'
 
@@ -15,7 +15,9 @@ export const portalGate = processSlot<Gate>('gate')
 
 const MAX_BODY_BYTES = 1_000_000
 const BUFFERED_BYTES = 64 * 1024
-const NO_BODY_STATUSES = new Set([204, 205, 304])
+/** With the redirects, whose bodies Next replaces without reading or cancelling them. */
+const NO_BODY_STATUSES = new Set([204, 205, 304, 301, 302, 303, 307, 308])
+const HIGHEST_STATUS = 599
 
 export function isContentTarget(target: string): boolean {
   return target.startsWith(CONTENT_PREFIX) && /^(?:[/?]|$)/.test(target.slice(CONTENT_PREFIX.length))
@@ -70,8 +72,7 @@ function relay(
   { clientLeft, endsByClosing }: Connection,
 ): Promise<Response> {
   const { site, method, path, query, address } = passage.visit.request
-  const publicHost = site.public_url ? new URL(site.public_url).host : (site.hosts[0] ?? site.originUrl.host)
-  const route = { publicHost, client: { peer: address, isPeerTrusted: false } }
+  const route = { publicHost: publicHostOf(site), client: { peer: address, isPeerTrusted: false } }
   // Next drops Content-Encoding from a middleware's response and keeps the bytes, so they must be plain.
   const headers = [...withoutAuthorization(originHeaders(gate, passage, route)), 'accept-encoding', 'identity']
 
@@ -112,7 +113,9 @@ function streamingSink(
     },
   }
   return {
-    head(status, fromOrigin) {
+    dropsBodyOf: (status) => NO_BODY_STATUSES.has(status),
+    head(originStatus, fromOrigin) {
+      const status = originStatus > HIGHEST_STATUS ? 502 : originStatus
       const hasBody = !NO_BODY_STATUSES.has(status) && passage.visit.request.method !== 'HEAD'
       const strategy = new ByteLengthQueuingStrategy({ highWaterMark: BUFFERED_BYTES })
       const headers = inertHeaders(fromOrigin, passage, gate.config.portalUrl)

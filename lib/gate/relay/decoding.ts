@@ -16,6 +16,7 @@ export class Decoding implements Receiver, Flow {
 
   readonly #receiver: Receiver
   #decoder: Transform | null = null
+  #undecodable: string | null = null
 
   constructor(receiver: Receiver) {
     this.#receiver = receiver
@@ -26,17 +27,16 @@ export class Decoding implements Receiver, Flow {
     if (encoding === 'identity') return this.#receiver.head(status, headers)
 
     const decoder = status === 206 ? undefined : DECODERS.get(encoding)?.()
-    if (!decoder) return this.fail(new Error(`The origin sent ${encoding} content that cannot be decoded`))
-    this.#decoder = decoder
-    decoder.on('data', (bytes: Buffer) => this.#receiver.chunk(bytes) || decoder.pause())
-    decoder.on('drain', () => this.source?.resume())
-    decoder.on('end', () => this.#receiver.end())
-    decoder.on('error', (error) => this.fail(error))
+    if (decoder) this.#decodeWith(decoder)
+    // No fault yet: an answer may name an encoding and have no body.
+    else this.#undecodable = encoding
     this.#receiver.head(status, { ...headers, 'content-length': undefined, 'accept-ranges': undefined })
   }
 
   chunk(bytes: Buffer): boolean {
-    return this.#decoder ? this.#decoder.write(bytes) : this.#receiver.chunk(bytes)
+    if (this.#undecodable === null) return this.#decoder ? this.#decoder.write(bytes) : this.#receiver.chunk(bytes)
+    this.fail(new Error(`The origin sent ${this.#undecodable} content that cannot be decoded`))
+    return false
   }
 
   end(): void {
@@ -56,5 +56,20 @@ export class Decoding implements Receiver, Flow {
   abort(): void {
     this.#decoder?.destroy()
     this.source?.abort()
+  }
+
+  #decodeWith(decoder: Transform): void {
+    this.#decoder = decoder
+    decoder.on('data', (bytes: Buffer) => {
+      try {
+        if (!this.#receiver.chunk(bytes)) decoder.pause()
+      } catch (error) {
+        // Nothing above this callback would catch it.
+        this.fail(error as Error)
+      }
+    })
+    decoder.on('drain', () => this.source?.resume())
+    decoder.on('end', () => this.#receiver.end())
+    decoder.on('error', (error) => this.fail(error))
   }
 }

@@ -16,6 +16,8 @@ export interface Sink {
   /** Breaks the response off so that the client cannot take it for whole. */
   cutOff(): void
   answer(answer: Answer): void
+  /** Whether this host passes on only the head of such an answer. */
+  dropsBodyOf?(status: number): boolean
   /** Whether the client can only tell the body's end by the connection closing. */
   readonly endsByClosing: boolean
 }
@@ -52,7 +54,8 @@ export class Delivery implements Receiver {
     this.#unsentHeaders = headers
     this.#declaredBytes = Number(headers['content-length'])
     // These have no body, whatever length they declare.
-    if (status === 204 || status === 304 || this.#passage.visit.request.method === 'HEAD') {
+    const hasNoBody = status === 204 || status === 304 || this.#passage.visit.request.method === 'HEAD'
+    if (hasNoBody || this.#sink.dropsBodyOf?.(status)) {
       this.#complete(undefined)
     } else if (String(headers['content-type']).startsWith('text/event-stream')) {
       this.#sendHead()
@@ -63,7 +66,11 @@ export class Delivery implements Receiver {
   }
 
   chunk(bytes: Buffer): boolean {
-    if (this.#isSettled) return true
+    if (this.#isSettled) {
+      // Nobody wants this body. A short one has ended by then, and leaves its connection fit for another request.
+      queueMicrotask(() => this.flow?.abort())
+      return true
+    }
     this.#bytes += bytes.length
     if (this.#bytes === this.#declaredBytes) {
       this.#complete(bytes)

@@ -1,6 +1,7 @@
 import { ORIGIN_SECRET_HEADER } from '@/lib/licensing/sample-origin'
 import type { Client } from '@/lib/platform/client-address'
 import { COOKIE_PREFIX, redactSecrets } from '@/lib/platform/secrets'
+import type { GateSite } from '../directory/model'
 import type { Gate } from '../gate'
 import type { Passage } from '../passage'
 import { headerOf } from '../request'
@@ -18,9 +19,14 @@ export interface Route {
   publicHost: string
 }
 
+/** For a request that did not come by one of the site's own names. */
+export function publicHostOf(site: GateSite): string {
+  return site.public_url ? new URL(site.public_url).host : (site.hosts[0] ?? site.originUrl.host)
+}
+
 /** What the origin is sent: the client's headers, less our secrets and this hop's own, plus who asked. */
 export function originHeaders(gate: Gate, { visit }: Passage, { client, publicHost }: Route): string[] {
-  const { headers, site, address, protocol } = visit.request
+  const { headers, site, method, address, protocol } = visit.request
   const connectionOnly = namedByConnection(headerOf(headers, 'connection'))
   const sent: string[] = []
   const hops: string[] = []
@@ -44,7 +50,8 @@ export function originHeaders(gate: Gate, { visit }: Passage, { client, publicHo
   sent.push('X-Forwarded-For', hops.join(', '), 'X-Real-IP', address)
   sent.push('X-Forwarded-Host', publicHost, 'X-Forwarded-Proto', protocol, 'CDN-Loop', loopMark(gate))
   if (site.preserve_host) sent.push('Host', publicHost)
-  if (site.originSecret) sent.push(ORIGIN_SECRET_HEADER, site.originSecret)
+  // The answer to a TRACE is the request, secret and all.
+  if (site.originSecret && method !== 'TRACE') sent.push(ORIGIN_SECRET_HEADER, site.originSecret)
   return sent
 }
 
