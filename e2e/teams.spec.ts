@@ -110,7 +110,7 @@ test("an admin seats a customer's first member, vouches for the address and rese
   await expectHeading(buyer, 'Sign in')
 })
 
-test('someone with an account signs in to join a second lab, and is back in their own when removed', async ({
+test('someone with an account signs in to join a second lab, switches between them, and is back in their own when removed', async ({
   page,
   newPage,
 }) => {
@@ -131,6 +131,18 @@ test('someone with an account signs in to join a second lab, and is back in thei
   await expectHeading(page, 'Overview')
   await page.goto('/dashboard/team')
   await expect(page.getByText('licenses and keys of Host Lab')).toBeVisible()
+
+  await press(page, 'Switch lab: Host Lab')
+  await expectAccessible(page)
+  await page.getByRole('menuitemradio', { name: 'Guest Lab' }).click()
+  await expect(page.getByRole('main')).toContainText('OverviewGuest Lab')
+  await page.setViewportSize({ width: 390, height: 800 })
+  await press(page, 'Open menu')
+  await press(page, 'Switch lab: Guest Lab')
+  await page.getByRole('menuitemradio', { name: 'Host Lab' }).press('Enter')
+  // The open drawer would hide the page from this locator.
+  await expect(page.getByRole('main')).toContainText('OverviewHost Lab')
+  await page.goto('/dashboard/team')
 
   const hosts = await newPage()
   await signIn(hosts, host)

@@ -48,12 +48,12 @@ export default async function DashboardLayout({ children }: { children: ReactNod
   return (
     <SidebarShell
       home="/dashboard"
-      caption={customer.name}
+      caption={labs.length > 1 ? 'Lab dashboard' : customer.name}
       nav={NAV}
       user={{ name, email }}
       signOut={signOutAction}
       links={staffRole ? [{ href: '/admin', label: 'Admin panel' }] : []}
-      aboveNav={labs.length > 1 && <LabSwitch labs={labs} currentId={customer.id} />}
+      aboveNav={labs.length > 1 && <LabSwitch labs={labs} current={customer} />}
     >
       <VerifyEmailNotice />
       {children}

@@ -8,8 +8,8 @@ import { useIsHydrated } from '@/components/ui/use-is-hydrated'
 
 export function NavDrawer({ children }: { children: ReactNode }): ReactNode {
   const [isOpen, setOpen] = useState(false)
-  const closeOnLink = ({ target }: MouseEvent): void => {
-    if (target instanceof Element && target.closest('a')) setOpen(false)
+  const closeOnChoice = ({ target }: MouseEvent): void => {
+    if (target instanceof Element && target.closest('a, [role=menuitemradio]')) setOpen(false)
   }
   return (
     <Dialog.Root open={isOpen} onOpenChange={setOpen}>
@@ -20,7 +20,7 @@ export function NavDrawer({ children }: { children: ReactNode }): ReactNode {
         <Dialog.Overlay className="fixed inset-0 z-30 bg-scrim" />
         <Dialog.Content
           aria-describedby={undefined}
-          onClick={closeOnLink}
+          onClick={closeOnChoice}
           className="fixed inset-y-0 left-0 z-30 w-72 bg-paper shadow-float"
         >
           <Dialog.Title className="sr-only">Menu</Dialog.Title>

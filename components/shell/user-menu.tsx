@@ -4,6 +4,7 @@ import { ChevronsUpDown } from 'lucide-react'
 import Link from 'next/link'
 import { DropdownMenu } from 'radix-ui'
 import { type ReactNode, useTransition } from 'react'
+import { MENU, MENU_ITEM } from '@/components/ui/menu'
 import { useIsHydrated } from '@/components/ui/use-is-hydrated'
 
 export interface UserMenuProps {
@@ -12,8 +13,6 @@ export interface UserMenuProps {
   links?: { href: string; label: string }[]
   signOut: () => Promise<unknown>
 }
-
-const ITEM = 'block cursor-pointer rounded-md px-2.5 py-1.5 outline-none data-highlighted:bg-sunken'
 
 export function UserMenu({ user, links = [], signOut }: UserMenuProps): ReactNode {
   const [isLeaving, startLeaving] = useTransition()
@@ -36,19 +35,15 @@ export function UserMenu({ user, links = [], signOut }: UserMenuProps): ReactNod
         </span>
         <ChevronsUpDown className="text-muted" />
       </DropdownMenu.Trigger>
-      <DropdownMenu.Content
-        side="top"
-        sideOffset={6}
-        className="z-40 w-54 rounded-lg border bg-surface p-1 shadow-float"
-      >
+      <DropdownMenu.Content side="top" sideOffset={6} className={MENU}>
         {[{ href: '/account', label: 'Your account' }, ...links].map(({ href, label }) => (
-          <DropdownMenu.Item key={href} asChild className={ITEM}>
+          <DropdownMenu.Item key={href} asChild className={MENU_ITEM}>
             <Link href={href}>{label}</Link>
           </DropdownMenu.Item>
         ))}
         <DropdownMenu.Separator className="my-1 border-t" />
         <DropdownMenu.Item
-          className={ITEM}
+          className={MENU_ITEM}
           onSelect={() =>
             startLeaving(async () => {
               await signOut()
