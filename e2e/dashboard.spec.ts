@@ -135,6 +135,7 @@ test("the reports and the export hold the lab's own requests, and no other's", a
   await expect(page.getByText('There is no such license.')).toBeVisible()
   for (const path of [`/dashboard/licenses/${other.id}`, `/dashboard/plans/${other.plan}`]) {
     expect((await page.goto(path))?.status()).toBe(404)
+    await expect(page.getByRole('link', { name: 'Licenses and keys' })).toBeVisible()
   }
 })
 
