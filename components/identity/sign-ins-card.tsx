@@ -50,8 +50,8 @@ export function SignInsCard({ signIns, currentId }: { signIns: SignInView[]; cur
             ),
           },
           { header: 'Method', cell: ({ method }) => METHODS[method] ?? method },
-          { header: 'Signed in', cell: ({ created_at }) => <Time value={created_at} /> },
-          { header: 'Last seen', cell: ({ last_seen_at }) => <Time value={last_seen_at} /> },
+          { header: 'Signed in', cell: ({ created_at }) => <Time wraps value={created_at} /> },
+          { header: 'Last seen', cell: ({ last_seen_at }) => <Time wraps value={last_seen_at} /> },
           {
             header: 'Actions',
             kind: 'actions',

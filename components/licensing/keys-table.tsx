@@ -7,6 +7,7 @@ import { optionsOf } from '@/components/ui/select'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
 import type { KeyView } from '@/lib/licensing/key-schemas'
+import type { LicenseView } from '@/lib/licensing/license-schemas'
 import { RevokeKeyDialog, RotateKeyDialog } from './key-dialogs'
 
 const STATUS_LABELS = { active: 'Active', expired: 'Expired', revoked: 'Revoked' }
@@ -24,9 +25,11 @@ interface KeysTableProps {
   canEdit: boolean
   /** Adds a column that links each key to its license, for a list across licenses. */
   area?: '/admin' | '/dashboard'
+  /** For the keys of one license: none of them works unless it is active. */
+  licenseStatus?: LicenseView['status']
 }
 
-export function KeysTable({ keys, canEdit, area }: KeysTableProps): ReactNode {
+export function KeysTable({ keys, canEdit, area, licenseStatus }: KeysTableProps): ReactNode {
   return (
     <Table
       label="API keys"
@@ -45,19 +48,11 @@ export function KeysTable({ keys, canEdit, area }: KeysTableProps): ReactNode {
             </>
           ),
         },
-        {
-          header: 'Status',
-          cell: ({ status, replaced_by }) =>
-            status === 'active' && replaced_by ? (
-              <Badge tone="warning">Rotating out</Badge>
-            ) : (
-              <Badge tone={status === 'active' ? 'success' : 'neutral'}>{STATUS_LABELS[status]}</Badge>
-            ),
-        },
-        { header: 'Last used', cell: (key) => <Time value={key.last_used_at} fallback="Never" /> },
+        { header: 'Status', cell: (key) => <KeyStatus apiKey={key} licenseStatus={licenseStatus} /> },
+        { header: 'Last used', cell: (key) => <Time wraps value={key.last_used_at} fallback="Never" /> },
         {
           header: 'Valid until',
-          cell: (key) => <Time value={key.revoked_at ?? key.expires_at} fallback="No expiry" />,
+          cell: (key) => <Time wraps value={key.revoked_at ?? key.expires_at} fallback="No expiry" />,
         },
         canEdit && {
           header: 'Actions',
@@ -73,6 +68,17 @@ export function KeysTable({ keys, canEdit, area }: KeysTableProps): ReactNode {
       ]}
     />
   )
+}
+
+function KeyStatus({
+  apiKey,
+  licenseStatus = 'active',
+}: { apiKey: KeyView } & Pick<KeysTableProps, 'licenseStatus'>): ReactNode {
+  if (apiKey.status !== 'active') return <Badge>{STATUS_LABELS[apiKey.status]}</Badge>
+  if (licenseStatus === 'ended') return <Badge>License ended</Badge>
+  if (apiKey.replaced_by) return <Badge tone="warning">Rotating out</Badge>
+  if (licenseStatus !== 'active') return <Badge tone="warning">License {licenseStatus}</Badge>
+  return <Badge tone="success">Active</Badge>
 }
 
 function KeyName({ apiKey: { name, prefix, site, address_ranges } }: { apiKey: KeyView }): ReactNode {

@@ -1,5 +1,6 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
+import { mailto } from '@/components/ui/mailto'
 import { BrandLink } from './brand-link'
 import { loadBrand } from './load-brand'
 import { NavLink } from './nav-link'
@@ -55,7 +56,7 @@ export async function PublicShell({
             {brand.contactEmail && (
               <>
                 {' · '}
-                <Link className="link" href={`mailto:${brand.contactEmail}`}>
+                <Link className="link" href={mailto(brand.contactEmail)}>
                   {brand.contactEmail}
                 </Link>
               </>

@@ -46,6 +46,10 @@ test('the queue approves, and declines only with a reason, which the lab is sent
   await page.goto('/admin/outbox?search=declined')
   await press(page, 'Read')
   await expect(page.getByRole('dialog')).toContainText('We do not license training.')
+  await expect(page.getByRole('link', { name: 'Open in your mail app' })).toHaveAttribute(
+    'href',
+    /^mailto:lab2@lab.example\?subject=.*declined&body=.*%0D%0A.*We%20do%20not%20license%20training/,
+  )
 })
 
 test('a request that a colleague has answered meanwhile says so', async ({ page }) => {
@@ -119,6 +123,7 @@ test('suspending stops the next request, and resuming lets it in', async ({ page
   await press(page, 'Suspend license')
   await expectToast(page, 'Suspended the Standard license of Offline Deal.')
   expect(await gateSays(key)).toBe('license_inactive')
+  await expect(bodyRows(page, 'API keys')).toHaveText([/License suspended/])
   await press(page, 'Resume')
   await expectToast(page, 'Resumed')
   expect(await gateSays(key)).toBe('ok')
@@ -199,7 +204,9 @@ test('a key is rotated with an overlap; a leaked one is found by pasting it, whi
   const next = await takeSecret(page)
   expect([await gateSays(key), await gateSays(next)]).toEqual(['ok', 'ok'])
 
+  await page.setViewportSize({ width: 1024, height: 768 })
   await page.goto('/admin/keys')
+  await expect(page.getByRole('button', { name: 'Revoke Crawler' }).first()).toBeInViewport({ ratio: 1 })
   await page.getByRole('searchbox').fill(key)
   await expect(bodyRows(page, 'API keys')).toHaveText([/Rotating out/])
   expect(new URL(page.url()).search).toBe(`?search=${key.slice(0, 12)}`)

@@ -2,12 +2,14 @@ import { Mail } from 'lucide-react'
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { Badge } from '@/components/ui/badge'
+import { buttonClasses } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
-import { Code, CodeBlock } from '@/components/ui/code'
+import { Code, CodeBlock, CopyText } from '@/components/ui/code'
 import { Dialog } from '@/components/ui/dialog'
 import { EmptyState } from '@/components/ui/empty-state'
 import { formatCount } from '@/components/ui/format'
 import { List } from '@/components/ui/list'
+import { mailto } from '@/components/ui/mailto'
 import { PageHeader } from '@/components/ui/page-header'
 import { readQuery, type SearchParams } from '@/components/ui/query'
 import { optionsOf } from '@/components/ui/select'
@@ -28,8 +30,8 @@ export default async function OutboxPage({ searchParams }: { searchParams: Searc
       />
       {!context.mailer && (
         <Callout tone="warning" title="No mail server is set, so nothing is sent">
-          Set <Code>SMTP_URL</Code> and <Code>MAIL_FROM</Code>, then restart. Until then, copy a notice from here and
-          send it yourself.
+          Set <Code>SMTP_URL</Code> and <Code>MAIL_FROM</Code>, then restart. Every notice that waits here then goes
+          out, however old. Until then, open one to send it yourself.
         </Callout>
       )}
       <List
@@ -67,20 +69,36 @@ export default async function OutboxPage({ searchParams }: { searchParams: Searc
               },
               { header: 'Status', cell: (message) => <Delivery message={message} /> },
               { header: 'Written', cell: (message) => <Time value={message.created_at} /> },
-              {
-                header: 'Text',
-                kind: 'actions',
-                cell: ({ subject, recipient, body }) => (
-                  <Dialog trigger="Read" size="sm" wide title={subject} description={`To ${recipient}`}>
-                    <CodeBlock code={body} label="notice" />
-                  </Dialog>
-                ),
-              },
+              { header: 'Text', kind: 'actions', cell: (message) => <NoticeDialog message={message} /> },
             ]}
           />
         )}
       </List>
     </>
+  )
+}
+
+function NoticeDialog({ message: { subject, recipient, body, sent_at } }: { message: OutboxMessageView }): ReactNode {
+  return (
+    <Dialog
+      trigger="Read"
+      size="sm"
+      wide
+      title={subject}
+      description={
+        <>
+          To <CopyText value={recipient} label="recipient" />
+        </>
+      }
+    >
+      <CodeBlock code={body} label="notice" />
+      {!sent_at && (
+        <a href={mailto(recipient, { subject, body })} className={`${buttonClasses()} self-end`}>
+          <Mail />
+          Open in your mail app
+        </a>
+      )}
+    </Dialog>
   )
 }
 

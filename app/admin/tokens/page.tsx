@@ -120,8 +120,11 @@ function TokensTable({ tokens, caller }: { tokens: ApiTokenView[]; caller: Calle
         { header: 'Status', cell: ({ status }) => STATUSES[status] },
         { header: 'Role', cell: ({ role }) => <span className="whitespace-nowrap">{roleLabel(role)}</span> },
         { header: 'Made by', cell: ({ created_by }) => created_by ?? 'ADMIN_TOKEN' },
-        { header: 'Last used', cell: ({ last_used_at }) => <Time value={last_used_at} fallback="Never" /> },
-        { header: 'Expires', cell: ({ expires_at }) => <Time value={expires_at} precision="day" fallback="Never" /> },
+        { header: 'Last used', cell: ({ last_used_at }) => <Time wraps value={last_used_at} fallback="Never" /> },
+        {
+          header: 'Expires (UTC)',
+          cell: ({ expires_at }) => <Time value={expires_at} precision="day" fallback="Never" />,
+        },
         hasStaffRole(caller, 'admin') && {
           header: 'Actions',
           kind: 'actions',
