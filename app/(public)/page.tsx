@@ -2,7 +2,8 @@ import { Wrench } from 'lucide-react'
 import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { PlanGrid } from '@/components/public/plan-grid'
-import { ButtonLink } from '@/components/ui/button'
+import { Button, ButtonLink } from '@/components/ui/button'
+import { Callout } from '@/components/ui/callout'
 import { Card } from '@/components/ui/card'
 import { Code } from '@/components/ui/code'
 import { EmptyState } from '@/components/ui/empty-state'
@@ -20,9 +21,11 @@ const STEPS = [
 export default async function PlansPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const context = await requestContext()
   const publisher = await findPublisher(context)
+  const { caller } = context
+  const isStaffOnly = caller.kind === 'user' && caller.staffRole !== null && caller.memberships.length === 0
   const askPath = (slug: string): string => {
     const path = `/dashboard/plans/${slug}`
-    return context.caller.kind === 'user' ? path : withNext('/sign-up', path)
+    return caller.kind === 'user' ? path : withNext('/sign-up', path)
   }
 
   return (
@@ -39,15 +42,27 @@ export default async function PlansPage({ searchParams }: { searchParams: Search
           has code that you can run as it stands.
         </p>
       </div>
+      {isStaffOnly && (
+        <Callout title="You are signed in as staff">
+          Licenses belong to labs. To try this page as a lab, open it in a private window.
+        </Callout>
+      )}
       <PlanGrid
         context={context}
         query={await readQuery(searchParams)}
         empty={publisher?.is_set_up ? undefined : <NotSetUp />}
-        action={(plan) => (
-          <ButtonLink variant="primary" href={askPath(plan.slug)}>
-            <span className="truncate">Choose {plan.name}</span>
-          </ButtonLink>
-        )}
+        action={({ slug, name }) => {
+          const label = <span className="truncate">Choose {name}</span>
+          return isStaffOnly ? (
+            <Button variant="primary" disabled>
+              {label}
+            </Button>
+          ) : (
+            <ButtonLink variant="primary" href={askPath(slug)}>
+              {label}
+            </ButtonLink>
+          )
+        }}
       />
       <ol aria-label="How it works" className="mt-4 grid grid-cols-1 gap-8 md:grid-cols-3">
         {STEPS.map(({ title, text }, index) => (

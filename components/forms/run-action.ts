@@ -4,6 +4,8 @@ import { isWayleaveError } from '@/lib/platform/errors'
 import { portalServices } from '@/lib/platform/portal-services'
 import type { FormResult, Success } from './result'
 
+const SIGNED_OUT = 'You are signed out. Sign in in another tab, then try again here: what you typed is kept.'
+
 /** The body of every server action: does the work, and answers in the shape that `<Form>` shows. */
 export async function runAction(work: () => Promise<Success | string>): Promise<FormResult> {
   try {
@@ -14,7 +16,11 @@ export async function runAction(work: () => Promise<Success | string>): Promise<
     return { ok: true, ...success }
   } catch (error) {
     unstable_rethrow(error)
-    if (isWayleaveError(error)) return { ok: false, message: error.message, fields: error.fields ?? {} }
+    if (isWayleaveError(error)) {
+      // A wrong password has the same code, and keeps its own words.
+      const isSignedOut = error.code === 'unauthenticated' && error.message.startsWith('Sign in')
+      return { ok: false, message: isSignedOut ? SIGNED_OUT : error.message, fields: error.fields ?? {} }
+    }
     portalServices.get().log.error({ err: error }, 'a form failed')
     return { ok: false, message: 'The server met a fault. Try again; its log has the details.', fields: {} }
   }

@@ -12,7 +12,9 @@ export interface Brand {
 
 const UNNAMED: Brand = { name: 'Wayleave', logoUrl: null, contactEmail: null, hasSampleData: false }
 
-/** Never throws: the error page is drawn under this name too. */
+let lastRead = UNNAMED
+
+/** Never throws: the error page is drawn under the name that this process last read. */
 export const loadBrand = cache(async (): Promise<Brand> => {
   await connection()
   const services = portalServices.get()
@@ -20,9 +22,11 @@ export const loadBrand = cache(async (): Promise<Brand> => {
     const publisher = await findPublisher(services)
     if (!publisher) return UNNAMED
     const { name, logo_url, contact_email, has_sample_data } = publisher
-    return { name, logoUrl: logo_url, contactEmail: contact_email, hasSampleData: has_sample_data }
+    lastRead = { name, logoUrl: logo_url, contactEmail: contact_email, hasSampleData: has_sample_data }
+    return lastRead
   } catch (error) {
     services.log.warn({ err: error }, "could not read the publisher's name")
-    return UNNAMED
+    // The logo is served from the database too.
+    return { ...lastRead, logoUrl: null }
   }
 })

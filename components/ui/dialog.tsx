@@ -4,6 +4,7 @@ import { X } from 'lucide-react'
 import { Dialog as RadixDialog } from 'radix-ui'
 import { createContext, type ReactNode, useCallback, useState } from 'react'
 import { type ButtonLook, buttonClasses } from './button'
+import { noteOpener, returnFocus } from './return-focus'
 import { useIsHydrated } from './use-is-hydrated'
 
 /** Null outside a dialog. */
@@ -30,6 +31,7 @@ export function Dialog({ trigger, triggerLabel, variant, size, children, ...pane
     <RadixDialog.Root open={isOpen} onOpenChange={setOpen}>
       <RadixDialog.Trigger
         aria-label={triggerLabel}
+        onClick={({ currentTarget }) => noteOpener(currentTarget)}
         disabled={!useIsHydrated()}
         className={buttonClasses(variant, size)}
       >
@@ -49,6 +51,7 @@ export function DialogPanel({ title, description, wide, children }: DialogPanelP
       <RadixDialog.Overlay className="fixed inset-0 z-40 grid grid-cols-1 items-start justify-items-center overflow-y-auto bg-scrim p-3 sm:py-[10vh]">
         <RadixDialog.Content
           {...(!description && { 'aria-describedby': undefined })}
+          onCloseAutoFocus={returnFocus}
           onInteractOutside={(event) => event.preventDefault()}
           className={`relative w-full animate-appear rounded-xl border bg-surface p-5 shadow-float outline-none sm:p-6 ${wide ? 'max-w-2xl' : 'max-w-lg'}`}
         >

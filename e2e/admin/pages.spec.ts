@@ -2,7 +2,7 @@ import type { Page } from '@playwright/test'
 import { approveLicense } from '@/lib/licensing/license-status'
 import { putPublisher } from '@/lib/licensing/publisher'
 import { expect, expectAccessible, test } from '../support'
-import { expectHeading, press, signIn } from '../support/accounts'
+import { expectHeading, press, signIn, takeSecret } from '../support/accounts'
 import { CRAWLER, expectFieldError, expectToast, field, usePanel } from './panel'
 
 const panel = usePanel()
@@ -192,4 +192,57 @@ test('a logo must be a small image, and then heads the public page', async ({ pa
   await expectToast(page, 'Saved the logo.')
   await page.goto('/')
   await expect(page.getByRole('banner').locator('img')).toHaveJSProperty('naturalWidth', 1)
+
+  await page.goto('/admin/settings')
+  await press(page, 'Remove logo')
+  await page.getByRole('dialog').getByRole('button', { name: 'Remove logo' }).click()
+  await expectToast(page, 'Removed the logo.')
+})
+
+test('a form left open after its sign-in has ended says how to keep what was typed', async ({ page }) => {
+  await panel.open(page, '/admin/settings')
+  await field(page, 'Name').fill('Unsaved Press')
+  await page.context().clearCookies()
+  await press(page, 'Save details')
+  await expect(page.getByRole('main').getByRole('alert')).toHaveText(/^You are signed out. Sign in in another tab/)
+  await expect(field(page, 'Name')).toHaveValue('Unsaved Press')
+})
+
+test('staff who look at the public page are told why they cannot choose a plan', async ({ page }) => {
+  await panel.open(page, '/')
+  await expect(page.getByText('You are signed in as staff')).toBeVisible()
+  await expect(page.getByRole('button', { name: /^Choose / })).toBeDisabled()
+})
+
+test("a page that fails keeps the publisher's name, and loads on a retry", async ({ page }) => {
+  const { pool, system } = panel.services
+  await putPublisher(system, { name: 'Lasting Press' })
+  await page.goto('/')
+  await pool.query('ALTER TABLE publisher RENAME TO publisher_away')
+  try {
+    await page.reload()
+    await expectHeading(page, 'This page could not be loaded')
+    await expect(page.getByRole('banner')).toContainText('Lasting Press')
+    await expectAccessible(page)
+  } finally {
+    await pool.query('ALTER TABLE publisher_away RENAME TO publisher')
+  }
+  await press(page, 'Try again')
+  await expectHeading(page, 'License content from Lasting Press')
+})
+
+test('closing the dialog with a secret gives the focus back, to the card if the button has gone', async ({ page }) => {
+  await panel.open(page, `/admin/licenses/${waiting.id}`)
+  await press(page, 'New key')
+  await field(page, 'Name').fill('Keyboard')
+  await press(page, 'Create key')
+  await takeSecret(page)
+  await expect(page.getByRole('button', { name: 'New key' })).toBeFocused()
+
+  await press(page, 'Rotate Keyboard')
+  await press(page, 'Rotate key')
+  await expect(page.getByRole('dialog', { name: 'Your new API key' })).toBeVisible()
+  await expect(page.getByText('Rotating out')).toBeVisible()
+  await page.keyboard.press('Escape')
+  await expect(page.getByRole('region', { name: 'API keys' })).toBeFocused()
 })

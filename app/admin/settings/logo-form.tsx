@@ -1,9 +1,9 @@
 'use client'
 
 import type { ReactNode } from 'react'
-import { ActionButton } from '@/components/forms/action-button'
 import { TextField } from '@/components/forms/fields'
 import { Form } from '@/components/forms/form'
+import { ConfirmDialog } from '@/components/forms/form-dialog'
 import type { FormResult } from '@/components/forms/result'
 import { removeLogoAction, uploadLogoAction } from './actions'
 
@@ -34,9 +34,13 @@ export function LogoForm({
       resetOnSuccess
       secondary={
         hasLogo && (
-          <ActionButton variant="danger" action={removeLogoAction}>
-            Remove logo
-          </ActionButton>
+          <ConfirmDialog
+            trigger="Remove logo"
+            title="Remove the logo?"
+            consequences={['Your initial takes its place on every page.', 'No copy of the image is kept.']}
+            action={removeLogoAction}
+            submit="Remove logo"
+          />
         )
       }
     >
