@@ -42,7 +42,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       />
       <Stats>
         <Stat
-          label="AI crawler requests"
+          label="From known AI crawlers"
           value={formatNumber(aiTraffic.totals.requests)}
           note={`${formatPercent(aiTraffic.totals.requests, totals.requests)} of all traffic`}
         />

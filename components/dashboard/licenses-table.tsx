@@ -42,7 +42,7 @@ export async function LicensesTable({
         { header: 'Status', cell: ({ status }) => <LicenseStatusBadge status={status} /> },
         { header: 'Rate limit', cell: ({ entitlement }) => formatRate(entitlement.rate_limit) },
         { header: 'Billable this month', cell: ({ id }) => <UsageCell usage={usage.get(id)} /> },
-        { header: 'Since', cell: ({ started_at }) => <Time value={started_at} precision="day" /> },
+        { header: 'Since (UTC)', cell: ({ started_at }) => <Time value={started_at} precision="day" /> },
       ]}
     />
   )

@@ -21,7 +21,7 @@ export async function scopeFilters(context: Context, customerId: string): Promis
   }))
   return [
     { name: 'license_id', label: 'License', all: 'All licenses', options },
-    { name: 'from', label: 'From', type: 'date' },
+    { name: 'from', label: 'From (UTC)', type: 'date' },
     { name: 'to', label: 'To', type: 'date' },
   ]
 }

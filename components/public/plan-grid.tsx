@@ -1,5 +1,6 @@
 import { SearchX, Tags } from 'lucide-react'
 import type { ReactNode } from 'react'
+import { AskPublisher } from '@/components/identity/ask-publisher'
 import { OFFER_LABELS, type OfferPart, OfferValue, TermsText } from '@/components/licensing/plan-summary'
 import { BadFilter } from '@/components/ui/bad-filter'
 import { Card } from '@/components/ui/card'
@@ -54,7 +55,7 @@ function NoPlans(): ReactNode {
   return (
     <Card>
       <EmptyState icon={Tags} title="No plans are listed">
-        The publisher grants licenses by agreement. Write to them to ask for one.
+        Licenses are granted by agreement. Write to <AskPublisher /> to ask for one.
       </EmptyState>
     </Card>
   )

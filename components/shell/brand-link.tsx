@@ -24,7 +24,7 @@ export function BrandLink({ brand, href, caption }: { brand: Brand; href: string
         </span>
       )}
       <span className="min-w-0">
-        <span className="block truncate font-serif text-lg leading-5.5 font-medium">{brand.name}</span>
+        <span className="line-clamp-2 font-serif text-lg leading-5.5 font-medium wrap-anywhere">{brand.name}</span>
         {caption && <span className="block truncate text-xs text-muted">{caption}</span>}
       </span>
     </Link>

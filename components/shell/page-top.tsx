@@ -15,7 +15,10 @@ export function SkipLink(): ReactNode {
 export function SampleDataBanner({ brand }: { brand: Brand }): ReactNode {
   if (!brand.hasSampleData) return null
   return (
-    <aside aria-label="Sample data" className="border-b bg-warning-soft px-4 py-1.5 text-center text-xs text-warning">
+    <aside
+      aria-label="Sample data"
+      className="border-b bg-warning-soft px-4 py-1.5 text-center text-xs text-balance text-warning"
+    >
       <strong className="font-semibold">Sample data.</strong> This demo’s publisher, labs and history are made up.
     </aside>
   )

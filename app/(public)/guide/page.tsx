@@ -40,6 +40,10 @@ export default async function GuidePage(): Promise<ReactNode> {
           <SnippetTabs
             url={site ? portalContentUrl(portalUrl, site.slug, path) : `${portalUrl}/licensed-content${path}`}
           />
+          <p>
+            Most HTTP clients send <Code>X-API-Key</Code> on to wherever a redirect leads. Follow redirects yourself,
+            and only within the site.
+          </p>
         </GuideSection>
         <GuideSection id="addresses">
           <p>

@@ -69,7 +69,7 @@ export default async function LicensePage({
           }
         >
           <UsageMeter usage={usage} />
-          <hr />
+          <h3 className="border-t pt-4 font-medium">Requests in the last {traffic.days.length} days, UTC</h3>
           <TrafficChart traffic={traffic} />
         </Card>
       )}
