@@ -1,5 +1,6 @@
 import { once } from 'node:events'
-import { buffer } from 'node:stream/consumers'
+import net from 'node:net'
+import { buffer, text } from 'node:stream/consumers'
 import { afterAll, beforeEach, describe, expect, test } from 'vitest'
 import { createKey, revokeKey, rotateKey } from '@/lib/licensing/key-changes'
 import { putOverrides } from '@/lib/licensing/license-grants'
@@ -299,6 +300,58 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
     await expect(opening).rejects.toThrow('aborted')
     await closed
     expect(await lab.billedAfter(1)).toEqual({ requests: 0, bytes: 0 })
+  })
+
+  /** Sends a lab's requests for `paths` at once, on one connection. */
+  function pipeline(lab: { key: { secret: string } }, paths: string[], httpVersion = '1.1') {
+    const [port, prefix] = host === 'gateway' ? [wayleave.gatewayPort, ''] : [wayleave.port, '/licensed-content']
+    const headers = `Host: quay.example\r\nX-API-Key: ${lab.key.secret}\r\n\r\n`
+    const socket = net.connect(port, '127.0.0.1')
+    socket.write(paths.map((path) => `GET ${prefix}${path} HTTP/${httpVersion}\r\n${headers}`).join(''))
+    return socket
+  }
+
+  test('bills an HTTP/1.0 client before it has the last byte, and lets it tell a broken body from a whole one', async () => {
+    const lab = await licenseLab(admin)
+    const [whole, broken] = [origin.hold(), origin.hold()]
+    for (const held of [whole, broken]) {
+      const socket = pipeline(lab, [held.path], '1.0')
+      const response = await held.response
+      response.write('tide')
+      let received = ''
+      while (!received.endsWith('\r\n\r\ntid')) received += (await once(socket, 'data'))[0]
+      if (held === whole) response.end()
+      else response.destroy()
+      expect(await text(socket).catch((error) => error.code)).toBe(held === whole ? 'e' : 'ECONNRESET')
+    }
+    expect(await lab.billedAfter(2)).toEqual({ requests: 1, bytes: 4 })
+  })
+
+  test('gives back the quota of pipelined requests whose connection closes', async () => {
+    const lab = await licenseLab(admin, { quota: { requests: 2, on_exceed: 'block' } })
+    const holds = [origin.hold(), origin.hold()]
+    const socket = pipeline(
+      lab,
+      holds.map(({ path }) => path),
+    )
+    await holds[0]!.response
+    socket.destroy()
+    expect(await lab.billedAfter(1)).toEqual({ requests: 0, bytes: 0 })
+    expect([(await get('/blog/a', lab.auth)).status, (await get('/blog/a', lab.auth)).status]).toEqual([200, 200])
+  })
+
+  test('does not bill a request pipelined behind an answer that the origin broke off', async () => {
+    const [lab, other] = [await licenseLab(admin), await licenseLab(admin)]
+    const held = origin.hold()
+    const socket = pipeline(lab, [held.path, '/blog/a'])
+    ;(await held.response).write('half')
+    await once(socket, 'data')
+    // Time enough for the second to have been fetched, had it not waited.
+    await get('/blog/b', other.auth)
+    ;(await held.response).destroy()
+    await once(socket.resume(), 'close')
+    await expect.poll(async () => (await lab.events()).map(({ path }) => path)).toContain(held.path)
+    expect(await lab.usage()).toEqual({ requests: 0, bytes: 0 })
   })
 
   test("goes at a slow reader's pace, and bills a large body to the byte", async () => {

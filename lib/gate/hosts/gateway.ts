@@ -41,11 +41,7 @@ export function createGateway(gate: Gate): GatewayServer {
   }
 
   function handleInTurn(request: IncomingMessage, response: ServerResponse): void {
-    inTurn(
-      response,
-      () => handle(request, response),
-      (refusal) => send(response, refusalAnswer(gate.config.portalUrl, refusal)),
-    )
+    inTurn(response, gate.config.portalUrl, () => handle(request, response))
   }
 
   const server = createServer(SERVER_LIMITS, handleInTurn).setTimeout(CONNECTION_SILENCE_MS)

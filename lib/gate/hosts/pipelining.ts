@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
-import type { Refusal } from '../refusal'
+import { refusalAnswer } from '../refusal'
 
 const MAX_WAITING = 100
 const waitingOn = new WeakMap<Socket, number>()
@@ -9,14 +9,15 @@ const waitingOn = new WeakMap<Socket, number>()
  * Node hands over pipelined requests at once, keeps their answers in memory, and tells none of them if the connection
  * closes. An answer could then be billed and never leave, so a request is served only once the connection is its own.
  */
-export function inTurn(response: ServerResponse, serve: () => void, refuse: (refusal: Refusal) => void): void {
+export function inTurn(response: ServerResponse, portalUrl: string, serve: () => void): void {
   if (response.socket) return serve()
   const { socket } = response.req
   const waiting = waitingOn.get(socket) ?? 0
   if (waiting >= MAX_WAITING) {
     // Node stops reading a connection on which answers pile up, but not one on which only requests do.
     const message = `At most ${MAX_WAITING} requests may wait on one connection.`
-    return refuse({ code: 'rate_limited', message, retryAfterSeconds: 1 })
+    const { status, headers, body } = refusalAnswer(portalUrl, { code: 'rate_limited', message, retryAfterSeconds: 1 })
+    return void response.writeHead(status, headers).end(body)
   }
   waitingOn.set(socket, waiting + 1)
   response.once('socket', () => {

@@ -1,6 +1,8 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
 import { isContentTarget } from '@/lib/gate/hosts/middleware'
+import { resetIfBrokenOff } from '@/lib/gate/hosts/middleware-connection'
 import { CONTENT_PREFIX } from '@/lib/gate/hosts/middleware-headers'
+import { inTurn } from '@/lib/gate/hosts/pipelining'
 import { inRanges } from '@/lib/platform/addresses'
 import { readClient } from '@/lib/platform/client-address'
 import { MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
@@ -73,16 +75,21 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     // The gate reads the path from the stamp. Next would redirect or refuse some that origins serve.
     const isContent = isContentTarget(target)
     request.url = isContent ? CONTENT_PREFIX : target
-    if (!isContent) setSecurityHeaders(request, response, { isHttps: portalUrl.protocol === 'https:', isDev })
+    if (isContent) resetIfBrokenOff(response)
+    else setSecurityHeaders(request, response, { isHttps: portalUrl.protocol === 'https:', isDev })
     await handlePage(request, response)
   }
 
-  const server = createServer(SERVER_LIMITS, (request, response) => {
+  function serve(request: IncomingMessage, response: ServerResponse): void {
     handle(request, response).catch((error: unknown) => {
       log.error({ err: error }, 'a request failed in the portal')
       if (response.headersSent) response.destroy()
       else refuse(response, 'internal', 'The portal failed.')
     })
+  }
+
+  const server = createServer(SERVER_LIMITS, (request, response) => {
+    inTurn(response, config.portalUrl, () => serve(request, response))
   }).setTimeout(CONNECTION_SILENCE_MS)
 
   async function drain(limitMs: number): Promise<void> {
