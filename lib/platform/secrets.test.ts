@@ -16,3 +16,10 @@ test('every kind of secret is blanked wherever it stands in a text', () => {
   const text = `GET /a?api_key=${newSecret('lic')} token=${newSecret('wla')} ${newSecret('wll').toUpperCase()}`
   expect(redactSecrets(text)).toBe('GET /a?api_key=lic_redacted token=wla_redacted WLL_redacted')
 })
+
+test("a site's own token that only ends like a key is left alone, and a key in an encoded URL is not", () => {
+  const digits = 'ab'.repeat(32)
+  const own = `public_${digits} newrelic_${digits}`
+  expect(redactSecrets(own)).toBe(own)
+  expect(redactSecrets(`next=%3Fkey%3Dlic_${digits}`)).toBe('next=%3Fkey%3Dlic_redacted')
+})

@@ -3,7 +3,8 @@ import { createCipheriv, createDecipheriv, hash, hkdfSync, randomBytes, timingSa
 /** `lic` is an API key, `wla` an API token, `wll` the token in a one-time link, `wlo` an origin's shared secret. */
 export type SecretKind = 'lic' | 'wla' | 'wll' | 'wlo'
 
-const ANY_SECRET = /(lic|wla|wll|wlo)_[0-9a-f]{64}/gi
+// With no word boundary, since a key may follow `%3D`. Other services' tokens start with `public_` or `newrelic_`.
+const ANY_SECRET = /((?<!pub|re)lic|wla|wll|wlo)_[0-9a-f]{64}/gi
 
 /** The portal's cookies all start with this, so that the gate can keep them from the origin. */
 export const COOKIE_PREFIX = 'wayleave.'

@@ -43,11 +43,17 @@ export function relayedHeaders(
 
 function withPublicAddress(value: string, site: GateSite, requestedBase: string): string {
   return value.replace(ABSOLUTE_URL, (whole, lead: string, base: string) => {
-    const isOrigin = URL.parse(base, site.originUrl.href)?.host === site.originUrl.host
-    // An origin that goes by one of the site's own names already speaks of the public address.
-    if (!isOrigin || site.hosts.includes(site.originUrl.host)) return whole
+    const url = URL.parse(base, site.originUrl.href)
+    if (!url || !isOriginsAddress(url, site)) return whole
     return lead + (site.public_url ? new URL(site.public_url).origin : requestedBase)
   })
+}
+
+function isOriginsAddress({ host, hostname, port }: URL, { originUrl, hosts, preserve_host }: GateSite): boolean {
+  // An origin that goes by one of the site's own names already speaks of the public address.
+  if (host === originUrl.host) return !hosts.includes(host)
+  // nginx puts its own port after the name that it was asked for.
+  return preserve_host && port !== '' && port === originUrl.port && hosts.includes(hostname)
 }
 
 /** A browser would drop a cookie made out to the origin's private name. */

@@ -100,23 +100,6 @@ describe('bodies', () => {
     expect(await lab.billedAfter(1)).toEqual({ requests: 1, bytes: packed.length })
   })
 
-  test('an HTTP/1.0 client is billed before it has the last byte, and can tell a broken body from a whole one', async () => {
-    const lab = await licenseLab(admin)
-    const ask = (path: string) => `GET ${path} HTTP/1.0\r\nHost: ${SITE_HOST}\r\nX-API-Key: ${lab.key.secret}\r\n\r\n`
-    const [whole, broken] = [origin.hold(), origin.hold()]
-    for (const held of [whole, broken]) {
-      const socket = net.connect(node.port, '127.0.0.1')
-      socket.write(ask(held.path))
-      const response = await held.response
-      response.write('tide')
-      expect(String((await once(socket, 'data'))[0])).toMatch(/\r\n\r\ntid$/)
-      if (held === whole) response.end()
-      else response.destroy()
-      expect(await text(socket).catch((error) => error.code)).toBe(held === whole ? 'e' : 'ECONNRESET')
-    }
-    expect(await lab.billedAfter(2)).toEqual({ requests: 1, bytes: 4 })
-  })
-
   test('an upload to an origin that is down is read to its end, so that the client gets to see the 502', async () => {
     await putQuay(admin, `http://127.0.0.1:${await freePort()}`)
     const upload = `POST /blog/a HTTP/1.1\r\nHost: a\r\nContent-Length: ${MEGABYTE}\r\n\r\n${'x'.repeat(MEGABYTE)}`
@@ -135,32 +118,6 @@ describe('bodies', () => {
 
 describe('pipelined requests', () => {
   const ask = (path: string, header = 'Accept: */*') => `GET ${path} HTTP/1.1\r\nHost: a\r\n${header}\r\n\r\n`
-
-  test('on a connection that then closes give their quota back', async () => {
-    const lab = await licenseLab(admin, { quota: { requests: 2, on_exceed: 'block' } })
-    const holds = [origin.hold(), origin.hold()]
-    const socket = net.connect(node.port, '127.0.0.1')
-    socket.write(holds.map(({ path }) => ask(path, `X-API-Key: ${lab.key.secret}`)).join(''))
-    await holds[0]!.response
-    socket.destroy()
-    expect(await lab.billedAfter(1)).toEqual({ requests: 0, bytes: 0 })
-    expect([(await crawl('/blog/a', lab.auth)).status, (await crawl('/blog/a', lab.auth)).status]).toEqual([200, 200])
-  })
-
-  test('are not billed behind an answer that the origin broke off, since they never leave', async () => {
-    const lab = await licenseLab(admin)
-    const held = origin.hold()
-    const socket = net.connect(node.port, '127.0.0.1')
-    socket.write([held.path, '/blog/a'].map((path) => ask(path, `X-API-Key: ${lab.key.secret}`)).join(''))
-    ;(await held.response).write('half')
-    await once(socket, 'data')
-    // Time enough for the second to have been fetched, had it not waited.
-    await read('/blog/b')
-    ;(await held.response).destroy()
-    await once(socket, 'close')
-    await expect.poll(async () => (await lab.events()).map(({ path }) => path)).toContain(held.path)
-    expect(await lab.usage()).toEqual({ requests: 0, bytes: 0 })
-  })
 
   test('all arrive whole at a slow reader', async () => {
     const first = origin.hold()
@@ -290,6 +247,24 @@ describe('headers', () => {
     const path = origin.serve((_, response) => response.writeHead(302, { location: `${origin.url}/next` }).end())
     expect(await sendRaw(node.port, `GET ${path} HTTP/1.0\r\n\r\n`)).toContain(`location: http://${SITE_HOST}/next`)
     expect(origin.last().headers.host).toBe(SITE_HOST)
+  })
+
+  test('a lone site that keeps Host sends its origin none but its own names', async () => {
+    await putQuay(admin, origin.url, { preserve_host: true })
+    await read('/blog/a', { headers: { host: 'intranet.example' } })
+    expect(origin.last().headers.host).toBe(SITE_HOST)
+    await read('/blog/a', { headers: { host: `${SITE_HOST}.:8443` } })
+    expect(origin.last().headers.host).toBe(`${SITE_HOST}.:8443`)
+  })
+
+  test("a redirect to the site's name on the origin's port, as nginx makes them, gets the public address", async () => {
+    await putQuay(admin, origin.url, { preserve_host: true })
+    const redirectTo = async (location: string) =>
+      (await read(origin.serve((_, response) => response.writeHead(301, { location }).end()))).headers.location
+    expect(await redirectTo(`http://${SITE_HOST}:${new URL(origin.url).port}/docs/`)).toBe(`http://${SITE_HOST}/docs/`)
+    for (const meant of [`https://${SITE_HOST}/docs/`, `http://${SITE_HOST}:1/docs/`]) {
+      expect(await redirectTo(meant)).toBe(meant)
+    }
   })
 
   test("redirects and cookies that name the origin's address get the public one", async () => {

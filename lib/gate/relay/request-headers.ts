@@ -24,6 +24,10 @@ export function publicHostOf(site: GateSite): string {
   return site.public_url ? new URL(site.public_url).host : (site.hosts[0] ?? site.originUrl.host)
 }
 
+function isNameOf(site: GateSite, host: string): boolean {
+  return site.hosts.includes(host.replace(/\.?(?::\d*)?$/, ''))
+}
+
 /** What the origin is sent: the client's headers, less our secrets and this hop's own, plus who asked. */
 export function originHeaders(gate: Gate, { visit }: Passage, { client, publicHost }: Route): string[] {
   const { headers, site, method, address, protocol } = visit.request
@@ -49,7 +53,8 @@ export function originHeaders(gate: Gate, { visit }: Passage, { client, publicHo
   hops.push(client.peer)
   sent.push('X-Forwarded-For', hops.join(', '), 'X-Real-IP', address)
   sent.push('X-Forwarded-Host', publicHost, 'X-Forwarded-Proto', protocol, 'CDN-Loop', loopMark(gate))
-  if (site.preserve_host) sent.push('Host', publicHost)
+  // A lone site answers to any name, and a stranger's could select another of the origin's virtual hosts.
+  if (site.preserve_host) sent.push('Host', isNameOf(site, publicHost) ? publicHost : publicHostOf(site))
   // The answer to a TRACE is the request, secret and all.
   if (site.originSecret && method !== 'TRACE') sent.push(ORIGIN_SECRET_HEADER, site.originSecret)
   return sent
