@@ -49,6 +49,9 @@ test('the demo prints a curl that returns a licensed page, on a second run too, 
   ])
   const { days } = await real.api<{ days: { billable_requests: number }[] }>('GET', '/traffic/by-day')
   expect(days.filter((day) => day.billable_requests > 0).length).toBeGreaterThan(28)
+  const audit = await real.api<{ data: { at: string }[] }>('GET', '/audit-entries?limit=200')
+  const times = audit.data.map(({ at }) => at)
+  expect(times).toEqual(times.toSorted().toReversed())
   await real.stop()
 
   const second = await startDemo(real)

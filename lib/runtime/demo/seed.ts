@@ -46,7 +46,13 @@ export async function seedDemo(services: Services, password: string): Promise<vo
   await completeSetup(asOwner)
 
   const crawling: CrawlingLab[] = []
-  for (const lab of LABS) crawling.push(...(await seedLab(acting, owner, lab, password)))
+  // Day by day, since lists such as the audit log go by the order in which their rows were made.
+  for (let daysAgo = HISTORY_DAYS; daysAgo >= 0; daysAgo -= 1) {
+    for (const lab of LABS.filter(({ askedDaysAgo }) => askedDaysAgo === daysAgo)) {
+      crawling.push(...(await seedLab(acting, owner, lab, password)))
+    }
+    if (daysAgo === SUSPENDED_DAYS_AGO) await suspendLabs(acting(owner, daysAgo), crawling)
+  }
   const records = generateHistory(site.id, crawling, nowMs)
   for (let start = 0; start < records.length; start += BATCH_SIZE) {
     await appendRecords(services.pool, 'node_sample', records.slice(start, start + BATCH_SIZE))
@@ -71,10 +77,14 @@ async function seedLab(acting: Acting, owner: Caller, lab: SampleLab, password: 
   if (lab.overrides) await putOverrides(asOwner, license.id, lab.overrides)
   const key = await createKey(asMember, license.id, { name: 'Production crawler' })
 
-  const suspending = acting(owner, SUSPENDED_DAYS_AGO)
-  if (fate === 'suspended') await suspendLicense(suspending, license.id, { reason: 'Articles were republished whole.' })
-  const suspendedAtMs = fate === 'suspended' ? suspending.now() : Number.POSITIVE_INFINITY
+  const suspendedAtMs = fate === 'suspended' ? acting(owner, SUSPENDED_DAYS_AGO).now() : Number.POSITIVE_INFINITY
   return [{ lab, license, keyId: key.id, startedAtMs: asOwner.now(), suspendedAtMs }]
+}
+
+async function suspendLabs(asOwner: Context, crawling: CrawlingLab[]): Promise<void> {
+  for (const { license } of crawling.filter(({ lab }) => lab.fate === 'suspended')) {
+    await suspendLicense(asOwner, license.id, { reason: 'Articles were republished whole.' })
+  }
 }
 
 function callerOf({ id, name, email, staff_role }: UserView, memberships: UserCaller['memberships'] = []): UserCaller {
