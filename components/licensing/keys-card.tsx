@@ -40,7 +40,7 @@ export async function KeysCard({
         </EmptyState>
       }
     >
-      {(keys) => <KeysTable keys={keys} canEdit={canEdit} licenseStatus={license.status} />}
+      {(keys) => <KeysTable keys={keys} canEdit={canEdit} />}
     </List>
   )
 }

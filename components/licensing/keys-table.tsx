@@ -7,7 +7,6 @@ import { optionsOf } from '@/components/ui/select'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
 import type { KeyView } from '@/lib/licensing/key-schemas'
-import type { LicenseView } from '@/lib/licensing/license-schemas'
 import { RevokeKeyDialog, RotateKeyDialog } from './key-dialogs'
 
 const STATUS_LABELS = { active: 'Active', expired: 'Expired', revoked: 'Revoked' }
@@ -25,11 +24,9 @@ interface KeysTableProps {
   canEdit: boolean
   /** Adds a column that links each key to its license, for a list across licenses. */
   area?: '/admin' | '/dashboard'
-  /** For the keys of one license: none of them works unless it is active. */
-  licenseStatus?: LicenseView['status']
 }
 
-export function KeysTable({ keys, canEdit, area, licenseStatus }: KeysTableProps): ReactNode {
+export function KeysTable({ keys, canEdit, area }: KeysTableProps): ReactNode {
   return (
     <Table
       label="API keys"
@@ -48,7 +45,7 @@ export function KeysTable({ keys, canEdit, area, licenseStatus }: KeysTableProps
             </>
           ),
         },
-        { header: 'Status', cell: (key) => <KeyStatus apiKey={key} licenseStatus={licenseStatus} /> },
+        { header: 'Status', cell: (key) => <KeyStatus apiKey={key} /> },
         { header: 'Last used', cell: (key) => <Time wraps value={key.last_used_at} fallback="Never" /> },
         {
           header: 'Valid until',
@@ -70,10 +67,8 @@ export function KeysTable({ keys, canEdit, area, licenseStatus }: KeysTableProps
   )
 }
 
-function KeyStatus({
-  apiKey,
-  licenseStatus = 'active',
-}: { apiKey: KeyView } & Pick<KeysTableProps, 'licenseStatus'>): ReactNode {
+function KeyStatus({ apiKey }: { apiKey: KeyView }): ReactNode {
+  const licenseStatus = apiKey.license_status
   if (apiKey.status !== 'active') return <Badge>{STATUS_LABELS[apiKey.status]}</Badge>
   if (licenseStatus === 'ended') return <Badge>License ended</Badge>
   if (apiKey.replaced_by) return <Badge tone="warning">Rotating out</Badge>

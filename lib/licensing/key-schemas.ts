@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { normaliseRange } from '@/lib/platform/addresses'
 import { idField, line, slugField, timeField, timeView, wholeNumber } from '@/lib/platform/fields'
 import { listQuery } from '@/lib/platform/paging'
+import { LICENSE_STATUSES } from './license-schemas'
 
 export const KEY_STATUSES = ['active', 'expired', 'revoked'] as const
 export const DEFAULT_KEY_MONTHS = 12
@@ -49,6 +50,7 @@ export const keyView = z
     prefix: z.string(),
     status: z.enum(KEY_STATUSES),
     license_id: z.string(),
+    license_status: z.enum(LICENSE_STATUSES).describe('A key works only while this is active too.'),
     plan_name: z.string(),
     customer_id: z.string(),
     customer_name: z.string(),

@@ -30,6 +30,7 @@ async function keyViewer({ db, now }: Context, keys: KeyRow[]): Promise<(key: Ke
     prefix: key.prefix,
     status: key.revokedAt ? 'revoked' : key.expiresAt && key.expiresAt.getTime() <= now() ? 'expired' : 'active',
     license_id: key.licenseId,
+    license_status: key.license.status,
     plan_name: key.license.planVersion.name,
     customer_id: key.license.customerId,
     customer_name: key.license.customer.name,
