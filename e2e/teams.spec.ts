@@ -93,6 +93,9 @@ test("an admin seats a customer's first member, vouches for the address and rese
   await page.reload()
   await confirm(page, `Mark verified: ${login.name}`, 'Mark verified')
   await expect(page.getByText('Not verified')).toBeHidden()
+  await page.goto('/admin/team')
+  await page.getByRole('link', { name: 'All accounts' }).click()
+  await expectHeading(page, 'All accounts')
   await confirm(page, `Reset link for ${login.name}`, 'Make link')
   const link = await takeSecret(page)
 

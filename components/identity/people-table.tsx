@@ -1,14 +1,14 @@
 import type { ReactNode } from 'react'
 import { RadioGroup } from '@/components/forms/choices'
 import { ConfirmDialog, FormDialog } from '@/components/forms/form-dialog'
-import { Badge } from '@/components/ui/badge'
-import { Subline, Table } from '@/components/ui/table'
+import { Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
 import { mayAssist, mayManageTeam } from '@/lib/identity/roles'
 import type { UserView } from '@/lib/identity/users'
 import type { Caller } from '@/lib/platform/caller'
+import { Assistance, isSelf, PersonName } from './person'
 import { roleChoices, roleLabel } from './role-choices'
-import { changeRoleAction, createResetLinkAction, markVerifiedAction, removePersonAction } from './team-actions'
+import { changeRoleAction, removePersonAction } from './team-actions'
 
 type Person = UserView & { role?: string }
 
@@ -25,16 +25,7 @@ export function PeopleTable({ people, ...team }: Team & { people: Person[] }): R
       rows={people}
       rowKey={({ id }) => id}
       columns={[
-        {
-          header: 'Name',
-          cell: (person) => (
-            <>
-              <span className="font-medium">{person.name}</span> {isSelf(team.caller, person) && <Badge>You</Badge>}{' '}
-              {!person.email_verified && <Badge tone="warning">Not verified</Badge>}
-              <Subline>{person.email}</Subline>
-            </>
-          ),
-        },
+        { header: 'Name', cell: (person) => <PersonName person={person} caller={team.caller} /> },
         { header: 'Role', cell: (person) => <span className="whitespace-nowrap">{roleLabel(roleOf(person))}</span> },
         { header: 'Last sign-in', cell: (person) => <Time value={person.last_sign_in_at} fallback="Never" /> },
         {
@@ -57,37 +48,6 @@ export function PeopleTable({ people, ...team }: Team & { people: Person[] }): R
 
 function roleOf(person: Person): string | null {
   return person.role ?? person.staff_role
-}
-
-function isSelf(caller: Caller, person: Person): boolean {
-  return caller.kind === 'user' && caller.id === person.id
-}
-
-function Assistance({ person: { id, name, email, email_verified } }: { person: Person }): ReactNode {
-  return (
-    <>
-      {!email_verified && (
-        <FormDialog
-          trigger="Mark verified"
-          triggerLabel={`Mark verified: ${name}`}
-          size="sm"
-          title={`Mark ${email} as verified?`}
-          description="Do this only if you know that the address’s owner made this account. Free plans with automatic approval then start without you."
-          action={markVerifiedAction.bind(null, id)}
-          submit="Mark verified"
-        />
-      )}
-      <FormDialog
-        trigger="Reset link"
-        triggerLabel={`Reset link for ${name}`}
-        size="sm"
-        title={`Make a reset link for ${name}?`}
-        description={`Whoever opens it sets the password of ${email} and is signed in, so check who is asking. The audit log records that you made it.`}
-        action={createResetLinkAction.bind(null, id)}
-        submit="Make link"
-      />
-    </>
-  )
 }
 
 function RoleDialog({ person, customerId }: Team & { person: Person }): ReactNode {

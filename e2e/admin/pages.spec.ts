@@ -28,6 +28,7 @@ const PAGES = [
   '/plans/standard',
   '/sites',
   '/sites/news',
+  '/team/accounts',
   '/audit',
   '/outbox',
   '/settings',

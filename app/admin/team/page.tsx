@@ -2,6 +2,7 @@ import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { InviteDialog, OpenInvitations } from '@/components/identity/invitations'
 import { PeopleTable } from '@/components/identity/people-table'
+import { ButtonLink } from '@/components/ui/button'
 import { EmptyState } from '@/components/ui/empty-state'
 import { List } from '@/components/ui/list'
 import { PageHeader } from '@/components/ui/page-header'
@@ -18,7 +19,12 @@ export default async function StaffPage({ searchParams }: { searchParams: Search
       <PageHeader
         title="Team"
         description="Who can open this panel. Viewers read, admins also make changes, and owners also run the team."
-        actions={<InviteDialog context={context} customerId={null} variant="primary" defaultRole="viewer" />}
+        actions={
+          <>
+            <ButtonLink href="/admin/team/accounts">All accounts</ButtonLink>
+            <InviteDialog context={context} customerId={null} variant="primary" defaultRole="viewer" />
+          </>
+        }
       />
       <List
         query={await readQuery(searchParams)}
