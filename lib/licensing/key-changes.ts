@@ -1,5 +1,5 @@
 import { memberRoleOf } from '@/lib/platform/caller'
-import { DAY_MS, HOUR_MS, SECOND_MS } from '@/lib/platform/clock'
+import { HOUR_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import type { ApiKey } from '@/lib/platform/generated/client'
@@ -7,6 +7,7 @@ import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
 import { hashSecret, newSecret, secretPrefix } from '@/lib/platform/secrets'
 import { requireLicenseAccess } from './access'
+import { refuseOverDailyLimit } from './daily-limit'
 import { changeGate, type GateChange } from './gate-change'
 import { DEFAULT_KEY_MONTHS, type KeyView, keyInput, type NewKeyView, rotationInput } from './key-schemas'
 import { getKey, keysWithStatus, requireKeyAccess } from './keys'
@@ -44,15 +45,11 @@ async function addKey(step: GateChange, license: LicenseRow, secret: string, fie
 }
 
 /** Every gate also keeps revoked keys in memory, so a script that makes and revokes them in a loop must be stopped. */
-async function refuseTooManyNewKeys({ tx, at }: GateChange, licenseId: string): Promise<void> {
-  const oldest = await tx.apiKey.findFirst({
-    where: { licenseId, createdAt: { gt: new Date(at.getTime() - DAY_MS) } },
-    orderBy: { createdAt: 'desc' },
-    skip: MAX_NEW_KEYS_A_DAY - 1,
-  })
-  if (!oldest) return
-  throw new WayleaveError('rate_limited', `A license can get ${MAX_NEW_KEYS_A_DAY} new keys a day. Try tomorrow.`, {
-    retryAfterSeconds: Math.ceil((oldest.createdAt.getTime() + DAY_MS - at.getTime()) / SECOND_MS),
+function refuseTooManyNewKeys({ tx, at }: GateChange, licenseId: string): Promise<void> {
+  return refuseOverDailyLimit(at, {
+    perDay: MAX_NEW_KEYS_A_DAY,
+    rule: `A license can get ${MAX_NEW_KEYS_A_DAY} new keys a day.`,
+    find: (since, place) => tx.apiKey.findFirst({ where: { licenseId, createdAt: { gt: since } }, ...place }),
   })
 }
 

@@ -1,11 +1,11 @@
 import { isFree } from '@/lib/billing/price'
 import { memberRoleOf, requireUser } from '@/lib/platform/caller'
-import { DAY_MS, SECOND_MS } from '@/lib/platform/clock'
 import { asSystem, type Context, type Services } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
+import { refuseOverDailyLimit } from './daily-limit'
 import { changeGate } from './gate-change'
 import { LICENSE_PARTS, type LicenseRow, type LicenseView, licenseRequestInput } from './license-schemas'
 import { moveLicense } from './license-status'
@@ -115,18 +115,10 @@ async function hasUnliftedSuspension(tx: Transaction, customerId: string): Promi
   return (await timesOf('license.suspended')) > (await timesOf('license.resumed'))
 }
 
-async function refuseTooManyRequests(tx: Transaction, customerId: string, at: Date): Promise<void> {
-  const oldest = await tx.license.findFirst({
-    where: { customerId, termsAcceptedAt: { gt: new Date(at.getTime() - DAY_MS) } },
-    orderBy: { createdAt: 'desc' },
-    skip: MAX_REQUESTS_A_DAY - 1,
+function refuseTooManyRequests(tx: Transaction, customerId: string, at: Date): Promise<void> {
+  return refuseOverDailyLimit(at, {
+    perDay: MAX_REQUESTS_A_DAY,
+    rule: `A customer can ask for ${MAX_REQUESTS_A_DAY} licenses a day.`,
+    find: (since, place) => tx.license.findFirst({ where: { customerId, termsAcceptedAt: { gt: since } }, ...place }),
   })
-  if (!oldest) return
-  throw new WayleaveError(
-    'rate_limited',
-    `A customer can ask for ${MAX_REQUESTS_A_DAY} licenses a day. Try tomorrow.`,
-    {
-      retryAfterSeconds: Math.ceil((oldest.createdAt.getTime() + DAY_MS - at.getTime()) / SECOND_MS),
-    },
-  )
 }
