@@ -17,9 +17,8 @@ export async function runAction(work: () => Promise<Success | string>): Promise<
   } catch (error) {
     unstable_rethrow(error)
     if (isWayleaveError(error)) {
-      // A wrong password has the same code, and keeps its own words.
-      const isSignedOut = error.code === 'unauthenticated' && error.message.startsWith('Sign in')
-      return { ok: false, message: isSignedOut ? SIGNED_OUT : error.message, fields: error.fields ?? {} }
+      const message = error.code === 'unauthenticated' ? SIGNED_OUT : error.message
+      return { ok: false, message, fields: error.fields ?? {} }
     }
     portalServices.get().log.error({ err: error }, 'a form failed')
     return { ok: false, message: 'The server met a fault. Try again; its log has the details.', fields: {} }

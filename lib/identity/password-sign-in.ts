@@ -13,7 +13,7 @@ const signInInput = z.strictObject({ email: emailField, password: passwordField 
 /** Answers the same for a wrong password as for an address with no account. */
 export async function signInWithPassword(context: Context, input: unknown): Promise<NewSignIn> {
   const { email, password } = parseInput(signInInput, input)
-  const refusal = new WayleaveError('unauthenticated', 'The e-mail address or the password is wrong.')
+  const refusal = new WayleaveError('wrong_password', 'The e-mail address or the password is wrong.')
   const passwordHash = await checkPassword(context, email, password)
   if (!passwordHash) throw refusal
 

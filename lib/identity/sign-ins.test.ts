@@ -65,7 +65,7 @@ describe('a sign-in', () => {
     const emails = [(await people.signUp()).email, (await people.addUser(null)).caller.email, people.newEmail()]
     for (const email of emails) {
       await expect(signInWithPassword(people.visitor(), { email, password: OTHER_PASSWORD })).rejects.toMatchObject({
-        code: 'unauthenticated',
+        code: 'wrong_password',
         message: 'The e-mail address or the password is wrong.',
       })
     }

@@ -21,7 +21,7 @@ test('of concurrent guesses exactly the limit are checked; then even the right p
   const { email } = await people.signUp()
   const guesser = people.visitor()
   const guesses = Array.from({ length: 25 }, () => signInWithPassword(guesser, { email, password: 'wrong' }))
-  expect(await outcomesOf(guesses)).toEqual([...Array(15).fill('rate_limited'), ...Array(10).fill('unauthenticated')])
+  expect(await outcomesOf(guesses)).toEqual([...Array(15).fill('rate_limited'), ...Array(10).fill('wrong_password')])
 
   const right = { email, password: PASSWORD }
   await expect(signInWithPassword(guesser, right)).rejects.toMatchObject({
@@ -39,7 +39,7 @@ test('signing in rightly uses up no attempt', async () => {
   await useUp(['password_by_account', email], 1)
   await signInWithPassword(people.visitor(), { email, password: PASSWORD })
   await expect(signInWithPassword(people.visitor(), { email, password: 'wrong' })).rejects.toMatchObject({
-    code: 'unauthenticated',
+    code: 'wrong_password',
   })
   await expect(signInWithPassword(people.visitor(), { email, password: PASSWORD })).rejects.toMatchObject(limited)
 })

@@ -6,6 +6,7 @@ export const ERRORS = {
     help: 'This content needs a license. Pick a plan, make a key, and send it in the X-API-Key header.',
   },
   unauthenticated: { status: 401, help: 'Sign in, or send an API token as Authorization: Bearer <token>.' },
+  wrong_password: { status: 401, help: 'The e-mail address or the password is wrong. The answer does not say which.' },
   invalid_key: {
     status: 403,
     help: 'The API key is unknown, revoked or expired, or it is limited to other addresses. Check it in your dashboard.',
