@@ -18,7 +18,7 @@ export async function checkHealth(settings: Settings, role: RoleName): Promise<H
 }
 
 async function findFault({ host, port, gatewayPort, dataDir }: Settings, role: RoleName): Promise<string | null> {
-  if (role === 'worker') return isBeating(dataDir) ? null : 'It is not running, or cannot reach Postgres.'
+  if (role === 'worker') return (await isBeating(dataDir)) ? null : 'It is not running, or cannot reach Postgres.'
   const url = role === 'portal' ? `${localUrl(host, port)}/readyz` : `${localUrl(host, gatewayPort)}/.wayleave/readyz`
   try {
     const response = await fetch(url, { signal: AbortSignal.timeout(ANSWER_LIMIT_MS), redirect: 'error' })

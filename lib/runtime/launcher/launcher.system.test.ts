@@ -103,6 +103,8 @@ describe('one install with embedded stores', () => {
 
   test('once stopped, its health check fails for every role', async () => {
     await wayleave.stop()
+    // npm may end before the roles have drained. Its output closes when the last of them has gone.
+    await wayleave.command.status
     const check = health()
     expect(await check.status).toBe(1)
     expect(JSON.parse(check.stdout()).roles).toMatchObject([{ ready: false }, { ready: false }, { ready: false }])
