@@ -28,6 +28,9 @@ x-role: &role
     OIDC_CLIENT_ID: ${OIDC_CLIENT_ID:-}
     OIDC_CLIENT_SECRET: ${OIDC_CLIENT_SECRET:-}
     OIDC_NAME: ${OIDC_NAME:-}
+    STRIPE_SECRET_KEY: ${STRIPE_SECRET_KEY:-}
+    STRIPE_WEBHOOK_SECRET: ${STRIPE_WEBHOOK_SECRET:-}
+    STRIPE_API_URL: ${STRIPE_API_URL:-}
     LOG_LEVEL: ${LOG_LEVEL:-}
   depends_on:
     postgres: { condition: service_healthy }

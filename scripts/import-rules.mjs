@@ -7,7 +7,18 @@ const LAYERS = [
   ['components', 'lib/runtime'],
   ['lib/protocols'],
   ['lib/gate'],
-  ['lib/billing', 'lib/catalog', 'lib/crawlers', 'lib/identity', 'lib/ledger', 'lib/licensing', 'lib/policy'],
+  [
+    'lib/billing',
+    'lib/catalog',
+    'lib/contracts',
+    'lib/documents',
+    'lib/crawlers',
+    'lib/identity',
+    'lib/ledger',
+    'lib/licensing',
+    'lib/policy',
+  ],
+  ['lib/pricing'],
   ['lib/platform'],
 ]
 const ROOTS = ['app', 'components', 'lib']

@@ -4,12 +4,12 @@ import type { LedgerEvent } from '@/lib/ledger/event'
 import { createCustomer } from '@/lib/licensing/customers'
 import { createKey } from '@/lib/licensing/key-changes'
 import { grantLicense } from '@/lib/licensing/license-grants'
-import { periodAt } from '@/lib/licensing/periods'
-import { putPlan } from '@/lib/licensing/plan-changes'
+import { putPlan } from '@/lib/licensing/plan-editing'
 import type { UserCaller } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
-import { createTestServices } from './services'
+import { periodAt } from '@/lib/pricing/periods'
+import { createTestServices, type TestOverrides } from './services'
 
 export const SITE = { name: 'Harbour News', hosts: ['harbour.example'], origin: 'sample', mode: 'enforce' }
 export const PLAN = { name: 'Standard', allowed_paths: ['/blog/'], rate_limit: { requests: 100, seconds: 60 } }
@@ -22,8 +22,8 @@ export const PNG = Buffer.from(
 )
 
 /** An empty install for one test, with staff, a way to add labs, and a clock stopped on the last day of a month. */
-export async function newMarket() {
-  const services = await createTestServices()
+export async function newMarket(overrides: TestOverrides = {}) {
+  const services = await createTestServices(overrides)
   onTestFinished(() => services.close())
   services.clock.set('2030-01-31T12:00:00Z')
   const { db, pool, system } = services
@@ -68,7 +68,7 @@ export async function newMarket() {
       license_id: lab && lab.license.id,
       customer_id: lab && lab.id,
       key_id: lab && lab.key.id,
-      period_start_ms: lab && periodAt(Date.parse(lab.license.created_at), atMs).startMs,
+      part_start_ms: lab && periodAt(Date.parse(lab.license.created_at), atMs).startMs,
       method: 'GET',
       path: '/blog/a',
       address: '192.0.2.1',
@@ -80,6 +80,8 @@ export async function newMarket() {
       status: 200,
       bytes: 1000,
       billable: true,
+      price_micros: '0',
+      price_path: null,
       ...fields,
     }
   }
@@ -93,6 +95,7 @@ export async function newMarket() {
 
   return {
     system,
+    clock: services.clock,
     admin: await newUser({ staffRole: 'admin' }),
     viewer: await newUser({ staffRole: 'viewer' }),
     anonymous: { ...services, caller: { kind: 'anonymous', address: null } } satisfies Context,

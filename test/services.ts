@@ -86,6 +86,7 @@ export function testConfig(overrides: Partial<Config> = {}): Config {
     smtpUrl: null,
     mailFrom: null,
     oidc: null,
+    stripe: null,
     logLevel: process.env.TEST_LOG_LEVEL ?? 'silent',
     ...overrides,
   }

@@ -6,7 +6,7 @@ import { USE_WORDS } from '@/components/licensing/uses'
 import { Code } from '@/components/ui/code'
 import { formatNumber } from '@/components/ui/format'
 import { optionsOf } from '@/components/ui/select'
-import { amountForForm } from '@/lib/billing/typed-amount'
+import { amountForForm } from '@/lib/pricing/typed-amount'
 
 export interface OfferFieldProps {
   offer: Offer

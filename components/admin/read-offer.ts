@@ -1,9 +1,9 @@
 import { readAll, readLines, readOptional, readText, readWholeNumber } from '@/components/forms/read'
 import type { OfferPart } from '@/components/licensing/plan-summary'
-import { isCurrency } from '@/lib/billing/money'
-import { PRICE_PARTS } from '@/lib/billing/price'
-import { readTypedAmount } from '@/lib/billing/typed-amount'
 import { WayleaveError } from '@/lib/platform/errors'
+import { isCurrency } from '@/lib/pricing/money'
+import { PRICE_PARTS } from '@/lib/pricing/price'
+import { readTypedAmount } from '@/lib/pricing/typed-amount'
 
 function readPrice(data: FormData): Record<string, string | undefined> {
   const currency = readText(data, 'price.currency').toUpperCase()

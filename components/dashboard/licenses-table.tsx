@@ -6,10 +6,10 @@ import { UsageCell } from '@/components/licensing/usage-meter'
 import { formatRate } from '@/components/ui/format'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
-import { isFree } from '@/lib/billing/price'
 import { usageByLicense } from '@/lib/ledger/usage'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
 import type { Context } from '@/lib/platform/context'
+import { isFree } from '@/lib/pricing/price'
 
 export async function LicensesTable({
   context,

@@ -4,8 +4,8 @@ import { Code } from '@/components/ui/code'
 import { Description, DescriptionList } from '@/components/ui/description-list'
 import { formatCount, formatRate } from '@/components/ui/format'
 import { Subline } from '@/components/ui/table'
-import { describePrice, type Price } from '@/lib/billing/price'
 import type { EntitlementView } from '@/lib/licensing/offer'
+import { describePrice, type Price } from '@/lib/pricing/price'
 import { USE_WORDS } from './uses'
 
 /** What a plan sells. Each part can be overridden for one license. */

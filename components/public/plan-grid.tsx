@@ -9,11 +9,11 @@ import { EmptyState } from '@/components/ui/empty-state'
 import { ListToolbar } from '@/components/ui/list-toolbar'
 import { Pager } from '@/components/ui/pager'
 import { orBadFilter, pickQuery, type Query } from '@/components/ui/query'
-import { describePrice, isFree } from '@/lib/billing/price'
 import { coveredSites, listOfferedSites, type OfferedSite } from '@/lib/licensing/offered-sites'
 import type { PlanView } from '@/lib/licensing/plan-schemas'
 import { listPublicPlans } from '@/lib/licensing/plans'
 import type { Context } from '@/lib/platform/context'
+import { describePrice, isFree } from '@/lib/pricing/price'
 
 const PLANS_A_PAGE = 12
 

@@ -1,7 +1,8 @@
 import { type ClientClass, isAiClass } from '@/lib/crawlers/classes'
 import { coversUse, USES, type Use } from '@/lib/licensing/entitlement'
 import { MAX_PATH_LENGTH, readingsOf } from '@/lib/licensing/path-readings'
-import type { GateKey, GateLicense, Offer, Terms } from './directory/model'
+import type { RequestPrice } from '@/lib/licensing/request-price'
+import { type GateKey, type GateLicense, type Offer, standingAt, type Terms } from './directory/model'
 import type { Refusal } from './refusal'
 import { type GateRequest, headerOf } from './request'
 
@@ -47,11 +48,29 @@ export function decideOnKey(facts: Facts, key: GateKey | undefined): Refusal | n
     return invalid(`expired at ${new Date(key.expiresAtMs).toISOString()}`)
   }
   if (key.allowsAddress?.(request.address) === false) return invalid(`may not be used from ${request.address}`)
-  return key.license.status === 'active' ? null : inactive(key.license, portalUrl)
+  return decideOnLicense(facts, key.license)
 }
 
-/** Whether the license covers this site, path and use. */
-export function decideOnScope(facts: Facts, key: GateKey): Refusal | null {
+function decideOnLicense({ portalUrl, atMs }: Facts, license: GateLicense): Refusal | null {
+  const { id, status, timeline, unpaidFromMs } = license
+  const hasLapsed = timeline.endMs !== null && timeline.endMs <= atMs
+  const isUnpaid = unpaidFromMs !== null && unpaidFromMs <= atMs
+  if (status === 'active' && !hasLapsed && !isUnpaid) return null
+
+  const yours = `Your ${standingAt(license, atMs).part.segment.planName} license`
+  if (status === 'active' && !hasLapsed) {
+    return {
+      code: 'payment_required',
+      message: `${yours} has an overdue invoice. Pay it at ${portalUrl}/dashboard/billing.`,
+    }
+  }
+  const waiting = license.isApproved ? 'waiting for its first payment' : 'waiting for approval'
+  const state = hasLapsed ? 'ended' : status === 'pending' ? waiting : status
+  return { code: 'license_inactive', message: `${yours} is ${state}. See ${portalUrl}/dashboard/licenses/${id}.` }
+}
+
+/** What the request costs by itself, if the license covers this site, path and use. */
+export function decideOnScope(facts: Facts, key: GateKey): Refusal | RequestPrice {
   const { site, path, headers } = facts.request
   if (key.siteId !== null && key.siteId !== site.id) {
     return { code: 'not_licensed', message: `This key is limited to another site than ${site.name}.` }
@@ -70,18 +89,14 @@ export function decideOnScope(facts: Facts, key: GateKey): Refusal | null {
     const use = uses.find((wanted) => !coversUse(terms.uses, wanted))
     return use ? `the use ${use}` : null
   }
-  const gap = gapIn(key.license.terms)
-  if (!gap) return null
+  const standing = standingAt(key.license, facts.atMs)
+  const gap = gapIn(standing.terms)
+  if (!gap) return standing.priceOf(readings)
+  const { planSlug, planName } = standing.part.segment
   // An override may be narrower than the plan it came from; sending the lab back to that plan would not help.
-  const offer = facts.offers.find(({ slug, terms }) => slug !== key.license.planSlug && !gapIn(terms))
+  const offer = facts.offers.find(({ slug, terms }) => slug !== planSlug && !gapIn(terms))
   const advice = offer ? `The ${offer.name} plan does: see ${facts.portalUrl}/.` : 'No other public plan does.'
-  return { code: 'not_licensed', message: `Your ${key.license.planName} license does not cover ${gap}. ${advice}` }
-}
-
-function inactive(license: GateLicense, portalUrl: string): Refusal {
-  const state = license.status === 'pending' ? 'waiting for approval' : license.status
-  const message = `Your ${license.planName} license is ${state}. See ${portalUrl}/dashboard/licenses/${license.id}.`
-  return { code: 'license_inactive', message }
+  return { code: 'not_licensed', message: `Your ${planName} license does not cover ${gap}. ${advice}` }
 }
 
 /** Null if it names a use that does not exist. */

@@ -10,10 +10,10 @@ import { readCredential } from './credentials'
 import { decideOnKey, decideOnScope, decideWithoutCredential, type Facts } from './decide'
 import type { Directory } from './directory/directory'
 import type { Follower } from './directory/follower'
-import type { GateLicense } from './directory/model'
+import { standingAt } from './directory/model'
 import { isFreePath } from './free-paths'
-import type { Admission } from './limits/account'
 import type { Limiter } from './limits/limiter'
+import { verdictOn } from './limits/verdict'
 import { Passage, type Verdict, type Visit } from './passage'
 import { type Answer, type Refusal, refusalAnswer, statusOf, unavailable } from './refusal'
 import { type GateRequest, headerOf } from './request'
@@ -66,38 +66,21 @@ async function applyLicense(gate: Gate, visit: Visit, secretHash: string, isFree
     const key = directory.keyForHash(secretHash)
     visit.key = key
     const facts = factsOf(gate, visit)
-    const refusal = decideOnKey(facts, key) ?? (key && !isFree ? decideOnScope(facts, key) : null)
+    const refusal = decideOnKey(facts, key)
     if (refusal) return refusal
     if (!key || isFree) return PASSED
+    const price = decideOnScope(facts, key)
+    if ('code' in price) return price
     if (!journal.isWritable) return unavailable('Requests cannot be metered right now, so none is served.')
     if (unknownRevision > key.license.revision) await limiter.forgetRevision(key.license.id)
 
-    const admission = await limiter.admit(key.license, visit.atMs)
-    if (admission.outcome !== 'stale') return verdictOn(admission, key.license)
+    const standing = standingAt(key.license, visit.atMs)
+    const admission = await limiter.admit(key.license, standing, Number(price.micros))
+    if (admission.outcome !== 'stale') return verdictOn(facts, admission, { license: key.license, standing, price })
     if (!(await follower.catchUp())) break
     unknownRevision = admission.revision
   }
   return unavailable('Your license cannot be checked right now.')
-}
-
-function verdictOn(admission: Exclude<Admission, { outcome: 'stale' }>, license: GateLicense): Verdict | Refusal {
-  const { rate_limit, quota } = license.terms
-  const headers = [
-    'x-ratelimit-limit',
-    String(rate_limit.requests),
-    'x-ratelimit-remaining',
-    String(admission.remaining),
-  ]
-  if (admission.outcome === 'admitted') {
-    return { decision: 'licensed', reason: null, reservation: { account: admission.account, headers } }
-  }
-  const { outcome: code, retryAfterSeconds } = admission
-  const limit =
-    code === 'rate_limited'
-      ? `allows ${rate_limit.requests} requests every ${rate_limit.seconds} seconds`
-      : `has used its ${quota?.requests} requests for this month`
-  const message = `Your ${license.planName} license ${limit}. Try again in ${retryAfterSeconds} seconds.`
-  return { code, message, retryAfterSeconds, headers }
 }
 
 function refuse(gate: Gate, visit: Visit, refusal: Refusal): Answer {

@@ -99,5 +99,5 @@ test('warm requests, and a flood of wrong keys, ask Postgres nothing', async () 
   await times(50, () => node.crawl('/blog/a', lab.auth))
   await times(50, (index) => node.crawl('/blog/a', { 'x-api-key': `lic_${String(index).padStart(64, '0')}` }))
   // The poll and the journal go on regardless; neither reads keys or counts.
-  expect(postgres.takeSent()).not.toMatch(/FROM (api_keys|usage_periods)/)
+  expect(postgres.takeSent()).not.toMatch(/FROM (api_keys|usage_parts)/)
 })

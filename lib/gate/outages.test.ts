@@ -129,7 +129,7 @@ describe('without Postgres', () => {
     const [counts = ''] = await services.redis.keys(`${licenseStateKey(lab.id)}:*`)
     await services.redis.del(counts)
     await other.crawl('/blog/a', lab.auth)
-    await expect.poll(() => services.redis.hget(counts, 'used')).toBe('5')
+    await expect.poll(() => services.redis.hget(counts, 'all')).toMatch(/^5 /)
     expect((await other.crawl('/blog/a', lab.auth)).code).toBe('quota_exceeded')
   })
 

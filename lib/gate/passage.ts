@@ -1,6 +1,7 @@
 import type { Claim } from '@/lib/crawlers/identify'
 import type { Decision } from '@/lib/ledger/event'
 import type { Recorder } from '@/lib/ledger/recorder'
+import type { RequestPrice } from '@/lib/licensing/request-price'
 import type { ErrorCode } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
 import { redactSecrets } from '@/lib/platform/secrets'
@@ -22,7 +23,7 @@ export interface Verdict {
   decision: Decision
   reason: ErrorCode | null
   /** What a licensed request has reserved, and the headers that tell of its limits. */
-  reservation?: { account: Account; headers: string[] }
+  reservation?: { account: Account; price: RequestPrice; headers: string[] }
 }
 
 export interface Outcome {
@@ -58,20 +59,21 @@ export class Passage {
    * The response's last byte may only be sent from there, and only if it was recorded.
    */
   settle(outcome: Outcome, proceed: (isRecorded: boolean) => void): void {
-    const account = this.verdict.reservation?.account
-    const billable = account !== undefined && isBillable(this.visit.request.method, outcome)
+    const { reservation } = this.verdict
+    const billable = reservation !== undefined && isBillable(this.visit.request.method, outcome)
     const isRecorded = this.#record(outcome, billable)
-    if (account && !(billable && isRecorded)) {
-      void account.giveBack().then(() => proceed(isRecorded))
-    } else {
-      account?.keep()
-      proceed(isRecorded)
-    }
+    const telling =
+      billable && isRecorded
+        ? reservation.account.keep(outcome.bytes)
+        : reservation?.account.giveBack(Number(reservation.price.micros))
+    if (telling) void telling.then(() => proceed(isRecorded))
+    else proceed(isRecorded)
   }
 
   #record({ status, bytes, ending }: Outcome, billable: boolean): boolean {
     const { request, atMs, userAgent, claim, hasCredential, key } = this.visit
     const { decision, reservation } = this.verdict
+    const price = billable ? reservation?.price : undefined
     const site_id = request.site.id
     const reason = this.verdict.reason ?? (ending === 'origin_failed' ? 'origin_unavailable' : null)
 
@@ -89,7 +91,7 @@ export class Passage {
       license_id: key?.license.id ?? null,
       customer_id: key?.license.customerId ?? null,
       key_id: key?.id ?? null,
-      period_start_ms: reservation?.account.period.startMs ?? null,
+      part_start_ms: reservation?.account.partStartMs ?? null,
       method: request.method,
       path: redactSecrets(request.path).slice(0, MAX_PATH_LENGTH),
       address: request.address,
@@ -101,6 +103,8 @@ export class Passage {
       status,
       bytes,
       billable,
+      price_micros: price ? String(price.micros) : null,
+      price_path: price?.path || null,
     })
   }
 }

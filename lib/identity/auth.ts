@@ -8,12 +8,12 @@ import type { Config } from '@/lib/platform/config'
 import type { Context, Services } from '@/lib/platform/context'
 import { isWayleaveError } from '@/lib/platform/errors'
 import { deriveKey } from '@/lib/platform/secrets'
+import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { portalCookie } from './cookies'
 import type { PendingMail } from './link-mail'
 import { homePath, ownPath } from './next-path'
 import { signInWithOidc } from './oidc-sign-in'
 import { type NewSignIn, SIGN_IN_LIFE_MS } from './sign-ins'
-import { countAttempt, networkOf } from './throttle'
 
 // The only module that knows next-auth. It seals a sign-in's secret into a cookie, and speaks OIDC.
 // The domain functions decide who gets a sign-in, and no route of next-auth's but the OIDC callback is served.

@@ -9,11 +9,11 @@ import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
 import { containing, type List, listQuery, mapList, parseQuery, readList } from '@/lib/platform/paging'
 import { hashSecret, newSecret } from '@/lib/platform/secrets'
+import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { changeIdentity, userBehind } from './identity-change'
 import { logMailFailure, publisherName } from './link-mail'
 import { findCustomer } from './members'
 import { memberRoleField, requireTeamManager, staffRoleField } from './roles'
-import { countAttempt, networkOf } from './throttle'
 
 export const INVITATION_LIFE_MS = 7 * DAY_MS
 export const MAX_TEAM_SIZE = 200

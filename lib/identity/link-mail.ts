@@ -3,8 +3,8 @@ import { WayleaveError } from '@/lib/platform/errors'
 import type { LinkPurpose } from '@/lib/platform/generated/client'
 import type { Mailer } from '@/lib/platform/mailer'
 import { reasonOf } from '@/lib/platform/outage'
+import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { issueLink } from './links'
-import { countAttempt, networkOf } from './throttle'
 
 type MailedPurpose = Exclude<LinkPurpose, 'setup'>
 

@@ -3,10 +3,10 @@ import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { emailField } from '@/lib/platform/fields'
 import { parseInput } from '@/lib/platform/input'
+import { type Counter, countAttempt, forgetAttempts, giveAttemptBack, networkOf } from '@/lib/platform/throttle'
 import { changeIdentity } from './identity-change'
 import { passwordField, passwordMatches } from './passwords'
 import { type NewSignIn, openSignIn } from './sign-ins'
-import { type Counter, countAttempt, forgetAttempts, giveAttemptBack, networkOf } from './throttle'
 
 const signInInput = z.strictObject({ email: emailField, password: passwordField })
 

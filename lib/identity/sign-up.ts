@@ -4,12 +4,12 @@ import { requireUser } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
+import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { changeIdentity, type IdentityChange } from './identity-change'
 import { inBackground, mailLink, type PendingMail } from './link-mail'
 import { ownPath } from './next-path'
 import { hashNewPassword } from './passwords'
 import { type NewSignIn, openSignIn } from './sign-ins'
-import { countAttempt, networkOf } from './throttle'
 import { insertUser, newUserInput } from './users'
 
 const labInput = z.strictObject({ lab_name: customerInput.shape.name })

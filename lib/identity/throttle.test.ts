@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { MINUTE_MS } from '@/lib/platform/clock'
+import { type Counter, countAttempt, LIMITS, networkOf } from '@/lib/platform/throttle'
 import { OTHER_PASSWORD, outcomesOf, PASSWORD, usePeople } from '@/test/people'
 import { resendVerification } from './email-verification'
 import { inviteMember } from './invitations'
@@ -7,7 +8,6 @@ import { requestSignInLink } from './link-sign-in'
 import { requestPasswordReset, resetPassword } from './password-reset'
 import { signInWithPassword } from './password-sign-in'
 import { signUp } from './sign-up'
-import { type Counter, countAttempt, LIMITS, networkOf } from './throttle'
 
 const people = usePeople()
 const limited = { code: 'rate_limited' }

@@ -3,22 +3,28 @@ import type { LedgerRecord } from './event'
 
 // One statement, so the roll-ups count exactly the records that were new. Each upsert takes its rows in key
 // order, so that two processes shipping at once queue behind each other instead of deadlocking.
+// The share lock on a license's round keeps it from being ended while its events are still going in.
 const APPEND = `
 WITH incoming AS (
   SELECT *, to_timestamp(at_ms / 1000::float8)::timestamptz(3) AS at
   FROM json_to_recordset($1::json) AS record(
     id text, at_ms bigint, host text, site_id text, license_id text, customer_id text, key_id text,
-    period_start_ms bigint, method text, path text, address text, user_agent text, crawler text, crawler_class text,
-    decision text, reason text, status int, bytes bigint, billable boolean, requests bigint)
+    part_start_ms bigint, method text, path text, address text, user_agent text, crawler text, crawler_class text,
+    decision text, reason text, status int, bytes bigint, billable boolean, price_micros bigint, price_path text,
+    requests bigint)
+), rounds AS MATERIALIZED (
+  SELECT license_id, round FROM usage_rounds WHERE license_id IN (SELECT license_id FROM incoming WHERE billable)
+  ORDER BY license_id FOR SHARE
 ), new_events AS (
-  INSERT INTO events (id, at, host, site_id, license_id, customer_id, key_id, period_start, method, path, address,
-    user_agent, crawler, crawler_class, decision, reason, status, bytes, billable)
-  SELECT id, at, host, site_id, license_id, customer_id, key_id, to_timestamp(period_start_ms / 1000::float8), method,
-    path, address, user_agent, crawler, crawler_class, decision, reason, status, bytes, billable
-  FROM incoming WHERE requests IS NULL
+  INSERT INTO events (id, at, host, site_id, license_id, customer_id, key_id, part_start, method, path, address,
+    user_agent, crawler, crawler_class, decision, reason, status, bytes, billable, price_micros, price_path, round)
+  SELECT id, at, host, site_id, license_id, customer_id, key_id, to_timestamp(part_start_ms / 1000::float8), method,
+    path, address, user_agent, crawler, crawler_class, decision, reason, status, bytes, billable, price_micros,
+    price_path, CASE WHEN billable THEN coalesce(round, 0) END
+  FROM incoming LEFT JOIN rounds USING (license_id) WHERE requests IS NULL
   ON CONFLICT DO NOTHING
-  RETURNING at, (at AT TIME ZONE 'UTC')::date AS day, site_id, license_id, key_id, period_start, path, crawler,
-    crawler_class, decision, reason, bytes, billable
+  RETURNING at, (at AT TIME ZONE 'UTC')::date AS day, site_id, license_id, key_id, part_start, path, crawler,
+    crawler_class, decision, reason, bytes, billable, price_micros, price_path, round
 ), new_tallies AS (
   INSERT INTO shipped_tallies (id, at) SELECT id, at FROM incoming WHERE requests IS NOT NULL
   ON CONFLICT DO NOTHING RETURNING id
@@ -41,23 +47,25 @@ WITH incoming AS (
     billable_bytes = old.billable_bytes + excluded.billable_bytes
 ), paths AS (
   INSERT INTO path_days AS old (day, license_id, site_id, path, requests, refused_requests, billable_requests,
-    billable_bytes)
+    billable_bytes, price_micros)
   SELECT day, coalesce(license_id, ''), site_id, path, count(*), count(*) FILTER (WHERE decision = 'refused'),
-    count(*) FILTER (WHERE billable), coalesce(sum(bytes) FILTER (WHERE billable), 0)
+    count(*) FILTER (WHERE billable), coalesce(sum(bytes) FILTER (WHERE billable), 0),
+    coalesce(sum(price_micros) FILTER (WHERE billable), 0)
   FROM new_events WHERE license_id IS NOT NULL OR starts_with(crawler_class, 'ai_')
   GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4
   ON CONFLICT (day, license_id, site_id, path) DO UPDATE SET
     requests = old.requests + excluded.requests, refused_requests = old.refused_requests + excluded.refused_requests,
     billable_requests = old.billable_requests + excluded.billable_requests,
-    billable_bytes = old.billable_bytes + excluded.billable_bytes
+    billable_bytes = old.billable_bytes + excluded.billable_bytes, price_micros = old.price_micros + excluded.price_micros
 ), keys AS (
   INSERT INTO key_uses AS old (key_id, last_used_at)
   SELECT key_id, max(at) FROM new_events WHERE key_id IS NOT NULL GROUP BY 1 ORDER BY 1
   ON CONFLICT (key_id) DO UPDATE SET last_used_at = greatest(old.last_used_at, excluded.last_used_at)
 )
-INSERT INTO usage_periods AS old (license_id, period_start, node_id, requests, bytes)
-SELECT license_id, period_start, $2, count(*), sum(bytes) FROM new_events WHERE billable GROUP BY 1, 2 ORDER BY 1, 2
-ON CONFLICT (license_id, period_start, node_id) DO UPDATE SET
+INSERT INTO usage_parts AS old (license_id, part_start, price_path, price_micros, round, node_id, requests, bytes)
+SELECT license_id, part_start, coalesce(price_path, ''), coalesce(price_micros, 0), round, $2, count(*), sum(bytes)
+FROM new_events WHERE billable GROUP BY 1, 2, 3, 4, 5 ORDER BY 1, 2, 3, 4, 5
+ON CONFLICT (license_id, part_start, node_id, price_path, price_micros, round) DO UPDATE SET
   requests = old.requests + excluded.requests, bytes = old.bytes + excluded.bytes`
 
 /** Adds records, each a line of JSON, that the process `nodeId` made. Adding one again changes nothing. */

@@ -16,7 +16,8 @@ export interface LedgerEvent {
   license_id: string | null
   customer_id: string | null
   key_id: string | null
-  period_start_ms: number | null
+  /** The part of the license's month that an admitted request counts toward. */
+  part_start_ms: number | null
   method: string
   path: string
   address: string
@@ -29,6 +30,9 @@ export interface LedgerEvent {
   status: number
   bytes: number
   billable: boolean
+  /** What a billable request costs by itself, in digits, and the pattern that set it if it is not the plan's own. */
+  price_micros: string | null
+  price_path: string | null
 }
 
 /** Requests that are only counted: people's, and those of a flood that nobody pays for. */

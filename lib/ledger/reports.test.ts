@@ -35,6 +35,7 @@ test("usage is this month's billable requests, summed over nodes, against the qu
   advance(28 * DAY_MS)
   expect((await getUsage(admin, lab.license.id)).requests).toBe(0)
   await record(lab, {})
+  advance(1)
   await endLicense(admin, lab.license.id)
   advance(90 * DAY_MS)
   expect(await getUsage(admin, lab.license.id)).toMatchObject({ period_start: '2030-02-28T12:00:00.000Z', requests: 1 })

@@ -96,7 +96,7 @@ export async function readRequests(
     context,
     sql`SELECT page.id, at, coalesce(slug, page.site_id) AS site, host, method, path, status, decision, reason, billable,
         bytes::float8, customer_id, customers.name AS customer_name, page.license_id, key_id, api_keys.name AS key_name,
-        crawler, crawler_class, address, user_agent
+        crawler, crawler_class, page.address, user_agent
       FROM (SELECT * FROM events WHERE ${where} AND ${older} ORDER BY at DESC, id DESC LIMIT ${limit}) AS page
       LEFT JOIN sites ON sites.id = page.site_id
       LEFT JOIN customers ON customers.id = customer_id

@@ -1,10 +1,15 @@
 import { z } from 'zod'
 import { requireLicenseAccess, visibleCustomers } from '@/lib/licensing/access'
-import { entitlementOfLicense, quotaView } from '@/lib/licensing/offer'
-import { periodAt } from '@/lib/licensing/periods'
+import { loadTimelines } from '@/lib/licensing/load-timeline'
+import { quotaView } from '@/lib/licensing/offer'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
-import { timeOrNull, timeView } from '@/lib/platform/fields'
+import { timeView } from '@/lib/platform/fields'
+import { bytesIn, requestsIn, type Usage } from '@/lib/pricing/charges'
+import { quotaUseOf, usageByPart } from '@/lib/pricing/month'
+import { periodOfMonth } from '@/lib/pricing/periods'
+import { partAt, runningAtMs, type Timeline } from '@/lib/pricing/timeline'
+import { loadUsage } from './billable-usage'
 
 export const usageView = z
   .object({
@@ -14,6 +19,10 @@ export const usageView = z
     requests: z.int().describe('Billable requests in the period.'),
     bytes: z.int(),
     quota: quotaView.nullable(),
+    included_requests: z
+      .int()
+      .nullable()
+      .describe("This period's: the quota, or each plan's share of its own, and what rolled over."),
     remaining_requests: z.int().nullable(),
     overage_requests: z.int(),
   })
@@ -35,36 +44,34 @@ export async function usageByLicense(
 ): Promise<Map<string, UsageView>> {
   const licenses = await db.license.findMany({
     where: { id: { in: licenseIds }, customerId: visibleCustomers(caller, undefined) },
-    include: { planVersion: { omit: { terms: true } } },
+    select: { id: true, startedAt: true },
   })
-  const months = licenses.map((license) => {
-    const period = license.startedAt && periodAt(license.startedAt.getTime(), license.endedAt?.getTime() ?? now())
-    return { license, start: period && new Date(period.startMs), end: period && new Date(period.endMs) }
-  })
-  const sums = await db.usagePeriod.groupBy({
-    by: ['licenseId'],
-    where: {
-      OR: months.flatMap(({ license, start }) => (start ? [{ licenseId: license.id, periodStart: start }] : [])),
-    },
-    _sum: { requests: true, bytes: true },
-  })
-
+  const ids = licenses.map(({ id }) => id)
+  const [timelines, usage] = await Promise.all([loadTimelines(db, ids, now()), loadUsage(db, ids)])
   return new Map(
-    months.map(({ license, start, end }) => {
-      const sum = sums.find(({ licenseId }) => licenseId === license.id)?._sum
-      const requests = Number(sum?.requests ?? 0)
-      const { quota } = entitlementOfLicense(license)
-      const usage: UsageView = {
-        license_id: license.id,
-        period_start: timeOrNull(start),
-        period_end: timeOrNull(end),
-        requests,
-        bytes: Number(sum?.bytes ?? 0),
-        quota,
-        remaining_requests: quota && Math.max(quota.requests - requests, 0),
-        overage_requests: quota ? Math.max(requests - quota.requests, 0) : 0,
-      }
-      return [license.id, usage]
+    [...timelines].map(([id, timeline]) => {
+      const view = toUsageView(id, timeline, usage.get(id) ?? [], now())
+      const hasStarted = licenses.some((license) => license.id === id && license.startedAt)
+      return [id, hasStarted ? view : { ...view, period_start: null, period_end: null }]
     }),
   )
+}
+
+function toUsageView(licenseId: string, timeline: Timeline, usage: Usage[], nowMs: number): UsageView {
+  const { month, startMs, segment, includedRequests } = partAt(timeline, runningAtMs(timeline, nowMs))
+  const period = periodOfMonth(timeline.anchorMs, month)
+  const parts = usageByPart(timeline, month, usage)
+  const inPart = requestsIn(parts.find(({ part }) => part.startMs === startMs)?.usage ?? [])
+  const use = quotaUseOf(timeline, month, usage)
+  return {
+    license_id: licenseId,
+    period_start: new Date(period.startMs).toISOString(),
+    period_end: new Date(period.endMs).toISOString(),
+    requests: use.requests,
+    bytes: bytesIn(parts.flatMap((one) => one.usage)),
+    quota: segment.quota,
+    included_requests: use.includedRequests,
+    remaining_requests: includedRequests === null ? null : Math.max(includedRequests - inPart, 0),
+    overage_requests: use.overageRequests,
+  }
 }

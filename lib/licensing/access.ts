@@ -1,4 +1,11 @@
-import { type Caller, hasStaffRole, requireCustomerAccess, requireUser, type StaffRole } from '@/lib/platform/caller'
+import {
+  type Caller,
+  hasStaffRole,
+  memberRoleOf,
+  requireCustomerAccess,
+  requireUser,
+  type StaffRole,
+} from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { lookupKey } from '@/lib/platform/fields'
@@ -26,6 +33,21 @@ export async function requireLicenseAccess(
     select: { id: true, customerId: true },
   })
   return ownedRecord(caller, license, ({ customerId }) => customerId, { staffAtLeast, noun: 'license' })
+}
+
+export async function requireCustomerId(
+  { db, caller }: Context,
+  customerId: string,
+  staffAtLeast: StaffRole,
+): Promise<string> {
+  const customer = await db.customer.findUnique({ where: { id: lookupKey(customerId) }, select: { id: true } })
+  return ownedRecord(caller, customer, ({ id }) => id, { staffAtLeast, noun: 'customer' }).id
+}
+
+/** For what commits a customer's money or ends its access. `what` finishes "Only an owner of your team can". */
+export function requireOwnerOrAdmin(caller: Caller, customerId: string, what: string): void {
+  if (hasStaffRole(caller, 'admin') || memberRoleOf(caller, customerId) === 'owner') return
+  throw new WayleaveError('forbidden', `Only an owner of your team can ${what}.`)
 }
 
 /** The customers whose rows a list may hold: the one asked for, else a lab's own. Undefined means all, for staff. */

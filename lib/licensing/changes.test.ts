@@ -15,7 +15,7 @@ import {
   withdrawLicense,
 } from './license-status'
 import { putLogo, removeLogo } from './logo'
-import { archivePlan, putPlan, restorePlan } from './plan-changes'
+import { archivePlan, putPlan, restorePlan } from './plan-editing'
 import { completeSetup, putPublisher } from './publisher'
 import { deleteSite, putSite } from './sites'
 

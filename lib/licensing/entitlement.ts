@@ -1,3 +1,5 @@
+import type { Quota } from '@/lib/pricing/timeline'
+
 /** RSL's names for what content may be used for. */
 export const USES = ['all', 'ai-all', 'ai-train', 'ai-input', 'ai-index', 'search'] as const
 export type Use = (typeof USES)[number]
@@ -10,7 +12,7 @@ export interface Entitlement {
   forbidden_paths: string[]
   uses: Use[]
   rate_limit: { requests: number; seconds: number }
-  quota: { requests: number; on_exceed: 'block' | 'overage' } | null
+  quota: Quota | null
 }
 
 /** Each field that an override has replaces the plan's whole; `quota: null` lifts the quota. */

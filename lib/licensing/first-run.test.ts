@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test } from 'vitest'
 import { createTestServices, type TestServices } from '@/test/services'
 import { finishSetup, nextSetupStep, saveFirstSite } from './first-run'
-import { putPlan } from './plan-changes'
+import { putPlan } from './plan-editing'
 import { getPlan, listPlans } from './plans'
 import { putPublisher } from './publisher'
 import { listSites, putSite } from './sites'

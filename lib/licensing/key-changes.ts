@@ -6,6 +6,7 @@ import type { ApiKey } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
 import { hashSecret, newSecret, secretPrefix } from '@/lib/platform/secrets'
+import { addMonths } from '@/lib/pricing/periods'
 import { requireLicenseAccess } from './access'
 import { refuseOverDailyLimit } from './daily-limit'
 import { changeGate, type GateChange } from './gate-change'
@@ -15,7 +16,6 @@ import type { LicenseRow } from './license-schemas'
 import { loadLicense } from './licenses'
 import { licenseLink, noticeTime, notifyCustomer } from './notices'
 import { entitlementOfLicense } from './offer'
-import { addMonths } from './periods'
 
 export const MAX_ACTIVE_KEYS = 100
 export const MAX_NEW_KEYS_A_DAY = 500

@@ -6,13 +6,16 @@ import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
 import { requireLicenseAccess } from './access'
+import { loadCurrentLicense } from './catch-up'
 import { changeGate } from './gate-change'
 import { grantInput, type LicenseView, overridesInput } from './license-schemas'
 import { loadLicense, loadLicenseView, refuseSecondLicense } from './licenses'
 import { licenseLink, notifyCustomer } from './notices'
 import type { StoredOverrides } from './offer'
-import { findPlan } from './plans'
+import { requireGrantablePlan } from './plans'
+import { beginTimeline, overrideFromNow } from './segments'
 import { loadSiteDirectory } from './site-directory'
+import { hasHadTrial } from './trials'
 
 async function toStored(
   tx: Transaction,
@@ -31,10 +34,11 @@ export async function grantLicense(context: Context, input: unknown): Promise<Li
     const { tx, at } = step
     const customer = await tx.customer.findUnique({ where: { id: fields.customer_id } })
     if (!customer) throw fieldError('customer_id', 'There is no such customer.')
-    const plan = await findPlan(tx, fields.plan)
-    if (!plan) throw fieldError('plan', 'There is no such plan.')
-    if (plan.archivedAt) throw fieldError('plan', 'This plan is archived. Restore it first.', 'conflict')
+    const plan = await requireGrantablePlan(tx, fields.plan)
     await refuseSecondLicense(tx, customer.id, plan)
+    if (fields.trial_days > 0 && (await hasHadTrial(tx, customer.id))) {
+      throw fieldError('trial_days', 'This customer has had its trial.', 'conflict')
+    }
 
     const { id } = await tx.license.create({
       data: {
@@ -44,11 +48,11 @@ export async function grantLicense(context: Context, input: unknown): Promise<Li
         planVersionId: plan.current.id,
         status: 'active',
         overrides: await toStored(tx, fields.overrides, 'overrides.sites'),
+        trialDays: fields.trial_days,
         createdAt: at,
-        startedAt: at,
       },
     })
-    step.touchLicense(id)
+    await beginTimeline(step, await loadLicense(tx, id))
     await step.audit({
       action: 'license.granted',
       subjectId: id,
@@ -75,14 +79,14 @@ export async function putOverrides(context: Context, licenseId: string, input: u
 
   return changeGate(context, async (step) => {
     const { tx } = step
-    const old = await loadLicense(tx, id)
+    const old = await loadCurrentLicense(step, id)
     if (old.status === 'ended')
       throw new WayleaveError('conflict', 'This license has ended, so its terms cannot change.')
     const overrides = await toStored(tx, fields, 'sites')
     const { count } = await tx.license.updateMany({ where: { id, overrides: { not: overrides } }, data: { overrides } })
     if (count === 0) return loadLicenseView(tx, id)
 
-    step.touchLicense(id)
+    await overrideFromNow(step, old, await loadLicense(tx, id))
     await step.audit({
       action: 'license.overridden',
       subjectId: id,

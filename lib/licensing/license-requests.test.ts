@@ -4,7 +4,7 @@ import { ASK, newMarket, PLAN } from '@/test/market'
 import { approveVerifiedRequests, requestLicense } from './license-requests'
 import { declineLicense, endLicense, resumeLicense, suspendLicense, withdrawLicense } from './license-status'
 import { getLicense } from './licenses'
-import { archivePlan, putPlan } from './plan-changes'
+import { archivePlan, putPlan } from './plan-editing'
 
 test('a verified member gets a free plan at once, and who accepted which terms is kept', async () => {
   const { admin, newLab, mails } = await newMarket()
@@ -22,7 +22,7 @@ test('a verified member gets a free plan at once, and who accepted which terms i
   expect(await mails(admin.caller.email)).toEqual([])
 })
 
-test('manual approval, or any price at all, makes a request wait, and the staff who can act are told', async () => {
+test('manual approval, or usage that nothing vouches for, makes a request wait, and the staff who can act are told', async () => {
   const { admin, viewer, newLab, mails } = await newMarket()
   const lab = await newLab()
   const parts = ['base', 'overage_per_1000', 'per_request', 'per_gb']

@@ -1,18 +1,18 @@
-import { isFree } from '@/lib/billing/price'
 import { memberRoleOf, requireUser } from '@/lib/platform/caller'
 import { asSystem, type Context, type Services } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
-import { fieldError, WayleaveError } from '@/lib/platform/errors'
+import { WayleaveError } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
+import { admitLicense, needsNoReview } from './approval'
 import { refuseOverDailyLimit } from './daily-limit'
+import { countCodeGuess, redeemCode } from './discounts/redemption'
 import { changeGate } from './gate-change'
-import { LICENSE_PARTS, type LicenseRow, type LicenseView, licenseRequestInput } from './license-schemas'
-import { moveLicense } from './license-status'
+import { LICENSE_PARTS, type LicenseView, licenseRequestInput } from './license-schemas'
 import { loadLicense, loadLicenseView, refuseSecondLicense } from './licenses'
 import { notifyStaff } from './notices'
-import { priceOfLicense } from './offer'
-import { findPlan, isOnSale } from './plans'
+import { requireAcceptedPlan } from './plans'
+import { trialDaysFor } from './trials'
 
 const MAX_REQUESTS_A_DAY = 20
 
@@ -22,18 +22,11 @@ export async function requestLicense(context: Context, customerId: string, input
   if (!memberRoleOf(user, customerId)) throw new WayleaveError('not_found', 'There is no such customer.')
   const fields = parseInput(licenseRequestInput, input)
   const { portalUrl } = context.config
+  if (fields.code) await countCodeGuess(context, customerId, fields.code)
 
   return changeGate(context, async (step) => {
     const { tx, at } = step
-    const plan = await findPlan(tx, fields.plan)
-    if (!plan || !isOnSale(plan)) throw fieldError('plan', 'This plan is not on offer.')
-    if (plan.currentVersion !== fields.plan_version) {
-      throw fieldError(
-        'plan_version',
-        'The plan has changed since you opened it. Read it again, then accept.',
-        'conflict',
-      )
-    }
+    const plan = await requireAcceptedPlan(tx, fields.plan, fields.plan_version)
     await refuseSecondLicense(tx, customerId, plan)
     await refuseTooManyRequests(tx, customerId, at)
 
@@ -44,6 +37,7 @@ export async function requestLicense(context: Context, customerId: string, input
         planId: plan.id,
         planVersionId: plan.current.id,
         status: 'pending',
+        trialDays: await trialDaysFor(tx, customerId, plan.current),
         intendedUse: fields.intended_use,
         termsAcceptedAt: at,
         termsAcceptedById: user.id,
@@ -62,8 +56,10 @@ export async function requestLicense(context: Context, customerId: string, input
       details: { plan: plan.slug, plan_version: plan.currentVersion },
     })
 
-    if (user.isEmailVerified && (await needsNoReview(tx, license))) {
-      await moveLicense(step, license, { move: 'approved', portalUrl })
+    if (fields.code) await redeemCode(step, license, fields.code)
+
+    if (user.isEmailVerified && (await needsNoReview(step, license))) {
+      await admitLicense(step, license, 'rule')
     } else {
       await notifyStaff(step, {
         subject: asking,
@@ -78,11 +74,12 @@ export async function requestLicense(context: Context, customerId: string, input
   })
 }
 
-/** Starts the licenses that waited only for this user's address to be verified. It reads that fact itself. */
+/** Approves the requests that waited only for this user's address to be verified. It reads that fact itself. */
 export async function approveVerifiedRequests(services: Services, userId: string): Promise<void> {
-  const { db, config } = services
+  const { db } = services
   const where = {
     status: 'pending',
+    approvedAt: null,
     termsAcceptedById: userId,
     customer: { memberships: { some: { userId, user: { emailVerifiedAt: { not: null } } } } },
   } as const
@@ -90,29 +87,9 @@ export async function approveVerifiedRequests(services: Services, userId: string
 
   await changeGate(asSystem(services), async (step) => {
     for (const license of await step.tx.license.findMany({ where, include: LICENSE_PARTS })) {
-      if (!(await needsNoReview(step.tx, license))) continue
-      await moveLicense(step, license, { move: 'approved', portalUrl: config.portalUrl })
+      if (await needsNoReview(step, license)) await admitLicense(step, license, 'rule')
     }
   })
-}
-
-async function needsNoReview(tx: Transaction, license: LicenseRow): Promise<boolean> {
-  if (license.plan.approval !== 'auto' || !isOnSale(license.plan) || !isFree(priceOfLicense(license))) return false
-  // Otherwise ending a license and asking again would refill its quota, or undo the publisher's refusal.
-  const history = await tx.license.count({
-    where: {
-      customerId: license.customerId,
-      planId: license.planId,
-      OR: [{ startedAt: { not: null } }, { statusReason: { not: null } }],
-    },
-  })
-  return history === 0 && !(await hasUnliftedSuspension(tx, license.customerId))
-}
-
-/** Read from the audit log, because a lab can end its suspended license, whose row then shows no trace of it. */
-async function hasUnliftedSuspension(tx: Transaction, customerId: string): Promise<boolean> {
-  const timesOf = (action: string): Promise<number> => tx.auditEntry.count({ where: { customerId, action } })
-  return (await timesOf('license.suspended')) > (await timesOf('license.resumed'))
 }
 
 function refuseTooManyRequests(tx: Transaction, customerId: string, at: Date): Promise<void> {

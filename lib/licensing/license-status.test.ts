@@ -11,7 +11,7 @@ import {
   suspendLicense,
   withdrawLicense,
 } from './license-status'
-import { putPlan } from './plan-changes'
+import { putPlan } from './plan-editing'
 import { putSite } from './sites'
 
 async function withPendingLicense() {

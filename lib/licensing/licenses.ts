@@ -12,6 +12,7 @@ import {
   licenseQuery,
   toLicenseView,
 } from './license-schemas'
+import { OPEN_CHANGES } from './plan-changes/schemas'
 import { type CurrentPlan, toPlanVersionView } from './plan-schemas'
 import { loadSiteDirectory } from './site-directory'
 
@@ -23,13 +24,28 @@ export async function loadLicenseView(db: Transaction, id: string): Promise<Lice
   return toLicenseView(await loadLicense(db, id), await loadSiteDirectory(db))
 }
 
-/** Sound only inside `changeGate`, which lets one change through at a time. */
-export async function refuseSecondLicense(tx: Transaction, customerId: string, plan: CurrentPlan): Promise<void> {
-  const live = await tx.license.findFirst({ where: { customerId, planId: plan.id, status: { not: 'ended' } } })
-  if (live) {
-    const message = `This customer already has a license on ${plan.current.name}: ${live.id}, which is ${live.status}.`
-    throw fieldError('plan', message, 'conflict')
-  }
+/** Sound only inside `changeGate`, which lets one change through at a time. `except` is a license that is moving. */
+export async function refuseSecondLicense(
+  tx: Transaction,
+  customerId: string,
+  plan: CurrentPlan,
+  except?: string,
+): Promise<void> {
+  const live = await tx.license.findFirst({
+    where: {
+      customerId,
+      id: { not: except },
+      status: { not: 'ended' },
+      OR: [{ planId: plan.id }, { planChanges: { some: { ...OPEN_CHANGES.where, planVersion: { planId: plan.id } } } }],
+    },
+  })
+  if (!live) return
+  const state = live.planId === plan.id ? `is ${live.status}` : 'is moving to it'
+  throw fieldError(
+    'plan',
+    `This customer already has a license on ${plan.current.name}: ${live.id}, which ${state}.`,
+    'conflict',
+  )
 }
 
 export async function getLicense(context: Context, licenseId: string): Promise<LicenseDetailView> {
@@ -48,6 +64,7 @@ export async function listLicenses({ db, caller }: Context, input?: unknown): Pr
   const where: Prisma.LicenseWhereInput = {
     customerId: visibleCustomers(caller, query.customer_id),
     status: query.status,
+    AND: query.awaiting && { status: 'pending', approvedAt: query.awaiting === 'payment' ? { not: null } : null },
     plan: { slug: query.plan },
     ...(text && {
       OR: [

@@ -1,7 +1,6 @@
-import type { Change } from '@/lib/platform/change'
+import type { Change, OutboxNotice } from '@/lib/platform/change'
 
-export interface Notice {
-  subject: string
+export interface Notice extends Omit<OutboxNotice, 'to' | 'text'> {
   /** Null ones are left out. */
   paragraphs: (string | null)[]
 }
@@ -34,11 +33,11 @@ export async function notifyStaff(step: Change, notice: Notice): Promise<void> {
   await send(step, recipients, notice)
 }
 
-async function send(step: Change, recipients: string[], { subject, paragraphs }: Notice): Promise<void> {
+async function send(step: Change, recipients: string[], { subject, paragraphs, ...rest }: Notice): Promise<void> {
   const publisher = await step.tx.publisher.findFirst({ select: { name: true } })
   const text = `${paragraphs.filter((paragraph) => paragraph !== null).join('\n\n')}\n`
   for (const to of new Set(recipients)) {
-    await step.notify({ to, subject: publisher ? `${publisher.name}: ${subject}` : subject, text })
+    await step.notify({ to, subject: publisher ? `${publisher.name}: ${subject}` : subject, text, ...rest })
   }
 }
 

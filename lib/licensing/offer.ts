@@ -1,7 +1,8 @@
 import { z } from 'zod'
-import { type Price, priceFromColumns } from '@/lib/billing/price'
-import { line, slugField, wholeNumber } from '@/lib/platform/fields'
+import { patternField, slugField, wholeNumber } from '@/lib/platform/fields'
 import type { License, PlanVersion } from '@/lib/platform/generated/client'
+import { type Price, priceFromColumns } from '@/lib/pricing/price'
+import type { Contract } from './contract'
 import { type Entitlement, USES, type Use, withOverrides } from './entitlement'
 import type { SiteDirectory } from './site-directory'
 
@@ -13,10 +14,6 @@ const ON_EXCEED = ['block', 'overage'] as const
 function distinct<Item>(items: Item[]): Item[] {
   return [...new Set(items)]
 }
-
-const patternField = line(500)
-  .regex(/^[/*]/, 'Start a path with / or *, as in /blog/ or *.pdf.')
-  .regex(/^[^?#]*$/, 'Leave out ? and #: only the path is matched.')
 
 const patternsField = z.array(patternField).max(MAX_PATTERNS, `Give at most ${MAX_PATTERNS} paths.`)
 
@@ -35,11 +32,15 @@ export const entitlementFields = {
     .transform((uses) => USES.filter((use) => uses.includes(use))),
   rate_limit: z.strictObject({ requests: wholeNumber(1, 1_000_000_000), seconds: wholeNumber(1, MAX_RATE_SECONDS) }),
   quota: z
-    .strictObject({ requests: wholeNumber(0, 1_000_000_000_000), on_exceed: z.enum(ON_EXCEED).default('block') })
+    .strictObject({
+      requests: wholeNumber(0, 1_000_000_000_000),
+      on_exceed: z.enum(ON_EXCEED).default('block'),
+      roll_over: z.boolean().default(false).describe('Unused requests can be used in the next month.'),
+    })
     .nullable(),
 }
 
-export const quotaView = z.object({ requests: z.int(), on_exceed: z.enum(ON_EXCEED) })
+export const quotaView = z.object({ requests: z.int(), on_exceed: z.enum(ON_EXCEED), roll_over: z.boolean() })
 
 export const entitlementView = z.object({
   sites: z.array(z.string()).describe('Slugs. Empty means every site.'),
@@ -52,7 +53,7 @@ export const entitlementView = z.object({
 export type EntitlementView = z.output<typeof entitlementView>
 
 /** The JSON in `licenses.overrides`. */
-export type StoredOverrides = Partial<Entitlement> & { price?: Price }
+export type StoredOverrides = Partial<Entitlement> & { price?: Price; contract?: Contract }
 
 type VersionRow = Omit<PlanVersion, 'terms'>
 type LicenseRow = Pick<License, 'overrides'> & { planVersion: VersionRow }
@@ -65,7 +66,10 @@ export function entitlementOfVersion(version: VersionRow): Entitlement {
     forbidden_paths: version.forbiddenPaths,
     uses: version.uses as Use[],
     rate_limit: { requests: version.rateRequests, seconds: version.rateSeconds },
-    quota: quotaRequests === null ? null : { requests: Number(quotaRequests), on_exceed: quotaOnExceed ?? 'block' },
+    quota:
+      quotaRequests === null
+        ? null
+        : { requests: Number(quotaRequests), on_exceed: quotaOnExceed ?? 'block', roll_over: version.quotaRollsOver },
   }
 }
 
@@ -74,12 +78,16 @@ export function overridesOf(license: Pick<License, 'overrides'>): StoredOverride
 }
 
 export function entitlementOfLicense(license: LicenseRow): Entitlement {
-  const { price: _price, ...overrides } = overridesOf(license)
+  const { price: _price, contract: _contract, ...overrides } = overridesOf(license)
   return withOverrides(entitlementOfVersion(license.planVersion), overrides)
 }
 
 export function priceOfLicense(license: LicenseRow): Price {
   return overridesOf(license).price ?? priceFromColumns(license.planVersion)
+}
+
+export function contractOfLicense(license: LicenseRow): Contract {
+  return overridesOf(license).contract ?? (license.planVersion.contract as Contract)
 }
 
 export function toEntitlementView({ site_ids, ...rest }: Entitlement, sites: SiteDirectory): EntitlementView {

@@ -23,11 +23,11 @@ export function compilePathRules(terms: Pick<Entitlement, 'allowed_paths' | 'for
 }
 
 /** Through upper case, as case-blind file systems do: it also joins ſ with s. To S3, a plus is a space. */
-function fold(text: string): string {
+export function fold(text: string): string {
   return text.toUpperCase().toLowerCase().replaceAll('ς', 'σ').replaceAll('+', ' ')
 }
 
-function compilePattern(pattern: string): PathTest {
+export function compilePattern(pattern: string): PathTest {
   if (pattern.includes('*')) return wildcardTest(pattern.split('*'))
   const folder = pattern.endsWith('/') ? pattern : `${pattern}/`
   const itself = folder.slice(0, -1)

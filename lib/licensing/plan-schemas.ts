@@ -1,11 +1,13 @@
 import { z } from 'zod'
-import { priceFromColumns, priceInput, priceView } from '@/lib/billing/price'
-import { flagField, line, optionalProse, timeOrNull, timeView } from '@/lib/platform/fields'
+import { flagField, line, optionalProse, timeOrNull, timeView, wholeNumber } from '@/lib/platform/fields'
 import type { Plan, PlanVersion } from '@/lib/platform/generated/client'
 import { listQuery } from '@/lib/platform/paging'
+import { priceFromColumns, priceInput, priceView } from '@/lib/pricing/price'
+import { type Contract, contractInput, contractView } from './contract'
 import { entitlementFields, entitlementOfVersion, entitlementView, toEntitlementView } from './offer'
 import type { SiteDirectory } from './site-directory'
 
+export const MAX_TRIAL_DAYS = 90
 const APPROVALS = ['auto', 'manual'] as const
 const LISTINGS = ['public', 'private'] as const
 
@@ -18,6 +20,8 @@ export const planInput = z.strictObject({
   uses: entitlementFields.uses.prefault(['ai-all']),
   quota: entitlementFields.quota.default(null),
   price: priceInput.prefault({}),
+  trial_days: wholeNumber(0, MAX_TRIAL_DAYS).default(0).describe('A customer gets one trial, on whichever plan.'),
+  contract: contractInput.prefault({}),
   terms: optionalProse(100_000).default(''),
   approval: z.enum(APPROVALS).default('auto'),
   listing: z.enum(LISTINGS).default('public'),
@@ -33,6 +37,8 @@ export const planVersionView = z
     description: z.string(),
     ...entitlementView.shape,
     price: priceView,
+    trial_days: z.int(),
+    contract: contractView,
     terms: z.string(),
     created_at: timeView,
   })
@@ -58,6 +64,8 @@ export function toPlanVersionView(version: PlanVersion, sites: SiteDirectory): P
     description: version.description,
     ...toEntitlementView(entitlementOfVersion(version), sites),
     price: priceFromColumns(version),
+    trial_days: version.trialDays,
+    contract: version.contract as Contract,
     terms: version.terms,
     created_at: version.createdAt.toISOString(),
   }

@@ -1,7 +1,7 @@
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context, Services } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
-import { WayleaveError } from '@/lib/platform/errors'
+import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { lookupKey } from '@/lib/platform/fields'
 import type { Plan, Prisma } from '@/lib/platform/generated/client'
 import { containing, type List, type ListQuery, listQuery, mapList, parseQuery, readList } from '@/lib/platform/paging'
@@ -15,7 +15,7 @@ import {
 } from './plan-schemas'
 import { loadSiteDirectory } from './site-directory'
 
-async function withCurrentVersions(db: Transaction, plans: Plan[]): Promise<CurrentPlan[]> {
+export async function withCurrentVersions(db: Transaction, plans: Plan[]): Promise<CurrentPlan[]> {
   const OR = plans.map((plan) => ({ planId: plan.id, version: plan.currentVersion }))
   const versions = await db.planVersion.findMany({ where: { OR } })
   return plans.flatMap((plan) =>
@@ -36,6 +36,22 @@ export async function requirePlan(db: Transaction, slug: string): Promise<Curren
 
 export function isOnSale(plan: Plan): boolean {
   return plan.listing === 'public' && plan.archivedAt === null
+}
+
+/** The plan that a lab asks for, if it is still as the lab was shown it. */
+export async function requireAcceptedPlan(db: Transaction, slug: string, version: number): Promise<CurrentPlan> {
+  const plan = await findPlan(db, slug)
+  if (!plan || !isOnSale(plan)) throw fieldError('plan', 'This plan is not on offer.')
+  if (plan.currentVersion === version) return plan
+  throw fieldError('plan_version', 'The plan has changed since you opened it. Read it again, then accept.', 'conflict')
+}
+
+/** The plan that an admin names, which may be private. */
+export async function requireGrantablePlan(db: Transaction, slug: string): Promise<CurrentPlan> {
+  const plan = await findPlan(db, slug)
+  if (!plan) throw fieldError('plan', 'There is no such plan.')
+  if (plan.archivedAt) throw fieldError('plan', 'This plan is archived. Restore it first.', 'conflict')
+  return plan
 }
 
 async function readPlans(db: Transaction, query: ListQuery, filter: Prisma.PlanWhereInput): Promise<List<PlanView>> {

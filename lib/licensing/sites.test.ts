@@ -4,7 +4,7 @@ import { newMarket, PLAN, SITE } from '@/test/market'
 import { putOverrides } from './license-grants'
 import { endLicense } from './license-status'
 import { listOfferedSites } from './offered-sites'
-import { putPlan } from './plan-changes'
+import { putPlan } from './plan-editing'
 import { deleteSite, getSite, listSites, putSite } from './sites'
 
 test('hosts and origins are stored in one spelling', async () => {

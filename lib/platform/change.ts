@@ -1,4 +1,5 @@
 import type { Caller } from './caller'
+import type { Config } from './config'
 import type { Context } from './context'
 import type { Transaction } from './database'
 import type { Prisma } from './generated/client'
@@ -16,12 +17,20 @@ export interface AuditNote {
   details?: Prisma.InputJsonObject
 }
 
+export interface OutboxNotice extends Pick<Mail, 'to' | 'subject' | 'text'> {
+  /** A document to render and attach when the notice is sent, such as `invoice:inv_…`. */
+  attachment?: string
+  /** Lets a later change withdraw the notice, if it is still waiting when it stops being true. */
+  topic?: string
+}
+
 export interface Change {
+  config: Config
   tx: Transaction
   at: Date
   audit: (note: AuditNote) => Promise<void>
   /** Puts a notice in the outbox; the worker sends it once the change has committed. */
-  notify: (mail: Mail) => Promise<void>
+  notify: (notice: OutboxNotice) => Promise<void>
 }
 
 /** Runs `work` in one transaction, with its audit entries and notices: all of them happen, or none. */
@@ -29,13 +38,16 @@ export function change<Result>(context: Context, work: (change: Change) => Promi
   return context.db.$transaction((tx) => {
     const at = new Date(context.now())
     return work({
+      config: context.config,
       tx,
       at,
       async audit(note) {
         await tx.auditEntry.create({ data: { id: newId('aud'), at, ...actorOf(context.caller), ...note } })
       },
-      async notify({ to, subject, text }) {
-        await tx.outboxMessage.create({ data: { id: newId('msg'), recipient: to, subject, body: text, createdAt: at } })
+      async notify({ to, text, ...notice }) {
+        await tx.outboxMessage.create({
+          data: { id: newId('msg'), recipient: to, body: text, createdAt: at, ...notice },
+        })
       },
     })
   })

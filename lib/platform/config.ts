@@ -8,6 +8,13 @@ export interface OidcConfig {
   name: string
 }
 
+export interface StripeConfig {
+  secretKey: string
+  webhookSecret: string
+  /** No final slash. */
+  apiUrl: string
+}
+
 /** The settings of one role, once checked and with the stores' addresses known. */
 export interface Config {
   host: string
@@ -28,5 +35,6 @@ export interface Config {
   smtpUrl: string | null
   mailFrom: string | null
   oidc: OidcConfig | null
+  stripe: StripeConfig | null
   logLevel: string
 }

@@ -7,6 +7,10 @@ export const ERRORS = {
   },
   unauthenticated: { status: 401, help: 'Sign in, or send an API token as Authorization: Bearer <token>.' },
   wrong_password: { status: 401, help: 'The e-mail address or the password is wrong. The answer does not say which.' },
+  payment_required: {
+    status: 402,
+    help: 'An invoice is unpaid past its grace period, the prepaid credit is used up, or the spending cap is reached. The message says which, and where to put it right. Access returns at once.',
+  },
   invalid_key: {
     status: 403,
     help: 'The API key is unknown, revoked or expired, or it is limited to other addresses. Check it in your dashboard.',
@@ -35,6 +39,10 @@ export const ERRORS = {
   origin_unavailable: {
     status: 502,
     help: "The publisher's own server is down (502) or too slow (504). The request is not billed.",
+  },
+  provider_unavailable: {
+    status: 502,
+    help: 'The payment provider did not answer, or refused the call. Nothing was charged. Try again, or tell the publisher.',
   },
   unavailable: { status: 503, help: 'A store that this request needs cannot be reached. Retry after a few seconds.' },
 } as const satisfies Record<string, { status: number; help: string }>

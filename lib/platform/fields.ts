@@ -47,6 +47,11 @@ export function slugFrom(name: string): string {
   return (words.match(/[a-z0-9]+/g) ?? []).join('-').slice(0, 64).replace(/-$/, '')
 }
 
+/** A path pattern. */
+export const patternField = line(500)
+  .regex(/^[/*]/, 'Start a path with / or *, as in /blog/ or *.pdf.')
+  .regex(/^[^?#]*$/, 'Leave out ? and #: only the path is matched.')
+
 export const idField = boundedText(64).regex(/^\w+$/, 'This is not an id.')
 
 /** For an id or slug out of a URL. What could never be one becomes a value that matches no row. */

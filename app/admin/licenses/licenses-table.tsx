@@ -6,10 +6,10 @@ import type { Filter } from '@/components/ui/list-toolbar'
 import { optionsOf } from '@/components/ui/select'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
-import { describePrice } from '@/lib/billing/price'
 import { usageByLicense } from '@/lib/ledger/usage'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
 import type { Context } from '@/lib/platform/context'
+import { describePrice } from '@/lib/pricing/price'
 
 export const STATUS_FILTER: Filter = {
   name: 'status',

@@ -5,7 +5,7 @@ import { readSlug } from '@/components/admin/slug-field'
 import type { FormResult } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { requestContext } from '@/lib/identity/request-context'
-import { archivePlan, putPlan, restorePlan } from '@/lib/licensing/plan-changes'
+import { archivePlan, putPlan, restorePlan } from '@/lib/licensing/plan-editing'
 
 /** `slug` is null for a new plan. */
 export async function savePlanAction(slug: string | null, data: FormData): Promise<FormResult> {

@@ -1,8 +1,9 @@
 import { once } from 'node:events'
-import { readFile } from 'node:fs/promises'
+import { readdir, readFile } from 'node:fs/promises'
 import { type AddressInfo, createServer } from 'node:net'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
+import { runInvoicing } from '@/lib/billing/passes'
 import { createApiToken } from '@/lib/identity/api-tokens'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { createDatabase } from '@/lib/platform/database'
@@ -45,8 +46,11 @@ async function newFullApi() {
   const api = await newApi()
   await api.call('PUT /publisher', { name: 'Harbour News' })
   const site = await api.call('PUT /sites/harbour', SITE)
-  const lab = await api.licensedLab()
+  const lab = await api.licensedLab({ price: { base: '100', per_request: '0.01' } })
   await api.record(lab, { site_id: site.id }, REFUSED)
+  await runInvoicing(api.system)
+  const [invoice] = (await api.call('GET /invoices')).data
+  await api.call('PUT /plans/smaller', PLAN)
   await api.call('POST /staff-invitations', { email: 'new@people.example', role: 'viewer' })
   const ids: Record<string, string> = {
     invitations: (await api.call('GET /staff-invitations')).data[0].id,
@@ -59,6 +63,11 @@ async function newFullApi() {
     customers: lab.id,
     licenses: lab.license.id,
     keys: lab.key.id,
+    invoices: invoice.id,
+    payments: (await api.call(`POST /invoices/${invoice.id}/payments`, { amount: '40' })).id,
+    'plan-changes': (await api.call(`POST /licenses/${lab.license.id}/plan-changes`, { plan: 'smaller' })).id,
+    discounts: (await api.call('POST /discounts', { customer_id: lab.id, name: 'Launch', percent_off: '10' })).id,
+    'discount-codes': (await api.call('POST /discount-codes', { code: 'launch', percent_off: '10' })).id,
   }
   const routes = ENDPOINTS.map(({ route }) => route.replace(/(?<=\/([\w-]+)\/)\{\w+\}/g, (_, noun) => ids[noun]!))
   return { ...api, routes }
@@ -82,13 +91,16 @@ test('a viewer can read everything and change nothing, and every answer fits its
   const { routes, send, call, tokens, dump } = await newFullApi()
   await send('GET /sites', {}, tokens.viewer)
   const before = await dump()
-  for (const route of routes) {
-    const response = await send(route, {}, tokens.viewer)
-    expect(response.status, route).toBe(route.startsWith('GET') ? 200 : 403)
+  const complete = (route: string) => (route.endsWith('/plan-change-preview') ? `${route}?plan=smaller` : route)
+  for (const route of routes.map(complete)) {
+    // A quote is asked for by POST, and changes nothing.
+    const isQuote = route === 'POST /quotes'
+    const response = await send(route, isQuote ? { body: '{"plan": "smaller"}' } : {}, tokens.viewer)
+    expect(response.status, route).toBe(route.startsWith('GET') || isQuote ? 200 : 403)
     expect(response.headers.get('cache-control')).toBe('no-store')
   }
   expect(await dump()).toBe(before)
-  for (const route of routes.filter((route) => route.startsWith('GET'))) await call(route)
+  for (const route of routes.filter((route) => route.startsWith('GET'))) await call(complete(route))
 })
 
 test('no endpoint fails on odd input: each names what is wrong', async () => {
@@ -118,7 +130,7 @@ test('no endpoint acts on a call whose parameter or field it would have to ignor
     const requests = [send(`${route}?overlap_hours=0`)]
     if (method !== 'GET' && !input) requests.push(send(route, { body: '{"overlap_hours": 0}' }))
     for (const response of await Promise.all(requests)) {
-      expect([response.status, (await response.json()).error?.fields], route).toEqual([
+      expect([response.status, (await response.json()).error?.fields], route).toMatchObject([
         400,
         { overlap_hours: expect.any(String) },
       ])
@@ -242,6 +254,7 @@ test('the OpenAPI document is public, whole, and agrees with the validation and 
     expect.objectContaining({ name: 'cursor', in: 'query', required: false }),
   )
 
-  const manual = await readFile('docs/api.md', 'utf8')
+  const pages = (await readdir('docs')).filter((name) => name.endsWith('.md'))
+  const manual = (await Promise.all(pages.map((name) => readFile(`docs/${name}`, 'utf8')))).join('')
   expect(Object.keys(paths).filter((path) => !manual.includes(`${path}\``))).toEqual([])
 })

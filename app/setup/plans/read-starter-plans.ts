@@ -1,8 +1,8 @@
 import { readChecked, readLines, readText, readWholeNumber } from '@/components/forms/read'
-import { isCurrency } from '@/lib/billing/money'
-import { readTypedAmount } from '@/lib/billing/typed-amount'
 import { STARTER_PLANS } from '@/lib/licensing/starter-plans'
 import { fieldError } from '@/lib/platform/errors'
+import { isCurrency } from '@/lib/pricing/money'
+import { readTypedAmount } from '@/lib/pricing/typed-amount'
 
 /** The ticked plans by slug, in the API's spelling. Each plan's fields are named under its slug. */
 export function readStarterPlans(data: FormData): Record<string, unknown> {

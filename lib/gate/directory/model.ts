@@ -1,6 +1,11 @@
-import { type Entitlement, withOverrides } from '@/lib/licensing/entitlement'
+import type { Entitlement } from '@/lib/licensing/entitlement'
 import { compilePathRules, type PathRules } from '@/lib/licensing/paths'
+import { compileRequestPrices, type RequestPricer } from '@/lib/licensing/request-price'
+import { type LicenseSegment, type LicenseTimeline, toTimeline } from '@/lib/licensing/timeline'
 import { type AddressTest, inRanges } from '@/lib/platform/addresses'
+import { type Budget, budgetOf, type SpendingLimits } from '@/lib/pricing/budget'
+import { addMonths } from '@/lib/pricing/periods'
+import { type Part, partAt, runningAtMs } from '@/lib/pricing/timeline'
 import type { KeyRow, LicenseRow, OfferRow, SiteRow } from './rows'
 
 /** Rows made ready for the hot path. */
@@ -27,10 +32,22 @@ export interface GateLicense {
   customerId: string
   status: LicenseRow['status']
   revision: number
-  startedAtMs: number
-  planSlug: string
-  planName: string
+  isApproved: boolean
+  timeline: LicenseTimeline
+  /** A clock that runs behind must neither undo a change that has returned nor reopen a closed month. */
+  notBeforeMs: number
+  unpaidFromMs: number | null
+  limits: SpendingLimits
+  /** The last answer of `standingAt`. */
+  standing: Standing | null
+}
+
+/** A license's terms for one part of one month. */
+export interface Standing {
+  part: Part<LicenseSegment>
   terms: Terms
+  priceOf: RequestPricer
+  budget: Budget | null
 }
 
 export interface GateKey {
@@ -52,16 +69,38 @@ export function compileOffer({ slug, name, terms }: OfferRow): Offer {
 }
 
 export function compileLicense(row: LicenseRow): GateLicense {
+  const timeline = toTimeline(row.timeline, 0)
   return {
     id: row.id,
     customerId: row.customer_id,
     status: row.status,
     revision: row.revision,
-    startedAtMs: row.started_at_ms ?? 0,
-    planSlug: row.plan_slug,
-    planName: row.plan_name,
-    terms: compileTerms(withOverrides(row.terms, row.overrides)),
+    isApproved: row.is_approved,
+    timeline,
+    notBeforeMs: Math.max(row.changed_at_ms ?? 0, addMonths(timeline.anchorMs, row.closed_months)),
+    unpaidFromMs: row.unpaid_from_ms,
+    limits: {
+      capMicros: row.cap_micros === null ? null : BigInt(row.cap_micros),
+      creditMicros: BigInt(row.credit_micros),
+      closedMonths: row.closed_months,
+    },
+    standing: null,
   }
+}
+
+/** By the clock, so that a new month, a trial's end or a downgrade waits for no worker. */
+export function standingAt(license: GateLicense, nowMs: number): Standing {
+  const { timeline, standing: known } = license
+  const atMs = runningAtMs(timeline, Math.max(nowMs, license.notBeforeMs))
+  if (known && known.part.startMs <= atMs && atMs < known.part.endMs) return known
+  const part = partAt(timeline, atMs)
+  license.standing = {
+    part,
+    terms: compileTerms(part.segment.entitlement),
+    priceOf: compileRequestPrices(part.segment.price),
+    budget: budgetOf(timeline, part, license.limits),
+  }
+  return license.standing
 }
 
 export function compileKey(row: KeyRow, license: GateLicense): GateKey {

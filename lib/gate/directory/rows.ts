@@ -1,4 +1,5 @@
 import type { Entitlement } from '@/lib/licensing/entitlement'
+import { ENTITLEMENT_SQL, millisecondsOf, TIMELINE_SQL, type TimelineRow } from '@/lib/licensing/timeline'
 import type { Pool } from '@/lib/platform/postgres'
 
 // Plain SQL, so that the gateway's process need not load Prisma.
@@ -39,11 +40,14 @@ export interface LicenseRow {
   customer_id: string
   status: 'pending' | 'active' | 'suspended' | 'ended'
   revision: number
-  started_at_ms: number | null
-  plan_slug: string
-  plan_name: string
-  terms: Entitlement
-  overrides: Partial<Entitlement>
+  is_approved: boolean
+  timeline: TimelineRow
+  /** The start of the newest terms that were in force from the moment they were made. */
+  changed_at_ms: number | null
+  unpaid_from_ms: number | null
+  cap_micros: string | null
+  credit_micros: string
+  closed_months: number
   keys: KeyRow[]
 }
 
@@ -68,12 +72,6 @@ export interface DirectoryHead {
   recovery_mark: string
 }
 
-const TERMS = `json_build_object(
-  'site_ids', v.site_ids, 'allowed_paths', v.allowed_paths, 'forbidden_paths', v.forbidden_paths, 'uses', v.uses,
-  'rate_limit', json_build_object('requests', v.rate_requests, 'seconds', v.rate_seconds),
-  'quota', CASE WHEN v.quota_requests IS NOT NULL
-    THEN json_build_object('requests', v.quota_requests, 'on_exceed', v.quota_on_exceed) END)`
-
 // One statement sees one moment, so the rows are exactly those of the revision it reports.
 const LOAD = `
 SELECT install_id, revision,
@@ -82,20 +80,22 @@ SELECT install_id, revision,
       origin_timeout_seconds, origin_secret, created_at,
       ARRAY(SELECT host FROM site_hosts WHERE site_id = sites.id ORDER BY position) AS hosts
     FROM sites) site) AS sites,
-  (SELECT coalesce(json_agg(json_build_object('slug', p.slug, 'name', v.name, 'terms', ${TERMS})
+  (SELECT coalesce(json_agg(json_build_object('slug', p.slug, 'name', v.name, 'terms', ${ENTITLEMENT_SQL})
       ORDER BY v.base_micros / CASE v.interval WHEN 'year' THEN 12 ELSE 1 END, v.per_request_micros, p.slug), '[]')
     FROM plans p JOIN plan_versions v ON v.plan_id = p.id AND v.version = p.current_version
     WHERE p.listing = 'public' AND p.archived_at IS NULL) AS offers,
   (SELECT coalesce(json_agg(license), '[]') FROM (
-    SELECT l.id, l.customer_id, l.status, l.revision, l.overrides, p.slug AS plan_slug, v.name AS plan_name,
-      ${TERMS} AS terms,
-      (extract(epoch FROM l.started_at) * 1000)::bigint AS started_at_ms,
+    SELECT l.id, l.customer_id, l.status, l.revision, l.approved_at IS NOT NULL AS is_approved, l.closed_months,
+      ${TIMELINE_SQL} AS timeline, ${millisecondsOf('l.unpaid_from')} AS unpaid_from_ms,
+      least(l.lab_cap_micros, l.publisher_cap_micros)::text AS cap_micros,
+      (SELECT coalesce(sum(amount_micros), 0)::text FROM credit_entries WHERE license_id = l.id) AS credit_micros,
+      (SELECT ${millisecondsOf('max(start_at)')} FROM license_segments
+        WHERE license_id = l.id AND start_at <= created_at) AS changed_at_ms,
       (SELECT coalesce(json_agg(key), '[]') FROM (
         SELECT id, secret_hash, site_id, address_ranges, revoked_at IS NOT NULL AS is_revoked,
-          (extract(epoch FROM expires_at) * 1000)::bigint AS expires_at_ms
+          ${millisecondsOf('expires_at')} AS expires_at_ms
         FROM api_keys WHERE license_id = l.id) key) AS keys
-    FROM licenses l JOIN plan_versions v ON v.id = l.plan_version_id JOIN plans p ON p.id = l.plan_id
-    WHERE l.revision > $1) license) AS licenses
+    FROM licenses l WHERE l.revision > $1) license) AS licenses
 FROM gate_state`
 
 const HEAD = `

@@ -1,17 +1,19 @@
 import type { Journal } from '@/lib/ledger/journal/journal'
-import type { Period } from '@/lib/licensing/periods'
 import type { Clock } from '@/lib/platform/clock'
 import type { Outage } from '@/lib/platform/outage'
 import type { Pool } from '@/lib/platform/postgres'
 import type { Redis } from '@/lib/platform/redis'
 import type { Follower } from '../directory/follower'
-import type { GateLicense } from '../directory/model'
-import { type NodeCount, readOthersCounts } from './ledger-counts'
-import { askRedis, type Grant, hardQuotaOf } from './script'
+import type { GateLicense, Standing } from '../directory/model'
+import { type Count, type NodeCount, readOthersCounts } from './ledger-counts'
+import { askRedis, type Grant, hardQuotaOf, type SpendingLimit } from './script'
 
 export type Admission =
   | { outcome: 'admitted'; account: Account; remaining: number }
   | { outcome: 'rate_limited' | 'quota_exceeded'; remaining: number; retryAfterSeconds: number }
+  | { outcome: SpendingLimit; remaining: number }
+  /** The license has a spending limit, and Redis cannot say what is left of it. */
+  | { outcome: 'uncounted' }
   /** The copy of the license may be out of date: catch up with Postgres, and decide again. */
   | { outcome: 'stale'; revision: number }
 
@@ -27,22 +29,35 @@ export interface AccountParts {
   redisConnections: number
 }
 
+/** The license as the latest request found it. */
+export interface Holder {
+  license: GateLicense
+  standing: Standing
+  /** The accounts of the parts before this one that its spending limits also cover. */
+  earlier: readonly Account[]
+}
+
+interface Waiter {
+  priceMicros: number
+  resolve: (admission: Admission) => void
+}
+
 /** Another process may still be handing Redis a count that it read from the ledger this long ago. */
 const SEEDING_MS = 3000
 /** Without Redis, how often the ledger is asked what other processes have used of a hard quota. */
 const LEDGER_REREAD_MS = 1000
 
 /**
- * One month of one license, as this process knows it. It has one call to Redis in flight at a time, and requests
- * that arrive meanwhile share the next.
+ * One part of one license's month, as this process knows it. It has one call to Redis in flight at a time, and
+ * requests of one price that arrive meanwhile share the next.
  */
 export class Account {
-  readonly period: Period
+  readonly partStartMs: number
   readonly #parts: AccountParts
-  #license: GateLicense
-  #held = 0
+  #holder: Holder
+  readonly #held: Count = { requests: 0, micros: 0, bytes: 0 }
   #deliveries = 0
-  #waiting: ((admission: Admission) => void)[] = []
+  #waiting: Waiter[] = []
   #latestCall = Promise.resolve()
   #isCallQueued = false
   #isReported = true
@@ -55,10 +70,10 @@ export class Account {
   #spent = 0
   #spentAtMs = 0
 
-  constructor(parts: AccountParts, license: GateLicense, period: Period) {
+  constructor(parts: AccountParts, partStartMs: number, holder: Holder) {
     this.#parts = parts
-    this.#license = license
-    this.period = period
+    this.partStartMs = partStartMs
+    this.#holder = holder
   }
 
   /** Whether a Redis that had just lost its data could not learn this count from the ledger. */
@@ -67,24 +82,27 @@ export class Account {
     return !this.#isReported || this.#deliveries > 0 || !isShipped
   }
 
-  /** Takes a token and reserves one request of the quota. An admitted request must `keep` or `giveBack`. */
-  admit(license: GateLicense): Promise<Admission> {
-    this.#license = license
+  /** Takes a token, and reserves one request and its price. An admitted request must `keep` or `giveBack`. */
+  admit(holder: Holder, priceMicros: number): Promise<Admission> {
+    this.#holder = holder
     return new Promise((resolve) => {
-      this.#waiting.push(resolve)
+      this.#waiting.push({ priceMicros, resolve })
       void this.report()
     })
   }
 
-  keep(): void {
-    this.#deliveries -= 1
-    this.#activeAtMs = performance.now()
+  /** Where the bytes count toward a limit, gives a promise that resolves once other processes know of them. */
+  keep(bytes: number): Promise<void> | undefined {
+    this.#settle()
+    this.#held.bytes += bytes
+    return this.#holder.standing.budget?.meter.perGbMicros ? this.report() : undefined
   }
 
   /** Resolves once other processes can use the request. */
-  giveBack(): Promise<void> {
-    this.keep()
-    this.#held -= 1
+  giveBack(priceMicros: number): Promise<void> {
+    this.#settle()
+    this.#held.requests -= 1
+    this.#held.micros -= priceMicros
     return this.report()
   }
 
@@ -96,38 +114,61 @@ export class Account {
     return this.#latestCall
   }
 
-  async #call(): Promise<void> {
-    const [license, waiting] = [this.#license, this.#waiting]
-    this.#isCallQueued = false
-    this.#waiting = []
-
-    const shared = await this.#askShared(license, waiting.length)
-    this.#isReported = shared !== null
-    const grant = shared ?? (await this.#askAlone(license, waiting.length))
-    this.#held += grant?.granted ?? 0
-    this.#deliveries += grant?.granted ?? 0
-    for (const [place, resolve] of waiting.entries()) resolve(this.#admission(license, grant, place))
+  #settle(): void {
+    this.#deliveries -= 1
+    this.#activeAtMs = performance.now()
   }
 
-  /** Null if Redis is away, or has lost the count and the ledger cannot be read. */
-  async #askShared(license: GateLicense, wanted: number): Promise<Grant | null> {
+  async #call(): Promise<void> {
+    const holder = this.#holder
+    const priceMicros = this.#waiting[0]?.priceMicros ?? 0
+    const waiting = this.#waiting.filter((waiter) => waiter.priceMicros === priceMicros)
+    this.#waiting = this.#waiting.filter((waiter) => waiter.priceMicros !== priceMicros)
+    this.#isCallQueued = false
+    if (this.#waiting.length > 0) void this.report()
+
+    const shared = await this.#askShared(holder, waiting.length, priceMicros)
+    this.#isReported = shared !== null
+    const grant = shared ?? (await this.#askAlone(holder, waiting.length))
+    const granted = grant?.granted ?? 0
+    this.#held.requests += granted
+    this.#held.micros += granted * priceMicros
+    this.#deliveries += granted
+    for (const [place, { resolve }] of waiting.entries()) resolve(this.#admission(holder, grant, place))
+  }
+
+  /** Null if Redis is away, or has lost a count and the ledger cannot be read. */
+  async #askShared({ license, standing, earlier }: Holder, wanted: number, priceMicros: number): Promise<Grant | null> {
     const { redis, follower, nodeId, redisOutage, redisConnections } = this.#parts
     if (redis.status !== 'ready') return null
     const moment = `${redisConnections} ${follower.recoveryMark}`
-    let ledger = moment === this.#seededAt ? null : await this.#readLedger()
-    let held = 0
+    const seed = async (): Promise<NodeCount[] | null> => {
+      await Promise.all(earlier.map((account) => account.report()))
+      return this.#readLedger()
+    }
+    let ledger = moment === this.#seededAt ? null : await seed()
+    let held = this.#held
     const ask = (): Promise<Grant | null> => {
-      held = this.#held
-      return askRedis(redis, { license, periodStartMs: this.period.startMs, nodeId, held, wanted, ledger })
+      held = { ...this.#held }
+      return askRedis(redis, {
+        license,
+        standing,
+        partStartMs: this.partStartMs,
+        nodeId,
+        held,
+        wanted,
+        priceMicros,
+        ledger,
+      })
     }
     try {
       let grant = await ask()
-      if (!grant) ledger = await this.#readLedger()
-      if (!grant && ledger) grant = await ask()
+      if (!grant) ledger = await seed()
+      if (!grant && (ledger || earlier.length > 0)) grant = await ask()
       redisOutage.ended()
       if (!grant) return null
       if (ledger) this.#seededAt = moment
-      this.#usedByOthers = grant.used - grant.granted - held
+      this.#usedByOthers = grant.used - grant.granted - held.requests
       this.#remember(grant.spent)
       return grant
     } catch (error) {
@@ -136,26 +177,26 @@ export class Account {
     }
   }
 
-  /** Null if nothing vouches for the license, or for what is left of its hard quota. */
-  async #askAlone(license: GateLicense, wanted: number): Promise<Grant | null> {
-    const quota = hardQuotaOf(license)
-    if (wanted === 0) return null
+  /** Null if nothing vouches for the license, or for what is left of its hard quota or its money. */
+  async #askAlone({ license, standing }: Holder, wanted: number): Promise<Grant | null> {
+    const quota = hardQuotaOf(standing)
+    if (wanted === 0 || standing.budget) return null
     if (quota !== null && performance.now() - this.#ledgerReadAtMs > LEDGER_REREAD_MS) await this.#readLedger()
     if (!this.#parts.follower.isCurrent || (quota !== null && this.#usedByOthers === null)) return null
 
-    const { requests, seconds } = license.terms.rate_limit
+    const { requests, seconds } = standing.terms.rate_limit
     const refilled = (Math.max(0, this.#parts.now() - this.#spentAtMs) * requests) / (seconds * 1000)
     const spent = Math.max(0, Math.min(requests, this.#spent) - refilled)
-    const used = (this.#usedByOthers ?? 0) + this.#held
+    const used = (this.#usedByOthers ?? 0) + this.#held.requests
     const granted = Math.max(0, Math.min(wanted, Math.floor(requests - spent), quota === null ? wanted : quota - used))
     this.#remember(spent + granted)
-    return { revision: license.revision, granted, spent: spent + granted, used: used + granted }
+    return { revision: license.revision, granted, spent: spent + granted, used: used + granted, reached: null }
   }
 
   async #readLedger(): Promise<NodeCount[] | null> {
     const { pool, follower, nodeId } = this.#parts
     if (!follower.isCurrent) return null
-    const counts = await readOthersCounts(pool, this.#license.id, this.period.startMs, nodeId).catch(() => null)
+    const counts = await readOthersCounts(pool, this.#holder.license.id, this.partStartMs, nodeId).catch(() => null)
     if (!counts) return null
     const billed = counts.reduce((sum, count) => sum + count.requests, 0)
     this.#usedByOthers = Math.max(this.#usedByOthers ?? 0, billed)
@@ -169,16 +210,18 @@ export class Account {
   }
 
   /** The answer for the request that stood at `place` among those that shared the call. */
-  #admission(license: GateLicense, grant: Grant | null, place: number): Admission {
+  #admission({ license, standing }: Holder, grant: Grant | null, place: number): Admission {
+    if (!grant && standing.budget) return { outcome: 'uncounted' }
     if (!grant || grant.revision !== license.revision) return { outcome: 'stale', revision: grant?.revision ?? 0 }
-    const { requests, seconds } = license.terms.rate_limit
+    const { requests, seconds } = standing.terms.rate_limit
     const remaining = Math.max(0, Math.floor(requests - grant.spent))
     if (place < grant.granted) {
       return { outcome: 'admitted', account: this, remaining: remaining + grant.granted - place - 1 }
     }
-    const isOverQuota = grant.used >= (hardQuotaOf(license) ?? Number.POSITIVE_INFINITY)
+    if (grant.reached) return { outcome: grant.reached, remaining }
+    const isOverQuota = grant.used >= (hardQuotaOf(standing) ?? Number.POSITIVE_INFINITY)
     const waitSeconds = isOverQuota
-      ? (this.period.endMs - this.#parts.now()) / 1000
+      ? (standing.part.endMs - this.#parts.now()) / 1000
       : ((grant.spent + 1 - requests) * seconds) / requests
     const outcome = isOverQuota ? 'quota_exceeded' : 'rate_limited'
     return { outcome, remaining, retryAfterSeconds: Math.max(1, Math.ceil(waitSeconds)) }

@@ -1,19 +1,19 @@
-import { periodAt } from '@/lib/licensing/periods'
-import { DAY_MS } from '@/lib/platform/clock'
 import type { Log } from '@/lib/platform/log'
 import { outageLog } from '@/lib/platform/outage'
 import { type Repeater, repeat } from '@/lib/platform/repeat'
-import type { GateLicense } from '../directory/model'
+import { addMonths } from '@/lib/pricing/periods'
+import type { Part } from '@/lib/pricing/timeline'
+import type { GateLicense, Standing } from '../directory/model'
 import { Account, type AccountParts, type Admission } from './account'
 import { forgetRevision } from './script'
 
 const REPORT_PAUSE_MS = 1000
 
-/** Rate limits and quotas, per license, across every process that shares the Redis. */
+/** Rate limits, quotas and spending limits, per license, across every process that shares the Redis. */
 export class Limiter {
   readonly #parts: AccountParts
-  /** A license's months, newest first. An old one stays a day, in case the clock steps back. */
-  readonly #accounts = new Map<string, Account[]>()
+  /** By license, and then by the start of the part. */
+  readonly #accounts = new Map<string, Map<number, Account>>()
   readonly #reporter: Repeater
 
   constructor(parts: Omit<AccountParts, 'redisOutage' | 'redisConnections'>, log: Log) {
@@ -25,8 +25,9 @@ export class Limiter {
     })
   }
 
-  admit(license: GateLicense, atMs: number): Promise<Admission> {
-    return this.#accountFor(license, atMs).admit(license)
+  admit(license: GateLicense, standing: Standing, priceMicros: number): Promise<Admission> {
+    const earlier = standing.budget?.earlier.map(({ part }) => this.#accountFor(license, standing, part)) ?? []
+    return this.#accountFor(license, standing, standing.part).admit({ license, standing, earlier }, priceMicros)
   }
 
   /** Call when Postgres has no such revision as Redis claims. */
@@ -39,19 +40,24 @@ export class Limiter {
     await this.#reporter.stop()
   }
 
-  #accountFor(license: GateLicense, atMs: number): Account {
-    const accounts = this.#accounts.get(license.id) ?? []
-    const inMonthMs = Math.max(atMs, license.startedAtMs)
-    const known = accounts.find(({ period }) => period.startMs <= inMonthMs && inMonthMs < period.endMs)
+  #accountFor(license: GateLicense, standing: Standing, { startMs }: Part): Account {
+    const accounts = this.#accounts.get(license.id) ?? new Map<number, Account>()
+    const known = accounts.get(startMs)
     if (known) return known
-    const account = new Account(this.#parts, license, periodAt(license.startedAtMs, atMs))
-    this.#accounts.set(license.id, [account, ...accounts.filter(({ period }) => period.endMs > atMs - DAY_MS)])
+    // An account made twice would state a count of zero, so each stays until its month has long been closed.
+    const { timeline, limits } = license
+    const doneWithMs = addMonths(timeline.anchorMs, limits.closedMonths - 1)
+    for (const old of accounts.keys()) if (old < doneWithMs) accounts.delete(old)
+    const account = new Account(this.#parts, startMs, { license, standing, earlier: [] })
+    this.#accounts.set(license.id, accounts.set(startMs, account))
     return account
   }
 
   /** So that a Redis that lost its data, or was away, hears of requests that the ledger does not have yet. */
   async #reportAll(): Promise<void> {
-    const ahead = [...this.#accounts.values()].flat().filter((account) => account.isAheadOfLedger)
+    const ahead = [...this.#accounts.values()]
+      .flatMap((accounts) => [...accounts.values()])
+      .filter((account) => account.isAheadOfLedger)
     await Promise.all(ahead.map((account) => account.report()))
   }
 }

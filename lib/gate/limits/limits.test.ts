@@ -103,7 +103,7 @@ describe.each(REDIS_KINDS)('on the %s Redis', async (kind) => {
     await services.redis.script('FLUSH')
     const counted = async () => {
       const [key] = await services.redis.keys(`*${lab.id}}:*`)
-      return key && services.redis.hget(key, 'used')
+      return key && (await services.redis.hget(key, 'all'))?.split(' ')[0]
     }
     await expect.poll(counted).toBe('7')
     expect(await burst(9, lab)).toEqual({ 200: 3, '429 quota_exceeded': 6 })

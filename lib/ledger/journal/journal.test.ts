@@ -44,7 +44,7 @@ function setUp() {
     license_id: licenseId,
     customer_id: 'cus_a',
     key_id: `key_${licenseId}`,
-    period_start_ms: Date.parse('2027-02-15T10:00:00.123Z'),
+    part_start_ms: Date.parse('2027-02-15T10:00:00.123Z'),
     method: 'GET',
     path: '/blog/a',
     address: '198.51.100.1',
@@ -75,7 +75,7 @@ function setUp() {
   async function counts() {
     const where = { licenseId }
     const sums = await Promise.all([
-      db.usagePeriod.aggregate({ where, _sum: { requests: true } }).then(({ _sum }) => _sum.requests),
+      db.usagePart.aggregate({ where, _sum: { requests: true } }).then(({ _sum }) => _sum.requests),
       db.trafficDay.aggregate({ where, _sum: { billableRequests: true } }).then(({ _sum }) => _sum.billableRequests),
       db.pathDay.aggregate({ where, _sum: { billableRequests: true } }).then(({ _sum }) => _sum.billableRequests),
     ])
@@ -96,8 +96,8 @@ test('shipping the same records again, even at the same moment, counts them once
   expect(await counts()).toEqual([3, 2, 2, 2])
   const days = await db.trafficDay.findMany({ where: { licenseId }, orderBy: { decision: 'asc' } })
   expect(days).toMatchObject([{ day: new Date('2027-03-01'), requests: 3n, billableBytes: 200n }, { requests: 9n }])
-  expect(await db.usagePeriod.findFirst({ where: { licenseId } })).toMatchObject({
-    periodStart: new Date('2027-02-15T10:00:00.123Z'),
+  expect(await db.usagePart.findFirst({ where: { licenseId } })).toMatchObject({
+    partStart: new Date('2027-02-15T10:00:00.123Z'),
   })
 })
 

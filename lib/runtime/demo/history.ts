@@ -6,10 +6,10 @@ import type { LedgerEvent, LedgerRecord, Tally } from '@/lib/ledger/event'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
 import { readingsOf } from '@/lib/licensing/path-readings'
 import { compilePathRules } from '@/lib/licensing/paths'
-import { periodAt } from '@/lib/licensing/periods'
 import { DAY_MS } from '@/lib/platform/clock'
 import { ERRORS, type ErrorCode } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
+import { periodAt } from '@/lib/pricing/periods'
 import { HISTORY_DAYS, PASSING_CRAWLERS, READERS_PER_DAY, type SampleLab } from './cast'
 
 export interface CrawlingLab {
@@ -58,7 +58,8 @@ function labEvents(siteId: string, crawling: CrawlingLab, nowMs: number): Ledger
       license_id: license.id,
       customer_id: license.customer_id,
       key_id: keyId,
-      period_start_ms: outcome.billable ? periodAt(startedAtMs, atMs).startMs : null,
+      part_start_ms: outcome.billable ? periodAt(startedAtMs, atMs).startMs : null,
+      price_micros: outcome.billable ? '0' : null,
     }
   })
 }
@@ -107,7 +108,9 @@ function visitOf(siteId: string, userAgent: string, atMs: number, path: string):
     license_id: null,
     customer_id: null,
     key_id: null,
-    period_start_ms: null,
+    part_start_ms: null,
+    price_micros: null,
+    price_path: null,
     method: 'GET',
     path,
     // A range that is kept for examples.

@@ -1,6 +1,9 @@
 import { rm } from 'node:fs/promises'
+import { runCollection, runInvoicing } from '@/lib/billing/passes'
+import { watchUsage } from '@/lib/billing/usage-watch'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Config } from '@/lib/platform/config'
+import { asSystem } from '@/lib/platform/context'
 import type { Log } from '@/lib/platform/log'
 import { outageLog, reasonOf } from '@/lib/platform/outage'
 import { type Repeater, repeat, waitAtMost } from '@/lib/platform/repeat'
@@ -12,6 +15,8 @@ import { startScheduler } from '../worker/scheduler'
 import { DRAIN_MS, type RunningRole } from './role'
 
 const OUTBOX_PAUSE_MS = SECOND_MS / 2
+const BILLING_PAUSE_MS = SECOND_MS
+const USAGE_PAUSE_MS = 5 * SECOND_MS
 
 export async function startWorker(config: Config, log: Log): Promise<RunningRole> {
   const { services, close } = await openServices(config, log)
@@ -26,6 +31,12 @@ export async function startWorker(config: Config, log: Log): Promise<RunningRole
   scheduler.ended.then(giveUp, giveUp)
 
   const outbox = keepDoing(log, 'reading the outbox', OUTBOX_PAUSE_MS, () => deliverOutbox(services, stopping.signal))
+  const system = asSystem(services)
+  const billing = [
+    keepDoing(log, 'invoicing', BILLING_PAUSE_MS, () => runInvoicing(system, stopping.signal)),
+    keepDoing(log, 'collecting payments', BILLING_PAUSE_MS, () => runCollection(system, stopping.signal)),
+    keepDoing(log, 'watching usage', USAGE_PAUSE_MS, () => watchUsage(system, stopping.signal)),
+  ]
   const heartbeat = keepDoing(log, "the worker's health check", HEARTBEAT_MS, async () => {
     await services.pool.query('SELECT 1')
     await beat(config.dataDir)
@@ -35,7 +46,10 @@ export async function startWorker(config: Config, log: Log): Promise<RunningRole
   return {
     async stop() {
       stopping.abort()
-      await waitAtMost(DRAIN_MS, Promise.allSettled([outbox.stop(), heartbeat.stop(), scheduler.stop()]))
+      await waitAtMost(
+        DRAIN_MS,
+        Promise.allSettled([outbox, ...billing, heartbeat, scheduler].map((task) => task.stop())),
+      )
       await rm(heartbeatFile(config.dataDir), { force: true })
       await close()
     },

@@ -54,13 +54,15 @@ function dnsServer(entry: string): string | null {
   return `${isIP(address) === 6 ? `[${address}]` : address}:${serverPort}`
 }
 
-const portalUrl = z
-  .string()
-  .refine((text) => {
-    const parsed = URL.parse(text)
-    return parsed !== null && /^https?:$/.test(parsed.protocol) && parsed.href === `${parsed.origin}/`
-  }, 'must be a URL with no path, like https://licensing.example.com')
-  .transform((text) => new URL(text).origin)
+function origin(example: string): z.ZodType<string, string> {
+  return z
+    .string()
+    .refine((text) => {
+      const parsed = URL.parse(text)
+      return parsed !== null && /^https?:$/.test(parsed.protocol) && parsed.href === `${parsed.origin}/`
+    }, `must be a URL with no path, like ${example}`)
+    .transform((text) => new URL(text).origin)
+}
 
 const host = z
   .string()
@@ -71,7 +73,7 @@ export const variablesSchema = z.object({
   HOST: host.default('127.0.0.1'),
   PORT: port.default(3000),
   GATEWAY_PORT: port.default(8080),
-  PORTAL_URL: portalUrl.optional(),
+  PORTAL_URL: origin('https://licensing.example.com').optional(),
   DATA_DIR: z.string().default('data'),
   DATABASE_URL: url(['postgres', 'postgresql'], 'postgresql://user:password@host:5432/wayleave').optional(),
   REDIS_URL: url(['redis', 'rediss'], 'redis://:password@host:6379').optional(),
@@ -92,6 +94,15 @@ export const variablesSchema = z.object({
   OIDC_CLIENT_ID: z.string().optional(),
   OIDC_CLIENT_SECRET: z.string().optional(),
   OIDC_NAME: z.string().max(60, 'must have at most 60 characters').default('single sign-on'),
+  STRIPE_SECRET_KEY: z
+    .string()
+    .regex(/^[sr]k_[!-~]+$/, 'must be a secret or restricted key, which starts with sk_ or rk_')
+    .optional(),
+  STRIPE_WEBHOOK_SECRET: z
+    .string()
+    .regex(/^whsec_[!-~]+$/, "must be the webhook's signing secret, which starts with whsec_")
+    .optional(),
+  STRIPE_API_URL: origin('https://api.stripe.com').default('https://api.stripe.com'),
   LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 })
 

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os'
 import { resolve } from 'node:path'
-import type { Config, OidcConfig } from '@/lib/platform/config'
+import type { Config, OidcConfig, StripeConfig } from '@/lib/platform/config'
 import { StartError } from '../start-error'
 import type { Variables } from './env-file'
 import { type CheckedVariables, variablesSchema } from './schema'
@@ -36,6 +36,7 @@ export function parseSettings(variables: Variables): Settings {
     smtpUrl: data.SMTP_URL ?? null,
     mailFrom: data.MAIL_FROM ?? (data.SMTP_URL ? `no-reply@${new URL(portalUrl).hostname}` : null),
     oidc: readOidc(data),
+    stripe: readStripe(data),
     logLevel: data.LOG_LEVEL,
   }
 }
@@ -47,6 +48,14 @@ function readOidc(data: CheckedVariables): OidcConfig | null {
   const missing = names.filter((name) => !data[name])
   if (missing.length === names.length) return null
   throw new StartError(`${missing.join(' and ')} must be set too, or single sign-on cannot work.`)
+}
+
+function readStripe(data: CheckedVariables): StripeConfig | null {
+  const { STRIPE_SECRET_KEY: secretKey, STRIPE_WEBHOOK_SECRET: webhookSecret, STRIPE_API_URL: apiUrl } = data
+  if (secretKey && webhookSecret) return { secretKey, webhookSecret, apiUrl }
+  if (!secretKey && !webhookSecret) return null
+  const missing = secretKey ? 'STRIPE_WEBHOOK_SECRET' : 'STRIPE_SECRET_KEY'
+  throw new StartError(`${missing} must be set too, or payments through Stripe cannot work.`)
 }
 
 /** How this machine reaches a server of ours. */

@@ -1,4 +1,16 @@
 -- CreateEnum
+CREATE TYPE "invoice_kind" AS ENUM ('first', 'period', 'change', 'final', 'supplementary', 'top_up');
+
+-- CreateEnum
+CREATE TYPE "invoice_status" AS ENUM ('open', 'paid', 'carried', 'void');
+
+-- CreateEnum
+CREATE TYPE "line_kind" AS ENUM ('base', 'included', 'overage', 'requests', 'bytes', 'discount', 'top_up', 'prepaid');
+
+-- CreateEnum
+CREATE TYPE "compliance_audit_status" AS ENUM ('open', 'answered', 'closed');
+
+-- CreateEnum
 CREATE TYPE "staff_role" AS ENUM ('owner', 'admin', 'viewer');
 
 -- CreateEnum
@@ -27,6 +39,27 @@ CREATE TYPE "billing_interval" AS ENUM ('month', 'year');
 
 -- CreateEnum
 CREATE TYPE "license_status" AS ENUM ('pending', 'active', 'suspended', 'ended');
+
+-- CreateEnum
+CREATE TYPE "plan_change_kind" AS ENUM ('upgrade', 'downgrade', 'new_version');
+
+-- CreateEnum
+CREATE TYPE "plan_change_status" AS ENUM ('requested', 'needs_card', 'scheduled', 'done', 'declined', 'cancelled');
+
+-- CreateEnum
+CREATE TYPE "refund_status" AS ENUM ('pending', 'succeeded', 'failed');
+
+-- CreateEnum
+CREATE TYPE "dispute_status" AS ENUM ('open', 'won', 'lost');
+
+-- CreateEnum
+CREATE TYPE "checkout_purpose" AS ENUM ('license', 'invoice', 'top_up', 'card');
+
+-- CreateEnum
+CREATE TYPE "checkout_status" AS ENUM ('open', 'complete', 'expired');
+
+-- CreateEnum
+CREATE TYPE "charge_status" AS ENUM ('open', 'paid', 'cancelled');
 
 -- CreateTable
 CREATE TABLE "publisher" (
@@ -65,6 +98,8 @@ CREATE TABLE "outbox_messages" (
     "recipient" TEXT NOT NULL,
     "subject" TEXT NOT NULL,
     "body" TEXT NOT NULL,
+    "attachment" TEXT,
+    "topic" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
     "sent_at" TIMESTAMPTZ(3),
     "attempts" INTEGER NOT NULL DEFAULT 0,
@@ -80,6 +115,166 @@ CREATE TABLE "secret_key_check" (
     "digest" TEXT NOT NULL,
 
     CONSTRAINT "secret_key_check_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "billing_settings" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "legal_name" TEXT NOT NULL DEFAULT '',
+    "address" TEXT NOT NULL DEFAULT '',
+    "tax_id" TEXT NOT NULL DEFAULT '',
+    "tax_name" TEXT NOT NULL DEFAULT 'Tax',
+    "default_tax_rate_ppm" INTEGER NOT NULL DEFAULT 0,
+    "bank_instructions" TEXT NOT NULL DEFAULT '',
+    "invoice_prefix" TEXT NOT NULL DEFAULT 'INV',
+    "invoice_footer" TEXT NOT NULL DEFAULT '',
+    "payment_days" INTEGER NOT NULL DEFAULT 30,
+    "grace_days" INTEGER NOT NULL DEFAULT 7,
+    "invoices_issued" INTEGER NOT NULL DEFAULT 0,
+    "credit_notes_issued" INTEGER NOT NULL DEFAULT 0,
+
+    CONSTRAINT "billing_settings_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "license_months" (
+    "license_id" TEXT NOT NULL,
+    "month" INTEGER NOT NULL,
+    "start_at" TIMESTAMPTZ(3) NOT NULL,
+    "end_at" TIMESTAMPTZ(3) NOT NULL,
+    "plan_version_id" TEXT NOT NULL,
+    "requests" BIGINT NOT NULL,
+    "included_requests" BIGINT,
+    "overage_requests" BIGINT NOT NULL,
+    "rolled_over_requests" BIGINT NOT NULL,
+
+    CONSTRAINT "license_months_pkey" PRIMARY KEY ("license_id","month")
+);
+
+-- CreateTable
+CREATE TABLE "invoices" (
+    "id" TEXT NOT NULL,
+    "sequence" INTEGER NOT NULL,
+    "number" TEXT NOT NULL,
+    "kind" "invoice_kind" NOT NULL,
+    "customer_id" TEXT NOT NULL,
+    "license_id" TEXT NOT NULL,
+    "currency" TEXT NOT NULL,
+    "issued_at" TIMESTAMPTZ(3) NOT NULL,
+    "due_at" TIMESTAMPTZ(3) NOT NULL,
+    "seller" JSONB NOT NULL,
+    "buyer" JSONB NOT NULL,
+    "subtotal_micros" BIGINT NOT NULL,
+    "tax_name" TEXT NOT NULL,
+    "tax_rate_ppm" INTEGER NOT NULL,
+    "tax_micros" BIGINT NOT NULL,
+    "total_micros" BIGINT NOT NULL,
+    "balance_micros" BIGINT NOT NULL,
+    "replaces_id" TEXT,
+    "status" "invoice_status" NOT NULL,
+    "due_micros" BIGINT NOT NULL,
+    "carried_micros" BIGINT NOT NULL DEFAULT 0,
+    "settled_at" TIMESTAMPTZ(3),
+    "blocks_at" TIMESTAMPTZ(3),
+    "remind_at" TIMESTAMPTZ(3),
+    "void_reason" TEXT,
+    "is_superseded" BOOLEAN NOT NULL DEFAULT false,
+
+    CONSTRAINT "invoices_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "invoice_lines" (
+    "invoice_id" TEXT NOT NULL,
+    "position" INTEGER NOT NULL,
+    "month" INTEGER,
+    "key" TEXT NOT NULL,
+    "kind" "line_kind" NOT NULL,
+    "plan_version_id" TEXT NOT NULL,
+    "description" TEXT NOT NULL,
+    "detail" TEXT NOT NULL,
+    "period_start" TIMESTAMPTZ(3),
+    "period_end" TIMESTAMPTZ(3),
+    "quantity" BIGINT NOT NULL,
+    "unit_micros" BIGINT NOT NULL,
+    "amount_micros" BIGINT NOT NULL,
+
+    CONSTRAINT "invoice_lines_pkey" PRIMARY KEY ("invoice_id","position")
+);
+
+-- CreateTable
+CREATE TABLE "invoice_usage" (
+    "invoice_id" TEXT NOT NULL,
+    "part_start" TIMESTAMPTZ(3) NOT NULL,
+    "first_round" INTEGER NOT NULL,
+    "last_round" INTEGER NOT NULL,
+    "requests" BIGINT NOT NULL,
+    "bytes" BIGINT NOT NULL,
+
+    CONSTRAINT "invoice_usage_pkey" PRIMARY KEY ("invoice_id","part_start")
+);
+
+-- CreateTable
+CREATE TABLE "credit_notes" (
+    "id" TEXT NOT NULL,
+    "sequence" INTEGER NOT NULL,
+    "number" TEXT NOT NULL,
+    "invoice_id" TEXT NOT NULL,
+    "issued_at" TIMESTAMPTZ(3) NOT NULL,
+    "reason" TEXT NOT NULL,
+    "subtotal_micros" BIGINT NOT NULL,
+    "tax_micros" BIGINT NOT NULL,
+    "total_micros" BIGINT NOT NULL,
+    "to_balance_micros" BIGINT NOT NULL,
+    "refunded_micros" BIGINT NOT NULL,
+
+    CONSTRAINT "credit_notes_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "balance_entries" (
+    "id" TEXT NOT NULL,
+    "customer_id" TEXT NOT NULL,
+    "currency" TEXT NOT NULL,
+    "amount_micros" BIGINT NOT NULL,
+    "description" TEXT NOT NULL,
+    "invoice_id" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "balance_entries_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "credit_entries" (
+    "id" TEXT NOT NULL,
+    "license_id" TEXT NOT NULL,
+    "amount_micros" BIGINT NOT NULL,
+    "description" TEXT NOT NULL,
+    "invoice_id" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "credit_entries_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "usage_alerts" (
+    "license_id" TEXT NOT NULL,
+    "limit_key" TEXT NOT NULL,
+    "percent" INTEGER NOT NULL,
+    "sent_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "usage_alerts_pkey" PRIMARY KEY ("license_id","limit_key","percent")
+);
+
+-- CreateTable
+CREATE TABLE "compliance_audits" (
+    "id" TEXT NOT NULL,
+    "license_id" TEXT NOT NULL,
+    "status" "compliance_audit_status" NOT NULL,
+    "opened_at" TIMESTAMPTZ(3) NOT NULL,
+    "due_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "compliance_audits_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -195,7 +390,7 @@ CREATE TABLE "events" (
     "license_id" TEXT,
     "customer_id" TEXT,
     "key_id" TEXT,
-    "period_start" TIMESTAMPTZ(3),
+    "part_start" TIMESTAMPTZ(3),
     "method" TEXT NOT NULL,
     "path" TEXT NOT NULL,
     "address" TEXT NOT NULL,
@@ -207,6 +402,9 @@ CREATE TABLE "events" (
     "status" INTEGER NOT NULL,
     "bytes" BIGINT NOT NULL,
     "billable" BOOLEAN NOT NULL,
+    "price_micros" BIGINT,
+    "price_path" TEXT,
+    "round" INTEGER,
 
     CONSTRAINT "events_pkey" PRIMARY KEY ("id")
 );
@@ -220,14 +418,26 @@ CREATE TABLE "shipped_tallies" (
 );
 
 -- CreateTable
-CREATE TABLE "usage_periods" (
+CREATE TABLE "usage_parts" (
     "license_id" TEXT NOT NULL,
-    "period_start" TIMESTAMPTZ(3) NOT NULL,
+    "part_start" TIMESTAMPTZ(3) NOT NULL,
     "node_id" TEXT NOT NULL,
+    "price_path" TEXT NOT NULL,
+    "price_micros" BIGINT NOT NULL,
+    "round" INTEGER NOT NULL,
     "requests" BIGINT NOT NULL,
     "bytes" BIGINT NOT NULL,
+    "seen_requests" BIGINT NOT NULL DEFAULT 0,
 
-    CONSTRAINT "usage_periods_pkey" PRIMARY KEY ("license_id","period_start","node_id")
+    CONSTRAINT "usage_parts_pkey" PRIMARY KEY ("license_id","part_start","node_id","price_path","price_micros","round")
+);
+
+-- CreateTable
+CREATE TABLE "usage_rounds" (
+    "license_id" TEXT NOT NULL,
+    "round" INTEGER NOT NULL DEFAULT 0,
+
+    CONSTRAINT "usage_rounds_pkey" PRIMARY KEY ("license_id")
 );
 
 -- CreateTable
@@ -257,6 +467,7 @@ CREATE TABLE "path_days" (
     "refused_requests" BIGINT NOT NULL,
     "billable_requests" BIGINT NOT NULL,
     "billable_bytes" BIGINT NOT NULL,
+    "price_micros" DECIMAL(38,0) NOT NULL,
 
     CONSTRAINT "path_days_pkey" PRIMARY KEY ("day","license_id","site_id","path")
 );
@@ -324,12 +535,17 @@ CREATE TABLE "plan_versions" (
     "rate_seconds" INTEGER NOT NULL,
     "quota_requests" BIGINT,
     "quota_on_exceed" "on_exceed",
+    "quota_rolls_over" BOOLEAN NOT NULL DEFAULT false,
     "currency" TEXT NOT NULL,
     "interval" "billing_interval" NOT NULL,
     "base_micros" BIGINT NOT NULL,
     "overage_per_1000_micros" BIGINT NOT NULL,
     "per_request_micros" BIGINT NOT NULL,
     "per_gb_micros" BIGINT NOT NULL,
+    "path_prices" JSONB NOT NULL DEFAULT '[]',
+    "is_prepaid" BOOLEAN NOT NULL DEFAULT false,
+    "trial_days" INTEGER NOT NULL DEFAULT 0,
+    "contract" JSONB NOT NULL,
     "terms" TEXT NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
 
@@ -342,6 +558,12 @@ CREATE TABLE "customers" (
     "name" TEXT NOT NULL,
     "email" TEXT NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "legal_name" TEXT NOT NULL DEFAULT '',
+    "address" TEXT NOT NULL DEFAULT '',
+    "tax_id" TEXT NOT NULL DEFAULT '',
+    "tax_rate_ppm" INTEGER,
+    "tax_note" TEXT NOT NULL DEFAULT '',
+    "pays_by_transfer" BOOLEAN NOT NULL DEFAULT false,
 
     CONSTRAINT "customers_pkey" PRIMARY KEY ("id")
 );
@@ -360,11 +582,84 @@ CREATE TABLE "licenses" (
     "terms_accepted_by_id" TEXT,
     "terms_accepted_by_email" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "approved_at" TIMESTAMPTZ(3),
     "started_at" TIMESTAMPTZ(3),
     "ended_at" TIMESTAMPTZ(3),
+    "trial_days" INTEGER NOT NULL DEFAULT 0,
+    "trial_ends_at" TIMESTAMPTZ(3),
+    "cancels_at" TIMESTAMPTZ(3),
+    "lab_cap_micros" BIGINT,
+    "publisher_cap_micros" BIGINT,
+    "unpaid_from" TIMESTAMPTZ(3),
+    "closed_months" INTEGER NOT NULL DEFAULT 0,
+    "bill_at" TIMESTAMPTZ(3),
+    "billing_error" TEXT,
     "revision" INTEGER NOT NULL DEFAULT 0,
 
     CONSTRAINT "licenses_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "license_segments" (
+    "license_id" TEXT NOT NULL,
+    "start_at" TIMESTAMPTZ(3) NOT NULL,
+    "plan_version_id" TEXT NOT NULL,
+    "overrides" JSONB NOT NULL,
+    "is_trial" BOOLEAN NOT NULL DEFAULT false,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "license_segments_pkey" PRIMARY KEY ("license_id","start_at")
+);
+
+-- CreateTable
+CREATE TABLE "plan_changes" (
+    "id" TEXT NOT NULL,
+    "license_id" TEXT NOT NULL,
+    "from_version_id" TEXT NOT NULL,
+    "plan_version_id" TEXT NOT NULL,
+    "kind" "plan_change_kind" NOT NULL,
+    "status" "plan_change_status" NOT NULL,
+    "accepted_by_email" TEXT,
+    "reason" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "effective_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "plan_changes_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "discount_codes" (
+    "id" TEXT NOT NULL,
+    "code" TEXT NOT NULL,
+    "percent_ppm" INTEGER,
+    "amount_micros" BIGINT,
+    "currency" TEXT,
+    "months" INTEGER,
+    "plan_ids" TEXT[],
+    "max_uses" INTEGER,
+    "expires_at" TIMESTAMPTZ(3),
+    "disabled_at" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "discount_codes_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "discounts" (
+    "id" TEXT NOT NULL,
+    "customer_id" TEXT NOT NULL,
+    "license_id" TEXT,
+    "code_id" TEXT,
+    "name" TEXT NOT NULL,
+    "percent_ppm" INTEGER,
+    "amount_micros" BIGINT,
+    "currency" TEXT,
+    "months" INTEGER,
+    "covers_running_month" BOOLEAN NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "ended_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "discounts_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -405,6 +700,102 @@ CREATE TABLE "gate_nodes" (
     CONSTRAINT "gate_nodes_pkey" PRIMARY KEY ("id")
 );
 
+-- CreateTable
+CREATE TABLE "payments" (
+    "id" TEXT NOT NULL,
+    "customer_id" TEXT NOT NULL,
+    "invoice_id" TEXT,
+    "provider" TEXT NOT NULL,
+    "external_id" TEXT,
+    "currency" TEXT NOT NULL,
+    "amount_micros" BIGINT NOT NULL,
+    "surplus_micros" BIGINT NOT NULL,
+    "reference" TEXT NOT NULL,
+    "paid_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "payments_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "refunds" (
+    "id" TEXT NOT NULL,
+    "payment_id" TEXT NOT NULL,
+    "external_id" TEXT,
+    "amount_micros" BIGINT NOT NULL,
+    "reason" TEXT NOT NULL,
+    "is_from_balance" BOOLEAN NOT NULL DEFAULT false,
+    "status" "refund_status" NOT NULL,
+    "failure" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "sync_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "refunds_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "disputes" (
+    "id" TEXT NOT NULL,
+    "payment_id" TEXT NOT NULL,
+    "external_id" TEXT NOT NULL,
+    "amount_micros" BIGINT NOT NULL,
+    "reason" TEXT NOT NULL,
+    "status" "dispute_status" NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "disputes_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "checkouts" (
+    "id" TEXT NOT NULL,
+    "customer_id" TEXT NOT NULL,
+    "license_id" TEXT,
+    "invoice_id" TEXT,
+    "purpose" "checkout_purpose" NOT NULL,
+    "provider" TEXT NOT NULL,
+    "external_id" TEXT,
+    "url" TEXT,
+    "currency" TEXT NOT NULL,
+    "amount_micros" BIGINT NOT NULL,
+    "description" TEXT NOT NULL,
+    "credit_micros" BIGINT,
+    "return_path" TEXT NOT NULL,
+    "status" "checkout_status" NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+    "sync_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "checkouts_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "charges" (
+    "id" TEXT NOT NULL,
+    "invoice_id" TEXT NOT NULL,
+    "provider" TEXT NOT NULL,
+    "external_id" TEXT,
+    "amount_micros" BIGINT NOT NULL,
+    "status" "charge_status" NOT NULL,
+    "declines" INTEGER NOT NULL DEFAULT 0,
+    "failure" TEXT,
+    "attempt_at" TIMESTAMPTZ(3),
+    "sync_at" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "charges_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "provider_accounts" (
+    "customer_id" TEXT NOT NULL,
+    "provider" TEXT NOT NULL,
+    "external_id" TEXT NOT NULL,
+    "card_id" TEXT,
+    "card_label" TEXT,
+
+    CONSTRAINT "provider_accounts_pkey" PRIMARY KEY ("customer_id","provider")
+);
+
 -- CreateIndex
 CREATE INDEX "audit_entries_at_idx" ON "audit_entries"("at");
 
@@ -416,6 +807,51 @@ CREATE INDEX "audit_entries_customer_id_at_idx" ON "audit_entries"("customer_id"
 
 -- CreateIndex
 CREATE INDEX "outbox_messages_sent_at_created_at_idx" ON "outbox_messages"("sent_at", "created_at");
+
+-- CreateIndex
+CREATE INDEX "license_months_end_at_idx" ON "license_months"("end_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "invoices_sequence_key" ON "invoices"("sequence");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "invoices_number_key" ON "invoices"("number");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "invoices_replaces_id_key" ON "invoices"("replaces_id");
+
+-- CreateIndex
+CREATE INDEX "invoices_customer_id_idx" ON "invoices"("customer_id");
+
+-- CreateIndex
+CREATE INDEX "invoices_license_id_idx" ON "invoices"("license_id");
+
+-- CreateIndex
+CREATE INDEX "invoices_status_remind_at_idx" ON "invoices"("status", "remind_at");
+
+-- CreateIndex
+CREATE INDEX "invoices_issued_at_idx" ON "invoices"("issued_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "credit_notes_sequence_key" ON "credit_notes"("sequence");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "credit_notes_number_key" ON "credit_notes"("number");
+
+-- CreateIndex
+CREATE INDEX "credit_notes_invoice_id_idx" ON "credit_notes"("invoice_id");
+
+-- CreateIndex
+CREATE INDEX "credit_notes_issued_at_idx" ON "credit_notes"("issued_at");
+
+-- CreateIndex
+CREATE INDEX "balance_entries_customer_id_currency_idx" ON "balance_entries"("customer_id", "currency");
+
+-- CreateIndex
+CREATE INDEX "credit_entries_license_id_idx" ON "credit_entries"("license_id");
+
+-- CreateIndex
+CREATE INDEX "compliance_audits_license_id_idx" ON "compliance_audits"("license_id");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "users_email_key" ON "users"("email");
@@ -472,6 +908,9 @@ CREATE UNIQUE INDEX "plans_slug_key" ON "plans"("slug");
 CREATE UNIQUE INDEX "plan_versions_plan_id_version_key" ON "plan_versions"("plan_id", "version");
 
 -- CreateIndex
+CREATE INDEX "licenses_bill_at_idx" ON "licenses"("bill_at");
+
+-- CreateIndex
 CREATE INDEX "licenses_customer_id_idx" ON "licenses"("customer_id");
 
 -- CreateIndex
@@ -484,6 +923,21 @@ CREATE INDEX "licenses_revision_idx" ON "licenses"("revision");
 CREATE INDEX "licenses_status_created_at_idx" ON "licenses"("status", "created_at");
 
 -- CreateIndex
+CREATE INDEX "plan_changes_license_id_idx" ON "plan_changes"("license_id");
+
+-- CreateIndex
+CREATE INDEX "plan_changes_status_idx" ON "plan_changes"("status");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "discount_codes_code_key" ON "discount_codes"("code");
+
+-- CreateIndex
+CREATE INDEX "discounts_customer_id_idx" ON "discounts"("customer_id");
+
+-- CreateIndex
+CREATE INDEX "discounts_code_id_idx" ON "discounts"("code_id");
+
+-- CreateIndex
 CREATE UNIQUE INDEX "api_keys_secret_hash_key" ON "api_keys"("secret_hash");
 
 -- CreateIndex
@@ -491,6 +945,81 @@ CREATE INDEX "api_keys_license_id_idx" ON "api_keys"("license_id");
 
 -- CreateIndex
 CREATE INDEX "api_keys_expires_at_idx" ON "api_keys"("expires_at");
+
+-- CreateIndex
+CREATE INDEX "payments_customer_id_idx" ON "payments"("customer_id");
+
+-- CreateIndex
+CREATE INDEX "payments_invoice_id_idx" ON "payments"("invoice_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "payments_provider_external_id_key" ON "payments"("provider", "external_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "refunds_external_id_key" ON "refunds"("external_id");
+
+-- CreateIndex
+CREATE INDEX "refunds_payment_id_idx" ON "refunds"("payment_id");
+
+-- CreateIndex
+CREATE INDEX "refunds_sync_at_idx" ON "refunds"("sync_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "disputes_external_id_key" ON "disputes"("external_id");
+
+-- CreateIndex
+CREATE INDEX "disputes_payment_id_idx" ON "disputes"("payment_id");
+
+-- CreateIndex
+CREATE INDEX "checkouts_customer_id_idx" ON "checkouts"("customer_id");
+
+-- CreateIndex
+CREATE INDEX "checkouts_sync_at_idx" ON "checkouts"("sync_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "checkouts_provider_external_id_key" ON "checkouts"("provider", "external_id");
+
+-- CreateIndex
+CREATE INDEX "charges_invoice_id_idx" ON "charges"("invoice_id");
+
+-- CreateIndex
+CREATE INDEX "charges_sync_at_idx" ON "charges"("sync_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "charges_provider_external_id_key" ON "charges"("provider", "external_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "provider_accounts_provider_external_id_key" ON "provider_accounts"("provider", "external_id");
+
+-- AddForeignKey
+ALTER TABLE "license_months" ADD CONSTRAINT "license_months_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "invoices" ADD CONSTRAINT "invoices_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "invoices" ADD CONSTRAINT "invoices_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "invoices" ADD CONSTRAINT "invoices_replaces_id_fkey" FOREIGN KEY ("replaces_id") REFERENCES "invoices"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "invoice_lines" ADD CONSTRAINT "invoice_lines_invoice_id_fkey" FOREIGN KEY ("invoice_id") REFERENCES "invoices"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "invoice_usage" ADD CONSTRAINT "invoice_usage_invoice_id_fkey" FOREIGN KEY ("invoice_id") REFERENCES "invoices"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "credit_notes" ADD CONSTRAINT "credit_notes_invoice_id_fkey" FOREIGN KEY ("invoice_id") REFERENCES "invoices"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "balance_entries" ADD CONSTRAINT "balance_entries_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "credit_entries" ADD CONSTRAINT "credit_entries_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "compliance_audits" ADD CONSTRAINT "compliance_audits_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "memberships" ADD CONSTRAINT "memberships_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
@@ -529,7 +1058,55 @@ ALTER TABLE "licenses" ADD CONSTRAINT "licenses_plan_id_fkey" FOREIGN KEY ("plan
 ALTER TABLE "licenses" ADD CONSTRAINT "licenses_plan_version_id_fkey" FOREIGN KEY ("plan_version_id") REFERENCES "plan_versions"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
+ALTER TABLE "license_segments" ADD CONSTRAINT "license_segments_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "license_segments" ADD CONSTRAINT "license_segments_plan_version_id_fkey" FOREIGN KEY ("plan_version_id") REFERENCES "plan_versions"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "plan_changes" ADD CONSTRAINT "plan_changes_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "plan_changes" ADD CONSTRAINT "plan_changes_plan_version_id_fkey" FOREIGN KEY ("plan_version_id") REFERENCES "plan_versions"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "discounts" ADD CONSTRAINT "discounts_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "discounts" ADD CONSTRAINT "discounts_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "discounts" ADD CONSTRAINT "discounts_code_id_fkey" FOREIGN KEY ("code_id") REFERENCES "discount_codes"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "api_keys" ADD CONSTRAINT "api_keys_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "payments" ADD CONSTRAINT "payments_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "payments" ADD CONSTRAINT "payments_invoice_id_fkey" FOREIGN KEY ("invoice_id") REFERENCES "invoices"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "refunds" ADD CONSTRAINT "refunds_payment_id_fkey" FOREIGN KEY ("payment_id") REFERENCES "payments"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "disputes" ADD CONSTRAINT "disputes_payment_id_fkey" FOREIGN KEY ("payment_id") REFERENCES "payments"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "checkouts" ADD CONSTRAINT "checkouts_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "checkouts" ADD CONSTRAINT "checkouts_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "checkouts" ADD CONSTRAINT "checkouts_invoice_id_fkey" FOREIGN KEY ("invoice_id") REFERENCES "invoices"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "charges" ADD CONSTRAINT "charges_invoice_id_fkey" FOREIGN KEY ("invoice_id") REFERENCES "invoices"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "provider_accounts" ADD CONSTRAINT "provider_accounts_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- Written by hand from here on: what the Prisma schema cannot say.
 
@@ -542,3 +1119,24 @@ CREATE UNIQUE INDEX "licenses_one_live_per_plan" ON "licenses" ("customer_id", "
 -- Byte order is the cheapest to index, and the same on every server.
 ALTER TABLE "events" ALTER COLUMN "id" TYPE TEXT COLLATE "C";
 ALTER TABLE "path_days" ALTER COLUMN "path" TYPE TEXT COLLATE "C";
+
+ALTER TABLE "billing_settings" ADD CONSTRAINT "billing_settings_one_row" CHECK ("id" = 1);
+INSERT INTO "billing_settings" ("id") VALUES (1);
+
+CREATE UNIQUE INDEX "plan_changes_one_open" ON "plan_changes" ("license_id", ("kind" = 'new_version'))
+  WHERE "status" IN ('requested', 'needs_card', 'scheduled');
+CREATE UNIQUE INDEX "charges_one_open" ON "charges" ("invoice_id") WHERE "status" = 'open';
+ALTER TABLE "invoices" ADD CONSTRAINT "invoices_open_while_due" CHECK ("due_micros" >= 0 AND ("status" = 'open') = ("due_micros" > 0));
+
+CREATE FUNCTION "refuse_edit"() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  RAISE EXCEPTION 'An issued document is never edited (%)', TG_TABLE_NAME;
+END $$;
+CREATE TRIGGER "invoices_never_edited"
+  BEFORE DELETE OR UPDATE OF "id", "sequence", "number", "kind", "customer_id", "license_id", "currency", "issued_at",
+    "due_at", "seller", "buyer", "subtotal_micros", "tax_name", "tax_rate_ppm", "tax_micros", "total_micros",
+    "balance_micros", "replaces_id"
+  ON "invoices" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
+CREATE TRIGGER "invoice_lines_never_edited" BEFORE UPDATE OR DELETE ON "invoice_lines" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
+CREATE TRIGGER "invoice_usage_never_edited" BEFORE UPDATE OR DELETE ON "invoice_usage" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
+CREATE TRIGGER "credit_notes_never_edited" BEFORE UPDATE OR DELETE ON "credit_notes" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();

@@ -1,4 +1,5 @@
 import { getUsage, usageView } from '@/lib/ledger/usage'
+import { cancelLicense, keepLicense } from '@/lib/licensing/cancellation'
 import { grantLicense, putOverrides } from '@/lib/licensing/license-grants'
 import {
   grantInput,
@@ -14,6 +15,7 @@ import {
   declineLicense,
   endLicense,
   resumeLicense,
+  startLicense,
   suspendLicense,
 } from '@/lib/licensing/license-status'
 import { getLicense, listLicenses } from '@/lib/licensing/licenses'
@@ -62,6 +64,12 @@ export const licenseEndpoints = [
     run: (context, { params }) => approveLicense(context, params.id),
   }),
   endpoint({
+    route: 'POST /licenses/{id}/start',
+    summary: 'Start a pending license without waiting for its first payment',
+    answer: licenseView,
+    run: (context, { params }) => startLicense(context, params.id),
+  }),
+  endpoint({
     route: 'POST /licenses/{id}/decline',
     summary: 'Decline a request',
     input: requiredReasonInput,
@@ -82,8 +90,20 @@ export const licenseEndpoints = [
     run: (context, { params }) => resumeLicense(context, params.id),
   }),
   endpoint({
+    route: 'POST /licenses/{id}/cancel',
+    summary: "End a license at its period's end",
+    answer: licenseView,
+    run: (context, { params }) => cancelLicense(context, params.id),
+  }),
+  endpoint({
+    route: 'POST /licenses/{id}/keep',
+    summary: 'Take back a cancellation',
+    answer: licenseView,
+    run: (context, { params }) => keepLicense(context, params.id),
+  }),
+  endpoint({
     route: 'POST /licenses/{id}/end',
-    summary: 'End a license for good',
+    summary: 'End a license at once, and for good',
     input: optionalReasonInput,
     answer: licenseView,
     run: (context, { params, input }) => endLicense(context, params.id, input),

@@ -1,4 +1,4 @@
-import { archivePlan, putPlan, restorePlan } from '@/lib/licensing/plan-changes'
+import { archivePlan, putPlan, restorePlan } from '@/lib/licensing/plan-editing'
 import { planInput, planQuery, planVersionView, planView } from '@/lib/licensing/plan-schemas'
 import { getPlan, listPlans, listPlanVersions } from '@/lib/licensing/plans'
 import { listQuery, listView } from '@/lib/platform/paging'

@@ -1,8 +1,11 @@
 import { z } from 'zod'
+import { patternField } from '@/lib/platform/fields'
 import { amountField, currencyField, formatMoney, toDecimal, toMicros } from './money'
 
 const INTERVALS = ['month', 'year'] as const
 export const PRICE_PARTS = ['base', 'overage_per_1000', 'per_request', 'per_gb'] as const
+
+const MAX_PATH_PRICES = 100
 
 export const priceView = z
   .object({
@@ -12,6 +15,8 @@ export const priceView = z
     overage_per_1000: z.string(),
     per_request: z.string(),
     per_gb: z.string(),
+    paths: z.array(z.object({ path: z.string(), per_request: z.string() })),
+    prepaid: z.boolean(),
   })
   .meta({ id: 'Price' })
 export type Price = z.output<typeof priceView>
@@ -25,6 +30,13 @@ export const priceInput = z
     overage_per_1000: amountField.default('0'),
     per_request: amountField.default('0'),
     per_gb: amountField.default('0'),
+    paths: z
+      .array(z.strictObject({ path: patternField, per_request: amountField }))
+      .max(MAX_PATH_PRICES, `Give at most ${MAX_PATH_PRICES} prices by path.`)
+      .refine((paths) => new Set(paths.map(({ path }) => path)).size === paths.length, 'Give each path one price.')
+      .default([])
+      .describe('In place of per_request. Where several patterns match, the longest counts.'),
+    prepaid: z.boolean().default(false).describe('Usage is paid from credit bought beforehand, and stops without it.'),
   })
   .transform((price): Price => priceFromColumns(priceToColumns(price)))
 
@@ -33,9 +45,11 @@ export interface PriceColumns extends Pick<Price, 'currency' | 'interval'> {
   overagePer1000Micros: bigint
   perRequestMicros: bigint
   perGbMicros: bigint
+  pathPrices: unknown
+  isPrepaid: boolean
 }
 
-export function priceToColumns(price: Price): PriceColumns {
+export function priceToColumns(price: Price): PriceColumns & { pathPrices: Price['paths'] } {
   return {
     currency: price.currency,
     interval: price.interval,
@@ -43,10 +57,15 @@ export function priceToColumns(price: Price): PriceColumns {
     overagePer1000Micros: toMicros(price.overage_per_1000),
     perRequestMicros: toMicros(price.per_request),
     perGbMicros: toMicros(price.per_gb),
+    pathPrices: price.paths.map(({ path, per_request }) => ({
+      path,
+      per_request: toDecimal(toMicros(per_request), price.currency),
+    })),
+    isPrepaid: price.prepaid,
   }
 }
 
-export function priceFromColumns({ currency, interval, ...micros }: PriceColumns): Price {
+export function priceFromColumns({ currency, interval, pathPrices, isPrepaid, ...micros }: PriceColumns): Price {
   return {
     currency,
     interval,
@@ -54,11 +73,27 @@ export function priceFromColumns({ currency, interval, ...micros }: PriceColumns
     overage_per_1000: toDecimal(micros.overagePer1000Micros, currency),
     per_request: toDecimal(micros.perRequestMicros, currency),
     per_gb: toDecimal(micros.perGbMicros, currency),
+    paths: pathPrices as Price['paths'],
+    prepaid: isPrepaid,
   }
 }
 
+export function chargesForUsage(price: Price): boolean {
+  const rates = [
+    price.overage_per_1000,
+    price.per_request,
+    price.per_gb,
+    ...price.paths.map((path) => path.per_request),
+  ]
+  return rates.some((rate) => toMicros(rate) > 0n)
+}
+
 export function isFree(price: Price): boolean {
-  return PRICE_PARTS.every((part) => toMicros(price[part]) === 0n)
+  return toMicros(price.base) === 0n && !chargesForUsage(price)
+}
+
+export function yearlyFeeMicros(price: Price): bigint {
+  return toMicros(price.base) * (price.interval === 'year' ? 1n : 12n)
 }
 
 /** The parts that cost something, in words: `['$500.00 a month', '$0.10 a GB']`. Empty for a free plan. */
@@ -69,7 +104,13 @@ export function describePrice(price: Price): string[] {
     per_request: 'a request',
     per_gb: 'a GB',
   }
-  return PRICE_PARTS.filter((part) => toMicros(price[part]) > 0n).map(
-    (part) => `${formatMoney(price[part], price.currency)} ${units[part]}`,
-  )
+  const amountOf = (decimal: string): string => formatMoney(decimal, price.currency)
+  return [
+    ...PRICE_PARTS.filter((part) => toMicros(price[part]) > 0n).map(
+      (part) => `${amountOf(price[part])} ${units[part]}`,
+    ),
+    ...(isFree(price)
+      ? []
+      : price.paths.map(({ path, per_request }) => `${amountOf(per_request)} a request for ${path}`)),
+  ]
 }

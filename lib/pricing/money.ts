@@ -1,5 +1,6 @@
 import { code as currencyRecord } from 'currency-codes'
 import { z } from 'zod'
+import { fieldError } from '@/lib/platform/errors'
 
 /** Money is held as whole millionths of the major unit, so that sums are exact. */
 const DECIMALS = 6
@@ -37,10 +38,38 @@ export function toDecimal(micros: bigint, currency: string): string {
   return `${micros < 0n ? '-' : ''}${size / MICROS_PER_UNIT}${fraction && `.${fraction}`}`
 }
 
+/** A cent, a yen or a fils. */
+export function minorUnitMicros(currency: string): bigint {
+  return 10n ** BigInt(DECIMALS - currencyDecimals(currency))
+}
+
+/** `micros / divisor`, rounded half up to the minor unit. A credit rounds as the charge that it mirrors. */
+export function roundToMinorUnit(micros: bigint, currency: string, divisor = 1n): bigint {
+  if (micros < 0n) return -roundToMinorUnit(-micros, currency, divisor)
+  const unit = minorUnitMicros(currency)
+  return ((2n * micros + divisor * unit) / (2n * divisor * unit)) * unit
+}
+
+export function sumOf(amounts: readonly bigint[]): bigint {
+  return amounts.reduce((sum, amount) => sum + amount, 0n)
+}
+
+export function least(first: bigint, ...others: bigint[]): bigint {
+  return others.reduce((low, amount) => (amount < low ? amount : low), first)
+}
+
+export function atLeastZero(micros: bigint): bigint {
+  return micros > 0n ? micros : 0n
+}
+
 /** For people: `$2,500.00`, `€0.001`, `CHF 40.00`. It never rounds. */
 export function formatMoney(decimal: string, currency: string): string {
   const digits = { minimumFractionDigits: currencyDecimals(currency), maximumFractionDigits: DECIMALS }
   return new Intl.NumberFormat('en-US', { style: 'currency', currency, ...digits }).format(decimal as `${number}`)
+}
+
+export function formatMicros(micros: bigint, currency: string): string {
+  return formatMoney(toDecimal(micros, currency), currency)
 }
 
 const BAD_AMOUNT = 'Use a decimal string such as "1250.00", with at most 12 digits before the point and 6 after it.'
@@ -52,3 +81,17 @@ export const currencyField = z
   .trim()
   .toUpperCase()
   .refine(isCurrency, 'Use an ISO 4217 currency code, such as USD or EUR.')
+
+/** An amount that changes hands, and so cannot be finer than the minor unit. A leading minus is kept. */
+export function readPayable(field: string, decimal: string, currency: string): bigint {
+  const micros = decimal.startsWith('-') ? -toMicros(decimal.slice(1)) : toMicros(decimal)
+  if (micros === 0n) throw fieldError(field, 'Use an amount other than zero.')
+  if (micros % minorUnitMicros(currency) === 0n) return micros
+  const decimals = currencyDecimals(currency)
+  throw fieldError(field, `${currency} has ${decimals === 0 ? 'no' : decimals} decimals.`)
+}
+
+export const signedAmountField = z
+  .string(BAD_AMOUNT)
+  .trim()
+  .refine((text) => isDecimal(text.replace(/^-/, '')), BAD_AMOUNT)

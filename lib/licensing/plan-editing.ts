@@ -1,19 +1,19 @@
 import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
-import { priceToColumns } from '@/lib/billing/price'
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { fieldError } from '@/lib/platform/errors'
 import { slugField } from '@/lib/platform/fields'
-import type { PlanVersion } from '@/lib/platform/generated/client'
+import type { Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
+import { priceToColumns } from '@/lib/pricing/price'
 import { changeGate } from './gate-change'
 import { type PlanView, planInput, toPlanView } from './plan-schemas'
 import { findPlan, requirePlan } from './plans'
 import { loadSiteDirectory, type SiteDirectory } from './site-directory'
 
-type Sold = Omit<PlanVersion, 'id' | 'planId' | 'version' | 'createdAt'>
+type Sold = Omit<Prisma.PlanVersionCreateManyInput, 'id' | 'planId' | 'version' | 'createdAt'>
 
 function soldColumns(fields: z.output<typeof planInput>, sites: SiteDirectory): Sold {
   return {
@@ -27,7 +27,10 @@ function soldColumns(fields: z.output<typeof planInput>, sites: SiteDirectory): 
     rateSeconds: fields.rate_limit.seconds,
     quotaRequests: fields.quota && BigInt(fields.quota.requests),
     quotaOnExceed: fields.quota?.on_exceed ?? null,
+    quotaRollsOver: fields.quota?.roll_over ?? false,
     ...priceToColumns(fields.price),
+    trialDays: fields.trial_days,
+    contract: fields.contract,
     terms: fields.terms,
   }
 }

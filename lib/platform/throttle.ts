@@ -1,10 +1,10 @@
 import { createHmac } from 'node:crypto'
 import ipaddr from 'ipaddr.js'
-import type { Caller } from '@/lib/platform/caller'
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
-import type { Context, Services } from '@/lib/platform/context'
-import { WayleaveError } from '@/lib/platform/errors'
-import { deriveKey } from '@/lib/platform/secrets'
+import type { Caller } from './caller'
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from './clock'
+import type { Context, Services } from './context'
+import { WayleaveError } from './errors'
+import { deriveKey } from './secrets'
 
 export const LIMITS = {
   password_by_address: { attempts: 50, windowMs: 15 * MINUTE_MS },
@@ -18,6 +18,8 @@ export const LIMITS = {
   invitation_by_sender: { attempts: 100, windowMs: DAY_MS },
   invitation_by_address: { attempts: 100, windowMs: HOUR_MS },
   invitation_by_recipient: { attempts: 10, windowMs: HOUR_MS },
+  wrong_code_by_customer: { attempts: 20, windowMs: HOUR_MS },
+  provider_visit_by_customer: { attempts: 30, windowMs: HOUR_MS },
 } as const satisfies Record<string, { attempts: number; windowMs: number }>
 
 /** A limit, and whom it counts. */

@@ -1,0 +1,140 @@
+import type { GateChange } from '@/lib/licensing/gate-change'
+import { DAY_MS } from '@/lib/platform/clock'
+import type { Transaction } from '@/lib/platform/database'
+import type { Invoice, InvoiceKind, Prisma } from '@/lib/platform/generated/client'
+import { newId } from '@/lib/platform/ids'
+import { atLeastZero, formatMicros } from '@/lib/pricing/money'
+import { totalOf } from '@/lib/pricing/month'
+import type { Draft } from '../draft'
+import { addToBalance, addToCredit, loadBalance } from '../entries'
+import { type Tax, type Totals, totalsOf } from '../line-view'
+import { savedCardOf, startCharge } from '../payments/charge-start'
+import { loadTax } from '../tax'
+import { dunningFrom } from './dunning-times'
+import { type Collection, mailInvoice } from './mail'
+import { buyerOf, sellerOf } from './parties'
+import { setDue } from './settlement'
+
+export interface Issuing {
+  licenseId: string
+  kind: InvoiceKind
+  draft: Draft
+  /** The voided invoice that this one stands in for. */
+  replacesId?: string
+  /** The payment is recorded next, in the same change. */
+  isPaidAtCheckout?: boolean
+}
+
+interface Figures extends Tax, Totals {
+  dueMicros: bigint
+}
+
+export function documentNumber(prefix: string, sequence: number): string {
+  return `${prefix}-${String(sequence).padStart(5, '0')}`
+}
+
+/** What the draft would come to today. An invoice that nobody has to pay uses credit, but takes on no earlier debt. */
+export async function figuresOf(
+  db: Transaction,
+  customerId: string,
+  { lines, currency }: Draft,
+  isOwed: boolean,
+): Promise<Figures> {
+  const tax = await loadTax(db, customerId)
+  const totals = totalsOf(lines, currency, tax)
+  const balanceMicros = await loadBalance(db, { customerId, currency })
+  return {
+    ...tax,
+    ...totals,
+    dueMicros: atLeastZero(totals.totalMicros - (isOwed ? balanceMicros : atLeastZero(balanceMicros))),
+  }
+}
+
+/** Numbers it, mails it, and sets about collecting it. */
+export async function issueInvoice(step: GateChange, issuing: Issuing): Promise<Invoice> {
+  const { tx, at } = step
+  const { licenseId, kind, draft, replacesId, isPaidAtCheckout } = issuing
+  const { customer, startedAt } = await tx.license.findUniqueOrThrow({
+    where: { id: licenseId },
+    include: { customer: true },
+  })
+  const isOwed = kind !== 'top_up' && startedAt !== null
+  const card = isOwed ? await savedCardOf(step, customer) : null
+  const collection: Collection = isPaidAtCheckout ? { by: 'checkout' } : card ? { by: 'card', card } : { by: 'payer' }
+
+  const { dueMicros, ...figures } = await figuresOf(tx, customer.id, draft, isOwed && !isPaidAtCheckout)
+  const settings = await tx.billingSettings.update({ where: { id: 1 }, data: { invoicesIssued: { increment: 1 } } })
+  const dates = {
+    issuedAt: at,
+    dueAt: collection.by === 'payer' ? new Date(at.getTime() + settings.paymentDays * DAY_MS) : at,
+  }
+  const created = await tx.invoice.create({
+    data: {
+      id: newId('inv'),
+      sequence: settings.invoicesIssued,
+      number: documentNumber(settings.invoicePrefix, settings.invoicesIssued),
+      kind,
+      customerId: customer.id,
+      licenseId,
+      currency: draft.currency,
+      seller: await sellerOf(tx, settings),
+      buyer: buyerOf(customer),
+      ...figures,
+      balanceMicros: dueMicros - figures.totalMicros,
+      replacesId,
+      status: dueMicros > 0n ? 'open' : 'paid',
+      dueMicros,
+      ...dates,
+      ...(isOwed && dunningFrom(dates, at, settings.graceDays)),
+      ...childRows(draft),
+    },
+  })
+  await step.audit({
+    action: 'invoice.issued',
+    subjectId: created.id,
+    customerId: customer.id,
+    summary: `Issued ${created.number} to ${customer.name} for ${formatMicros(created.totalMicros, created.currency)}.`,
+    details: { license_id: licenseId, kind },
+  })
+  await moveBalances(step, created, draft, 1n)
+
+  const invoice = await setDue(step, created, dueMicros)
+  if (collection.by === 'card') await startCharge(step, invoice)
+  await mailInvoice(step, invoice, collection)
+  return invoice
+}
+
+/** Takes what the invoice uses of the balance and of prepaid credit; with a `direction` of -1, puts it back. */
+export async function moveBalances(
+  step: GateChange,
+  invoice: Invoice,
+  { lines }: Pick<Draft, 'lines'>,
+  direction: 1n | -1n,
+): Promise<void> {
+  const entry = { description: `Invoice ${invoice.number}${direction < 0n ? ', voided' : ''}`, invoiceId: invoice.id }
+  await addToBalance(step, invoice, {
+    ...entry,
+    amountMicros: direction * (invoice.balanceMicros - invoice.carriedMicros),
+  })
+  const prepaidMicros = totalOf(lines.filter(({ kind }) => kind === 'prepaid'))
+  await addToCredit(step, invoice.licenseId, { ...entry, amountMicros: direction * prepaidMicros })
+}
+
+function childRows({ lines, usage }: Draft): Pick<Prisma.InvoiceUncheckedCreateInput, 'lines' | 'usage'> {
+  const lineRows = lines.map(({ period, ...line }, position) => ({
+    position,
+    month: line.month,
+    key: line.key,
+    kind: line.kind,
+    planVersionId: line.planVersionId,
+    description: line.description,
+    detail: line.detail,
+    periodStart: period && new Date(period.startMs),
+    periodEnd: period && new Date(period.endMs),
+    quantity: line.quantity,
+    unitMicros: line.unitMicros,
+    amountMicros: line.amountMicros,
+  }))
+  const usageRows = usage.map(({ partStartMs, ...rounds }) => ({ partStart: new Date(partStartMs), ...rounds }))
+  return { lines: { createMany: { data: lineRows } }, usage: { createMany: { data: usageRows } } }
+}

@@ -1,0 +1,64 @@
+import { noticeTime, notifyCustomer } from '@/lib/licensing/notices'
+import type { Change } from '@/lib/platform/change'
+import type { Invoice, Payment } from '@/lib/platform/generated/client'
+import { formatMicros } from '@/lib/pricing/money'
+import type { Seller } from './parties'
+
+export function invoiceLink(portalUrl: string, invoiceId: string): string {
+  return `${portalUrl}/dashboard/invoices/${invoiceId}`
+}
+
+/** Notices with this topic ask for payment, and are dropped unsent once there is nothing to pay. */
+export function demandTopic(invoiceId: string): string {
+  return `unpaid ${invoiceId}`
+}
+
+export function bankParagraph({ seller, number }: Invoice): string | null {
+  const { bank_instructions } = seller as Seller
+  return bank_instructions ? `To pay by bank transfer, give ${number} as the reference:\n${bank_instructions}` : null
+}
+
+/** How an invoice is to be paid: `card` names the saved card that will be charged. */
+export type Collection = { by: 'payer' } | { by: 'card'; card: string } | { by: 'checkout' }
+
+export function mailInvoice(step: Change, invoice: Invoice, collection: Collection): Promise<void> {
+  const { id, number, currency, customerId } = invoice
+  const isAsking = invoice.status === 'open' && collection.by === 'payer'
+  return notifyCustomer(step, customerId, {
+    subject: `Invoice ${number} for ${formatMicros(invoice.totalMicros, currency)}`,
+    attachment: `invoice:${id}`,
+    paragraphs: [
+      `Invoice ${number} comes to ${formatMicros(invoice.totalMicros, currency)}. ${whatNext(invoice, collection)}`,
+      isAsking ? bankParagraph(invoice) : null,
+      `Its lines, and the requests behind them:\n${invoiceLink(step.config.portalUrl, id)}`,
+    ],
+  })
+}
+
+function whatNext({ status, dueMicros, totalMicros, dueAt, currency }: Invoice, collection: Collection): string {
+  if (status === 'carried') return 'That is too little to charge to a card, so it will be added to your next invoice.'
+  if (totalMicros < 0n) return 'That credit goes to your balance, and comes off your next invoice.'
+  if (status !== 'open') return 'There is nothing to pay.'
+  const due = formatMicros(dueMicros, currency)
+  if (collection.by === 'checkout') return 'You paid at checkout, and the receipt follows.'
+  return collection.by === 'card'
+    ? `${due} will be charged to your ${collection.card}.`
+    : `Please pay ${due} by ${noticeTime(dueAt)}.`
+}
+
+export function mailReceipt(step: Change, payment: Payment, invoice: Invoice | null): Promise<void> {
+  const money = (micros: bigint): string => formatMicros(micros, payment.currency)
+  const paid = money(payment.amountMicros)
+  return notifyCustomer(step, payment.customerId, {
+    subject: invoice ? `Receipt for ${paid}, invoice ${invoice.number}` : `Receipt for ${paid}`,
+    attachment: `receipt:${payment.id}`,
+    paragraphs: [
+      `Thank you. We have received ${paid}${invoice ? ` for invoice ${invoice.number}` : ''}.`,
+      invoice?.status === 'open' ? `${money(invoice.dueMicros)} of it is still to pay.` : null,
+      payment.surplusMicros > 0n
+        ? `${money(payment.surplusMicros)} was more than you owed. It is in your balance, and comes off your next invoice.`
+        : null,
+      invoice ? invoiceLink(step.config.portalUrl, invoice.id) : `${step.config.portalUrl}/dashboard/billing`,
+    ],
+  })
+}

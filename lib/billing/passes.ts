@@ -1,0 +1,22 @@
+import type { Context } from '@/lib/platform/context'
+import { billDueLicenses } from './closing'
+import { sendReminders } from './invoices/reminders'
+import { syncDueCharges } from './payments/charges'
+import { syncDueCheckouts } from './payments/checkouts'
+import { syncDueRefunds } from './payments/refunds'
+
+// The worker repeats these. Each does what stored times say is due, so nothing is lost while no worker runs.
+
+export async function runInvoicing(context: Context, stopping?: AbortSignal): Promise<void> {
+  await billDueLicenses(context, stopping)
+  await sendReminders(context, stopping)
+}
+
+/** Apart from invoicing, so that a slow provider holds up no invoice. */
+export async function runCollection(context: Context, stopping?: AbortSignal): Promise<void> {
+  if (context.config.stripe) {
+    await syncDueCheckouts(context, stopping)
+    await syncDueCharges(context, stopping)
+  }
+  await syncDueRefunds(context, stopping)
+}

@@ -1,0 +1,188 @@
+import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
+import { moveLicense } from '@/lib/licensing/license-moves'
+import { loadLicense } from '@/lib/licensing/licenses'
+import { change } from '@/lib/platform/change'
+import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
+import type { Context } from '@/lib/platform/context'
+import { WayleaveError } from '@/lib/platform/errors'
+import type { Checkout, Customer, Invoice } from '@/lib/platform/generated/client'
+import { newId } from '@/lib/platform/ids'
+import { reasonOf } from '@/lib/platform/outage'
+import { countAttempt } from '@/lib/platform/throttle'
+import { loadBooks } from '../books'
+import { draftInvoice } from '../draft'
+import { forEachDue, PASS_SIZE } from '../each-due'
+import { issueInvoice } from '../invoices/issue'
+import { providerNamed } from '../providers/choose'
+import type { CheckoutOrder, CheckoutState, OnlinePayments } from '../providers/provider'
+import { draftTopUp } from '../top-up-draft'
+import { noteCard } from './cards'
+import { startCharge } from './charge-start'
+import { recordPayment } from './payments'
+
+const LIFE_MS = HOUR_MS
+/** With less time left than this, a payer gets a new page. */
+const REUSE_MS = 35 * MINUTE_MS
+/** How often an open checkout is read, in case it was paid and no webhook came. */
+const REREAD_MS = 5 * MINUTE_MS
+
+export type Wanted = Pick<
+  Checkout,
+  'customerId' | 'purpose' | 'provider' | 'currency' | 'amountMicros' | 'description' | 'returnPath'
+> &
+  Partial<Pick<Checkout, 'licenseId' | 'invoiceId' | 'creditMicros'>>
+
+type CheckoutRow = Checkout & { customer: Customer }
+
+/** The provider's page for this payment. Asking twice gives the same page; asking for another amount ends the old one. */
+export async function openCheckout(context: Context, wanted: Wanted): Promise<string> {
+  const { customerId, purpose, provider, licenseId = null, invoiceId = null } = wanted
+  await countAttempt(context, ['provider_visit_by_customer', customerId])
+  const checkout = await change(context, async ({ tx, at, audit }) => {
+    await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext(${customerId}))`
+    const forSameThing = { customerId, purpose, provider, licenseId, invoiceId, status: 'open' } as const
+    const fit = { ...forSameThing, ...wanted, expiresAt: { gt: new Date(at.getTime() + REUSE_MS) } }
+    const known = await tx.checkout.findFirst({ where: fit, include: { customer: true } })
+    if (known) return known
+    await tx.checkout.updateMany({ where: forSameThing, data: { expiresAt: at, syncAt: at } })
+    const times = {
+      createdAt: at,
+      expiresAt: new Date(at.getTime() + LIFE_MS),
+      syncAt: new Date(at.getTime() + REREAD_MS),
+    }
+    const made = await tx.checkout.create({
+      data: { id: newId('cko'), ...wanted, status: 'open', ...times },
+      include: { customer: true },
+    })
+    const summary = `Opened a checkout for ${made.customer.name}: ${made.description}.`
+    await audit({ action: 'checkout.opened', subjectId: invoiceId ?? licenseId ?? customerId, customerId, summary })
+    return made
+  })
+  if (checkout.url) return checkout.url
+
+  const page = await askProvider(context, () => onlineOf(context, checkout).openCheckout(orderOf(context, checkout)))
+  await context.db.checkout.update({ where: { id: checkout.id }, data: page })
+  return page.url
+}
+
+/** For a call that a person waits on. The provider's own words are for the operator's log. */
+export async function askProvider<Answer>({ log }: Context, call: () => Promise<Answer>): Promise<Answer> {
+  try {
+    return await call()
+  } catch (error) {
+    log.error({ reason: reasonOf(error) }, 'the payment provider failed')
+    throw new WayleaveError(
+      'provider_unavailable',
+      'The payment page could not be opened. Nothing was charged. Try again in a minute.',
+      { cause: error },
+    )
+  }
+}
+
+export async function syncDueCheckouts(context: Context, stopping?: AbortSignal): Promise<void> {
+  const { db, now } = context
+  const where = { status: 'open', syncAt: { lte: new Date(now()) } } as const
+  async function work(id: string): Promise<void> {
+    const { count } = await db.checkout.updateMany({
+      where: { id, ...where },
+      data: { syncAt: new Date(now() + REREAD_MS) },
+    })
+    if (count > 0) await refreshCheckout(context, id)
+  }
+  const ids = await db.checkout.findMany({ where, select: { id: true }, orderBy: { syncAt: 'asc' }, take: PASS_SIZE })
+  await forEachDue(context, { what: 'read a checkout', ids, work, postpone: () => Promise.resolve() }, stopping)
+}
+
+/** Asks the provider how a checkout stands, and acts on that once. Nothing that a browser says leads here. */
+export async function refreshCheckout(context: Context, id: string): Promise<void> {
+  const checkout = await context.db.checkout.findUniqueOrThrow({
+    where: { id },
+    include: { customer: true, license: true },
+  })
+  if (checkout.status !== 'open') return
+  const { purpose, license, expiresAt } = checkout
+  const isMoot =
+    purpose === 'license' ? license?.status !== 'pending' : purpose === 'top_up' && license?.status === 'ended'
+  const [online, order] = [onlineOf(context, checkout), orderOf(context, checkout)]
+  const state =
+    isMoot || expiresAt.getTime() <= context.now()
+      ? await online.closeCheckout(order)
+      : await online.readCheckout(order)
+  if (state.status === 'open') return
+
+  await changeGate(context, async (step) => {
+    const { count } = await step.tx.checkout.updateMany({
+      where: { id, status: 'open' },
+      data: { status: state.status, syncAt: null },
+    })
+    if (count > 0 && state.status === 'complete') await complete(step, checkout, state)
+  })
+}
+
+function onlineOf(context: Context, { provider }: Checkout): OnlinePayments {
+  const { online } = providerNamed(context, provider)
+  if (!online) throw new Error(`${provider} has no payment page`)
+  return online
+}
+
+function orderOf({ config }: Context, checkout: CheckoutRow): CheckoutOrder {
+  const { id, externalId, customer: payer, currency, amountMicros, description, expiresAt } = checkout
+  const cancelUrl = `${config.portalUrl}${checkout.returnPath}`
+  return {
+    id,
+    externalId,
+    payer,
+    currency,
+    amountMicros,
+    description,
+    expiresAt,
+    cancelUrl,
+    returnUrl: `${cancelUrl}?checkout=${id}`,
+  }
+}
+
+async function complete(
+  step: GateChange,
+  checkout: Checkout,
+  { payment, card }: Extract<CheckoutState, { status: 'complete' }>,
+): Promise<void> {
+  const { customerId, provider, currency } = checkout
+  if (card) await noteCard(step, provider, customerId, card)
+  const issued = await deliver(step, checkout, payment !== null)
+  if (!payment) return
+  await recordPayment(step, {
+    customerId,
+    invoiceId: checkout.invoiceId ?? issued?.id ?? null,
+    provider,
+    currency,
+    ...payment,
+  })
+  // The price or the tax may have gone up while the payer was away.
+  if (issued) await startCharge(step, await step.tx.invoice.findUniqueOrThrow({ where: { id: issued.id } }))
+}
+
+/** Starts the license or invoices the credit, if that is still possible. */
+async function deliver(
+  step: GateChange,
+  { purpose, licenseId, creditMicros, currency }: Checkout,
+  isPaid: boolean,
+): Promise<Invoice | null> {
+  if (!licenseId) return null
+  const license = await loadLicense(step.tx, licenseId)
+  if (purpose === 'top_up' && creditMicros && isPaid && license.status !== 'ended') {
+    return issueInvoice(step, {
+      licenseId,
+      kind: 'top_up',
+      draft: draftTopUp(license, creditMicros, currency),
+      isPaidAtCheckout: true,
+    })
+  }
+  if (purpose !== 'license' || license.status !== 'pending') return null
+
+  await moveLicense(step, license, 'started')
+  const asOfMs = step.at.getTime()
+  const draft = draftInvoice(await loadBooks(step.tx, licenseId, asOfMs), { asOfMs, usage: null })
+  return isPaid && draft?.currency === currency
+    ? issueInvoice(step, { licenseId, kind: 'first', draft, isPaidAtCheckout: true })
+    : null
+}

@@ -1,0 +1,214 @@
+import { z } from 'zod'
+import { ownedRecord, requireCustomerId, requireLicenseAccess, requireOwnerOrAdmin } from '@/lib/licensing/access'
+import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
+import { moveLicense } from '@/lib/licensing/license-moves'
+import { loadLicense } from '@/lib/licensing/licenses'
+import { priceOfLicense } from '@/lib/licensing/offer'
+import type { Context } from '@/lib/platform/context'
+import { fieldError, WayleaveError } from '@/lib/platform/errors'
+import { lookupKey } from '@/lib/platform/fields'
+import { parseInput } from '@/lib/platform/input'
+import { countAttempt } from '@/lib/platform/throttle'
+import { MAX_LIMIT_MICROS } from '@/lib/pricing/budget'
+import { amountField, formatMicros, readPayable } from '@/lib/pricing/money'
+import { loadBooks } from '../books'
+import { draftInvoice } from '../draft'
+import { requireInvoiceAccess } from '../invoices/invoices'
+import { figuresOf, issueInvoice } from '../invoices/issue'
+import { invoiceLink } from '../invoices/mail'
+import { providerFor } from '../providers/choose'
+import { draftTopUp } from '../top-up-draft'
+import { savedCardOf } from './charge-start'
+import { askProvider, openCheckout, type Wanted } from './checkouts'
+
+// What a customer does to pay. Each answers with where the person goes next.
+
+const MAX_UNPAID_TOP_UPS = 3
+
+export const nextStepView = z
+  .object({
+    next: z.enum(['checkout', 'invoice', 'license', 'cards']),
+    url: z.string().describe("The provider's page for checkout and cards; otherwise a page of the lab's dashboard."),
+    invoice_id: z.string().nullable(),
+  })
+  .meta({ id: 'NextStep' })
+export type NextStep = z.output<typeof nextStepView>
+
+export const topUpInput = z.strictObject({ amount: amountField.describe('The credit to buy, before tax.') })
+
+function toInvoice({ config }: GateChange, invoiceId: string): NextStep {
+  return { next: 'invoice', url: invoiceLink(config.portalUrl, invoiceId), invoice_id: invoiceId }
+}
+
+async function follow(context: Context, step: NextStep | Wanted): Promise<NextStep> {
+  return 'next' in step
+    ? step
+    : { next: 'checkout', url: await openCheckout(context, step), invoice_id: step.invoiceId ?? null }
+}
+
+/** For an approved license that waits for its first payment: a checkout, or an invoice to pay by transfer. */
+export async function payForLicense(context: Context, licenseId: string): Promise<NextStep> {
+  const { id, customerId } = await requireLicenseAccess(context, licenseId, 'admin')
+  const returnPath = `/dashboard/licenses/${id}`
+
+  const step = await changeGate(context, async (step): Promise<NextStep | Wanted> => {
+    const { tx, at, config } = step
+    const license = await loadLicense(tx, id)
+    if (license.status !== 'pending' || !license.approvedAt) {
+      const state =
+        license.status === 'pending'
+          ? 'waiting for approval. Nothing is charged before that'
+          : `${license.status}, and waits for no first payment`
+      throw new WayleaveError('conflict', `This license is ${state}.`)
+    }
+    const issued = await tx.invoice.findFirst({ where: { licenseId: id, kind: 'first', status: 'open' } })
+    if (issued) return toInvoice(step, issued.id)
+
+    const asOfMs = at.getTime()
+    const draft = license.trialDays > 0 ? null : draftInvoice(await loadBooks(tx, id, asOfMs), { asOfMs, usage: null })
+    const provider = providerFor(context, license.customer)
+    if (draft && !provider.online) {
+      // Its months begin when it is paid, so the lines have no dates yet.
+      const undated = { ...draft, lines: draft.lines.map((line) => ({ ...line, period: null })) }
+      return toInvoice(step, (await issueInvoice(step, { licenseId: id, kind: 'first', draft: undated })).id)
+    }
+    const { currency } = priceOfLicense(license)
+    const amountMicros = draft
+      ? provider.collectable((await figuresOf(tx, customerId, draft, false)).dueMicros, currency)
+      : 0n
+    if (amountMicros > 0n || (provider.cards && !(await savedCardOf(step, license.customer)))) {
+      const description = `${license.planVersion.name} license${draft ? `, first ${priceOfLicense(license).interval}` : ''}`
+      return {
+        customerId,
+        licenseId: id,
+        purpose: 'license',
+        provider: provider.name,
+        currency,
+        amountMicros,
+        description,
+        returnPath,
+      }
+    }
+    await moveLicense(step, license, 'started')
+    return { next: 'license', url: `${config.portalUrl}${returnPath}`, invoice_id: null }
+  })
+  return follow(context, step)
+}
+
+/** A checkout for what is due. The card used there is saved for later invoices. */
+export async function payInvoice(context: Context, invoiceId: string): Promise<NextStep> {
+  const { id, number, status, customerId, currency, dueMicros } = await requireInvoiceAccess(
+    context,
+    invoiceId,
+    'admin',
+  )
+  if (status !== 'open') throw new WayleaveError('conflict', `${number} is ${status}, so nothing is due on it.`)
+  const provider = providerFor(context, await context.db.customer.findUniqueOrThrow({ where: { id: customerId } }))
+  const amountMicros = provider.collectable(dueMicros, currency)
+  if (!provider.online || amountMicros === 0n)
+    throw new WayleaveError('conflict', `${number} is paid by bank transfer. The invoice says how.`)
+  const words = { description: `Invoice ${number}`, returnPath: `/dashboard/invoices/${id}` }
+  return follow(context, {
+    customerId,
+    invoiceId: id,
+    purpose: 'invoice',
+    provider: provider.name,
+    currency,
+    amountMicros,
+    ...words,
+  })
+}
+
+/** Buys prepaid credit. It counts from the moment that it is paid. */
+export async function topUpCredit(context: Context, licenseId: string, input: unknown): Promise<NextStep> {
+  const { id, customerId } = await requireLicenseAccess(context, licenseId, 'admin')
+  requireOwnerOrAdmin(context.caller, customerId, 'buy credit')
+  const { amount } = parseInput(topUpInput, input)
+
+  const step = await changeGate(context, async (step): Promise<NextStep | Wanted> => {
+    const { tx } = step
+    const license = await loadLicense(tx, id)
+    const { currency, prepaid } = priceOfLicense(license)
+    if (!prepaid)
+      throw new WayleaveError('conflict', 'This license pays for its usage afterwards, so it needs no credit.')
+    if (license.status !== 'active')
+      throw new WayleaveError('conflict', `This license is ${license.status}, so it cannot be topped up.`)
+    const creditMicros = readPayable('amount', amount, currency)
+    if (creditMicros > MAX_LIMIT_MICROS)
+      throw fieldError('amount', `Use at most ${formatMicros(MAX_LIMIT_MICROS, currency)}.`)
+
+    const draft = draftTopUp(license, creditMicros, currency)
+    const { dueMicros } = await figuresOf(tx, customerId, draft, false)
+    const provider = providerFor(context, license.customer)
+    if (provider.online && dueMicros > 0n) {
+      const amountMicros = provider.collectable(dueMicros, currency)
+      if (amountMicros === 0n) throw fieldError('amount', 'This is less than a card can be charged. Buy more at once.')
+      const words = {
+        description: `${formatMicros(creditMicros, currency)} of prepaid credit`,
+        returnPath: `/dashboard/licenses/${id}`,
+      }
+      return {
+        customerId,
+        licenseId: id,
+        purpose: 'top_up',
+        provider: provider.name,
+        currency,
+        amountMicros,
+        creditMicros,
+        ...words,
+      }
+    }
+    if ((await tx.invoice.count({ where: { licenseId: id, kind: 'top_up', status: 'open' } })) >= MAX_UNPAID_TOP_UPS) {
+      throw new WayleaveError(
+        'conflict',
+        `${MAX_UNPAID_TOP_UPS} top-ups are still unpaid. Pay one, or ask the publisher to void it.`,
+      )
+    }
+    return toInvoice(step, (await issueInvoice(step, { licenseId: id, kind: 'top_up', draft })).id)
+  })
+  return follow(context, step)
+}
+
+/** The provider's page for the customer's cards; or, while it has none, a checkout that saves one and charges nothing. */
+export async function manageCards(context: Context, customerId: string): Promise<NextStep> {
+  const { db, config } = context
+  const id = await requireCustomerId(context, customerId, 'admin')
+  requireOwnerOrAdmin(context.caller, id, 'manage its cards')
+  const customer = await db.customer.findUniqueOrThrow({ where: { id } })
+  const { name, cards } = providerFor(context, customer)
+  if (!cards) throw new WayleaveError('conflict', `${customer.name} pays by bank transfer.`)
+  const returnPath = '/dashboard/billing'
+  if (!(await savedCardOf({ tx: db, config }, customer))) {
+    const latest = await db.license.findFirst({
+      where: { customerId: id },
+      include: { planVersion: true },
+      orderBy: { id: 'desc' },
+    })
+    const currency = latest ? priceOfLicense(latest).currency : 'USD'
+    return follow(context, {
+      customerId: id,
+      purpose: 'card',
+      provider: name,
+      currency,
+      amountMicros: 0n,
+      description: 'Saving a card',
+      returnPath,
+    })
+  }
+  await countAttempt(context, ['provider_visit_by_customer', id])
+  return {
+    next: 'cards',
+    url: await askProvider(context, () => cards.manageCardsUrl(customer, `${config.portalUrl}${returnPath}`)),
+    invoice_id: null,
+  }
+}
+
+/** What we have heard from the provider, for the page that the browser comes back to. It asks the provider nothing. */
+export async function getCheckoutStatus(
+  { db, caller }: Context,
+  checkoutId: string,
+): Promise<'open' | 'complete' | 'expired'> {
+  const checkout = await db.checkout.findUnique({ where: { id: lookupKey(checkoutId) } })
+  return ownedRecord(caller, checkout, ({ customerId }) => customerId, { staffAtLeast: 'viewer', noun: 'checkout' })
+    .status
+}

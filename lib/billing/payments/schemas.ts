@@ -1,0 +1,98 @@
+import { z } from 'zod'
+import { flagField, idField, timeView } from '@/lib/platform/fields'
+import type { Prisma } from '@/lib/platform/generated/client'
+import { listQuery } from '@/lib/platform/paging'
+import { atLeastZero, sumOf, toDecimal } from '@/lib/pricing/money'
+
+export const paymentQuery = listQuery.extend({
+  customer_id: idField.optional(),
+  provider: idField.optional(),
+  disputed: flagField.optional().describe('Those with a dispute that is still open.'),
+})
+
+export const paymentView = z
+  .object({
+    id: z.string(),
+    customer_id: z.string(),
+    customer_name: z.string(),
+    invoice_id: z.string().nullable(),
+    invoice_number: z.string().nullable(),
+    provider: z.string().describe('transfer or stripe.'),
+    external_id: z.string().nullable().describe("The provider's id for it."),
+    reference: z.string(),
+    currency: z.string(),
+    amount: z.string(),
+    refundable: z.string(),
+    paid_at: timeView,
+    refunds: z.array(
+      z.object({
+        id: z.string(),
+        amount: z.string(),
+        reason: z.string(),
+        status: z.enum(['pending', 'succeeded', 'failed']),
+        failure: z.string().nullable(),
+        created_at: timeView,
+      }),
+    ),
+    disputes: z.array(
+      z.object({
+        id: z.string(),
+        amount: z.string(),
+        reason: z.string(),
+        status: z.enum(['open', 'won', 'lost']),
+        created_at: timeView,
+      }),
+    ),
+  })
+  .meta({ id: 'Payment' })
+export type PaymentView = z.output<typeof paymentView>
+
+export const PAYMENT_PARTS = {
+  customer: { select: { name: true } },
+  invoice: { select: { number: true } },
+  refunds: { orderBy: { id: 'asc' } },
+  disputes: { orderBy: { id: 'asc' } },
+} as const
+export type PaymentRow = Prisma.PaymentGetPayload<{ include: typeof PAYMENT_PARTS }>
+
+/** What has neither gone back nor is on its way back, by a refund or a dispute. */
+export function refundableOf({ amountMicros, refunds, disputes }: PaymentRow): bigint {
+  const gone = [
+    ...refunds.filter(({ status }) => status !== 'failed'),
+    ...disputes.filter(({ status }) => status !== 'won'),
+  ]
+  return atLeastZero(amountMicros - sumOf(gone.map((one) => one.amountMicros)))
+}
+
+export function toPaymentView(payment: PaymentRow): PaymentView {
+  const money = (micros: bigint): string => toDecimal(micros, payment.currency)
+  return {
+    id: payment.id,
+    customer_id: payment.customerId,
+    customer_name: payment.customer.name,
+    invoice_id: payment.invoiceId,
+    invoice_number: payment.invoice?.number ?? null,
+    provider: payment.provider,
+    external_id: payment.externalId,
+    reference: payment.reference,
+    currency: payment.currency,
+    amount: money(payment.amountMicros),
+    refundable: money(refundableOf(payment)),
+    paid_at: payment.paidAt.toISOString(),
+    refunds: payment.refunds.map(({ id, amountMicros, reason, status, failure, createdAt }) => ({
+      id,
+      amount: money(amountMicros),
+      reason,
+      status,
+      failure,
+      created_at: createdAt.toISOString(),
+    })),
+    disputes: payment.disputes.map(({ id, amountMicros, reason, status, createdAt }) => ({
+      id,
+      amount: money(amountMicros),
+      reason,
+      status,
+      created_at: createdAt.toISOString(),
+    })),
+  }
+}

@@ -1,0 +1,118 @@
+import type { Line } from '@/lib/pricing/line'
+
+// Wayleave works out every amount; a provider only collects it. Providers are called outside any transaction, and
+// any call may be repeated, also days later or by two workers at once: each order's `id` names one thing, for good.
+// A provider throws if it cannot tell what happened.
+
+export interface Payer {
+  id: string
+  name: string
+  email: string
+}
+
+export interface ReceivedPayment {
+  externalId: string
+  amountMicros: bigint
+  /** How people know it, such as `Visa ending 4242`. */
+  reference: string
+}
+
+export interface SavedCard {
+  id: string
+  label: string
+}
+
+export interface CheckoutOrder {
+  id: string
+  externalId: string | null
+  payer: Payer
+  currency: string
+  /** Zero only saves a card. */
+  amountMicros: bigint
+  description: string
+  /** Where the browser goes afterwards, and if the payer turns back. Neither proves anything. */
+  returnUrl: string
+  cancelUrl: string
+  expiresAt: Date
+}
+
+export type CheckoutState =
+  /** Also while a payment that has been made is still on its way. */
+  | { status: 'open' }
+  | { status: 'expired' }
+  /** `card` is the one that later invoices are now charged to. */
+  | { status: 'complete'; payment: ReceivedPayment | null; card: SavedCard | null }
+
+export interface ChargeOrder {
+  id: string
+  externalId: string | null
+  payer: Payer
+  invoiceId: string
+  invoiceNumber: string
+  currency: string
+  /** The invoice's lines, its tax, and whatever else changed what is due. They add up to `amountMicros`. */
+  lines: Pick<Line, 'description' | 'period' | 'amountMicros'>[]
+  amountMicros: bigint
+  /** Counts the attempts that were declined, so that a repeated call is told from a new attempt. */
+  declines: number
+}
+
+export type ChargeState = { externalId: string | null } & (
+  | { status: 'open' | 'cancelled' }
+  | { status: 'declined'; reason: string }
+  /** Under a minimum that `collectable` did not know of. Nothing is left at the provider to collect. */
+  | { status: 'too_small' }
+  | { status: 'paid'; payment: ReceivedPayment }
+)
+
+export interface RefundOrder {
+  id: string
+  externalId: string | null
+  paymentExternalId: string | null
+  currency: string
+  amountMicros: bigint
+}
+
+export interface RefundState {
+  externalId: string | null
+  status: 'pending' | 'succeeded' | 'failed'
+  failure: string | null
+}
+
+/** What has happened to a payment since it was made, whoever did it. */
+export interface PaymentHistory {
+  /** `orderId` is null for a refund made at the provider. */
+  refunds: (RefundState & { externalId: string; orderId: string | null; amountMicros: bigint })[]
+  disputes: { externalId: string; amountMicros: bigint; reason: string; status: 'open' | 'won' | 'lost' }[]
+}
+
+/** A page of the provider's on which a person pays. */
+export interface OnlinePayments {
+  openCheckout(order: CheckoutOrder): Promise<{ externalId: string; url: string }>
+  readCheckout(order: CheckoutOrder): Promise<CheckoutState>
+  /** Ends it, unless it has been paid meanwhile. */
+  closeCheckout(order: CheckoutOrder): Promise<CheckoutState>
+  readPayment(externalId: string, currency: string): Promise<PaymentHistory>
+}
+
+/** Charging a saved card, with nobody there. */
+export interface CardPayments {
+  attemptCharge(order: ChargeOrder): Promise<ChargeState>
+  /** Never `declined`: that is the answer to an attempt. */
+  readCharge(order: ChargeOrder): Promise<ChargeState>
+  /** Ends it, unless it has been paid meanwhile. */
+  cancelCharge(order: ChargeOrder): Promise<ChargeState>
+  readCard(payer: Payer): Promise<SavedCard | null>
+  /** The provider's own page for changing cards. */
+  manageCardsUrl(payer: Payer, returnUrl: string): Promise<string>
+}
+
+export interface PaymentProvider {
+  name: string
+  /** As much of an amount as it can take: nothing under its minimum, and nothing finer than its smallest unit. */
+  collectable(micros: bigint, currency: string): bigint
+  /** Makes the refund if it has not been made, and says how it stands. */
+  refund(order: RefundOrder): Promise<RefundState>
+  online: OnlinePayments | null
+  cards: CardPayments | null
+}

@@ -1,0 +1,3 @@
+export function collectableByStripe(micros: bigint, _currency: string): bigint {
+  return micros
+}

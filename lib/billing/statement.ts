@@ -1,0 +1,75 @@
+import { z } from 'zod'
+import { requireLicenseAccess } from '@/lib/licensing/access'
+import { capOf } from '@/lib/licensing/spending-caps'
+import { hasStaffRole } from '@/lib/platform/caller'
+import type { Context } from '@/lib/platform/context'
+import type { Transaction } from '@/lib/platform/database'
+import { timeView } from '@/lib/platform/fields'
+import { toDecimal } from '@/lib/pricing/money'
+import { priceMonth } from '@/lib/pricing/month'
+import { lastMonthOf, partAt, runningAtMs } from '@/lib/pricing/timeline'
+import { loadBooks } from './books'
+import { endOfMonth } from './closing'
+import { draftInvoice } from './draft'
+import { billView, toBillView } from './line-view'
+import { uninvoicedUsageMicros } from './spending'
+import { loadTax } from './tax'
+
+export const chargesView = z
+  .object({
+    license_id: z.string(),
+    currency: z.string(),
+    month_to_date: billView.describe(
+      "The running month's fees and its usage so far. For a pending license, its first month.",
+    ),
+    usage_charges: z.string().describe('What the usage adds to that, after discounts and before tax. Caps go by this.'),
+    spending_cap: z.string().nullable(),
+    credit_left: z
+      .string()
+      .nullable()
+      .describe('Prepaid credit, less the usage not yet invoiced. Null if there is no such thing.'),
+    next_invoice: billView
+      .extend({ closes_at: timeView })
+      .nullable()
+      .describe('If there were no more requests. Null if it would be empty.'),
+    billing_error: z.string().nullable().describe('Why the last attempt to bill it failed. For staff only.'),
+  })
+  .meta({ id: 'Charges' })
+export type ChargesView = z.output<typeof chargesView>
+
+/** All of it from one moment, so that a closing cannot be seen half done. */
+export function readTogether<Result>({ db }: Context, read: (tx: Transaction) => Promise<Result>): Promise<Result> {
+  return db.$transaction(read, { isolationLevel: 'RepeatableRead' })
+}
+
+/** What the license has cost this month, and what its next invoice would say. */
+export async function getCharges(context: Context, licenseId: string): Promise<ChargesView> {
+  const { id, customerId } = await requireLicenseAccess(context, licenseId, 'viewer')
+  const nowMs = context.now()
+  const { license, books, tax } = await readTogether(context, async (tx) => ({
+    license: await tx.license.findUniqueOrThrow({ where: { id } }),
+    books: await loadBooks(tx, id, nowMs),
+    tax: await loadTax(tx, customerId),
+  }))
+  const { timeline, usage, creditMicros } = books
+  const { currency } = timeline
+  const { month, segment } = partAt(timeline, runningAtMs(timeline, nowMs))
+  const isFreeOfCharge = !license.startedAt && (license.trialDays > 0 || license.status === 'ended')
+  const price = priceMonth(timeline, month, usage, nowMs)
+
+  const closesMs = endOfMonth(timeline, month)
+  const cut = { asOfMs: closesMs, usage: { months: month + 1, lastRound: Number.POSITIVE_INFINITY } }
+  const next = license.startedAt ? draftInvoice(books, cut) : null
+  const capMicros = capOf(license)
+  const hasCredit = (segment.price.prepaid || creditMicros !== 0n) && books.closedMonths <= lastMonthOf(timeline)
+  return {
+    license_id: id,
+    currency,
+    month_to_date: toBillView(isFreeOfCharge ? [] : price.lines, currency, tax),
+    usage_charges: toDecimal(price.usageMicros, currency),
+    spending_cap: capMicros === null ? null : toDecimal(capMicros, currency),
+    credit_left: hasCredit ? toDecimal(creditMicros - uninvoicedUsageMicros(books, month), currency) : null,
+    next_invoice: next && { ...toBillView(next.lines, currency, tax), closes_at: new Date(closesMs).toISOString() },
+    billing_error: hasStaffRole(context.caller, 'viewer') ? license.billingError : null,
+  }
+}

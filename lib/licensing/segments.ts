@@ -1,0 +1,117 @@
+import { isDeepStrictEqual } from 'node:util'
+import { DAY_MS } from '@/lib/platform/clock'
+import type { Transaction } from '@/lib/platform/database'
+import { fieldError } from '@/lib/platform/errors'
+import { toMicros } from '@/lib/pricing/money'
+import { isFree, type Price } from '@/lib/pricing/price'
+import { partAt } from '@/lib/pricing/timeline'
+import type { GateChange } from './gate-change'
+import type { LicenseRow } from './license-schemas'
+import { loadLicense } from './licenses'
+import { loadTimeline } from './load-timeline'
+import { entitlementOfLicense, overridesOf, priceOfLicense, type StoredOverrides } from './offer'
+
+// Licensing only writes down which terms hold when. The worker turns that into invoices.
+
+/** Tells the gates, and has the worker look at what the license now owes. */
+export async function touchTerms(step: GateChange, licenseId: string): Promise<void> {
+  await step.tx.license.update({ where: { id: licenseId }, data: { billAt: step.at } })
+  step.touchLicense(licenseId)
+}
+
+/** Anchors the license's months at this moment. */
+export async function beginTimeline(step: GateChange, license: LicenseRow): Promise<void> {
+  const { tx, at } = step
+  const trialEndsAt = license.trialDays > 0 ? new Date(at.getTime() + license.trialDays * DAY_MS) : null
+  await tx.license.update({ where: { id: license.id }, data: { startedAt: at, trialEndsAt } })
+  await tx.usageRound.create({ data: { licenseId: license.id } })
+  await applyTermsFrom(step, license.id, at)
+}
+
+/** Makes the terms on the license's own row hold from `startAt`, which is now or the start of the running part. */
+export async function applyTermsFrom(step: GateChange, licenseId: string, startAt: Date): Promise<void> {
+  const license = await loadLicense(step.tx, licenseId)
+  const isTrial = license.trialEndsAt !== null && license.trialEndsAt > step.at
+  await step.tx.licenseSegment.deleteMany({ where: { licenseId, startAt: { gte: startAt } } })
+  await step.tx.licenseSegment.create({
+    data: {
+      licenseId,
+      startAt,
+      planVersionId: license.planVersionId,
+      overrides: overridesOf(license),
+      isTrial,
+      createdAt: step.at,
+    },
+  })
+  await rewriteFuture(step, licenseId)
+}
+
+/** Writes the segments still to come: the end of a trial, and a scheduled change of plan or version. */
+export async function rewriteFuture(step: GateChange, licenseId: string): Promise<void> {
+  const { tx, at } = step
+  const license = await loadLicense(tx, licenseId)
+  const future = new Map<number, { planVersionId: string; overrides: StoredOverrides }>()
+  const overrides = overridesOf(license)
+  if (license.trialEndsAt)
+    future.set(license.trialEndsAt.getTime(), { planVersionId: license.planVersionId, overrides })
+
+  const scheduled = license.planChanges.filter(({ status }) => status === 'scheduled')
+  // A downgrade is never the later of the two, and leaves the plan whose version was to change.
+  const next = scheduled.find(({ kind }) => kind !== 'new_version') ?? scheduled[0]
+  if (next?.effectiveAt) {
+    const kept = next.planVersion.planId === license.planId ? overrides : {}
+    future.set(next.effectiveAt.getTime(), { planVersionId: next.planVersionId, overrides: kept })
+  }
+
+  await tx.licenseSegment.deleteMany({ where: { licenseId, startAt: { gt: at } } })
+  await tx.licenseSegment.createMany({
+    data: [...future]
+      .filter(([startMs]) => startMs > at.getTime() && license.status !== 'ended')
+      .map(([startMs, terms]) => ({ licenseId, startAt: new Date(startMs), createdAt: at, ...terms })),
+  })
+  await touchTerms(step, licenseId)
+}
+
+/**
+ * New overrides count for the whole running part, so that a quota made hard counts what was already used.
+ * Those that would change what past requests cost begin a new part instead.
+ */
+export async function overrideFromNow(step: GateChange, old: LicenseRow, license: LicenseRow): Promise<void> {
+  const price = priceOfLicense(license)
+  await refuseOtherCurrency(step.tx, license, price, 'price.currency')
+  if (!license.startedAt) return step.touchLicense(license.id)
+
+  const [before, after] = [old, license].map(
+    (one) => entitlementOfLicense(one).quota?.requests ?? Number.POSITIVE_INFINITY,
+  )
+  const addsOverage = (after ?? 0) < (before ?? 0) && toMicros(price.overage_per_1000) > 0n
+  const isRepriced = addsOverage || !isDeepStrictEqual(price, priceOfLicense(old))
+  const nowMs = step.at.getTime()
+  const startMs = isRepriced ? nowMs : partAt(await loadTimeline(step.tx, license.id, nowMs), nowMs).startMs
+  await applyTermsFrom(step, license.id, new Date(startMs))
+}
+
+/** One invoice can hold charges from several of a license's plans, so they must all be in one currency. */
+export async function refuseOtherCurrency(
+  tx: Transaction,
+  license: LicenseRow,
+  price: Price,
+  field: string,
+): Promise<void> {
+  const currency = await boundCurrency(tx, license)
+  if (isFree(price) || currency === null || currency === price.currency) return
+  const message = `This license is billed in ${currency}. To pay in ${price.currency}, end it and take a new one.`
+  throw fieldError(field, message, 'conflict')
+}
+
+/** Null while the license has never cost anything. */
+export async function boundCurrency(tx: Transaction, license: LicenseRow): Promise<string | null> {
+  const licenseId = license.id
+  const invoice = await tx.invoice.findFirst({ where: { licenseId, isSuperseded: false }, select: { currency: true } })
+  if (invoice) return invoice.currency
+  const segments = await tx.licenseSegment.findMany({
+    where: { licenseId },
+    include: { planVersion: { omit: { terms: true } } },
+  })
+  return segments.map(priceOfLicense).find((price) => !isFree(price))?.currency ?? null
+}

@@ -1,0 +1,26 @@
+import type { Period } from './periods'
+import type { Segment } from './timeline'
+
+export const LINE_KINDS = ['base', 'included', 'overage', 'requests', 'bytes', 'discount', 'top_up', 'prepaid'] as const
+export type LineKind = (typeof LINE_KINDS)[number]
+
+/** One row of a quote or an invoice. */
+export interface Line extends Pick<Segment, 'planVersionId'> {
+  /** Names the same charge each time its month is priced. */
+  key: string
+  kind: LineKind
+  description: string
+  /** The arithmetic, in words. */
+  detail: string
+  period: Period | null
+  /** Requests, bytes or started thousands, by kind; otherwise 1. */
+  quantity: number
+  /** For bytes, the price of a GB. */
+  unitMicros: bigint
+  /** A whole number of minor units. */
+  amountMicros: bigint
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US')
+}
