@@ -38,7 +38,9 @@ export interface FormProps {
 
 export async function callAction(action: FormAction, data: FormData): Promise<FormResult> {
   try {
-    return await action(data)
+    const result = await action(data)
+    if (result.ok && result.leaveFor) window.location.assign(result.leaveFor)
+    return result
   } catch (error) {
     unstable_rethrow(error)
     return { ok: false, message: NO_ANSWER, fields: {} }
@@ -69,7 +71,7 @@ export function Form({ action, submit, submitVariant, secondary, resetOnSuccess,
       const result = await callAction(action, data)
       setView(result.ok ? result.view : null)
       setErrors(result.ok ? NO_ERRORS : placeErrors(result, fieldNamesOf(form), data))
-      if (!result.ok) return
+      if (!result.ok || result.leaveFor) return
       if (resetOnSuccess) form.reset()
       if (!result.view) closeDialog?.()
       announce(result)

@@ -10,6 +10,8 @@ export interface Success {
   view?: ReactNode
   /** A path to go to, taking the message along. */
   goTo?: string
+  /** A page of another site to go to, such as a payment provider's. */
+  leaveFor?: string
 }
 
 export interface Failure {

@@ -12,7 +12,7 @@ export async function runAction(work: () => Promise<Success | string>): Promise<
     const outcome = await work()
     const success = typeof outcome === 'string' ? { message: outcome } : outcome
     // The page being left may be that of a record just deleted.
-    if (!success.goTo) refresh()
+    if (!success.goTo && !success.leaveFor) refresh()
     return { ok: true, ...success }
   } catch (error) {
     unstable_rethrow(error)

@@ -6,7 +6,7 @@ import { type ReactNode, useEffect, useState, useTransition } from 'react'
 import { Button } from './button'
 
 /** A refresh that gets no answer makes Next reload the page, onto the browser's own error screen. */
-function isPortalUp(): Promise<boolean> {
+export function isPortalUp(): Promise<boolean> {
   return fetch('/readyz', { cache: 'no-store' }).then(
     (response) => response.ok,
     () => false,

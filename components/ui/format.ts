@@ -53,3 +53,8 @@ export function formatTime(value: string | Date, precision: 'minute' | 'second' 
   const clock = new Date(value).toISOString().slice(11, precision === 'second' ? 19 : 16)
   return `${formatDate(value)}, ${clock} UTC`
 }
+
+/** "18 Dec 2026, 09:30 to 18 Jan 2027, 09:30 UTC". The end is not part of it. */
+export function formatPeriod(start: string | Date, end: string | Date): string {
+  return `${formatTime(start).replace(' UTC', '')} to ${formatTime(end)}`
+}
