@@ -8,12 +8,12 @@ import type { Context } from '@/lib/platform/context'
 import { requestsIn } from '@/lib/pricing/charges'
 import { formatCount } from '@/lib/pricing/line'
 import { formatMicros, formatMoney, toMicros } from '@/lib/pricing/money'
-import { priceMonth, usageByPart } from '@/lib/pricing/month'
+import { usageByPart } from '@/lib/pricing/month'
 import { describePrice, priceFromColumns } from '@/lib/pricing/price'
 import { type Part, partAt, runningAtMs } from '@/lib/pricing/timeline'
 import { loadBooks } from './books'
 import type { Books } from './draft'
-import { uninvoicedUsageMicros } from './spending'
+import { spendingOfCap, spendingOfCredit } from './spending'
 
 interface Alert {
   /** Another period, or another size of limit, has another key, and so gets its own mails. */
@@ -82,9 +82,8 @@ function quotaAlert({ timeline, usage }: Books, part: Part): Alert | null {
 
 function capAlert(books: Books, part: Part, capMicros: bigint | null): Alert | null {
   if (capMicros === null) return null
-  const spentIn = ({ timeline, usage }: Books): bigint => priceMonth(timeline, part.month, usage).usageMicros
-  const spentMicros = spentIn(books)
-  const percent = percentOf(spentMicros, capMicros, isExhausted(books, part, spentIn, capMicros))
+  const { spentMicros, isReached } = spendingOfCap(books, part, capMicros)
+  const percent = percentOf(spentMicros, capMicros, isReached)
   const [spent, cap] = [spentMicros, capMicros].map((micros) => formatMicros(micros, books.timeline.currency))
   const paragraphs = [
     `Its usage has cost ${spent} this month, and the cap is ${cap}.`,
@@ -96,25 +95,13 @@ function capAlert(books: Books, part: Part, capMicros: bigint | null): Alert | n
 function creditAlert(books: Books, part: Part, lastTopUpId: string | undefined): Alert | null {
   if (!part.segment.price.prepaid || !lastTopUpId) return null
   const { creditMicros, timeline } = books
-  const spentIn = (one: Books): bigint => uninvoicedUsageMicros(one, part.month)
-  const spentMicros = spentIn(books)
-  const percent = percentOf(spentMicros, creditMicros, isExhausted(books, part, spentIn, creditMicros))
+  const { spentMicros, isReached } = spendingOfCredit(books, part)
+  const percent = percentOf(spentMicros, creditMicros, isReached)
   const paragraphs = [
     `${formatMicros(creditMicros - spentMicros, timeline.currency)} of it is left.`,
     'A request that it cannot pay for is refused with 402, until you top it up.',
   ]
   return percent && { limitKey: `credit ${lastTopUpId}`, percent, limit: 'its prepaid credit', paragraphs }
-}
-
-/** A limit is seldom met to the cent. It is reached once the next request, at the dearest price used so far, would pass it. */
-function isExhausted(books: Books, part: Part, spentIn: (books: Books) => bigint, limitMicros: bigint): boolean {
-  const [dearest] = books.usage
-    .filter(({ partStartMs }) => partStartMs === part.startMs)
-    .toSorted((one, other) => Number(other.priceMicros - one.priceMicros))
-  if (!dearest) return false
-  const spentMicros = spentIn(books)
-  const withNextMicros = spentIn({ ...books, usage: [...books.usage, { ...dearest, requests: 1, bytes: 0 }] })
-  return withNextMicros > limitMicros || (spentMicros > 0n && spentMicros >= limitMicros)
 }
 
 async function mail(step: Change, license: LicenseRow, { percent, limit, paragraphs }: Alert): Promise<void> {

@@ -7,12 +7,12 @@ import type { Transaction } from '@/lib/platform/database'
 import { timeView } from '@/lib/platform/fields'
 import { toDecimal } from '@/lib/pricing/money'
 import { priceMonth } from '@/lib/pricing/month'
-import { lastMonthOf, partAt, runningAtMs } from '@/lib/pricing/timeline'
+import { lastMonthOf, partAt, periodEndAt, runningAtMs } from '@/lib/pricing/timeline'
 import { loadBooks } from './books'
 import { endOfMonth } from './closing'
 import { draftInvoice } from './draft'
 import { billView, toBillView } from './line-view'
-import { uninvoicedUsageMicros } from './spending'
+import { spendingOfCap, spendingOfCredit } from './spending'
 import { loadTax } from './tax'
 
 export const chargesView = z
@@ -28,6 +28,10 @@ export const chargesView = z
       .string()
       .nullable()
       .describe('Prepaid credit, less the usage not yet invoiced. Null if there is no such thing.'),
+    is_at_cap: z.boolean(),
+    is_out_of_credit: z.boolean(),
+    period_ends_at: timeView.nullable().describe('When a downgrade or a cancellation would take effect.'),
+    discount_ids: z.array(z.string()).describe('Those that count in this month or a later one.'),
     next_invoice: billView
       .extend({ closes_at: timeView })
       .nullable()
@@ -53,7 +57,10 @@ export async function getCharges(context: Context, licenseId: string): Promise<C
   }))
   const { timeline, usage, creditMicros } = books
   const { currency } = timeline
-  const { month, segment } = partAt(timeline, runningAtMs(timeline, nowMs))
+  const part = partAt(timeline, runningAtMs(timeline, nowMs))
+  const { month, segment } = part
+  const isRunning = license.startedAt !== null && license.status !== 'ended'
+  const credit = spendingOfCredit(books, part)
   const isFreeOfCharge = !license.startedAt && (license.trialDays > 0 || license.status === 'ended')
   const price = priceMonth(timeline, month, usage, nowMs)
 
@@ -68,7 +75,13 @@ export async function getCharges(context: Context, licenseId: string): Promise<C
     month_to_date: toBillView(isFreeOfCharge ? [] : price.lines, currency, tax),
     usage_charges: toDecimal(price.usageMicros, currency),
     spending_cap: capMicros === null ? null : toDecimal(capMicros, currency),
-    credit_left: hasCredit ? toDecimal(creditMicros - uninvoicedUsageMicros(books, month), currency) : null,
+    credit_left: hasCredit ? toDecimal(creditMicros - credit.spentMicros, currency) : null,
+    is_at_cap: isRunning && capMicros !== null && spendingOfCap(books, part, capMicros).isReached,
+    is_out_of_credit: isRunning && segment.price.prepaid && credit.isReached,
+    period_ends_at: isRunning ? new Date(periodEndAt(timeline, nowMs)).toISOString() : null,
+    discount_ids: timeline.discounts
+      .filter(({ firstMonth, endMonth }) => endMonth > Math.max(month, firstMonth))
+      .map(({ id }) => id),
     next_invoice: next && { ...toBillView(next.lines, currency, tax), closes_at: new Date(closesMs).toISOString() },
     billing_error: hasStaffRole(context.caller, 'viewer') ? license.billingError : null,
   }

@@ -32,7 +32,7 @@ export function overageOf({ includedRequests }: Part, requests: number): number 
 export function feeCharge({ anchorMs, currency }: Timeline, { startMs, endMs, segment, whole }: FeeSpan): Charge {
   const unitMicros = toMicros(segment.price.base)
   const [spanMs, wholeMs] = [endMs - startMs, whole.endMs - whole.startMs]
-  const days = (spanMs / DAY_MS).toLocaleString('en-US', { maximumFractionDigits: 4 })
+  const days = formatCount(spanMs / DAY_MS)
   const share = spanMs === wholeMs ? 'in advance' : `for ${days} of its ${wholeMs / DAY_MS} days`
   return {
     // From the anchor, because a license's first fee can be invoiced before it starts.

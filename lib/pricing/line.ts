@@ -21,6 +21,8 @@ export interface Line extends Pick<Segment, 'planVersionId'> {
   amountMicros: bigint
 }
 
+const COUNT_FORMAT = new Intl.NumberFormat('en-US', { maximumFractionDigits: 4 })
+
 export function formatCount(count: number): string {
-  return count.toLocaleString('en-US')
+  return COUNT_FORMAT.format(count)
 }

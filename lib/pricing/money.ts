@@ -62,10 +62,21 @@ export function atLeastZero(micros: bigint): bigint {
   return micros > 0n ? micros : 0n
 }
 
+/** Making one takes far longer than using it. */
+const formats = new Map<string, Intl.NumberFormat>()
+
 /** For people: `$2,500.00`, `€0.001`, `CHF 40.00`. It never rounds. */
 export function formatMoney(decimal: string, currency: string): string {
-  const digits = { minimumFractionDigits: currencyDecimals(currency), maximumFractionDigits: DECIMALS }
-  return new Intl.NumberFormat('en-US', { style: 'currency', currency, ...digits }).format(decimal as `${number}`)
+  const format =
+    formats.get(currency) ??
+    new Intl.NumberFormat('en-US', {
+      style: 'currency',
+      currency,
+      minimumFractionDigits: currencyDecimals(currency),
+      maximumFractionDigits: DECIMALS,
+    })
+  formats.set(currency, format)
+  return format.format(decimal as `${number}`)
 }
 
 export function formatMicros(micros: bigint, currency: string): string {

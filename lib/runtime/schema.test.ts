@@ -51,3 +51,19 @@ test('event ids and paths sort by bytes, whatever the locale of the server', asy
     { table_name: 'path_days', column_name: 'path' },
   ])
 })
+
+test('there is one row of billing settings, and so one series of invoice numbers', async () => {
+  expect(await sql('SELECT id, invoices_issued FROM billing_settings')).toEqual([{ id: 1, invoices_issued: 0 }])
+  await expect(sql('INSERT INTO billing_settings (id) VALUES (2)')).rejects.toThrow('billing_settings_one_row')
+})
+
+test("a license has one open change of plan at most, beside the publisher's move to a new version", async () => {
+  const insert = (id: string, kind: string, status: string) =>
+    sql(`SET session_replication_role = replica;
+         INSERT INTO plan_changes (id, license_id, from_version_id, plan_version_id, kind, status, created_at)
+         VALUES ('${id}', 'license', 'old', 'new', '${kind}', '${status}', now())`)
+  await insert('a', 'upgrade', 'done')
+  await insert('b', 'new_version', 'scheduled')
+  await insert('c', 'downgrade', 'scheduled')
+  await expect(insert('d', 'upgrade', 'requested')).rejects.toThrow('plan_changes_one_open')
+})

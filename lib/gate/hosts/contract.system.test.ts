@@ -2,11 +2,13 @@ import { once } from 'node:events'
 import net from 'node:net'
 import { buffer, text } from 'node:stream/consumers'
 import { afterAll, beforeEach, describe, expect, test } from 'vitest'
+import { getCharges } from '@/lib/billing/statement'
 import { createKey, revokeKey, rotateKey } from '@/lib/licensing/key-changes'
 import { putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense, resumeLicense, suspendLicense } from '@/lib/licensing/license-status'
 import { putPlan } from '@/lib/licensing/plan-editing'
 import { putSite } from '@/lib/licensing/sites'
+import { putSpendingCap } from '@/lib/licensing/spending-caps'
 import { DAY_MS } from '@/lib/platform/clock'
 import { freePort } from '@/lib/runtime/ports'
 import { tally, times } from '@/test/gate/client'
@@ -57,6 +59,19 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
     })
     expect(JSON.parse(reply.text).error.docs_url).toBe(`${wayleave.portalUrl}/docs/errors#license_required`)
     expect(origin.seen.length).toBe(before)
+  })
+
+  test('bills each path at its price, and answers 402 at the cap until it is lifted', async () => {
+    const lab = await licenseLab(admin, {
+      price: { per_request: '0.01', paths: [{ path: '/blog/data/', per_request: '0.25' }] },
+    })
+    await putSpendingCap(admin, lab.id, { amount: '0.26' })
+    for (const path of ['/blog/data/a', '/blog/a']) expect((await get(path, lab.auth)).status).toBe(200)
+    expect(await get('/blog/a', lab.auth)).toMatchObject(refusal(402, 'payment_required', 'spending cap of $0.26'))
+    await lab.billedAfter(3)
+    expect((await getCharges(admin, lab.id)).month_to_date.total).toBe('0.26')
+    await putSpendingCap(admin, lab.id, { amount: null })
+    expect((await get('/blog/a', lab.auth)).status).toBe(200)
   })
 
   test('takes a key in either header, or in the query if the site allows, and never lets it travel on', async () => {

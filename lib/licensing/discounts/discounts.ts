@@ -30,6 +30,7 @@ export const discountView = reductionView
   .extend({
     id: z.string(),
     customer_id: z.string(),
+    customer_name: z.string(),
     license_id: z.string().nullable(),
     name: z.string(),
     is_from_code: z.boolean(),
@@ -40,10 +41,13 @@ export const discountView = reductionView
   .meta({ id: 'Discount' })
 export type DiscountView = z.output<typeof discountView>
 
-function toDiscountView(discount: Discount): DiscountView {
+const include = { customer: { select: { name: true } } } as const
+
+function toDiscountView(discount: Prisma.DiscountGetPayload<{ include: typeof include }>): DiscountView {
   return {
     id: discount.id,
     customer_id: discount.customerId,
+    customer_name: discount.customer.name,
     license_id: discount.licenseId,
     name: discount.name,
     is_from_code: discount.codeId !== null,
@@ -82,7 +86,7 @@ export async function grantDiscount(context: Context, input: unknown): Promise<D
       },
     })
     await recordChange(step, discount, 'granted', `Gave ${customer.name} ${describeReduction(discount)}: ${name}.`)
-    return toDiscountView(discount)
+    return toDiscountView({ ...discount, customer })
   })
 }
 
@@ -93,7 +97,7 @@ export async function endDiscount(context: Context, discountId: string): Promise
     const old = await step.tx.discount.findUnique({ where: { id: lookupKey(discountId) }, include: { customer: true } })
     if (!old) throw new WayleaveError('not_found', 'There is no such discount.')
     if (old.endedAt) return toDiscountView(old)
-    const discount = await step.tx.discount.update({ where: { id: old.id }, data: { endedAt: step.at } })
+    const discount = await step.tx.discount.update({ where: { id: old.id }, data: { endedAt: step.at }, include })
     await recordChange(step, discount, 'ended', `Ended the discount ${old.name} of ${old.customer.name}.`)
     return toDiscountView(discount)
   })
@@ -108,7 +112,7 @@ export async function applyDiscountCode(context: Context, licenseId: string, inp
     const license = await loadCurrentLicense(step, id)
     if (license.status === 'ended') throw new WayleaveError('conflict', 'This license has ended.')
     const discountId = await redeemCode(step, license, code)
-    return toDiscountView(await step.tx.discount.findUniqueOrThrow({ where: { id: discountId } }))
+    return toDiscountView(await step.tx.discount.findUniqueOrThrow({ where: { id: discountId }, include }))
   })
 }
 
@@ -117,10 +121,10 @@ export async function listDiscounts({ db, caller }: Context, input?: unknown): P
   const query = parseQuery(discountQuery, input)
   const where: Prisma.DiscountWhereInput = {
     customerId: visibleCustomers(caller, query.customer_id),
-    ...(query.search && { name: containing(query.search) }),
+    ...(query.search && { OR: [{ name: containing(query.search) }, { customer: { name: containing(query.search) } }] }),
   }
   return mapList(
-    await readList(query, { table: db.discount, where, find: (page) => db.discount.findMany(page) }),
+    await readList(query, { table: db.discount, where, find: (page) => db.discount.findMany({ ...page, include }) }),
     toDiscountView,
   )
 }
