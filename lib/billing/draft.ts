@@ -151,11 +151,9 @@ function differences(due: readonly Line[], invoiced: readonly InvoicedLine[], cu
         ? `${line.detail} in all`
         : `${line.detail}: ${inAll} in all, less ${already} on earlier invoices`
     const difference = { ...line, detail, quantity, amountMicros }
-    return [
-      line.kind === 'base' && amountMicros < 0n
-        ? { ...difference, description: `${line.description}, unused time`, period: null }
-        : difference,
-    ]
+    if (line.kind !== 'base') return [difference]
+    const why = line.unitMicros === earlier.at(-1)?.unitMicros ? 'unused time' : 'new price'
+    return [{ ...difference, description: `${line.description}, ${why}`, period: null }]
   })
 }
 

@@ -212,3 +212,17 @@ test('a negotiated price counts from now, and other overrides leave a prepaid ye
   expect((await invoicesOf(lab)).map(amountsOf)).toEqual([['base 730.00'], ['requests 1.00', 'requests 0.50']])
   await expect(putOverrides(admin, id, { price: { base: '1', currency: 'EUR' } })).rejects.toThrow('billed in USD')
 })
+
+test('a lower negotiated price covers the whole running month and adds no overage; a higher one starts now', async () => {
+  const { admin, lab, id, crawl, work, latestInvoice } = await newCustomer()
+  await crawl(lab, 2000, { at: '2030-02-02T00:00:00Z' })
+  await putOverrides(admin, id, { price: { ...BASIC.price, base: '140' } })
+  await work()
+  expect((await latestInvoice(lab)).lines).toMatchObject([
+    { description: 'Standard: base fee, new price', amount: '-140.00' },
+  ])
+  expect((await getUsage(admin, id)).overage_requests).toBe(0)
+  await putOverrides(admin, id, {})
+  await work()
+  expect(amountsOf(await latestInvoice(lab))).toEqual(['base -105.00', 'base 210.00'])
+})

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Transaction } from '@/lib/platform/database'
 import { fieldError } from '@/lib/platform/errors'
@@ -73,22 +72,28 @@ export async function rewriteFuture(step: GateChange, licenseId: string): Promis
 }
 
 /**
- * New overrides count for the whole running part, so that a quota made hard counts what was already used.
- * Those that would change what past requests cost begin a new part instead.
+ * New overrides count for the whole running part, so that a quota made hard counts what was already used, and a
+ * lower price does not cut the quota in two. Those that would make the past dearer begin a new part instead.
  */
 export async function overrideFromNow(step: GateChange, old: LicenseRow, license: LicenseRow): Promise<void> {
-  const price = priceOfLicense(license)
-  await refuseOtherCurrency(step.tx, license, price, 'price.currency')
+  await refuseOtherCurrency(step.tx, license, priceOfLicense(license), 'price.currency')
   if (!license.startedAt) return step.touchLicense(license.id)
-
-  const [before, after] = [old, license].map(
-    (one) => entitlementOfLicense(one).quota?.requests ?? Number.POSITIVE_INFINITY,
-  )
-  const addsOverage = (after ?? 0) < (before ?? 0) && toMicros(price.overage_per_1000) > 0n
-  const isRepriced = addsOverage || !isDeepStrictEqual(price, priceOfLicense(old))
   const nowMs = step.at.getTime()
-  const startMs = isRepriced ? nowMs : partAt(await loadTimeline(step.tx, license.id, nowMs), nowMs).startMs
+  const startMs = makesPastDearer(old, license)
+    ? nowMs
+    : partAt(await loadTimeline(step.tx, license.id, nowMs), nowMs).startMs
   await applyTermsFrom(step, license.id, new Date(startMs))
+}
+
+/** A request's own price is written on its event, so changing that one alters nothing in the past. */
+function makesPastDearer(old: LicenseRow, license: LicenseRow): boolean {
+  const [from, to] = [priceOfLicense(old), priceOfLicense(license)]
+  const quotaOf = (one: LicenseRow): number => entitlementOfLicense(one).quota?.requests ?? Number.POSITIVE_INFINITY
+  return (
+    (from.interval !== to.interval && toMicros(to.base) > 0n) ||
+    (['base', 'overage_per_1000', 'per_gb'] as const).some((part) => toMicros(to[part]) > toMicros(from[part])) ||
+    (quotaOf(license) < quotaOf(old) && toMicros(to.overage_per_1000) > 0n)
+  )
 }
 
 /** One invoice can hold charges from several of a license's plans, so they must all be in one currency. */
