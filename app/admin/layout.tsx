@@ -1,6 +1,8 @@
 import {
+  Banknote,
   Building2,
   ChartColumn,
+  ClipboardCheck,
   FileSignature,
   Globe,
   History,
@@ -8,10 +10,13 @@ import {
   KeyRound,
   LayoutDashboard,
   Mail,
+  ReceiptText,
   ScrollText,
   Settings,
   SquareTerminal,
   Tags,
+  TicketPercent,
+  TrendingUp,
   Users,
 } from 'lucide-react'
 import type { ReactNode } from 'react'
@@ -19,7 +24,7 @@ import { requireSetupDone } from '@/app/setup/guard'
 import { type NavGroup, SidebarShell } from '@/components/shell/sidebar-shell'
 import { requireStaffPage } from '@/lib/identity/request-context'
 import { signOutAction } from '@/lib/identity/session-actions'
-import { listLicenses } from '@/lib/licensing/licenses'
+import { loadWaitingRequests } from './waiting-requests'
 
 function navigation(waitingRequests: number): NavGroup[] {
   return [
@@ -37,7 +42,22 @@ function navigation(waitingRequests: number): NavGroup[] {
         { href: '/admin/customers', label: 'Customers', icon: Building2 },
         { href: '/admin/licenses', label: 'Licenses', icon: FileSignature },
         { href: '/admin/keys', label: 'Keys', icon: KeyRound },
+        { href: '/admin/audits', label: 'Contract audits', icon: ClipboardCheck },
+      ],
+    },
+    {
+      label: 'Money',
+      items: [
+        { href: '/admin/revenue', label: 'Revenue', icon: TrendingUp },
+        { href: '/admin/invoices', label: 'Invoices', icon: ReceiptText },
+        { href: '/admin/payments', label: 'Payments', icon: Banknote },
+      ],
+    },
+    {
+      label: 'Your offer',
+      items: [
         { href: '/admin/plans', label: 'Plans', icon: Tags },
+        { href: '/admin/discounts', label: 'Discounts', icon: TicketPercent },
         { href: '/admin/sites', label: 'Sites', icon: Globe },
       ],
     },
@@ -58,7 +78,7 @@ export default async function AdminLayout({ children }: { children: ReactNode })
   const context = await requireStaffPage()
   await requireSetupDone(context)
   const { name, email, staffRole, memberships } = context.caller
-  const waiting = await listLicenses(context, { status: 'pending', limit: 1 })
+  const waiting = await loadWaitingRequests(context)
   return (
     <SidebarShell
       home="/admin"

@@ -1,17 +1,19 @@
 import type { Task } from '@/components/admin/task-list'
 import { formatCount } from '@/components/ui/format'
-import { listLicenses } from '@/lib/licensing/licenses'
 import { listPublicPlans } from '@/lib/licensing/plans'
 import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
 import { listSites } from '@/lib/licensing/sites'
 import type { Context } from '@/lib/platform/context'
 import { listOutbox } from '@/lib/platform/outbox-list'
 import { MAX_PAGE_SIZE } from '@/lib/platform/paging'
+import { loadMoneyTasks } from './money-to-do'
+import { loadWaitingRequests } from './waiting-requests'
 
 /** What needs the publisher, most pressing first. */
 export async function loadTasks(context: Context): Promise<Task[]> {
-  const [pending, sites, plans, unsent] = await Promise.all([
-    listLicenses(context, { status: 'pending', limit: 1 }),
+  const [waiting, money, sites, plans, unsent] = await Promise.all([
+    loadWaitingRequests(context),
+    loadMoneyTasks(context),
     listSites(context, { limit: MAX_PAGE_SIZE }),
     listPublicPlans(context, { limit: 1 }),
     listOutbox(context, { status: 'waiting' }),
@@ -22,12 +24,13 @@ export async function loadTasks(context: Context): Promise<Task[]> {
   const mailError = unsent.data.find((message) => message.last_error)?.last_error
 
   const tasks: (Task | false | null | undefined)[] = [
-    pending.data[0] && {
-      title: `${formatCount(pending.total, 'license request')} to answer`,
-      detail: `The latest is from ${pending.data[0].customer_name}, for ${pending.data[0].plan_name}.`,
+    waiting.latest && {
+      title: `${formatCount(waiting.total, 'license request')} to answer`,
+      detail: `The latest is from ${waiting.latest.customer_name}, for ${waiting.latest.plan_name}.`,
       href: '/admin/requests',
       isUrgent: true,
     },
+    ...money,
     context.mailer && mailError
       ? { title: 'Mail is not going out', detail: mailError, href: '/admin/outbox', isUrgent: true }
       : null,
@@ -51,5 +54,5 @@ export async function loadTasks(context: Context): Promise<Task[]> {
       href: '/admin/outbox',
     },
   ]
-  return tasks.filter((task) => !!task)
+  return tasks.filter((task) => !!task).toSorted((one, other) => Number(!one.isUrgent) - Number(!other.isUrgent))
 }

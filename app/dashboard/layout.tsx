@@ -1,13 +1,16 @@
 import {
   BookOpen,
   ChartColumn,
+  ClipboardCheck,
   FlaskConical,
   KeyRound,
   LayoutDashboard,
+  ReceiptText,
   ScrollText,
   Settings,
   Tags,
   Users,
+  Wallet,
 } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { LabSwitch } from '@/components/dashboard/lab-switch'
@@ -22,6 +25,7 @@ const NAV: NavGroup[] = [
       { href: '/dashboard', label: 'Overview', icon: LayoutDashboard },
       { href: '/dashboard/licenses', label: 'Licenses and keys', icon: KeyRound },
       { href: '/dashboard/plans', label: 'Plans', icon: Tags },
+      { href: '/dashboard/audits', label: 'Audits', icon: ClipboardCheck },
       { href: '/dashboard/team', label: 'Team', icon: Users },
       { href: '/dashboard/settings', label: 'Settings', icon: Settings },
     ],
@@ -31,6 +35,13 @@ const NAV: NavGroup[] = [
     items: [
       { href: '/dashboard/usage', label: 'Usage', icon: ChartColumn },
       { href: '/dashboard/requests', label: 'Requests', icon: ScrollText },
+    ],
+  },
+  {
+    label: 'Money',
+    items: [
+      { href: '/dashboard/billing', label: 'Billing', icon: Wallet },
+      { href: '/dashboard/invoices', label: 'Invoices', icon: ReceiptText },
     ],
   },
   {

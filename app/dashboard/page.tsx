@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { UnpaidNotice } from '@/components/billing/unpaid-notice'
 import { LicensesTable } from '@/components/dashboard/licenses-table'
 import { NextStep } from '@/components/dashboard/next-step'
 import { RecentRefusals } from '@/components/dashboard/recent-refusals'
@@ -33,6 +34,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
   return (
     <>
       <PageHeader title="Overview" description={customer.name} actions={<AutoRefresh />} />
+      <UnpaidNotice context={context} customerId={customer.id} />
       <NextStep context={context} customerId={customer.id} licenses={licenses.data} />
       {live.length > 0 && (
         <Card

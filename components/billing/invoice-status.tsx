@@ -1,8 +1,11 @@
 import type { ReactNode } from 'react'
 import { Badge, type Tone } from '@/components/ui/badge'
+import type { Filter } from '@/components/ui/list-toolbar'
+import type { Query } from '@/components/ui/query'
+import { optionsOf } from '@/components/ui/select'
 import type { InvoiceView } from '@/lib/billing/invoices/schemas'
 
-export const INVOICE_STATUS_LABELS = { open: 'Open', paid: 'Paid', carried: 'Carried forward', void: 'Void' }
+const INVOICE_STATUS_LABELS = { open: 'Open', paid: 'Paid', carried: 'Carried forward', void: 'Void' }
 const TONES: Record<InvoiceView['status'], Tone> = {
   open: 'warning',
   paid: 'success',
@@ -22,4 +25,16 @@ export const INVOICE_KIND_LABELS: Record<InvoiceView['kind'], string> = {
 export function InvoiceStatusBadge({ invoice }: { invoice: InvoiceView }): ReactNode {
   if (invoice.is_overdue) return <Badge tone="danger">Overdue</Badge>
   return <Badge tone={TONES[invoice.status]}>{INVOICE_STATUS_LABELS[invoice.status]}</Badge>
+}
+
+export const INVOICE_STATUS_FILTER: Filter = {
+  name: 'status',
+  label: 'Status',
+  all: 'Any status',
+  options: optionsOf({ ...INVOICE_STATUS_LABELS, overdue: 'Overdue' }),
+}
+
+/** The menu has overdue among the statuses, where the API has a flag for it. */
+export function toInvoiceQuery(query: Query): Query {
+  return query.status === 'overdue' ? { ...query, status: 'open', overdue: 'true' } : query
 }

@@ -10,13 +10,19 @@ import type { Side } from './side'
 interface InvoicesTableProps {
   invoices: InvoiceView[]
   side: Side
+  label?: string
   showsCustomer?: boolean
 }
 
-export function InvoicesTable({ invoices, side, showsCustomer = false }: InvoicesTableProps): ReactNode {
+export function InvoicesTable({
+  invoices,
+  side,
+  label = 'Invoices',
+  showsCustomer = false,
+}: InvoicesTableProps): ReactNode {
   return (
     <Table
-      label="Invoices"
+      label={label}
       rows={invoices}
       rowKey={(invoice) => invoice.id}
       columns={[

@@ -40,7 +40,7 @@ export async function SidebarShell({
         <BrandLink brand={brand} href={home} caption={caption} />
         {aboveNav}
       </div>
-      <nav aria-label="Main" className="flex flex-1 flex-col gap-4 overflow-y-auto px-3 py-2">
+      <nav aria-label="Main" className="flex flex-1 flex-col gap-3 overflow-y-auto px-3 py-2">
         {nav.map((group) => (
           <NavList key={group.items[0]?.href} group={group} home={home} />
         ))}
@@ -81,7 +81,7 @@ function NavList({ group, home }: { group: NavGroup; home: string }): ReactNode 
             <NavLink
               href={href}
               exact={href === home}
-              className="group flex h-8 items-center gap-2.5 rounded-md px-2.5 hover:bg-sunken aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent"
+              className="group flex h-8 items-center lg:h-7 gap-2.5 rounded-md px-2.5 hover:bg-sunken aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent"
             >
               <Icon className="text-muted group-aria-[current]:text-accent" />
               {label}

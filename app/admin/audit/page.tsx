@@ -21,7 +21,18 @@ const SUBJECTS = optionsOf({
   license: 'Licenses',
   key: 'Keys',
   customer: 'Customers',
-  plan: 'Plans',
+  'plan.': 'Plans',
+  plan_change: 'Changes of plan',
+  discount: 'Discounts',
+  invoice: 'Invoices',
+  checkout: 'Checkouts',
+  payment: 'Payments',
+  refund: 'Refunds',
+  dispute: 'Disputes',
+  credit_note: 'Credit notes',
+  'credit.': 'Prepaid credit',
+  balance: 'Balances',
+  audit: 'Contract audits',
   site: 'Sites',
   user: 'Accounts',
   staff: 'Staff',
@@ -29,6 +40,7 @@ const SUBJECTS = optionsOf({
   invitation: 'Invitations',
   token: 'API tokens',
   publisher: 'Settings',
+  billing_settings: 'Billing settings',
 })
 
 export default async function AuditPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {

@@ -6,7 +6,6 @@ import { Form } from '@/components/forms/form'
 import { Card, CardColumns } from '@/components/ui/card'
 import { CopyText } from '@/components/ui/code'
 import { Description, DescriptionList } from '@/components/ui/description-list'
-import { PageHeader } from '@/components/ui/page-header'
 import { LOGO_TYPES, MAX_LOGO_BYTES } from '@/lib/licensing/logo'
 import { findPublisher } from '@/lib/licensing/publisher'
 import { panelPage } from '../panel-page'
@@ -22,9 +21,8 @@ export default async function SettingsPage(): Promise<ReactNode> {
   const logoUrl = publisher?.logo_url
   return (
     <>
-      <PageHeader title="Settings" description="The public pages and the labs’ dashboard carry your name and logo." />
       <CardColumns>
-        <Card title="Publisher">
+        <Card title="Publisher" description="The public pages and the labs’ dashboard carry your name and logo.">
           {canEdit ? (
             <Form action={savePublisherAction} submit="Save details">
               <TextField name="name" label="Name" defaultValue={publisher?.name} />

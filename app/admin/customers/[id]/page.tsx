@@ -1,6 +1,8 @@
 import { FileSignature } from 'lucide-react'
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
+import { BalanceCard } from '@/components/billing/balance-card'
+import { InvoicesCard } from '@/components/billing/invoices-card'
 import { CustomerPeople } from '@/components/identity/customer-people'
 import { TopPaths } from '@/components/traffic/top-paths'
 import { TrafficChart } from '@/components/traffic/traffic-chart'
@@ -11,12 +13,15 @@ import { EmptyState } from '@/components/ui/empty-state'
 import { List } from '@/components/ui/list'
 import { PageHeader } from '@/components/ui/page-header'
 import { orBadFilter, orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
+import { getBillingProfile } from '@/lib/billing/profile'
 import { trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
 import { getCustomer } from '@/lib/licensing/customers'
 import { listLicenses } from '@/lib/licensing/licenses'
 import { GrantDialog } from '../../licenses/grant-dialog'
 import { LicensesTable, STATUS_FILTER } from '../../licenses/licenses-table'
 import { panelPage } from '../../panel-page'
+import { BalanceDialog } from '../balance-dialog'
+import { BillingCard } from '../billing-card'
 import { CustomerDialog } from '../customer-dialog'
 
 export const metadata: Metadata = { title: 'Customer' }
@@ -31,7 +36,8 @@ export default async function CustomerPage({
   const { context, canEdit } = await panelPage()
   const customer = await orNotFound(getCustomer(context, (await params).id))
   const scope = { customer_id: customer.id }
-  const [traffic, paths] = await Promise.all([
+  const [profile, traffic, paths] = await Promise.all([
+    getBillingProfile(context, customer.id),
     trafficByDay(context, scope),
     orBadFilter(trafficByPath(context, { ...scope, limit: 8 })),
   ])
@@ -64,6 +70,7 @@ export default async function CustomerPage({
         actions={
           <>
             {linkTo('keys', 'Keys')}
+            {linkTo('payments', 'Payments')}
             {linkTo('audit', 'History')}
           </>
         }
@@ -78,6 +85,21 @@ export default async function CustomerPage({
       >
         {(licenses) => <LicensesTable context={context} licenses={licenses} />}
       </List>
+      <InvoicesCard context={context} side="admin" customerId={customer.id} />
+      <CardColumns>
+        <BillingCard
+          profile={profile}
+          name={customer.name}
+          offersCards={Boolean(context.config.stripe)}
+          canEdit={canEdit}
+        />
+        <BalanceCard
+          context={context}
+          profile={profile}
+          side="admin"
+          control={canEdit && <BalanceDialog context={context} customerId={customer.id} size="sm" />}
+        />
+      </CardColumns>
       <CardColumns>
         <Card title={`Last ${traffic.days.length} days`} actions={linkTo('ledger', 'Open in the ledger')}>
           <TrafficChart traffic={traffic} />

@@ -1,0 +1,60 @@
+import type { Metadata } from 'next'
+import Link from 'next/link'
+import type { ReactNode } from 'react'
+import { CreditNotesCard } from '@/components/billing/credit-notes-card'
+import { InvoiceSheet } from '@/components/billing/invoice-sheet'
+import { InvoiceStanding } from '@/components/billing/invoice-standing'
+import { INVOICE_KIND_LABELS, InvoiceStatusBadge } from '@/components/billing/invoice-status'
+import { PaymentsTable } from '@/components/billing/payments-table'
+import { ButtonLink } from '@/components/ui/button'
+import { Card } from '@/components/ui/card'
+import { CopyText } from '@/components/ui/code'
+import { PageHeader } from '@/components/ui/page-header'
+import { orNotFound } from '@/components/ui/query'
+import { getInvoice } from '@/lib/billing/invoices/invoices'
+import { panelPage } from '../../panel-page'
+import { RefundDialog } from '../../payments/refund-dialog'
+import { InvoiceControls } from '../invoice-controls'
+
+export const metadata: Metadata = { title: 'Invoice' }
+
+export default async function InvoicePage({ params }: { params: Promise<{ id: string }> }): Promise<ReactNode> {
+  const { context, canEdit } = await panelPage()
+  const invoice = await orNotFound(getInvoice(context, (await params).id))
+  const { id, number, kind, customer_id, customer_name, payments } = invoice
+  return (
+    <>
+      <PageHeader
+        title={number}
+        badge={<InvoiceStatusBadge invoice={invoice} />}
+        description={
+          <>
+            <Link className="link" prefetch={false} href={`/admin/customers/${customer_id}`}>
+              {customer_name}
+            </Link>{' '}
+            · {INVOICE_KIND_LABELS[kind]} · <CopyText value={id} label="invoice id" />
+          </>
+        }
+        back={{ href: '/admin/invoices', label: 'Invoices' }}
+        actions={
+          <>
+            <ButtonLink href={`/admin/audit?subject_id=${id}`}>History</ButtonLink>
+            {canEdit && <InvoiceControls invoice={invoice} />}
+          </>
+        }
+      />
+      <InvoiceStanding invoice={invoice} side="admin" nowMs={context.now()} />
+      <InvoiceSheet invoice={invoice} side="admin" />
+      {payments.length > 0 && (
+        <Card flush title="Payments">
+          <PaymentsTable
+            payments={payments}
+            side="admin"
+            control={(payment) => canEdit && <RefundDialog payment={payment} />}
+          />
+        </Card>
+      )}
+      <CreditNotesCard notes={invoice.credit_notes} />
+    </>
+  )
+}

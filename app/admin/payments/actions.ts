@@ -1,0 +1,32 @@
+'use server'
+
+import { refresh } from 'next/cache'
+import { requireAmount } from '@/components/billing/read-money'
+import { readChecked, readText } from '@/components/forms/read'
+import type { FormResult } from '@/components/forms/result'
+import { runAction } from '@/components/forms/run-action'
+import { getPayment } from '@/lib/billing/payments/payments'
+import { refundPayment } from '@/lib/billing/payments/refunds'
+import { requestContext } from '@/lib/identity/request-context'
+import { WayleaveError } from '@/lib/platform/errors'
+import { formatMoney } from '@/lib/pricing/money'
+
+export async function refundAction(paymentId: string, data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    const { currency } = await getPayment(context, paymentId)
+    const amount = requireAmount(data, 'amount', currency)
+    const { refunds } = await refundPayment(context, paymentId, {
+      amount,
+      reason: readText(data, 'reason'),
+      from_balance: readChecked(data, 'from_balance'),
+    })
+    const refund = refunds.at(-1)
+    if (refund?.status === 'failed') {
+      refresh()
+      throw new WayleaveError('conflict', `The refund failed. ${refund.failure ?? ''}`)
+    }
+    const money = formatMoney(amount, currency)
+    return refund?.status === 'succeeded' ? `Refunded ${money}.` : `The refund of ${money} is under way.`
+  })
+}

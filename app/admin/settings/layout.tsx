@@ -1,0 +1,21 @@
+import type { ReactNode } from 'react'
+import { PageHeader } from '@/components/ui/page-header'
+import { LinkTabs } from '@/components/ui/tabs'
+
+const TABS = [
+  { label: 'Publisher', href: '/admin/settings' },
+  { label: 'Billing', href: '/admin/settings/billing' },
+  { label: 'Stripe', href: '/admin/settings/stripe' },
+]
+
+export default function SettingsLayout({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <>
+      <div className="flex flex-col gap-2">
+        <PageHeader title="Settings" />
+        <LinkTabs label="Settings" tabs={TABS} />
+      </div>
+      {children}
+    </>
+  )
+}

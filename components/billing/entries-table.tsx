@@ -1,0 +1,37 @@
+import Link from 'next/link'
+import type { ReactNode } from 'react'
+import { Table } from '@/components/ui/table'
+import { Time } from '@/components/ui/time'
+import type { EntryView } from '@/lib/billing/adjustments'
+import { formatMoney } from '@/lib/pricing/money'
+import type { Side } from './side'
+
+/** The changes to a balance, or to prepaid credit. */
+export function EntriesTable({ label, entries, side }: { label: string; entries: EntryView[]; side: Side }): ReactNode {
+  return (
+    <Table
+      label={label}
+      rows={entries}
+      rowKey={(entry) => entry.id}
+      columns={[
+        {
+          header: 'Change',
+          cell: ({ description, invoice_id }) =>
+            invoice_id ? (
+              <Link className="row-link" prefetch={false} href={`/${side}/invoices/${invoice_id}`}>
+                {description}
+              </Link>
+            ) : (
+              description
+            ),
+        },
+        { header: 'Date (UTC)', cell: ({ created_at }) => <Time value={created_at} precision="day" /> },
+        {
+          header: 'Amount',
+          kind: 'number',
+          cell: ({ amount, currency }) => `${amount.startsWith('-') ? '' : '+'}${formatMoney(amount, currency)}`,
+        },
+      ]}
+    />
+  )
+}
