@@ -1,6 +1,7 @@
 import { Wrench } from 'lucide-react'
 import Link from 'next/link'
 import type { ReactNode } from 'react'
+import { CalculatorSection } from '@/components/public/calculator-section'
 import { PlanGrid } from '@/components/public/plan-grid'
 import { Button, ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
@@ -51,6 +52,7 @@ export default async function PlansPage({ searchParams }: { searchParams: Search
         context={context}
         query={await readQuery(searchParams)}
         empty={publisher?.is_set_up ? undefined : <NotSetUp />}
+        below={(plans) => <CalculatorSection plans={plans} />}
         action={({ slug, name }) => {
           const label = <span className="truncate">Choose {name}</span>
           return isStaffOnly ? (

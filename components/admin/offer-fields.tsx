@@ -1,12 +1,13 @@
 import type { ReactNode } from 'react'
-import { CheckboxGroup } from '@/components/forms/choices'
+import { CheckboxField, CheckboxGroup } from '@/components/forms/choices'
 import { FieldRow, SelectField, SelectOrOther, TextAreaField, TextField } from '@/components/forms/fields'
 import type { Offer, OfferPart } from '@/components/licensing/plan-summary'
 import { USE_WORDS } from '@/components/licensing/uses'
 import { Code } from '@/components/ui/code'
 import { formatNumber } from '@/components/ui/format'
 import { optionsOf } from '@/components/ui/select'
-import { amountForForm } from '@/lib/pricing/typed-amount'
+import { ContractFields } from './contract-fields'
+import { PriceFields } from './price-fields'
 
 export interface OfferFieldProps {
   offer: Offer
@@ -76,7 +77,7 @@ export const OFFER_FIELDS: Record<OfferPart, (props: OfferFieldProps) => ReactNo
       </SelectOrOther>
     </FieldRow>
   ),
-  quota: ({ offer: { quota } }) => (
+  quota: ({ offer: { quota } }) => (<>
     <FieldRow>
       <TextField
         name="quota.requests"
@@ -93,35 +94,8 @@ export const OFFER_FIELDS: Record<OfferPart, (props: OfferFieldProps) => ReactNo
         defaultValue={quota?.on_exceed}
       />
     </FieldRow>
+<CheckboxField name="quota.roll_over" label="Roll over unused requests" defaultChecked={quota?.roll_over} hint="They can be used in the next month, and then lapse." /></>
   ),
-  price: ({ offer: { price } }) => (
-    <>
-      <FieldRow>
-        <AmountField name="price.base" label="Base fee" amount={price.base} />
-        <SelectField
-          name="price.interval"
-          label="Charged"
-          options={optionsOf({ month: 'Monthly', year: 'Yearly' })}
-          defaultValue={price.interval}
-        />
-        <TextField name="price.currency" label="Currency" defaultValue={price.currency} autoCapitalize="characters" />
-      </FieldRow>
-      <FieldRow>
-        <AmountField name="price.overage_per_1000" label="Per 1,000 over quota" amount={price.overage_per_1000} />
-        <AmountField name="price.per_request" label="Per request" amount={price.per_request} />
-        <AmountField name="price.per_gb" label="Per GB" amount={price.per_gb} />
-      </FieldRow>
-    </>
-  ),
-}
-
-function AmountField({ amount, ...field }: { name: string; label: string; amount: string }): ReactNode {
-  return (
-    <TextField
-      {...field}
-      inputMode="decimal"
-      placeholder="0"
-      defaultValue={Number(amount) === 0 ? '' : amountForForm(amount)}
-    />
-  )
+  price: PriceFields,
+  contract: ContractFields,
 }

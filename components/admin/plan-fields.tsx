@@ -2,9 +2,9 @@ import type { ReactNode } from 'react'
 import { RadioGroup } from '@/components/forms/choices'
 import { FieldRow, TextAreaField, TextField } from '@/components/forms/fields'
 import { FormSection } from '@/components/forms/form-section'
-import { readOptional, readText } from '@/components/forms/read'
+import { readOptional, readText, readWholeNumber } from '@/components/forms/read'
 import { OFFER_PARTS } from '@/components/licensing/plan-summary'
-import type { PlanInput, planInput } from '@/lib/licensing/plan-schemas'
+import { MAX_TRIAL_DAYS, type PlanInput, type planInput } from '@/lib/licensing/plan-schemas'
 import { OFFER_FIELDS as Offer, type OfferFieldProps } from './offer-fields'
 import { readOffer } from './read-offer'
 import { SlugField } from './slug-field'
@@ -18,7 +18,7 @@ const APPROVALS = [
   {
     value: 'auto',
     label: 'Automatic',
-    hint: 'If the plan is free and the lab’s e-mail address is verified. Other requests wait.',
+    hint: 'For a lab with a verified e-mail address. It pays the first fee or saves a card. If it can do neither and could run up a bill, it waits for you.',
   },
 ]
 
@@ -53,6 +53,11 @@ export function PlanFields({ plan, sites, asksForSlug }: PlanFieldsProps): React
       </FormSection>
       <FormSection title="Price" description="The parts add up. Leave them all blank for a free plan.">
         <Offer.price {...part} />
+        <TextField name="trial_days" label="Trial in days" optional inputMode="numeric" defaultValue={plan.trial_days || ''}
+          hint={`Up to ${MAX_TRIAL_DAYS}. A lab gets one trial, on whichever plan. Nothing is charged in it, so the quota is a hard limit.`} />
+      </FormSection>
+      <FormSection title="Contract" description="What the gate cannot enforce. These go into each license’s agreement.">
+        <Offer.contract {...part} />
       </FormSection>
       <FormSection
         title="Terms"
@@ -75,11 +80,13 @@ export function PlanFields({ plan, sites, asksForSlug }: PlanFieldsProps): React
   )
 }
 
-export function readPlan(data: FormData): Partial<Record<keyof PlanInput, unknown>> {
+/** Saving replaces the whole plan, so the type demands every field that the API knows. */
+export function readPlan(data: FormData): Record<keyof PlanInput, unknown> {
   return {
     name: readText(data, 'name'),
     description: readText(data, 'description'),
     ...readOffer(data, OFFER_PARTS),
+    trial_days: readWholeNumber(data, 'trial_days'),
     terms: readText(data, 'terms'),
     listing: readOptional(data, 'listing'),
     approval: readOptional(data, 'approval'),

@@ -4,12 +4,15 @@ import { Code } from '@/components/ui/code'
 import { Description, DescriptionList } from '@/components/ui/description-list'
 import { formatCount, formatRate } from '@/components/ui/format'
 import { Subline } from '@/components/ui/table'
+import type { Contract } from '@/lib/licensing/contract'
 import type { EntitlementView } from '@/lib/licensing/offer'
-import { describePrice, type Price } from '@/lib/pricing/price'
+import { toMicros } from '@/lib/pricing/money'
+import { chargesForUsage, describePrice, isFree, type Price } from '@/lib/pricing/price'
+import { describeContract } from './contract-words'
 import { USE_WORDS } from './uses'
 
 /** What a plan sells. Each part can be overridden for one license. */
-export type Offer = EntitlementView & { price: Price }
+export type Offer = EntitlementView & { price: Price; contract: Contract }
 export type OfferPart = keyof Offer
 
 export const OFFER_LABELS: Record<OfferPart, string> = {
@@ -20,6 +23,7 @@ export const OFFER_LABELS: Record<OfferPart, string> = {
   allowed_paths: 'Allowed paths',
   forbidden_paths: 'Forbidden paths',
   uses: 'Uses',
+  contract: 'Contract',
 }
 export const OFFER_PARTS = Object.keys(OFFER_LABELS) as OfferPart[]
 
@@ -27,9 +31,22 @@ export function priceText(price: Price): string {
   return describePrice(price).join(' + ') || 'Free'
 }
 
+/** When each part of a price is paid. Empty for a free plan. */
+export function billingText(price: Price): string {
+  const fee = `The fee is paid a ${price.interval} in advance.`
+  const usage = price.prepaid ? 'Usage is paid from prepaid credit.' : 'Usage is billed after each month.'
+  return [toMicros(price.base) > 0n && fee, chargesForUsage(price) && usage].filter(Boolean).join(' ')
+}
+
+/** Null without a trial. A free plan has none, whatever its `trial_days`. */
+export function trialText({ trial_days, price }: { trial_days: number; price: Price }): string | null {
+  return trial_days > 0 && !isFree(price) ? `${formatCount(trial_days, 'day')} free, once for each lab` : null
+}
+
 export function quotaText(quota: Offer['quota']): string {
   if (!quota) return 'No quota'
-  return `${formatCount(quota.requests, 'request')} a month, then ${quota.on_exceed === 'block' ? 'refused' : 'overage'}`
+  const text = `${formatCount(quota.requests, 'request')} a month, then ${quota.on_exceed === 'block' ? 'refused' : 'overage'}`
+  return quota.roll_over ? `${text}. Unused ones roll over for one month` : text
 }
 
 export function PathList({ paths }: { paths: string[] }): ReactNode {
@@ -53,17 +70,27 @@ export function OfferValue({ offer, part }: { offer: Offer; part: OfferPart }): 
     allowed_paths: <PathList paths={offer.allowed_paths} />,
     forbidden_paths: <PathList paths={offer.forbidden_paths} />,
     uses: offer.uses.map((use) => USE_WORDS[use].label).join(', '),
+    contract: `${describeContract(offer.contract).join('. ')}.`,
   }
   return values[part]
 }
 
+interface PlanSummaryProps {
+  offer: Offer
+  overrides?: Partial<Offer>
+  /** From `trialText`. */
+  trial?: string | null
+}
+
 /** For a license, pass its `offer` and its `overrides`: each override is shown against the plan's value. */
-export function PlanSummary({ offer, overrides = {} }: { offer: Offer; overrides?: Partial<Offer> }): ReactNode {
+export function PlanSummary({ offer, overrides = {}, trial }: PlanSummaryProps): ReactNode {
+  const held = { ...offer, ...overrides }
   return (
     <DescriptionList>
+{trial && <Description term="Trial">{trial}</Description>}
       {OFFER_PARTS.map((part) => (
         <Description key={part} term={OFFER_LABELS[part]}>
-          <OfferValue offer={{ ...offer, ...overrides }} part={part} />
+          <OfferValue offer={held} part={part} />
           {part in overrides && (
             <>
               {' '}
@@ -73,6 +100,7 @@ export function PlanSummary({ offer, overrides = {} }: { offer: Offer; overrides
               </Subline>
             </>
           )}
+{part === 'price' && <Subline>{billingText(held.price)}</Subline>}
         </Description>
       ))}
     </DescriptionList>

@@ -6,28 +6,32 @@ import type { UsageView } from '@/lib/ledger/usage'
 
 function standing({ quota, remaining_requests, overage_requests }: UsageView): string {
   if (!quota) return 'No quota'
-  if (remaining_requests) return `${formatNumber(remaining_requests)} left`
+  // After a change of plan, the month can hold overage from before it and still have requests left.
+  const earlier = overage_requests > 0 ? `, ${formatNumber(overage_requests)} over before the change of terms` : ''
+  if (remaining_requests) return `${formatNumber(remaining_requests)} left${earlier}`
   if (quota.on_exceed === 'block') return 'Quota used up: requests are refused'
+  if (overage_requests === 0) return 'Quota used up: more is overage'
   return `${formatCount(overage_requests, 'request')} over the quota`
 }
 
 /** Billable use in the license's month, against its quota. */
 export function UsageMeter({ usage }: { usage: UsageView }): ReactNode {
-  const { requests, quota } = usage
+  const { requests, quota, included_requests: included } = usage
   if (!usage.period_start) return <p className="text-muted">Nothing is counted until the license is active.</p>
   return (
     <div className="flex flex-col gap-2 tabular-nums">
       <div className="flex flex-wrap items-baseline justify-between gap-x-4">
         <p className="text-muted">
           <span className="text-2xl font-semibold tracking-tight text-ink">{formatNumber(requests)}</span>{' '}
-          {quota && `of ${formatNumber(quota.requests)} `}
-          billable {(quota?.requests ?? requests) === 1 ? 'request' : 'requests'} · {formatBytes(usage.bytes)}
+          {included !== null && `of ${formatNumber(included)} `}
+          billable {(included ?? requests) === 1 ? 'request' : 'requests'} · {formatBytes(usage.bytes)}
         </p>
         <p className="font-medium">{standing(usage)}</p>
       </div>
-      {quota && <Meter label="Quota used" value={requests} max={quota.requests} />}
+      {included !== null && <Meter label="Quota used" value={requests} max={included} />}
       <p className="text-xs text-muted">
         <Time value={usage.period_start} /> to <Time value={usage.period_end} />
+        {quota && included !== null && included !== quota.requests && `. The quota is ${formatNumber(quota.requests)} a month. This month’s figure counts ${quota.roll_over ? 'what rolled over, and ' : ''}each set of terms for its share of the month.`}
       </p>
     </div>
   )
@@ -36,13 +40,14 @@ export function UsageMeter({ usage }: { usage: UsageView }): ReactNode {
 /** The same in a table's cell. */
 export function UsageCell({ usage }: { usage: UsageView | undefined }): ReactNode {
   if (!usage?.period_start) return <span className="text-muted">Not started</span>
+  const included = usage.included_requests
   return (
     <div className="grid w-36 gap-1">
       <span>
         {formatNumber(usage.requests)}
-        {usage.quota && <span className="text-muted"> of {formatNumber(usage.quota.requests)}</span>}
+        {included !== null && <span className="text-muted"> of {formatNumber(included)}</span>}
       </span>
-      {usage.quota && <Meter label="Quota used" value={usage.requests} max={usage.quota.requests} />}
+      {included !== null && <Meter label="Quota used" value={usage.requests} max={included} />}
     </div>
   )
 }

@@ -1,19 +1,21 @@
 import { SearchX, Tags } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { AskPublisher } from '@/components/identity/ask-publisher'
-import { OFFER_LABELS, type OfferPart, OfferValue, TermsText } from '@/components/licensing/plan-summary'
+import { billingText, OFFER_LABELS, type OfferPart, OfferValue, TermsText, trialText } from '@/components/licensing/plan-summary'
 import { BadFilter } from '@/components/ui/bad-filter'
+import { Badge } from '@/components/ui/badge'
 import { Card } from '@/components/ui/card'
 import { Dialog } from '@/components/ui/dialog'
 import { EmptyState } from '@/components/ui/empty-state'
 import { ListToolbar } from '@/components/ui/list-toolbar'
 import { Pager } from '@/components/ui/pager'
 import { orBadFilter, pickQuery, type Query } from '@/components/ui/query'
+import { canRunUpDebt } from '@/lib/licensing/approval'
 import { coveredSites, listOfferedSites, type OfferedSite } from '@/lib/licensing/offered-sites'
 import type { PlanView } from '@/lib/licensing/plan-schemas'
 import { listPublicPlans } from '@/lib/licensing/plans'
 import type { Context } from '@/lib/platform/context'
-import { describePrice, isFree } from '@/lib/pricing/price'
+import { describePrice } from '@/lib/pricing/price'
 
 const PLANS_A_PAGE = 12
 
@@ -23,10 +25,12 @@ interface PlanGridProps {
   /** The way to take a plan. */
   action: (plan: PlanView) => ReactNode
   empty?: ReactNode
+  /** Shown under the plans, and given the same ones. */
+  below?: (plans: PlanView[]) => ReactNode
 }
 
 /** The public plans. Search and paging appear once they no longer fit one page. */
-export async function PlanGrid({ context, query, action, empty = <NoPlans /> }: PlanGridProps): Promise<ReactNode> {
+export async function PlanGrid({ context, query, action, empty = <NoPlans />, below }: PlanGridProps): Promise<ReactNode> {
   const filters = { ...pickQuery(query, ['search', 'cursor']), limit: PLANS_A_PAGE }
   const [{ value: plans, problem }, sites] = await Promise.all([
     orBadFilter(listPublicPlans(context, filters)),
@@ -47,6 +51,7 @@ export async function PlanGrid({ context, query, action, empty = <NoPlans /> }: 
         </div>
       </div>
       {isPaged && <Pager page={plans} query={query} />}
+{below?.(plans.data)}
     </>
   )
 }
@@ -61,16 +66,19 @@ function NoPlans(): ReactNode {
   )
 }
 
-export function approvalText(plan: PlanView): string {
-  return plan.approval === 'auto' && isFree(plan.price)
-    ? 'Starts at once with a verified e-mail address.'
-    : 'Starts when the publisher approves.'
+/** For a visitor, whose way of paying is not known yet. The request page is exact. */
+function approvalText({ approval, price }: PlanView): string {
+  if (approval === 'manual') return 'Starts when the publisher approves.'
+  return canRunUpDebt(price)
+    ? 'Starts once payment is arranged.'
+    : 'Starts at once with a verified e-mail address.'
 }
 
 function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[]; action: ReactNode }): ReactNode {
   const [headline = 'No charge', ...extras] = describePrice(plan.price)
-  const parts: OfferPart[] = ['rate_limit', 'quota', 'allowed_paths', 'uses']
-  if (plan.forbidden_paths.length > 0) parts.splice(-1, 0, 'forbidden_paths')
+  const parts: OfferPart[] = ['rate_limit', 'quota', 'allowed_paths', 'uses', 'contract']
+  if (plan.forbidden_paths.length > 0) parts.splice(-2, 0, 'forbidden_paths')
+  const trial = trialText(plan)
   return (
     <section
       aria-label={plan.name}
@@ -87,6 +95,8 @@ function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[
             + {extra}
           </p>
         ))}
+        <p className="mt-2 text-xs text-muted empty:hidden">{billingText(plan.price)}</p>
+        {trial && <p className="mt-2"><Badge tone="success">{trial}</Badge></p>}
       </div>
       <dl className="grid grid-cols-[auto_minmax(0,1fr)] content-start items-baseline gap-x-4 gap-y-2.5 border-t pt-4">
         <Fact term="Sites">{sites.map(({ name }) => name).join(', ') || 'None yet'}</Fact>

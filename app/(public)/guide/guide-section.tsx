@@ -7,6 +7,7 @@ export const SECTIONS = {
   headers: 'Headers',
   limits: 'Limits',
   billable: 'What is billable',
+  payment: 'Caps, credit and 402',
   refusals: 'Refusals',
 }
 

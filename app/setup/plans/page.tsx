@@ -47,8 +47,7 @@ export default async function PlansStep(): Promise<ReactNode> {
               ))}
             </div>
             <p className="text-muted">
-              Write one path a line. <Code>/blog/</Code> covers all below it, and <Code>*</Code> matches anything. A
-              priced plan always waits for your approval.
+              Write one path a line. <Code>/blog/</Code> covers all below it, and <Code>*</Code> matches anything. Requests for Standard and Premium wait for your approval, and are then invoiced.
             </p>
             <Disclosure summary="Terms that labs accept">
               <TextAreaField

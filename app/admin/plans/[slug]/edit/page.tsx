@@ -21,7 +21,7 @@ export default async function EditPlanPage({ params }: { params: Promise<{ slug:
     <>
       <PageHeader
         title={`Edit ${plan.name}`}
-        description={`A change makes version ${plan.version + 1}, for new licenses. Those that exist keep the version they have.`}
+        description={`A change makes version ${plan.version + 1}, for new licenses. Those that exist stay on theirs until you move them, with notice.`}
         back={{ href, label: plan.name }}
       />
       <Card>
