@@ -77,24 +77,31 @@ export const OFFER_FIELDS: Record<OfferPart, (props: OfferFieldProps) => ReactNo
       </SelectOrOther>
     </FieldRow>
   ),
-  quota: ({ offer: { quota } }) => (<>
-    <FieldRow>
-      <TextField
-        name="quota.requests"
-        label="Monthly quota"
-        optional
-        inputMode="numeric"
-        defaultValue={quota ? formatNumber(quota.requests) : ''}
-        hint="Billable requests. Blank means no quota."
+  quota: ({ offer: { quota } }) => (
+    <>
+      <FieldRow>
+        <TextField
+          name="quota.requests"
+          label="Monthly quota"
+          optional
+          inputMode="numeric"
+          defaultValue={quota ? formatNumber(quota.requests) : ''}
+          hint="Billable requests. Blank means no quota."
+        />
+        <SelectField
+          name="quota.on_exceed"
+          label="Past the quota"
+          options={optionsOf(ON_EXCEED)}
+          defaultValue={quota?.on_exceed}
+        />
+      </FieldRow>
+      <CheckboxField
+        name="quota.roll_over"
+        label="Roll over unused requests"
+        defaultChecked={quota?.roll_over}
+        hint="They can be used in the next month, and then lapse."
       />
-      <SelectField
-        name="quota.on_exceed"
-        label="Past the quota"
-        options={optionsOf(ON_EXCEED)}
-        defaultValue={quota?.on_exceed}
-      />
-    </FieldRow>
-<CheckboxField name="quota.roll_over" label="Roll over unused requests" defaultChecked={quota?.roll_over} hint="They can be used in the next month, and then lapse." /></>
+    </>
   ),
   price: PriceFields,
   contract: ContractFields,

@@ -7,6 +7,10 @@ import { Button } from '@/components/ui/button'
 import { useIsHydrated } from '@/components/ui/use-is-hydrated'
 import type { Price } from '@/lib/pricing/price'
 
+function focusOnArrival(input: HTMLInputElement | null): void {
+  input?.focus()
+}
+
 /** A row's fields are named by its key, so an error stays with its row when another is removed. */
 export function PathPriceFields({ paths }: { paths: Price['paths'] }): ReactNode {
   const [rows, setRows] = useState(paths.map((price, key) => ({ ...price, key })))
@@ -34,7 +38,7 @@ export function PathPriceFields({ paths }: { paths: Price['paths'] }): ReactNode
               mono
               placeholder="/research/"
               defaultValue={path}
-              autoFocus={key >= paths.length}
+              ref={key >= paths.length ? focusOnArrival : undefined}
             />
             <TextField
               name={`price.paths.${key}.per_request`}

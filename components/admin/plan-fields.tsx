@@ -53,8 +53,14 @@ export function PlanFields({ plan, sites, asksForSlug }: PlanFieldsProps): React
       </FormSection>
       <FormSection title="Price" description="The parts add up. Leave them all blank for a free plan.">
         <Offer.price {...part} />
-        <TextField name="trial_days" label="Trial in days" optional inputMode="numeric" defaultValue={plan.trial_days || ''}
-          hint={`Up to ${MAX_TRIAL_DAYS}. A lab gets one trial, on whichever plan. Nothing is charged in it, so the quota is a hard limit.`} />
+        <TextField
+          name="trial_days"
+          label="Trial in days"
+          optional
+          inputMode="numeric"
+          defaultValue={plan.trial_days || ''}
+          hint={`Up to ${MAX_TRIAL_DAYS}. A lab gets one trial, on whichever plan. Nothing is charged in it, so the quota is a hard limit.`}
+        />
       </FormSection>
       <FormSection title="Contract" description="What the gate cannot enforce. These go into each license’s agreement.">
         <Offer.contract {...part} />

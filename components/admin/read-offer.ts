@@ -14,7 +14,11 @@ const READERS: Record<OfferPart, (data: FormData) => unknown> = {
   quota(data) {
     const requests = readWholeNumber(data, 'quota.requests')
     if (requests === undefined) return null
-    return { requests, on_exceed: readOptional(data, 'quota.on_exceed'), roll_over: readChecked(data, 'quota.roll_over') }
+    return {
+      requests,
+      on_exceed: readOptional(data, 'quota.on_exceed'),
+      roll_over: readChecked(data, 'quota.roll_over'),
+    }
   },
   price: readPrice,
   contract: (data) => ({

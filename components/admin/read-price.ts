@@ -32,7 +32,9 @@ export function readPrice(data: FormData): Record<string, unknown> {
     const path = readText(data, pathName)
     const hasAmount = readText(data, amountName) !== ''
     if (!path && !hasAmount) continue
-    const problem = paths.has(path) ? 'Give each path one price.' : patternField.safeParse(path).error?.issues[0]?.message
+    const problem = paths.has(path)
+      ? 'Give each path one price.'
+      : patternField.safeParse(path).error?.issues[0]?.message
     if (problem) problems[pathName] = problem
     if (!hasAmount) problems[amountName] = 'Enter a price, or 0 to make these paths free.'
     paths.set(path, amountOf(amountName, 'rate'))

@@ -2,7 +2,14 @@ import { expect, test } from 'vitest'
 import { chooseNextStep } from './choose-next-step'
 
 const NOW_MS = Date.parse('2030-01-01T00:00:00Z')
-const license = { id: 'lcn_1', status: 'active', plan_name: 'Free', status_reason: null, started_at: null } as const
+const license = {
+  id: 'lcn_1',
+  status: 'active',
+  plan_name: 'Free',
+  status_reason: null,
+  started_at: null,
+  awaiting: null,
+} as const
 const key = {
   license_id: 'lcn_1',
   name: 'Crawler',
@@ -16,6 +23,11 @@ test.each<[Parameters<typeof chooseNextStep>[0], Parameters<typeof chooseNextSte
   [[], [], 'Next: choose a plan'],
   [[{ ...license, status: 'ended' }], [expiring], 'Next: choose a plan'],
   [[{ ...license, status: 'pending' }], [], 'Your request for Free is waiting for approval'],
+  [
+    [license, { ...license, id: 'lcn_2', status: 'pending', awaiting: 'payment' }],
+    [],
+    'Your request for Free is approved',
+  ],
   [[license], [{ ...key, license_id: 'lcn_other' }], 'Next: make a key'],
   [[license], [{ ...key, last_used_at: null }], 'Next: make a first request'],
   [[license], [expiring], 'The key Crawler expires on 10 Jan 2030, 00:00 UTC'],

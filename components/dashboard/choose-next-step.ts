@@ -13,7 +13,7 @@ export interface Step {
   href: string
 }
 
-type License = Pick<LicenseView, 'id' | 'status' | 'plan_name' | 'status_reason' | 'started_at'>
+type License = Pick<LicenseView, 'id' | 'status' | 'plan_name' | 'status_reason' | 'started_at' | 'awaiting'>
 type Key = Pick<KeyView, 'license_id' | 'name' | 'expires_at' | 'replaced_by' | 'last_used_at'>
 
 const pageOf = (licenseId: string): string => `/dashboard/licenses/${licenseId}`
@@ -28,6 +28,13 @@ export function chooseNextStep(licenses: License[], activeKeys: Key[], nowMs: nu
     const title = `Your ${suspended.plan_name} license is suspended`
     const text = suspended.status_reason ?? 'Its keys are refused until the publisher resumes it.'
     return { tone: 'danger', title, text, action: 'Open the license', href: pageOf(suspended.id) }
+  }
+
+  const unpaid = licenses.find(({ awaiting }) => awaiting === 'payment')
+  if (unpaid) {
+    const title = `Your request for ${unpaid.plan_name} is approved`
+    const text = 'The license starts once its payment is arranged.'
+    return { tone: 'warning', title, text, action: 'Open the license', href: pageOf(unpaid.id) }
   }
 
   const warnBeforeMs = nowMs + EXPIRY_WARNING_DAYS * DAY_MS

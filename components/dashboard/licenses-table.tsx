@@ -1,6 +1,6 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { LicenseStatusBadge } from '@/components/licensing/license-status-badge'
+import { LicenseStatusBadge, statusNote } from '@/components/licensing/license-status-badge'
 import { priceText } from '@/components/licensing/plan-summary'
 import { UsageCell } from '@/components/licensing/usage-meter'
 import { formatRate } from '@/components/ui/format'
@@ -39,7 +39,15 @@ export async function LicensesTable({
             </>
           ),
         },
-        { header: 'Status', cell: ({ status }) => <LicenseStatusBadge status={status} /> },
+        {
+          header: 'Status',
+          cell: (license) => (
+            <>
+              <LicenseStatusBadge status={license.status} />
+              <Subline>{statusNote(license, context.now())}</Subline>
+            </>
+          ),
+        },
         { header: 'Rate limit', cell: ({ entitlement }) => formatRate(entitlement.rate_limit) },
         { header: 'Billable this month', cell: ({ id }) => <UsageCell usage={usage.get(id)} /> },
         { header: 'Since (UTC)', cell: ({ started_at }) => <Time value={started_at} precision="day" /> },

@@ -87,7 +87,7 @@ export function PlanSummary({ offer, overrides = {}, trial }: PlanSummaryProps):
   const held = { ...offer, ...overrides }
   return (
     <DescriptionList>
-{trial && <Description term="Trial">{trial}</Description>}
+      {trial && <Description term="Trial">{trial}</Description>}
       {OFFER_PARTS.map((part) => (
         <Description key={part} term={OFFER_LABELS[part]}>
           <OfferValue offer={held} part={part} />
@@ -100,7 +100,7 @@ export function PlanSummary({ offer, overrides = {}, trial }: PlanSummaryProps):
               </Subline>
             </>
           )}
-{part === 'price' && <Subline>{billingText(held.price)}</Subline>}
+          {part === 'price' && <Subline>{billingText(held.price)}</Subline>}
         </Description>
       ))}
     </DescriptionList>

@@ -31,7 +31,10 @@ export function UsageMeter({ usage }: { usage: UsageView }): ReactNode {
       {included !== null && <Meter label="Quota used" value={requests} max={included} />}
       <p className="text-xs text-muted">
         <Time value={usage.period_start} /> to <Time value={usage.period_end} />
-        {quota && included !== null && included !== quota.requests && `. The quota is ${formatNumber(quota.requests)} a month. This month’s figure counts ${quota.roll_over ? 'what rolled over, and ' : ''}each set of terms for its share of the month.`}
+        {quota &&
+          included !== null &&
+          included !== quota.requests &&
+          `. The quota is ${formatNumber(quota.requests)} a month. This month’s figure counts ${quota.roll_over ? 'what rolled over, and ' : ''}each set of terms for its share of the month.`}
       </p>
     </div>
   )

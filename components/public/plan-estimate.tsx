@@ -34,7 +34,10 @@ export function PlanEstimate({ plan, expected }: { plan: CalculatedPlan; expecte
   const hasYearlyFee = price.interval === 'year' && quote?.lines.some(({ kind }) => kind === 'base')
 
   return (
-    <article aria-label={`Estimate for ${planName}`} className="flex min-w-0 flex-col gap-3 rounded-lg border bg-surface p-5 tabular-nums shadow-card">
+    <article
+      aria-label={`Estimate for ${planName}`}
+      className="flex min-w-0 flex-col gap-3 rounded-lg border bg-surface p-5 tabular-nums shadow-card"
+    >
       <div>
         <h3 className="font-medium">{planName}</h3>
         <p className="text-2xl font-semibold tracking-tight">
@@ -44,7 +47,9 @@ export function PlanEstimate({ plan, expected }: { plan: CalculatedPlan; expecte
           {price.currency}, {hasYearlyFee ? 'the whole year’s fee and one month’s usage' : 'for the month'}
         </p>
       </div>
-      <p aria-live="polite" className="text-[0.8125rem] font-medium text-warning empty:hidden">{problem}</p>
+      <p aria-live="polite" className="text-[0.8125rem] font-medium text-warning empty:hidden">
+        {problem}
+      </p>
       {price.paths.map(({ path }) => (
         <TextField
           key={path}

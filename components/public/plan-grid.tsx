@@ -1,7 +1,14 @@
 import { SearchX, Tags } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { AskPublisher } from '@/components/identity/ask-publisher'
-import { billingText, OFFER_LABELS, type OfferPart, OfferValue, TermsText, trialText } from '@/components/licensing/plan-summary'
+import {
+  billingText,
+  OFFER_LABELS,
+  type OfferPart,
+  OfferValue,
+  TermsText,
+  trialText,
+} from '@/components/licensing/plan-summary'
 import { BadFilter } from '@/components/ui/bad-filter'
 import { Badge } from '@/components/ui/badge'
 import { Card } from '@/components/ui/card'
@@ -30,7 +37,13 @@ interface PlanGridProps {
 }
 
 /** The public plans. Search and paging appear once they no longer fit one page. */
-export async function PlanGrid({ context, query, action, empty = <NoPlans />, below }: PlanGridProps): Promise<ReactNode> {
+export async function PlanGrid({
+  context,
+  query,
+  action,
+  empty = <NoPlans />,
+  below,
+}: PlanGridProps): Promise<ReactNode> {
   const filters = { ...pickQuery(query, ['search', 'cursor']), limit: PLANS_A_PAGE }
   const [{ value: plans, problem }, sites] = await Promise.all([
     orBadFilter(listPublicPlans(context, filters)),
@@ -51,7 +64,7 @@ export async function PlanGrid({ context, query, action, empty = <NoPlans />, be
         </div>
       </div>
       {isPaged && <Pager page={plans} query={query} />}
-{below?.(plans.data)}
+      {below?.(plans.data)}
     </>
   )
 }
@@ -69,9 +82,7 @@ function NoPlans(): ReactNode {
 /** For a visitor, whose way of paying is not known yet. The request page is exact. */
 function approvalText({ approval, price }: PlanView): string {
   if (approval === 'manual') return 'Starts when the publisher approves.'
-  return canRunUpDebt(price)
-    ? 'Starts once payment is arranged.'
-    : 'Starts at once with a verified e-mail address.'
+  return canRunUpDebt(price) ? 'Starts once payment is arranged.' : 'Starts at once with a verified e-mail address.'
 }
 
 function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[]; action: ReactNode }): ReactNode {
@@ -96,7 +107,11 @@ function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[
           </p>
         ))}
         <p className="mt-2 text-xs text-muted empty:hidden">{billingText(plan.price)}</p>
-        {trial && <p className="mt-2"><Badge tone="success">{trial}</Badge></p>}
+        {trial && (
+          <p className="mt-2">
+            <Badge tone="success">{trial}</Badge>
+          </p>
+        )}
       </div>
       <dl className="grid grid-cols-[auto_minmax(0,1fr)] content-start items-baseline gap-x-4 gap-y-2.5 border-t pt-4">
         <Fact term="Sites">{sites.map(({ name }) => name).join(', ') || 'None yet'}</Fact>

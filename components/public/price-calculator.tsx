@@ -24,8 +24,22 @@ export function PriceCalculator({ plans }: { plans: CalculatedPlan[] }): ReactNo
       <div className="max-w-lg">
         <FormState value={{ errors, isPending: false }}>
           <FieldRow>
-            <TextField name="requests" label="Requests a month" inputMode="numeric" readOnly={!isHydrated} value={typedRequests} onChange={({ target }) => setRequests(target.value)} />
-            <TextField name="gb" label="GB a month" inputMode="decimal" readOnly={!isHydrated} value={typedGb} onChange={({ target }) => setGb(target.value)} />
+            <TextField
+              name="requests"
+              label="Requests a month"
+              inputMode="numeric"
+              readOnly={!isHydrated}
+              value={typedRequests}
+              onChange={({ target }) => setRequests(target.value)}
+            />
+            <TextField
+              name="gb"
+              label="GB a month"
+              inputMode="decimal"
+              readOnly={!isHydrated}
+              value={typedGb}
+              onChange={({ target }) => setGb(target.value)}
+            />
           </FieldRow>
         </FormState>
       </div>

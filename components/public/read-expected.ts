@@ -17,7 +17,9 @@ function readScaled(typed: string, decimals: number): number | null {
 export function readRequests(typed: string): Reading<number> {
   const value = readScaled(typed, 0)
   if (value === null) return { problem: 'Enter a whole number, such as 100,000.' }
-  return value > MAX_QUOTED_REQUESTS ? { problem: `Use at most ${MAX_QUOTED_REQUESTS.toLocaleString('en-US')}.` } : { value }
+  return value > MAX_QUOTED_REQUESTS
+    ? { problem: `Use at most ${MAX_QUOTED_REQUESTS.toLocaleString('en-US')}.` }
+    : { value }
 }
 
 /** GB in, bytes out. */

@@ -62,13 +62,18 @@ export function GuideRules({ portalUrl }: { portalUrl: string }): ReactNode {
       </GuideSection>
       <GuideSection id="payment">
         <p>
-          A 402 <Code>payment_required</Code> has one of three causes, and its message names which: the request would pass the month’s spending cap, the prepaid credit cannot pay for it, or an invoice is unpaid past its grace period. The request is not billed. Retrying does not help, so stop the crawl and tell a person. Your keys work again as soon as the cap is raised, the credit topped up or the invoice paid.
+          A 402 <Code>payment_required</Code> has one of three causes, and its message names which: the request would
+          pass the month’s spending cap, the prepaid credit cannot pay for it, or an invoice is unpaid past its grace
+          period. The request is not billed. Retrying does not help, so stop the crawl and tell a person. Your keys work
+          again as soon as the cap is raised, the credit topped up or the invoice paid.
         </p>
         <p>
-          Caps and credit count usage charges, after discounts and before tax, and not the base fee. A price per GB is known only once a response is sent, so the responses in flight can take you past the limit.
+          Caps and credit count usage charges, after discounts and before tax, and not the base fee. A price per GB is
+          known only once a response is sent, so the responses in flight can take you past the limit.
         </p>
         <p>
-          While its balance cannot be checked, a capped or prepaid license gets 503 <Code>unavailable</Code>, so that it never spends more than you allowed. Wait the seconds in <Code>Retry-After</Code>, then try again.
+          While its balance cannot be checked, a capped or prepaid license gets 503 <Code>unavailable</Code>, so that it
+          never spends more than you allowed. Wait the seconds in <Code>Retry-After</Code>, then try again.
         </p>
       </GuideSection>
       <GuideSection id="refusals">

@@ -1,7 +1,7 @@
 'use server'
 
 import { readOffer } from '@/components/admin/read-offer'
-import { readChecked, readOptional, readText } from '@/components/forms/read'
+import { readChecked, readOptional, readText, readWholeNumber } from '@/components/forms/read'
 import type { FormResult } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { OFFER_PARTS } from '@/components/licensing/plan-summary'
@@ -12,11 +12,13 @@ import {
   declineLicense,
   endLicense,
   resumeLicense,
+  startLicense,
   suspendLicense,
 } from '@/lib/licensing/license-status'
 
 const MOVES = {
   Approved: approveLicense,
+  Started: startLicense,
   Declined: declineLicense,
   Suspended: suspendLicense,
   Resumed: resumeLicense,
@@ -26,13 +28,18 @@ const MOVES = {
 export async function moveLicenseAction(id: string, move: keyof typeof MOVES, data: FormData): Promise<FormResult> {
   return runAction(async () => {
     const license = await MOVES[move](await requestContext(), id, { reason: readText(data, 'reason') })
-    return `${move} the ${license.plan_name} license of ${license.customer_name}.`
+    const wait = license.awaiting === 'payment' ? ' It starts once the lab has been through the checkout.' : ''
+    return `${move} the ${license.plan_name} license of ${license.customer_name}.${wait}`
   })
 }
 
 export async function grantLicenseAction(data: FormData): Promise<FormResult> {
   return runAction(async () => {
-    const input = { customer_id: readOptional(data, 'customer_id'), plan: readOptional(data, 'plan') }
+    const input = {
+      customer_id: readOptional(data, 'customer_id'),
+      plan: readOptional(data, 'plan'),
+      trial_days: readWholeNumber(data, 'trial_days'),
+    }
     const { id, customer_name, plan_name } = await grantLicense(await requestContext(), input)
     return { message: `Granted ${customer_name} a ${plan_name} license.`, goTo: `/admin/licenses/${id}` }
   })

@@ -1,6 +1,6 @@
 import { Plus } from 'lucide-react'
 import type { ReactNode } from 'react'
-import { SelectField } from '@/components/forms/fields'
+import { SelectField, TextField } from '@/components/forms/fields'
 import { FormDialog } from '@/components/forms/form-dialog'
 import type { Context } from '@/lib/platform/context'
 import { customerOptions, grantablePlans } from '../choices'
@@ -25,7 +25,7 @@ export async function GrantDialog({
       }
       variant="primary"
       title="Grant a license"
-      description="It is active at once. You can override its limits and price afterwards."
+      description="It is active at once, and any base fee is invoiced. You can override its limits and price afterwards."
       action={grantLicenseAction}
       submit="Grant license"
     >
@@ -40,6 +40,13 @@ export async function GrantDialog({
         />
       )}
       <SelectField name="plan" label="Plan" options={[{ value: '', label: 'Choose a plan' }, ...plans]} />
+      <TextField
+        name="trial_days"
+        label="Trial in days"
+        optional
+        inputMode="numeric"
+        hint="Free days before anything is charged. A grant has none unless you say so, and a customer gets one trial."
+      />
     </FormDialog>
   )
 }

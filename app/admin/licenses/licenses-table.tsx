@@ -1,6 +1,6 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { LICENSE_STATUS_LABELS, LicenseStatusBadge } from '@/components/licensing/license-status-badge'
+import { LICENSE_STATUS_LABELS, LicenseStatusBadge, statusNote } from '@/components/licensing/license-status-badge'
 import { UsageCell } from '@/components/licensing/usage-meter'
 import type { Filter } from '@/components/ui/list-toolbar'
 import { optionsOf } from '@/components/ui/select'
@@ -50,7 +50,15 @@ export async function LicensesTable({ context, licenses, showsCustomer }: Licens
             </>
           ),
         },
-        { header: 'Status', cell: ({ status }) => <LicenseStatusBadge status={status} /> },
+        {
+          header: 'Status',
+          cell: (license) => (
+            <>
+              <LicenseStatusBadge status={license.status} />
+              <Subline>{statusNote(license, context.now())}</Subline>
+            </>
+          ),
+        },
         { header: 'Use this month', cell: ({ id }) => <UsageCell usage={usage.get(id)} /> },
         {
           header: 'Price',

@@ -26,7 +26,7 @@ export default async function LicensesPage({ searchParams }: { searchParams: Sea
         query={await readQuery(searchParams)}
         load={(query) => listLicenses(context, query)}
         search="Search by customer, plan or id"
-        filters={[STATUS_FILTER, await planFilter(context)]}
+        filters={[STATUS_FILTER, { name: 'awaiting', label: 'Waiting for', type: 'chip' }, await planFilter(context)]}
         empty={
           <EmptyState icon={FileSignature} title="No licenses yet">
             Labs ask for one on your public page. You can also grant one to a customer yourself.

@@ -3,9 +3,10 @@ import { ActionButton } from '@/components/forms/action-button'
 import { TextAreaField } from '@/components/forms/fields'
 import { ConfirmDialog } from '@/components/forms/form-dialog'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
+import { isFree } from '@/lib/pricing/price'
 import { moveLicenseAction } from './actions'
 
-function ReasonField({ optional }: { optional?: boolean }): ReactNode {
+export function ReasonField({ optional }: { optional?: boolean }): ReactNode {
   return (
     <TextAreaField
       name="reason"
@@ -16,9 +17,27 @@ function ReasonField({ optional }: { optional?: boolean }): ReactNode {
   )
 }
 
+function StartDialog({ license }: { license: LicenseView }): ReactNode {
+  return (
+    <ConfirmDialog
+      trigger="Start without payment"
+      variant="secondary"
+      submitVariant="primary"
+      title="Start this license without payment?"
+      consequences={[
+        `The keys of ${license.customer_name} work from the next request, and its months are counted from now.`,
+        'Nothing is waived: it owes any first fee by invoice.',
+      ]}
+      action={moveLicenseAction.bind(null, license.id, 'Started')}
+      submit="Start license"
+    />
+  )
+}
+
 /** The moves that the license's status allows. */
 export function StatusControls({ license }: { license: LicenseView }): ReactNode {
   const { id, status, customer_name, plan_name } = license
+  const hasFee = Number(license.price.base) > 0
   if (status === 'ended') return null
   if (status === 'pending') {
     return (
@@ -36,13 +55,17 @@ export function StatusControls({ license }: { license: LicenseView }): ReactNode
         >
           <ReasonField />
         </ConfirmDialog>
-        <ActionButton
-          variant="primary"
-          aria-label={`Approve ${customer_name}`}
-          action={moveLicenseAction.bind(null, id, 'Approved')}
-        >
-          Approve
-        </ActionButton>
+        {license.awaiting === 'payment' ? (
+          <StartDialog license={license} />
+        ) : (
+          <ActionButton
+            variant="primary"
+            aria-label={`Approve ${customer_name}`}
+            action={moveLicenseAction.bind(null, id, 'Approved')}
+          >
+            Approve
+          </ActionButton>
+        )}
       </>
     )
   }
@@ -60,6 +83,7 @@ export function StatusControls({ license }: { license: LicenseView }): ReactNode
           consequences={[
             `Every key of ${customer_name} for ${plan_name} is refused from the next request.`,
             'The same keys work again when you resume it.',
+            ...(hasFee ? ['The base fee is still charged meanwhile. To stop it, cancel the license.'] : []),
           ]}
           action={moveLicenseAction.bind(null, id, 'Suspended')}
           submit="Suspend license"
@@ -72,6 +96,9 @@ export function StatusControls({ license }: { license: LicenseView }): ReactNode
         title="End this license?"
         consequences={[
           `Every key of ${customer_name} for ${plan_name} stops working for good.`,
+          ...(isFree(license.price)
+            ? []
+            : ['Nothing is refunded, and usage so far is invoiced. To give money back, issue a credit note.']),
           'This cannot be undone. Its usage stays in the ledger.',
         ]}
         action={moveLicenseAction.bind(null, id, 'Ended')}

@@ -4,42 +4,49 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { priceText } from '@/components/licensing/plan-summary'
 import { Badge } from '@/components/ui/badge'
+import { ButtonLink } from '@/components/ui/button'
+import { Callout } from '@/components/ui/callout'
 import { CopyText } from '@/components/ui/code'
 import { Description, DescriptionList } from '@/components/ui/description-list'
 import { EmptyState } from '@/components/ui/empty-state'
-import { formatRate } from '@/components/ui/format'
+import { formatCount, formatRate } from '@/components/ui/format'
 import { List } from '@/components/ui/list'
-import { PageHeader } from '@/components/ui/page-header'
 import { readQuery, type SearchParams } from '@/components/ui/query'
 import { listMembers } from '@/lib/identity/members'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
 import { listLicenses } from '@/lib/licensing/licenses'
+import { listPlanChanges } from '@/lib/licensing/plan-changes/list'
 import type { Context } from '@/lib/platform/context'
 import { MAX_PAGE_SIZE } from '@/lib/platform/paging'
 import { planFilter } from '../choices'
 import { Agreement } from '../licenses/agreement'
+import { StartOutlook } from '../licenses/start-outlook'
 import { StatusControls } from '../licenses/status-controls'
 import { panelPage } from '../panel-page'
+import { RequestedChanges } from './requested-changes'
+import { RequestsHeader } from './requests-header'
 
 export const metadata: Metadata = { title: 'License requests' }
 
 export default async function RequestsPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const { context, canEdit } = await panelPage()
+  const [changes, unpaid] = await Promise.all([
+    listPlanChanges(context, { status: 'requested', limit: 10 }),
+    listLicenses(context, { awaiting: 'payment', limit: 1 }),
+  ])
   return (
     <>
-      <PageHeader
-        title="License requests"
-        description="Labs that have accepted a plan’s terms and wait for your answer."
-      />
+      <RequestsHeader />
+      <RequestedChanges context={context} changes={changes} canEdit={canEdit} />
       <List
         query={await readQuery(searchParams)}
-        load={(query) => listLicenses(context, { ...query, status: 'pending', limit: 20 })}
+        load={(query) => listLicenses(context, { ...query, awaiting: 'approval', limit: 20 })}
         search="Search by customer or plan"
         filters={[await planFilter(context)]}
         empty={
           <EmptyState
             icon={Inbox}
-            title="No requests are waiting"
+            title={changes.total > 0 ? 'No lab is waiting for a new license' : 'No requests are waiting'}
             action={<CopyText value={`${context.config.portalUrl}/`} label="address of your public page" />}
           >
             Labs ask for a license on your public page. Send them its address:
@@ -54,6 +61,17 @@ export default async function RequestsPage({ searchParams }: { searchParams: Sea
           </div>
         )}
       </List>
+      {unpaid.total > 0 && (
+        <Callout
+          action={
+            <ButtonLink size="sm" href="/admin/licenses?awaiting=payment">
+              See which
+            </ButtonLink>
+          }
+        >
+          {formatCount(unpaid.total, 'approved license waits', 'approved licenses wait')} for a first payment.
+        </Callout>
+      )}
     </>
   )
 }
@@ -101,6 +119,9 @@ async function Request({
             ))
           }
         />
+        <Description term="If you approve">
+          <StartOutlook context={context} license={license} />
+        </Description>
       </DescriptionList>
     </article>
   )

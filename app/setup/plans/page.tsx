@@ -47,7 +47,8 @@ export default async function PlansStep(): Promise<ReactNode> {
               ))}
             </div>
             <p className="text-muted">
-              Write one path a line. <Code>/blog/</Code> covers all below it, and <Code>*</Code> matches anything. Requests for Standard and Premium wait for your approval, and are then invoiced.
+              Write one path a line. <Code>/blog/</Code> covers all below it, and <Code>*</Code> matches anything.
+              Requests for Standard and Premium wait for your approval, and are then invoiced.
             </p>
             <Disclosure summary="Terms that labs accept">
               <TextAreaField

@@ -1,15 +1,19 @@
 import type { Metadata } from 'next'
 import Link from 'next/link'
 import type { ReactNode } from 'react'
+import { AgreementLinks } from '@/components/licensing/agreement-links'
+import { CancelDialog } from '@/components/licensing/cancel-dialog'
 import { KeysCard } from '@/components/licensing/keys-card'
+import { LicenseMoney } from '@/components/licensing/license-money'
+import { LicenseNotices } from '@/components/licensing/license-notices'
 import { LicenseStatusBadge } from '@/components/licensing/license-status-badge'
+import { PlanChangeNotices } from '@/components/licensing/plan-change-notices'
 import { PlanSummary, TermsText } from '@/components/licensing/plan-summary'
 import { UsageMeter } from '@/components/licensing/usage-meter'
 import { EventsTable } from '@/components/traffic/events-table'
 import { TrafficChart } from '@/components/traffic/traffic-chart'
 import { AutoRefresh } from '@/components/ui/auto-refresh'
 import { ButtonLink } from '@/components/ui/button'
-import { Callout } from '@/components/ui/callout'
 import { Card, CardColumns } from '@/components/ui/card'
 import { CopyText } from '@/components/ui/code'
 import { Description, DescriptionList } from '@/components/ui/description-list'
@@ -17,6 +21,7 @@ import { Dialog } from '@/components/ui/dialog'
 import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
 import { Time } from '@/components/ui/time'
+import { getCharges } from '@/lib/billing/statement'
 import { recentRefusals } from '@/lib/ledger/requests'
 import { trafficByDay } from '@/lib/ledger/traffic'
 import { getUsage } from '@/lib/ledger/usage'
@@ -24,7 +29,10 @@ import type { LicenseDetailView } from '@/lib/licensing/license-schemas'
 import { getLicense } from '@/lib/licensing/licenses'
 import { panelPage } from '../../panel-page'
 import { Agreement } from '../agreement'
+import { ChangeControls } from '../change-controls'
 import { StatusControls } from '../status-controls'
+import { ChangeHistory } from './change-history'
+import { Standing } from './standing'
 
 export const metadata: Metadata = { title: 'License' }
 
@@ -38,24 +46,34 @@ export default async function LicensePage({
   const { context, canEdit } = await panelPage()
   const license = await orNotFound(getLicense(context, (await params).id))
   const { id, status } = license
-  const [usage, traffic, refusals] = await Promise.all([
+  const [usage, traffic, refusals, charges] = await Promise.all([
     getUsage(context, id),
     trafficByDay(context, { license_id: id }),
     recentRefusals(context, { license_id: id, limit: 5 }),
+    getCharges(context, id),
   ])
+  const money = { context, license, charges, side: 'admin', canAct: canEdit } as const
   return (
     <>
       <PageHeader
         title={`${license.customer_name} · ${license.plan_name}`}
         badge={<LicenseStatusBadge status={status} />}
         back={{ href: '/admin/licenses', label: 'Licenses' }}
-        actions={canEdit && <StatusControls license={license} />}
+        actions={
+          canEdit && (
+            <>
+              {status === 'active' && !license.cancels_at && (
+                <ButtonLink href={`/admin/licenses/${id}/change`}>Change plan</ButtonLink>
+              )}
+              <CancelDialog {...money} />
+              <StatusControls license={license} />
+            </>
+          )
+        }
       />
-      {license.status_reason && (
-        <Callout tone="warning" title="The reason given">
-          <p className="whitespace-pre-wrap">{license.status_reason}</p>
-        </Callout>
-      )}
+      <Standing {...money} />
+      <LicenseNotices {...money} />
+      <PlanChangeNotices {...money} answer={(change) => <ChangeControls context={context} change={change} />} />
       {license.started_at && (
         <Card
           title="Usage"
@@ -73,6 +91,7 @@ export default async function LicensePage({
           <TrafficChart traffic={traffic} />
         </Card>
       )}
+      <LicenseMoney {...money} />
       <CardColumns>
         <Card
           title="What it covers"
@@ -89,6 +108,7 @@ export default async function LicensePage({
         </Card>
         <AgreementCard license={license} />
       </CardColumns>
+      <ChangeHistory context={context} licenseId={id} />
       <KeysCard context={context} license={license} query={await readQuery(searchParams)} />
       {refusals.length > 0 && (
         <Card title="Recent refusals" flush>
@@ -134,6 +154,9 @@ function AgreementCard({ license }: { license: LicenseDetailView }): ReactNode {
           <Description term="Ended">
             <Time value={license.ended_at} />
           </Description>
+        )}
+        {license.started_at && (
+          <AgreementLinks licenseId={license.id} auditsHref={`/admin/audits?license_id=${license.id}`} />
         )}
         <Description term="Id">
           <CopyText value={license.id} label="license id" />

@@ -3,7 +3,7 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { ActionButton } from '@/components/forms/action-button'
 import { ConfirmDialog } from '@/components/forms/form-dialog'
-import { PlanSummary, priceText, TermsText } from '@/components/licensing/plan-summary'
+import { PlanSummary, priceText, TermsText, trialText } from '@/components/licensing/plan-summary'
 import { Badge } from '@/components/ui/badge'
 import { ButtonLink } from '@/components/ui/button'
 import { Card, CardColumns } from '@/components/ui/card'
@@ -16,13 +16,14 @@ import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
 import { Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
+import { canRunUpDebt } from '@/lib/licensing/approval'
 import { listLicenses } from '@/lib/licensing/licenses'
 import type { PlanVersionView, PlanView } from '@/lib/licensing/plan-schemas'
 import { getPlan, listPlanVersions } from '@/lib/licensing/plans'
-import { isFree } from '@/lib/pricing/price'
 import { panelPage } from '../../panel-page'
 import { archivePlanAction, restorePlanAction } from '../actions'
 import { ListingBadge } from '../listing-badge'
+import { MoveDialog } from '../move-dialog'
 
 export const metadata: Metadata = { title: 'Plan' }
 
@@ -48,7 +49,7 @@ export default async function PlanPage({
       <CardColumns>
         <div className="flex flex-col gap-6">
           <Card title="Offer">
-            <PlanSummary offer={plan} />
+            <PlanSummary offer={plan} trial={trialText(plan)} />
           </Card>
           <Card title="Availability">
             <DescriptionList>
@@ -70,7 +71,8 @@ export default async function PlanPage({
       </CardColumns>
       <List
         title="Versions"
-        description="A license keeps the version that it was given."
+        description="A license stays on its version until it changes plan, or you move it."
+        actions={canEdit && plan.version > 1 && <MoveDialog plan={plan} />}
         query={await readQuery(searchParams)}
         load={(query) => listPlanVersions(context, plan.slug, query)}
         search={plan.version > 1 ? 'Search names and terms' : undefined}
@@ -84,7 +86,9 @@ export default async function PlanPage({
 
 function approvalText({ approval, price }: PlanView): string {
   if (approval === 'manual') return 'By you'
-  return isFree(price) ? 'Automatic, for a verified e-mail address' : 'By you, because the plan has a price'
+  return canRunUpDebt(price)
+    ? 'Automatic, for a verified e-mail address that pays the first fee or saves a card'
+    : 'Automatic, for a verified e-mail address'
 }
 
 function PlanActions({ plan }: { plan: PlanView }): ReactNode {
@@ -141,7 +145,7 @@ function VersionsTable({ versions, current }: { versions: PlanVersionView[]; cur
               title={`${offer.name}, version ${offer.version}`}
               description={offer.description}
             >
-              <PlanSummary offer={offer} />
+              <PlanSummary offer={offer} trial={trialText(offer)} />
               <TermsText terms={offer.terms} />
             </Dialog>
           ),

@@ -5,24 +5,21 @@ import { ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
 import { formatTime } from '@/components/ui/format'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
+import { isFree } from '@/lib/pricing/price'
 import { endLicenseAction, withdrawLicenseAction } from '../actions'
 
-/** Why the license's keys do not work, if they do not. */
+/** Says so if the license is suspended or has ended. */
 export function LicenseStanding({ license }: { license: LicenseView }): ReactNode {
   const reason = license.status_reason && (
     <p className="whitespace-pre-line">The reason given: {license.status_reason}</p>
   )
-  if (license.status === 'pending') {
-    return (
-      <Callout tone="warning" title="Waiting for approval">
-        You can make a key now. It starts to work when the license is approved.
-      </Callout>
-    )
-  }
   if (license.status === 'suspended') {
     return (
       <Callout tone="danger" title="The publisher has suspended this license, so its keys are refused">
         {reason}
+        {Number(license.price.base) > 0 && (
+          <p>The base fee is still charged. An owner can cancel the license to stop it.</p>
+        )}
       </Callout>
     )
   }
@@ -61,6 +58,11 @@ export function GiveUpLicense({ license, isOwner }: { license: LicenseView; isOw
       title={`End your ${license.plan_name} license?`}
       consequences={[
         'All its keys are refused from the next request on.',
+        ...(isFree(license.price)
+          ? []
+          : [
+              'A fee that was invoiced is not refunded, and usage so far is invoiced. To use what you have paid for, cancel the license instead.',
+            ]),
         'This cannot be undone. A new license on this plan needs the publisher’s approval, and new keys.',
       ]}
       action={endLicenseAction.bind(null, license.id)}

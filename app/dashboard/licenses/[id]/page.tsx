@@ -1,8 +1,15 @@
 import type { ReactNode } from 'react'
+import { CheckoutReturn } from '@/components/billing/checkout-return'
+import { UnpaidNotice } from '@/components/billing/unpaid-notice'
 import { RecentRefusals } from '@/components/dashboard/recent-refusals'
 import { TryCard } from '@/components/dashboard/try-card'
+import { AgreementLinks } from '@/components/licensing/agreement-links'
+import { CancelDialog } from '@/components/licensing/cancel-dialog'
 import { KeysCard } from '@/components/licensing/keys-card'
+import { LicenseMoney } from '@/components/licensing/license-money'
+import { LicenseNotices } from '@/components/licensing/license-notices'
 import { LicenseStatusBadge } from '@/components/licensing/license-status-badge'
+import { PlanChangeNotices } from '@/components/licensing/plan-change-notices'
 import { PlanSummary, TermsText } from '@/components/licensing/plan-summary'
 import { UsageMeter } from '@/components/licensing/usage-meter'
 import { TrafficChart } from '@/components/traffic/traffic-chart'
@@ -15,6 +22,7 @@ import { Disclosure } from '@/components/ui/disclosure'
 import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound, readQuery, type SearchParams, withQuery } from '@/components/ui/query'
 import { Time } from '@/components/ui/time'
+import { getCharges } from '@/lib/billing/statement'
 import { requireLab } from '@/lib/identity/request-context'
 import { DEFAULT_REPORT_DAYS } from '@/lib/ledger/report-scope'
 import { trafficByDay } from '@/lib/ledger/traffic'
@@ -23,6 +31,7 @@ import type { LicenseDetailView } from '@/lib/licensing/license-schemas'
 import { getLicense } from '@/lib/licensing/licenses'
 import { memberRoleOf } from '@/lib/platform/caller'
 import { GiveUpLicense, LicenseStanding } from './license-standing'
+import { PendingStanding } from './pending-standing'
 
 export const metadata = { title: 'License' }
 
@@ -35,7 +44,14 @@ export default async function LicensePage({ params, searchParams }: LicensePageP
   const { context, customer } = await requireLab()
   const license = await orNotFound(getLicense(context, (await params).id))
   const scope = { license_id: license.id }
-  const [usage, traffic] = await Promise.all([getUsage(context, license.id), trafficByDay(context, scope)])
+  const [usage, traffic, charges, query] = await Promise.all([
+    getUsage(context, license.id),
+    trafficByDay(context, scope),
+    getCharges(context, license.id),
+    readQuery(searchParams),
+  ])
+  const isOwner = memberRoleOf(context.caller, license.customer_id) === 'owner'
+  const money = { context, license, charges, side: 'dashboard', canAct: isOwner } as const
   // A link in a mail may lead to a license of another of the user's labs than the one chosen.
   const isOfChosenLab = license.customer_id === customer.id
 
@@ -49,17 +65,27 @@ export default async function LicensePage({ params, searchParams }: LicensePageP
         actions={
           <>
             <AutoRefresh />
-            <GiveUpLicense license={license} isOwner={memberRoleOf(context.caller, license.customer_id) === 'owner'} />
+            {isOwner && license.status === 'active' && !license.cancels_at && (
+              <ButtonLink href={`/dashboard/licenses/${license.id}/change`}>Change plan</ButtonLink>
+            )}
+            {isOwner && <CancelDialog {...money} />}
+            <GiveUpLicense license={license} isOwner={isOwner} />
           </>
         }
       />
+      <CheckoutReturn context={context} query={query} />
+      <PendingStanding context={context} license={license} query={query} />
       <LicenseStanding license={license} />
-      <KeysCard context={context} license={license} query={await readQuery(searchParams)} />
+      <UnpaidNotice context={context} customerId={license.customer_id} licenseId={license.id} />
+      <LicenseNotices {...money} />
+      <PlanChangeNotices {...money} />
+      <KeysCard context={context} license={license} query={query} />
       {license.started_at && (
         <Card title={license.ended_at ? 'Usage in its last month' : 'Usage this month'}>
           <UsageMeter usage={usage} />
         </Card>
       )}
+      <LicenseMoney {...money} />
       {license.status !== 'ended' && <TryCard context={context} license={license} title="Try a request" />}
       {traffic.totals.requests > 0 && (
         <Card
@@ -115,6 +141,7 @@ function AcceptedTerms({ license }: { license: LicenseDetailView }): ReactNode {
             <span className="whitespace-pre-line">{license.intended_use}</span>
           </Description>
         )}
+        {license.started_at && <AgreementLinks licenseId={license.id} auditsHref="/dashboard/audits" />}
         <Description term="License id">
           <CopyText value={license.id} label="license id" />
         </Description>

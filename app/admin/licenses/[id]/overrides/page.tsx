@@ -26,7 +26,7 @@ export default async function OverridesPage({ params }: { params: Promise<{ id: 
     <>
       <PageHeader
         title="Overrides"
-        description="What you tick replaces the plan’s value for this license alone, from the next request. The customer is told."
+        description="What you tick replaces the plan’s value for this license alone, from the next request. A new price is prorated, and past requests keep theirs. The customer is told."
         back={{ href, label: `${customer_name} · ${offer.name}` }}
       />
       <Card className="max-w-4xl">

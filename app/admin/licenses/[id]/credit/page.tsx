@@ -1,0 +1,19 @@
+import type { ReactNode } from 'react'
+import { CreditHistory } from '@/components/licensing/credit-history'
+import { readQuery, type SearchParams } from '@/components/ui/query'
+import { panelPage } from '../../../panel-page'
+
+export const metadata = { title: 'Credit history' }
+
+export default async function CreditPage({
+  params,
+  searchParams,
+}: {
+  params: Promise<{ id: string }>
+  searchParams: SearchParams
+}): Promise<ReactNode> {
+  const { context } = await panelPage()
+  return (
+    <CreditHistory context={context} side="admin" licenseId={(await params).id} query={await readQuery(searchParams)} />
+  )
+}
