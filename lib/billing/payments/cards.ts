@@ -1,21 +1,29 @@
 import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
 import { releaseChangesAwaitingCard } from '@/lib/licensing/plan-changes/requests'
 import type { Context } from '@/lib/platform/context'
+import type { ProviderAccount } from '@/lib/platform/generated/client'
 import type { PaymentProvider, SavedCard } from '../providers/provider'
 
-/** Reads which card the provider would now charge. For webhooks, and for the reconciliation. */
+/** Reads which card the provider would now charge. For webhooks, and for the reconciliation. True if it was news. */
 export async function refreshCard(
   context: Context,
   { name, cards }: PaymentProvider,
   customerId: string,
-): Promise<void> {
+): Promise<boolean> {
   const account = await context.db.providerAccount.findUnique({
     where: { customerId_provider: { customerId, provider: name } },
     include: { customer: true },
   })
-  if (!account || !cards) return
+  if (!account || !cards) return false
   const card = await cards.readCard(account.customer)
-  if ((card?.id ?? null) !== account.cardId) await changeGate(context, (step) => noteCard(step, name, customerId, card))
+  if (isKnown(account, card)) return false
+  await changeGate(context, (step) => noteCard(step, name, customerId, card))
+  return true
+}
+
+/** A bank can give a saved card a new number, under the same id. */
+function isKnown({ cardId, cardLabel }: ProviderAccount, card: SavedCard | null): boolean {
+  return card ? card.id === cardId && card.label === cardLabel : cardId === null
 }
 
 /** With a new card, charges that were declined are tried again and plan changes that waited for one go ahead. */
@@ -27,8 +35,9 @@ export async function noteCard(
 ): Promise<void> {
   const { tx, at } = step
   const where = { customerId_provider: { customerId, provider } }
-  const { cardId, customer } = await tx.providerAccount.findUniqueOrThrow({ where, include: { customer: true } })
-  if (cardId === (card?.id ?? null)) return
+  const account = await tx.providerAccount.findUniqueOrThrow({ where, include: { customer: true } })
+  if (isKnown(account, card)) return
+  const { customer } = account
   await tx.providerAccount.update({ where, data: { cardId: card?.id ?? null, cardLabel: card?.label ?? null } })
   const summary = card
     ? `${customer.name} saved a card: ${card.label}.`

@@ -1,19 +1,16 @@
 import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
-import { noticeTime, notifyCustomer } from '@/lib/licensing/notices'
+import { change } from '@/lib/platform/change'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Config } from '@/lib/platform/config'
 import type { Context } from '@/lib/platform/context'
-import type { Transaction } from '@/lib/platform/database'
 import type { Prisma } from '@/lib/platform/generated/client'
-import { formatMicros } from '@/lib/pricing/money'
-import { totalOf } from '@/lib/pricing/month'
-import { toPercent } from '@/lib/pricing/percent'
-import { toDraftLine } from '../books'
 import { forEachDue, PASS_SIZE } from '../each-due'
-import { demandTopic, invoiceLink } from '../invoices/mail'
 import { setDue } from '../invoices/settlement'
 import { providerNamed, providerNameFor } from '../providers/choose'
-import type { CardPayments, ChargeOrder, ChargeState } from '../providers/provider'
+import type { CardPayments, ChargeState } from '../providers/provider'
+import { bankTransfer } from '../providers/transfer'
+import { tellOfDecline, tellOfEnd, tellOfFault } from './charge-notices'
+import { type ChargeRow, loadCharge, orderOf } from './charge-order'
 import { startCharge } from './charge-start'
 import { recordPayment } from './payments'
 
@@ -23,9 +20,9 @@ const RETRY_DAYS = [1, 2, 3]
 const CLAIM_MS = 5 * MINUTE_MS
 /** How often an open charge is read, in case it was paid at the provider and no webhook came. */
 const REREAD_MS = HOUR_MS
-
-const CHARGE_PARTS = { invoice: { include: { customer: true, lines: { orderBy: { position: 'asc' } } } } } as const
-type ChargeRow = Prisma.ChargeGetPayload<{ include: typeof CHARGE_PARTS }>
+/** About an hour of them. */
+const FAULTS_BEFORE_MAIL = 12
+const HELD_UP = 'The payment provider could not take the charge. It will be tried again.'
 
 export async function syncDueCharges(context: Context, stopping?: AbortSignal): Promise<void> {
   const { db, now } = context
@@ -43,20 +40,26 @@ export async function syncDueCharges(context: Context, stopping?: AbortSignal): 
       what: 'charge an invoice',
       ids: await db.charge.findMany({ where, select: { id: true }, orderBy: { syncAt: 'asc' }, take: PASS_SIZE }),
       work,
-      postpone: (id) =>
-        db.charge.updateMany({
-          where: { id, declines: 0 },
-          data: { failure: 'The payment provider could not take the charge. It will be tried again.' },
-        }),
+      postpone: (id, fault) => noteFault(context, id, fault),
     },
     stopping,
   )
 }
 
+async function noteFault(context: Context, id: string, fault: string): Promise<void> {
+  await change(context, async (step) => {
+    const { tx } = step
+    await tx.charge.updateMany({ where: { id, status: 'open' }, data: { fault, faults: { increment: 1 } } })
+    await tx.charge.updateMany({ where: { id, status: 'open', declines: 0 }, data: { failure: HELD_UP } })
+    const charge = await loadCharge(tx, id)
+    if (charge.faults === FAULTS_BEFORE_MAIL) await tellOfFault(step, charge, fault)
+  })
+}
+
 /** Reads how a charge stands at the provider, and never tries the card. For webhooks. */
 export async function refreshCharge(context: Context, id: string): Promise<void> {
   const charge = await loadCharge(context.db, id)
-  const state = await cardsOf(context, charge).readCharge(orderOf(charge))
+  const state = await cardsOf(context, charge).readCharge(orderOf(context.db, charge))
   if (state.status !== 'open') await changeGate(context, (step) => applyState(step, charge, state))
 }
 
@@ -64,19 +67,15 @@ async function syncCharge(context: Context, id: string): Promise<void> {
   const { db, config } = context
   const now = new Date(context.now())
   const charge = await loadCharge(db, id)
-  const [cards, order] = [cardsOf(context, charge), orderOf(charge)]
-  const isAtCheckout =
-    (await db.checkout.count({ where: { invoiceId: charge.invoiceId, status: 'open', expiresAt: { gt: now } } })) > 0
+  const [cards, order] = [cardsOf(context, charge), orderOf(db, charge)]
+  // Also one that is past its time: until the provider says that it has ended, it may have been paid.
+  const isAtCheckout = (await db.checkout.count({ where: { invoiceId: charge.invoiceId, status: 'open' } })) > 0
 
   let state: ChargeState
   if (!isWanted(config, charge)) state = await cards.cancelCharge(order)
   else if (charge.attemptAt && charge.attemptAt <= now && !isAtCheckout) state = await cards.attemptCharge(order)
   else state = await cards.readCharge(order)
   await changeGate(context, (step) => applyState(step, charge, state))
-}
-
-function loadCharge(db: Transaction, id: string): Promise<ChargeRow> {
-  return db.charge.findUniqueOrThrow({ where: { id }, include: CHARGE_PARTS })
 }
 
 function cardsOf(context: Context, { provider }: ChargeRow): CardPayments {
@@ -89,65 +88,34 @@ function isWanted(config: Config, { invoice, amountMicros, provider }: ChargeRow
   return invoice.dueMicros === amountMicros && providerNameFor(config, invoice.customer) === provider
 }
 
-function orderOf({ id, externalId, invoice, amountMicros, declines }: ChargeRow): ChargeOrder {
-  const { customer, currency, balanceMicros } = invoice
-  const own = invoice.lines
-    .map(toDraftLine)
-    .map((line) => ({ ...line, description: `${line.description} (${line.detail})` }))
-  const others = [
-    { description: `${invoice.taxName} ${toPercent(invoice.taxRatePpm)}%`, amountMicros: invoice.taxMicros },
-    {
-      description: balanceMicros > 0n ? 'Brought forward from earlier invoices' : 'Credit from your balance',
-      amountMicros: balanceMicros,
-    },
-  ]
-  const rest = {
-    description: 'Already paid, credited or carried forward',
-    amountMicros: amountMicros - totalOf([...own, ...others]),
-  }
-  const lines = [
-    ...own,
-    ...[...others, rest].filter((line) => line.amountMicros !== 0n).map((line) => ({ ...line, period: null })),
-  ]
-  return {
-    id,
-    externalId,
-    payer: customer,
-    invoiceId: invoice.id,
-    invoiceNumber: invoice.number,
-    currency,
-    lines,
-    amountMicros,
-    declines,
-  }
-}
-
 /** `asked` is the charge as it was when the provider was called. */
 async function applyState(step: GateChange, asked: ChargeRow, state: ChargeState): Promise<void> {
   const { tx, at, config } = step
   const charge = await loadCharge(tx, asked.id)
   const { invoice } = charge
+  const recovered = { fault: null, faults: 0, ...(charge.failure === HELD_UP && { failure: null }) }
   const update = (data: Prisma.ChargeUpdateInput): Promise<unknown> =>
-    tx.charge.update({ where: { id: charge.id }, data: { externalId: state.externalId ?? undefined, ...data } })
+    tx.charge.update({ where: { id: charge.id }, data: { ...recovered, ...data } })
   const over = { attemptAt: null, syncAt: null }
 
   if (state.status === 'paid') {
     await update({ status: 'paid', failure: null, ...over })
-    const { customerId, currency } = invoice
-    await recordPayment(step, {
-      customerId,
-      invoiceId: invoice.id,
-      provider: charge.provider,
-      currency,
-      ...state.payment,
-    })
+    const { id: invoiceId, customerId, currency } = invoice
+    const { isOutside, ...payment } = state.payment
+    const provider = isOutside ? bankTransfer.name : charge.provider
+    await recordPayment(step, { customerId, invoiceId, provider, currency, ...payment })
   } else if (charge.status !== 'open') {
     return
-  } else if (state.status === 'cancelled' || state.status === 'too_small') {
-    await update({ status: 'cancelled', ...over })
-    // One that was cancelled at the provider, though still wanted here, is left for the customer to pay.
-    if (!isWanted(config, charge)) await startCharge(step, invoice)
-    else if (state.status === 'too_small') await setDue(step, invoice, invoice.dueMicros, invoice.dueMicros)
+  } else if (charge.externalId !== asked.externalId && charge.externalId !== state.externalId) {
+    // Another worker has begun something at the provider that this answer knows nothing of.
+    await update({ syncAt: at })
+  } else if (state.status === 'cancelled' || state.status === 'too_small' || state.status === 'refused') {
+    const reason = state.status === 'refused' ? state.reason : 'The charge was cancelled at the payment provider.'
+    const isLeftToPay = isWanted(config, charge) && state.status !== 'too_small'
+    await update({ status: 'cancelled', ...over, ...(isLeftToPay && { failure: reason }) })
+    if (isLeftToPay) await tellOfEnd(step, charge, reason)
+    else if (isWanted(config, charge)) await setDue(step, invoice, invoice.dueMicros, invoice.dueMicros)
+    else await startCharge(step, invoice)
   } else {
     const isDeclined = state.status === 'declined' && charge.declines === asked.declines
     // A card saved while the old one was being tried has asked for an attempt of its own.
@@ -159,34 +127,11 @@ async function applyState(step: GateChange, asked: ChargeRow, state: ChargeState
     )
     const syncAt = isWanted(config, charge) || !isWanted(config, asked) ? new Date(nextMs) : at
     await update({ attemptAt, syncAt, ...(isDeclined && { declines: { increment: 1 }, failure: state.reason }) })
-    if (isDeclined && invoice.status === 'open') await tellOfDecline(step, charge, state.reason, attemptAt)
+    if (isDeclined && isWanted(config, charge)) await tellOfDecline(step, charge, state.reason, attemptAt)
   }
 }
 
 function retryTime(at: Date, earlierDeclines: number): Date | null {
   const days = RETRY_DAYS[earlierDeclines]
   return days === undefined ? null : new Date(at.getTime() + days * DAY_MS)
-}
-
-async function tellOfDecline(
-  step: GateChange,
-  { invoice, amountMicros }: ChargeRow,
-  reason: string,
-  attemptAt: Date | null,
-): Promise<void> {
-  const { id, number, customerId, blocksAt } = invoice
-  const summary = `${formatMicros(amountMicros, invoice.currency)} for invoice ${number} could not be charged to the card of ${invoice.customer.name}.`
-  await step.audit({ action: 'payment.declined', subjectId: id, customerId, summary, details: { reason } })
-  await notifyCustomer(step, customerId, {
-    subject: `The payment for invoice ${number} failed`,
-    topic: demandTopic(id),
-    paragraphs: [
-      `${summary} ${reason}`,
-      attemptAt ? `It will be tried again on ${noticeTime(attemptAt)}.` : 'It will not be tried again.',
-      blocksAt && blocksAt > step.at
-        ? `Unless the invoice is paid by ${noticeTime(blocksAt)}, your keys will be refused with 402.`
-        : null,
-      `Pay it now, with this card or another:\n${invoiceLink(step.config.portalUrl, id)}`,
-    ],
-  })
 }

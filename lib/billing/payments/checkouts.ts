@@ -14,7 +14,7 @@ import { draftInvoice } from '../draft'
 import { forEachDue, PASS_SIZE } from '../each-due'
 import { issueInvoice } from '../invoices/issue'
 import { providerNamed } from '../providers/choose'
-import type { CheckoutOrder, CheckoutState, OnlinePayments } from '../providers/provider'
+import { type CheckoutOrder, type CheckoutState, type OnlinePayments, PaymentRefused } from '../providers/provider'
 import { draftTopUp } from '../top-up-draft'
 import { noteCard } from './cards'
 import { startCharge } from './charge-start'
@@ -60,9 +60,23 @@ export async function openCheckout(context: Context, wanted: Wanted): Promise<st
   })
   if (checkout.url) return checkout.url
 
-  const page = await askProvider(context, () => onlineOf(context, checkout).openCheckout(orderOf(context, checkout)))
-  await context.db.checkout.update({ where: { id: checkout.id }, data: page })
+  const { id } = checkout
+  const page = await askProvider(context, async () => {
+    try {
+      return await onlineOf(context, checkout).openCheckout(orderOf(context, checkout))
+    } catch (error) {
+      await noteFault(context, id, reasonOf(error))
+      throw error
+    }
+  })
+  const { status } = await context.db.checkout.update({ where: { id }, data: { ...page, fault: null } })
+  // The worker no longer watches it, so nobody may be sent there.
+  if (status !== 'open') throw new WayleaveError('conflict', 'What is to be paid has just changed. Try again.')
   return page.url
+}
+
+function noteFault({ db }: Context, id: string, fault: string): Promise<unknown> {
+  return db.checkout.update({ where: { id }, data: { fault } })
 }
 
 /** For a call that a person waits on. The provider's own words are for the operator's log. */
@@ -70,6 +84,9 @@ export async function askProvider<Answer>({ log }: Context, call: () => Promise<
   try {
     return await call()
   } catch (error) {
+    if (error instanceof PaymentRefused) {
+      throw new WayleaveError('conflict', `${error.message} Ask the publisher to let you pay by bank transfer.`)
+    }
     log.error({ reason: reasonOf(error) }, 'the payment provider failed')
     throw new WayleaveError(
       'provider_unavailable',
@@ -90,7 +107,11 @@ export async function syncDueCheckouts(context: Context, stopping?: AbortSignal)
     if (count > 0) await refreshCheckout(context, id)
   }
   const ids = await db.checkout.findMany({ where, select: { id: true }, orderBy: { syncAt: 'asc' }, take: PASS_SIZE })
-  await forEachDue(context, { what: 'read a checkout', ids, work, postpone: () => Promise.resolve() }, stopping)
+  await forEachDue(
+    context,
+    { what: 'read a checkout', ids, work, postpone: (id, fault) => noteFault(context, id, fault) },
+    stopping,
+  )
 }
 
 /** Asks the provider how a checkout stands, and acts on that once. Nothing that a browser says leads here. */
@@ -99,7 +120,8 @@ export async function refreshCheckout(context: Context, id: string): Promise<voi
     where: { id },
     include: { customer: true, license: true },
   })
-  if (checkout.status !== 'open') return
+  // One that we took for expired is still read when the provider speaks of it: money is never turned away.
+  if (checkout.status === 'complete') return
   const { purpose, license, expiresAt } = checkout
   const isMoot =
     purpose === 'license' ? license?.status !== 'pending' : purpose === 'top_up' && license?.status === 'ended'
@@ -108,11 +130,13 @@ export async function refreshCheckout(context: Context, id: string): Promise<voi
     isMoot || expiresAt.getTime() <= context.now()
       ? await online.closeCheckout(order)
       : await online.readCheckout(order)
-  if (state.status === 'open') return
+  // Why a page never opened stays on record.
+  if (checkout.fault && checkout.url) await context.db.checkout.update({ where: { id }, data: { fault: null } })
+  if (state.status === 'open' || state.status === checkout.status) return
 
   await changeGate(context, async (step) => {
     const { count } = await step.tx.checkout.updateMany({
-      where: { id, status: 'open' },
+      where: { id, status: { not: 'complete' } },
       data: { status: state.status, syncAt: null },
     })
     if (count > 0 && state.status === 'complete') await complete(step, checkout, state)
@@ -150,13 +174,9 @@ async function complete(
   if (card) await noteCard(step, provider, customerId, card)
   const issued = await deliver(step, checkout, payment !== null)
   if (!payment) return
-  await recordPayment(step, {
-    customerId,
-    invoiceId: checkout.invoiceId ?? issued?.id ?? null,
-    provider,
-    currency,
-    ...payment,
-  })
+  const invoiceId = checkout.invoiceId ?? issued?.id ?? null
+  const { externalId, amountMicros, reference } = payment
+  await recordPayment(step, { customerId, invoiceId, provider, currency, externalId, amountMicros, reference })
   // The price or the tax may have gone up while the payer was away.
   if (issued) await startCharge(step, await step.tx.invoice.findUniqueOrThrow({ where: { id: issued.id } }))
 }

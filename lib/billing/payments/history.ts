@@ -38,7 +38,9 @@ async function findOrAddRefund(
   refund: PaymentHistory['refunds'][number],
 ): Promise<string> {
   const { externalId, orderId, amountMicros } = refund
-  const known = await tx.refund.findFirst({ where: { paymentId, OR: [{ externalId }, { id: orderId ?? '' }] } })
+  // One of ours that we gave up on, and that was made after all, counts as a new one.
+  const ordered = { id: orderId ?? '', externalId: null, status: 'pending' } as const
+  const known = await tx.refund.findFirst({ where: { paymentId, OR: [{ externalId }, ordered] } })
   if (known) return known.id
   const reason = 'Refunded by the publisher.'
   const added = await tx.refund.create({

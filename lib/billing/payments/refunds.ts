@@ -36,11 +36,11 @@ export async function refundPayment(context: Context, paymentId: string, input: 
   requireStaff(context.caller, 'admin')
   const { id, currency, provider } = await requirePaymentAccess(context, paymentId, 'admin')
   const { amount, reason, from_balance: isFromBalance } = parseInput(refundInput, input)
-  providerNamed(context, provider)
+  const unitMicros = providerNamed(context, provider).unitMicros(currency)
 
   const refund = await changeGate(context, async (step) => {
     const payment = await loadPayment(step.tx, id)
-    const mostMicros = await mostToRefund(step, payment, isFromBalance)
+    const mostMicros = ((await mostToRefund(step, payment, isFromBalance)) / unitMicros) * unitMicros
     if (mostMicros === 0n)
       throw new WayleaveError(
         'conflict',
@@ -49,6 +49,8 @@ export async function refundPayment(context: Context, paymentId: string, input: 
     const amountMicros = amount === undefined ? mostMicros : readPayable('amount', amount, currency)
     if (amountMicros > mostMicros)
       throw fieldError('amount', `At most ${formatMicros(mostMicros, currency)} can be refunded.`)
+    if (amountMicros % unitMicros !== 0n)
+      throw fieldError('amount', `This payment can only be refunded in steps of ${formatMicros(unitMicros, currency)}.`)
     if (payment.invoiceId && !isFromBalance) {
       await refuseSpentTopUp(
         step.tx,
@@ -111,8 +113,8 @@ function syncRefunds(context: Context, ids: { id: string }[], stopping?: AbortSi
     const state = await providerNamed(context, payment.provider).refund(order)
     await changeGate(context, (step) => applyRefundState(step, id, state))
   }
-  const postpone = (id: string, failure: string): Promise<unknown> =>
-    db.refund.updateMany({ where: { id, status: 'pending' }, data: { failure, syncAt: new Date(now() + RETRY_MS) } })
+  const postpone = (id: string, fault: string): Promise<unknown> =>
+    db.refund.updateMany({ where: { id, status: 'pending' }, data: { fault, syncAt: new Date(now() + RETRY_MS) } })
   return forEachDue(context, { what: 'make a refund', ids, work, postpone }, stopping)
 }
 
@@ -127,7 +129,7 @@ export async function applyRefundState(
   const syncAt = status === 'pending' ? new Date(step.at.getTime() + HOUR_MS) : null
   await step.tx.refund.update({
     where: { id: refundId },
-    data: { externalId: externalId ?? undefined, status, failure, syncAt },
+    data: { externalId: externalId ?? undefined, status, failure, fault: null, syncAt },
   })
   const payment = await loadPayment(step.tx, refund.paymentId)
   if (status === 'succeeded') await bookRefund(step, payment, refund)

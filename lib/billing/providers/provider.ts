@@ -4,6 +4,9 @@ import type { Line } from '@/lib/pricing/line'
 // any call may be repeated, also days later or by two workers at once: each order's `id` names one thing, for good.
 // A provider throws if it cannot tell what happened.
 
+/** The provider will never take this payment, so trying again is no use. The message is fit for the payer. */
+export class PaymentRefused extends Error {}
+
 export interface Payer {
   id: string
   name: string
@@ -15,6 +18,8 @@ export interface ReceivedPayment {
   amountMicros: bigint
   /** How people know it, such as `Visa ending 4242`. */
   reference: string
+  /** Somebody marked it as paid at the provider, which never held the money. */
+  isOutside?: boolean
 }
 
 export interface SavedCard {
@@ -55,11 +60,15 @@ export interface ChargeOrder {
   amountMicros: bigint
   /** Counts the attempts that were declined, so that a repeated call is told from a new attempt. */
   declines: number
+  /** Called before a new `externalId` can be paid. Throws if the charge has ended or got another meanwhile. */
+  claimExternalId(externalId: string): Promise<void>
 }
 
 export type ChargeState = { externalId: string | null } & (
   | { status: 'open' | 'cancelled' }
   | { status: 'declined'; reason: string }
+  /** No card would do, as with a currency that the provider does not take. Nothing is left there to collect. */
+  | { status: 'refused'; reason: string }
   /** Under a minimum that `collectable` did not know of. Nothing is left at the provider to collect. */
   | { status: 'too_small' }
   | { status: 'paid'; payment: ReceivedPayment }
@@ -88,6 +97,7 @@ export interface PaymentHistory {
 
 /** A page of the provider's on which a person pays. */
 export interface OnlinePayments {
+  /** May throw `PaymentRefused`. */
   openCheckout(order: CheckoutOrder): Promise<{ externalId: string; url: string }>
   readCheckout(order: CheckoutOrder): Promise<CheckoutState>
   /** Ends it, unless it has been paid meanwhile. */
@@ -111,6 +121,8 @@ export interface PaymentProvider {
   name: string
   /** As much of an amount as it can take: nothing under its minimum, and nothing finer than its smallest unit. */
   collectable(micros: bigint, currency: string): bigint
+  /** The smallest unit that it can move. */
+  unitMicros(currency: string): bigint
   /** Makes the refund if it has not been made, and says how it stands. */
   refund(order: RefundOrder): Promise<RefundState>
   online: OnlinePayments | null

@@ -1,3 +1,5 @@
+import { reconcileStripe } from '@/lib/billing/stripe/reconciliation'
+import { pruneStripeRecords } from '@/lib/billing/stripe/records'
 import { pruneIdentity } from '@/lib/identity/prune'
 import { warnOfExpiringKeys } from '@/lib/licensing/key-expiry'
 import { DAY_MS } from '@/lib/platform/clock'
@@ -14,6 +16,8 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'warn_of_expiring_keys', schedule: '7 * * * *', run: warnOfExpiringKeys },
   { name: 'prune_identity', schedule: '23 * * * *', run: pruneIdentity },
   { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
+  { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },
+  { name: 'prune_stripe_records', schedule: '53 * * * *', run: pruneStripeRecords },
 ]
 
 const TALLY_LIFE_MS = 30 * DAY_MS

@@ -61,6 +61,9 @@ CREATE TYPE "checkout_status" AS ENUM ('open', 'complete', 'expired');
 -- CreateEnum
 CREATE TYPE "charge_status" AS ENUM ('open', 'paid', 'cancelled');
 
+-- CreateEnum
+CREATE TYPE "delivery_outcome" AS ENUM ('handled', 'ignored', 'failed');
+
 -- CreateTable
 CREATE TABLE "publisher" (
     "id" INTEGER NOT NULL DEFAULT 1,
@@ -726,6 +729,7 @@ CREATE TABLE "refunds" (
     "is_from_balance" BOOLEAN NOT NULL DEFAULT false,
     "status" "refund_status" NOT NULL,
     "failure" TEXT,
+    "fault" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
     "sync_at" TIMESTAMPTZ(3),
 
@@ -761,6 +765,7 @@ CREATE TABLE "checkouts" (
     "credit_micros" BIGINT,
     "return_path" TEXT NOT NULL,
     "status" "checkout_status" NOT NULL,
+    "fault" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
     "expires_at" TIMESTAMPTZ(3) NOT NULL,
     "sync_at" TIMESTAMPTZ(3),
@@ -778,6 +783,8 @@ CREATE TABLE "charges" (
     "status" "charge_status" NOT NULL,
     "declines" INTEGER NOT NULL DEFAULT 0,
     "failure" TEXT,
+    "fault" TEXT,
+    "faults" INTEGER NOT NULL DEFAULT 0,
     "attempt_at" TIMESTAMPTZ(3),
     "sync_at" TIMESTAMPTZ(3),
     "created_at" TIMESTAMPTZ(3) NOT NULL,
@@ -794,6 +801,43 @@ CREATE TABLE "provider_accounts" (
     "card_label" TEXT,
 
     CONSTRAINT "provider_accounts_pkey" PRIMARY KEY ("customer_id","provider")
+);
+
+-- CreateTable
+CREATE TABLE "stripe_writes" (
+    "name" TEXT NOT NULL,
+    "key" TEXT NOT NULL,
+    "params_hash" TEXT NOT NULL,
+    "spent_at" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "stripe_writes_pkey" PRIMARY KEY ("name")
+);
+
+-- CreateTable
+CREATE TABLE "stripe_deliveries" (
+    "id" TEXT NOT NULL,
+    "event_id" TEXT NOT NULL,
+    "type" TEXT NOT NULL,
+    "object_id" TEXT,
+    "outcome" "delivery_outcome" NOT NULL,
+    "failure" TEXT,
+    "deliveries" INTEGER NOT NULL DEFAULT 1,
+    "received_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "stripe_deliveries_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "stripe_state" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "rejected_at" TIMESTAMPTZ(3),
+    "reconciled_at" TIMESTAMPTZ(3),
+    "fully_reconciled_at" TIMESTAMPTZ(3),
+    "reconciliation_finds" INTEGER NOT NULL DEFAULT 0,
+    "reconciliation_failure" TEXT,
+
+    CONSTRAINT "stripe_state_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateIndex
@@ -990,6 +1034,15 @@ CREATE UNIQUE INDEX "charges_provider_external_id_key" ON "charges"("provider", 
 
 -- CreateIndex
 CREATE UNIQUE INDEX "provider_accounts_provider_external_id_key" ON "provider_accounts"("provider", "external_id");
+
+-- CreateIndex
+CREATE INDEX "stripe_writes_created_at_idx" ON "stripe_writes"("created_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "stripe_deliveries_event_id_key" ON "stripe_deliveries"("event_id");
+
+-- CreateIndex
+CREATE INDEX "stripe_deliveries_received_at_idx" ON "stripe_deliveries"("received_at");
 
 -- AddForeignKey
 ALTER TABLE "license_months" ADD CONSTRAINT "license_months_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
