@@ -12,6 +12,8 @@ const config: NextConfig = {
   htmlLimitedBots: /.*/,
   // A lockfile in some folder above must not move the project's root.
   outputFileTracingRoot: process.cwd(),
+  // pdfkit finds its own files at run time, which it cannot do from inside a bundle.
+  serverExternalPackages: ['pdfkit'],
   // `npm run typecheck` does this once; a first start should not wait for it.
   typescript: { ignoreBuildErrors: true },
 }

@@ -12,6 +12,7 @@ export interface ReceivedMail {
   subject: string
   text: string
   links: string[]
+  attachments: { fileName: string | null; mediaType: string; bytes: Uint8Array }[]
   raw: string
 }
 
@@ -43,10 +44,15 @@ export async function startMailServer(login?: { user: string; password: string }
       buffer(stream)
         .then(async (raw) => {
           if (server.refusal) throw Object.assign(new Error(server.refusal), { responseCode: 451 })
-          const { from, subject = '', text = '' } = await PostalMime.parse(raw)
+          const { from, subject = '', text = '', ...parsed } = await PostalMime.parse(raw)
           const to = envelope.rcptTo.map(({ address }) => address)
           const links = text.match(/https?:\/\/\S+/g) ?? []
-          server.mails.push({ to, from: from?.address ?? '', subject, text, links, raw: raw.toString() })
+          const attachments = parsed.attachments.map(({ filename, mimeType, content }) => ({
+            fileName: filename,
+            mediaType: mimeType,
+            bytes: new Uint8Array(content as ArrayBuffer),
+          }))
+          server.mails.push({ to, from: from?.address ?? '', subject, text, links, attachments, raw: raw.toString() })
         })
         .then(() => done(), done)
     },

@@ -1,4 +1,4 @@
-import { Mail } from 'lucide-react'
+import { Mail, Paperclip } from 'lucide-react'
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { Badge } from '@/components/ui/badge'
@@ -15,6 +15,7 @@ import { readQuery, type SearchParams } from '@/components/ui/query'
 import { optionsOf } from '@/components/ui/select'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
+import { attachedDocument, documentPath } from '@/lib/documents/links'
 import { listOutbox, type OutboxMessageView } from '@/lib/platform/outbox-list'
 import { panelPage } from '../panel-page'
 
@@ -48,7 +49,7 @@ export default async function OutboxPage({ searchParams }: { searchParams: Searc
         ]}
         empty={
           <EmptyState icon={Mail} title="No notices yet">
-            One is written when a license is asked for, granted or changed, and before a key expires.
+            One is written when a license is asked for, granted or changed, with each invoice, and before a key expires.
           </EmptyState>
         }
       >
@@ -78,7 +79,9 @@ export default async function OutboxPage({ searchParams }: { searchParams: Searc
   )
 }
 
-function NoticeDialog({ message: { subject, recipient, body, sent_at } }: { message: OutboxMessageView }): ReactNode {
+function NoticeDialog({ message }: { message: OutboxMessageView }): ReactNode {
+  const { subject, recipient, body, sent_at } = message
+  const document = attachedDocument(message.attachment)
   return (
     <Dialog
       trigger="Read"
@@ -92,12 +95,20 @@ function NoticeDialog({ message: { subject, recipient, body, sent_at } }: { mess
       }
     >
       <CodeBlock code={body} label="notice" />
-      {!sent_at && (
-        <a href={mailto(recipient, { subject, body })} className={`${buttonClasses()} self-end`}>
-          <Mail />
-          Open in your mail app
-        </a>
-      )}
+      <div className="flex flex-wrap justify-end gap-2 empty:hidden">
+        {document && (
+          <a href={documentPath(document.kind, document.id, 'pdf')} className={buttonClasses()}>
+            <Paperclip />
+            {sent_at ? 'Download its PDF' : 'Download the PDF to attach'}
+          </a>
+        )}
+        {!sent_at && (
+          <a href={mailto(recipient, { subject, body })} className={buttonClasses()}>
+            <Mail />
+            Open in your mail app
+          </a>
+        )}
+      </div>
     </Dialog>
   )
 }

@@ -69,6 +69,8 @@ async function newFullApi() {
     discounts: (await api.call('POST /discounts', { customer_id: lab.id, name: 'Launch', percent_off: '10' })).id,
     'discount-codes': (await api.call('POST /discount-codes', { code: 'launch', percent_off: '10' })).id,
   }
+  const creditNote = await api.call(`POST /invoices/${invoice.id}/credit-notes`, { amount: '1', reason: 'Goodwill.' })
+  Object.assign(ids, { 'credit-notes': creditNote.id, receipts: ids.payments, agreements: ids.licenses })
   const routes = ENDPOINTS.map(({ route }) => route.replace(/(?<=\/([\w-]+)\/)\{\w+\}/g, (_, noun) => ids[noun]!))
   return { ...api, routes }
 }

@@ -26,7 +26,7 @@ export function createMailer(
     : undefined
 
   return {
-    async send({ to, subject, text }) {
+    async send({ to, subject, text, attachment }) {
       const deadline = AbortSignal.timeout(limitMs)
       let connection: Socket | undefined
       try {
@@ -40,6 +40,13 @@ export function createMailer(
           to: { name: '', address: to },
           subject,
           text,
+          attachments: attachment && [
+            {
+              filename: attachment.fileName,
+              contentType: attachment.mediaType,
+              content: Buffer.from(attachment.bytes),
+            },
+          ],
           headers: { 'Auto-Submitted': 'auto-generated' },
           xMailer: false,
         })

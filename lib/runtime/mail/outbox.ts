@@ -1,6 +1,8 @@
+import { documentPdf } from '@/lib/documents/documents'
+import { attachedDocument, documentPath } from '@/lib/documents/links'
 import { HOUR_MS, SECOND_MS } from '@/lib/platform/clock'
-import type { Services } from '@/lib/platform/context'
-import type { Mailer } from '@/lib/platform/mailer'
+import { asSystem, type Services } from '@/lib/platform/context'
+import type { Mail, Mailer } from '@/lib/platform/mailer'
 import { reasonOf } from '@/lib/platform/outage'
 import { SEND_LIMIT_MS } from './mailer'
 
@@ -16,6 +18,7 @@ interface Notice {
   recipient: string
   subject: string
   body: string
+  attachment: string | null
   attempts: number
 }
 
@@ -36,15 +39,33 @@ async function claimNext({ pool, now }: Services): Promise<Notice | undefined> {
      WHERE id = (SELECT id FROM outbox_messages
                  WHERE sent_at IS NULL AND attempts < $3 AND (retry_at IS NULL OR retry_at <= $1)
                  ORDER BY created_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
-     RETURNING id, recipient, subject, body, attempts`,
+     RETURNING id, recipient, subject, body, attachment, attempts`,
     [new Date(now()), new Date(now() + CLAIM_MS), MAX_ATTEMPTS],
   )
   return rows[0]
 }
 
-async function deliver({ db, log, now }: Services, mailer: Mailer, notice: Notice): Promise<void> {
-  const { id, recipient, subject, body, attempts } = notice
-  const data = await mailer.send({ to: recipient, subject, text: body }).then(
+/** A document that cannot be rendered must not hold up its mail, which then links to it instead. */
+async function compose(services: Services, { id, recipient, subject, body, attachment }: Notice): Promise<Mail> {
+  const mail = { to: recipient, subject, text: body }
+  const document = attachedDocument(attachment)
+  if (!document) return mail
+  try {
+    return { ...mail, attachment: await documentPdf(asSystem(services), document) }
+  } catch (error) {
+    services.log.error({ id, attachment, reason: reasonOf(error) }, 'a document was not attached')
+    const link = `${services.config.portalUrl}${documentPath(document.kind, document.id, 'html')}`
+    return { ...mail, text: `${body}\nThe PDF could not be attached. The document is here:\n${link}\n` }
+  }
+}
+
+async function deliver(services: Services, mailer: Mailer, notice: Notice): Promise<void> {
+  const { db, log, now } = services
+  const { id, attempts } = notice
+  const mail = await compose(services, notice)
+  // A payment withdraws the notices that ask for it, and may do so at any moment from the claim on.
+  if ((await db.outboxMessage.count({ where: { id } })) === 0) return
+  const data = await mailer.send(mail).then(
     () => ({ sentAt: new Date(now()), retryAt: null, lastError: null }),
     (error: unknown) => {
       const reason = reasonOf(error).replaceAll('\0', '').slice(0, 500)
@@ -54,5 +75,5 @@ async function deliver({ db, log, now }: Services, mailer: Mailer, notice: Notic
       return { retryAt: new Date(now() + pauseMs), lastError: reason }
     },
   )
-  await db.outboxMessage.update({ where: { id }, data })
+  await db.outboxMessage.updateMany({ where: { id }, data })
 }
