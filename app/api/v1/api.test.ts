@@ -63,6 +63,7 @@ async function newFullApi() {
     customers: lab.id,
     licenses: lab.license.id,
     keys: lab.key.id,
+    audits: (await api.call(`POST /licenses/${lab.license.id}/audits`)).id,
     invoices: invoice.id,
     payments: (await api.call(`POST /invoices/${invoice.id}/payments`, { amount: '40' })).id,
     'plan-changes': (await api.call(`POST /licenses/${lab.license.id}/plan-changes`, { plan: 'smaller' })).id,

@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises'
 import { runCollection, runInvoicing } from '@/lib/billing/passes'
 import { watchUsage } from '@/lib/billing/usage-watch'
+import { runAudits } from '@/lib/contracts/schedule'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Config } from '@/lib/platform/config'
 import { asSystem } from '@/lib/platform/context'
@@ -17,6 +18,7 @@ import { DRAIN_MS, type RunningRole } from './role'
 const OUTBOX_PAUSE_MS = SECOND_MS / 2
 const BILLING_PAUSE_MS = SECOND_MS
 const USAGE_PAUSE_MS = 5 * SECOND_MS
+const AUDIT_PAUSE_MS = 5 * SECOND_MS
 
 export async function startWorker(config: Config, log: Log): Promise<RunningRole> {
   const { services, close } = await openServices(config, log)
@@ -37,6 +39,7 @@ export async function startWorker(config: Config, log: Log): Promise<RunningRole
     keepDoing(log, 'collecting payments', BILLING_PAUSE_MS, () => runCollection(system, stopping.signal)),
     keepDoing(log, 'watching usage', USAGE_PAUSE_MS, () => watchUsage(system, stopping.signal)),
   ]
+  const audits = keepDoing(log, 'scheduling audits', AUDIT_PAUSE_MS, () => runAudits(system, stopping.signal))
   const heartbeat = keepDoing(log, "the worker's health check", HEARTBEAT_MS, async () => {
     await services.pool.query('SELECT 1')
     await beat(config.dataDir)
@@ -48,7 +51,7 @@ export async function startWorker(config: Config, log: Log): Promise<RunningRole
       stopping.abort()
       await waitAtMost(
         DRAIN_MS,
-        Promise.allSettled([outbox, ...billing, heartbeat, scheduler].map((task) => task.stop())),
+        Promise.allSettled([outbox, ...billing, audits, heartbeat, scheduler].map((task) => task.stop())),
       )
       await rm(heartbeatFile(config.dataDir), { force: true })
       await close()

@@ -11,6 +11,9 @@ CREATE TYPE "line_kind" AS ENUM ('base', 'included', 'overage', 'requests', 'byt
 CREATE TYPE "compliance_audit_status" AS ENUM ('open', 'answered', 'closed');
 
 -- CreateEnum
+CREATE TYPE "audit_finding" AS ENUM ('compliant', 'not_compliant', 'unanswered', 'withdrawn');
+
+-- CreateEnum
 CREATE TYPE "staff_role" AS ENUM ('owner', 'admin', 'viewer');
 
 -- CreateEnum
@@ -274,10 +277,28 @@ CREATE TABLE "compliance_audits" (
     "id" TEXT NOT NULL,
     "license_id" TEXT NOT NULL,
     "status" "compliance_audit_status" NOT NULL,
+    "scheduled_for" TIMESTAMPTZ(3),
+    "plan_name" TEXT NOT NULL,
+    "plan_version" INTEGER NOT NULL,
+    "terms" JSONB NOT NULL,
+    "entries" JSONB NOT NULL,
     "opened_at" TIMESTAMPTZ(3) NOT NULL,
     "due_at" TIMESTAMPTZ(3) NOT NULL,
+    "remind_at" TIMESTAMPTZ(3),
+    "answered_at" TIMESTAMPTZ(3),
+    "closed_at" TIMESTAMPTZ(3),
+    "finding" "audit_finding",
 
     CONSTRAINT "compliance_audits_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "audit_schedules" (
+    "license_id" TEXT NOT NULL,
+    "frequency" TEXT NOT NULL,
+    "next_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "audit_schedules_pkey" PRIMARY KEY ("license_id")
 );
 
 -- CreateTable
@@ -895,7 +916,10 @@ CREATE INDEX "balance_entries_customer_id_currency_idx" ON "balance_entries"("cu
 CREATE INDEX "credit_entries_license_id_idx" ON "credit_entries"("license_id");
 
 -- CreateIndex
-CREATE INDEX "compliance_audits_license_id_idx" ON "compliance_audits"("license_id");
+CREATE INDEX "compliance_audits_status_remind_at_idx" ON "compliance_audits"("status", "remind_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "compliance_audits_license_id_scheduled_for_key" ON "compliance_audits"("license_id", "scheduled_for");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "users_email_key" ON "users"("email");
