@@ -2,6 +2,7 @@ import { defineConfig } from 'vitest/config'
 
 const SYSTEM = '**/*.system.test.ts'
 const PUBLIC_DATA = '**/*.public.test.ts'
+const REAL_STRIPE = '**/*.real-stripe.test.ts'
 const NOT_SOURCE = ['node_modules', '.next', 'dist', 'data', 'data-demo'].map((folder) => `${folder}/**`)
 
 const shared = {
@@ -26,11 +27,12 @@ export default defineConfig({
           ...shared,
           name: 'unit',
           include: ['**/*.test.{ts,tsx}'],
-          exclude: [...NOT_SOURCE, SYSTEM, PUBLIC_DATA],
+          exclude: [...NOT_SOURCE, SYSTEM, PUBLIC_DATA, REAL_STRIPE],
         },
       },
       { resolve, test: { ...shared, name: 'system', include: [SYSTEM], testTimeout: 120_000 } },
       { resolve, test: { ...shared, name: 'public-data', include: [PUBLIC_DATA] } },
+      { resolve, test: { ...shared, name: 'real-stripe', include: [REAL_STRIPE], testTimeout: 180_000 } },
     ],
   },
 })

@@ -47,8 +47,7 @@ export type Invoice = Some<
   | 'amount_paid'
   | 'amount_remaining'
   | 'starting_balance'
-  | 'ending_balance'
-  | 'pre_payment_credit_notes_amount',
+  | 'ending_balance',
   { customer: string; metadata: Stripe.Metadata }
 >
 export type InvoiceItem = Some<

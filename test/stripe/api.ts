@@ -86,6 +86,7 @@ export class Api {
       if (fault === 'error') throw breakdown()
       const result = structuredClone(work(this.account, id)) as Record<string, unknown>
       if (fault === 'error_after') throw breakdown()
+      if (result.deleted) return result
       for (const path of paths as string[]) expand(this.account, result, path.split('.'))
       return result
     })

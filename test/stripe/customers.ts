@@ -39,6 +39,13 @@ export function removeCards(account: Account, customerId: string): void {
   }
 }
 
+export function deleteCustomer(account: Account, id: string): Stripe.DeletedCustomer {
+  removeCards(account, id)
+  account.emit('customer.deleted', account.get('customer', id))
+  account.deletedCustomers.add(id)
+  return { id, object: 'customer', deleted: true }
+}
+
 export function attachedCard(account: Account, id: string, customer: string, param: string): Card {
   const card = account.get('payment_method', id, param)
   if (card.customer !== customer) throw invalid(`The customer has no payment method with the ID ${id}.`, { param })
@@ -69,6 +76,7 @@ export const customerRoutes = [
         params,
       ),
   ),
+  route('DELETE /v1/customers/:id', {}, (account, _params, id) => deleteCustomer(account, id)),
   route('GET /v1/customers/:id', {}, (account, _params, id) =>
     account.deletedCustomers.has(id)
       ? ({ id, object: 'customer', deleted: true } satisfies Stripe.DeletedCustomer)

@@ -102,7 +102,7 @@ export const invoiceRoutes = [
       account.get('customer', customer, 'customer')
       checkCurrency(currency)
       const given = { customer, currency, description, collection_method, auto_advance, metadata }
-      const sums = { total: 0, amount_due: 0, amount_paid: 0, amount_remaining: 0, pre_payment_credit_notes_amount: 0 }
+      const sums = { total: 0, amount_due: 0, amount_paid: 0, amount_remaining: 0 }
       const start = { status: 'draft', attempt_count: 0, starting_balance: 0, ending_balance: null } as const
       const { id } = account.add({ ...account.fresh('in'), object: 'invoice', ...given, ...sums, ...start })
       return currentInvoice(account, id)

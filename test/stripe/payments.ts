@@ -91,4 +91,5 @@ export const paymentRoutes = [
   ),
   listing('refund'),
   listing('dispute'),
+  route('GET /v1/disputes/:id', {}, (account, _params, id) => account.get('dispute', id)),
 ]

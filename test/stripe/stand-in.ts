@@ -6,7 +6,7 @@ import { text } from 'node:stream/consumers'
 import type Stripe from 'stripe'
 import { Account } from './account'
 import { type Answer, Api, type Fault } from './api'
-import { addDefaultCard, type CardName, removeCards } from './customers'
+import { addDefaultCard, type CardName, deleteCustomer, removeCards } from './customers'
 import { currentInvoice, itemsOf, markPaid, payInvoice, voidInvoice } from './invoices'
 import { servePage } from './pages'
 import { closeDispute, makeRefund, openDispute, settleRefund } from './payments'
@@ -114,10 +114,6 @@ function dashboardOf(account: Account) {
     },
     adjustBalance: (customer: string, amount: number, currency = 'usd') =>
       account.changeBalance({ customer, amount, currency, type: 'adjustment', metadata: {} }),
-    deleteCustomer(id: string): void {
-      removeCards(account, id)
-      account.emit('customer.deleted', account.get('customer', id))
-      account.deletedCustomers.add(id)
-    },
+    deleteCustomer: (id: string) => deleteCustomer(account, id),
   }
 }

@@ -9,6 +9,7 @@ import { setDue } from '../invoices/settlement'
 import { providerNamed, providerNameFor } from '../providers/choose'
 import type { CardPayments, ChargeState } from '../providers/provider'
 import { bankTransfer } from '../providers/transfer'
+import { refreshCard } from './cards'
 import { tellOfDecline, tellOfEnd, tellOfFault } from './charge-notices'
 import { type ChargeRow, loadCharge, orderOf } from './charge-order'
 import { startCharge } from './charge-start'
@@ -76,6 +77,9 @@ async function syncCharge(context: Context, id: string): Promise<void> {
   else if (charge.attemptAt && charge.attemptAt <= now && !isAtCheckout) state = await cards.attemptCharge(order)
   else state = await cards.readCharge(order)
   await changeGate(context, (step) => applyState(step, charge, state))
+  // The card may have been declined because it is gone, with no webhook to say so.
+  if (state.status === 'declined')
+    await refreshCard(context, providerNamed(context, charge.provider), charge.invoice.customerId)
 }
 
 function cardsOf(context: Context, { provider }: ChargeRow): CardPayments {

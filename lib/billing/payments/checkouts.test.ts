@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { approveLicense, withdrawLicense } from '@/lib/licensing/license-status'
+import { approveLicense, startLicense, withdrawLicense } from '@/lib/licensing/license-status'
 import { getLicense } from '@/lib/licensing/licenses'
 import { requestPlanChange } from '@/lib/licensing/plan-changes/requests'
 import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
@@ -153,6 +153,26 @@ test('a withdrawn request can no longer be paid, and money that was quicker goes
   ])
   expect(await subjectsTo(admin.caller.email)).toContain(`${quick.name} paid more than it owed`)
 })
+
+test.each(['started by an admin', 'invoiced for a transfer'])(
+  'a license that is %s while its payer is at Checkout is paid once',
+  async (how) => {
+    const { admin, stripe, askingLab, hear, work, statusOf, invoicesOf, profileOf } = await newStripeMarket()
+    const lab = await askingLab()
+    const { url } = await payForLicense(lab.owner, lab.license.id)
+    if (how === 'started by an admin') await startLicense(admin, lab.license.id)
+    else {
+      await updateBillingProfile(admin, lab.id, { pays_by_transfer: true })
+      await payForLicense(lab.owner, lab.license.id)
+    }
+    await work()
+    await stripe.useCard(url)
+    await hear()
+    await work()
+    expect(await invoicesOf(lab)).toMatchObject([{ status: 'paid', payments: [{ amount: '100.00' }] }])
+    expect([await statusOf(lab), (await profileOf(lab)).balances]).toEqual(['active', []])
+  },
+)
 
 test('credit in the balance lowers the checkout, and tax raised meanwhile is charged afterwards', async () => {
   const { admin, stripe, askingLab, hear, work, latestInvoice, taken } = await newStripeMarket()

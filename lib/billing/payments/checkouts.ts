@@ -1,24 +1,16 @@
-import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
-import { moveLicense } from '@/lib/licensing/license-moves'
-import { loadLicense } from '@/lib/licensing/licenses'
+import { changeGate } from '@/lib/licensing/gate-change'
 import { change } from '@/lib/platform/change'
 import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
-import type { Checkout, Customer, Invoice } from '@/lib/platform/generated/client'
+import type { Checkout, Customer } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { reasonOf } from '@/lib/platform/outage'
 import { countAttempt } from '@/lib/platform/throttle'
-import { loadBooks } from '../books'
-import { draftInvoice } from '../draft'
 import { forEachDue, PASS_SIZE } from '../each-due'
-import { issueInvoice } from '../invoices/issue'
 import { providerNamed } from '../providers/choose'
-import { type CheckoutOrder, type CheckoutState, type OnlinePayments, PaymentRefused } from '../providers/provider'
-import { draftTopUp } from '../top-up-draft'
-import { noteCard } from './cards'
-import { startCharge } from './charge-start'
-import { recordPayment } from './payments'
+import { type CheckoutOrder, type OnlinePayments, PaymentRefused } from '../providers/provider'
+import { completeCheckout } from './checkout-completion'
 
 const LIFE_MS = HOUR_MS
 /** With less time left than this, a payer gets a new page. */
@@ -139,7 +131,7 @@ export async function refreshCheckout(context: Context, id: string): Promise<voi
       where: { id, status: { not: 'complete' } },
       data: { status: state.status, syncAt: null },
     })
-    if (count > 0 && state.status === 'complete') await complete(step, checkout, state)
+    if (count > 0 && state.status === 'complete') await completeCheckout(step, checkout, state)
   })
 }
 
@@ -163,46 +155,4 @@ function orderOf({ config }: Context, checkout: CheckoutRow): CheckoutOrder {
     cancelUrl,
     returnUrl: `${cancelUrl}?checkout=${id}`,
   }
-}
-
-async function complete(
-  step: GateChange,
-  checkout: Checkout,
-  { payment, card }: Extract<CheckoutState, { status: 'complete' }>,
-): Promise<void> {
-  const { customerId, provider, currency } = checkout
-  if (card) await noteCard(step, provider, customerId, card)
-  const issued = await deliver(step, checkout, payment !== null)
-  if (!payment) return
-  const invoiceId = checkout.invoiceId ?? issued?.id ?? null
-  const { externalId, amountMicros, reference } = payment
-  await recordPayment(step, { customerId, invoiceId, provider, currency, externalId, amountMicros, reference })
-  // The price or the tax may have gone up while the payer was away.
-  if (issued) await startCharge(step, await step.tx.invoice.findUniqueOrThrow({ where: { id: issued.id } }))
-}
-
-/** Starts the license or invoices the credit, if that is still possible. */
-async function deliver(
-  step: GateChange,
-  { purpose, licenseId, creditMicros, currency }: Checkout,
-  isPaid: boolean,
-): Promise<Invoice | null> {
-  if (!licenseId) return null
-  const license = await loadLicense(step.tx, licenseId)
-  if (purpose === 'top_up' && creditMicros && isPaid && license.status !== 'ended') {
-    return issueInvoice(step, {
-      licenseId,
-      kind: 'top_up',
-      draft: draftTopUp(license, creditMicros, currency),
-      isPaidAtCheckout: true,
-    })
-  }
-  if (purpose !== 'license' || license.status !== 'pending') return null
-
-  await moveLicense(step, license, 'started')
-  const asOfMs = step.at.getTime()
-  const draft = draftInvoice(await loadBooks(step.tx, licenseId, asOfMs), { asOfMs, usage: null })
-  return isPaid && draft?.currency === currency
-    ? issueInvoice(step, { licenseId, kind: 'first', draft, isPaidAtCheckout: true })
-    : null
 }

@@ -5,9 +5,9 @@ import { forEachDue } from '../each-due'
 import { refreshCard } from '../payments/cards'
 import { refreshPayment } from '../payments/history'
 import { providerNamed } from '../providers/choose'
-import { type Connection, connect, idOf, PAGE, toSeconds } from '../providers/stripe/client'
+import { type Connection, connect, idOf, PAGE, readAll, toSeconds } from '../providers/stripe/client'
 import { STRIPE } from '../providers/stripe/customers'
-import { describeFault } from '../providers/stripe/errors'
+import { describeFault, unlessMissing } from '../providers/stripe/errors'
 import { disputeStatusOf, toRefundState } from '../providers/stripe/payments'
 import { saveState } from './records'
 
@@ -22,15 +22,12 @@ export async function reconcileStripe(context: Context): Promise<void> {
   if (!config.stripe) return
   const at = new Date(context.now())
   const provider = providerNamed(context, STRIPE)
-  const sinceMs = ((await db.stripeState.findUnique({ where: { id: 1 } }))?.fullyReconciledAt ?? null)?.getTime()
   const failures: string[] = []
   const postpone = async (id: string, reason: string): Promise<unknown> => failures.push(`${id}: ${reason}`)
   let finds = 0
 
   try {
-    const first = await db.payment.aggregate({ where: { provider: STRIPE }, _min: { paidAt: true } })
-    const fromMs = sinceMs ?? (first._min.paidAt ?? at).getTime()
-    const ids = await findStalePayments(connect(context, config.stripe), fromMs)
+    const ids = await findStalePayments(connect(context, config.stripe), await lastCompleteMs(context))
     const work = async (id: string): Promise<unknown> => (await refreshPayment(context, provider, id)) && finds++
     await forEachDue(context, { what: 'reconcile a payment', ids, work, postpone })
 
@@ -55,7 +52,14 @@ export async function reconcileStripe(context: Context): Promise<void> {
   })
 }
 
-/** Our payments with a refund or a dispute that stands otherwise at Stripe. */
+/** The windows reach back from here, so that no stop is too long. */
+async function lastCompleteMs({ db, now }: Context): Promise<number> {
+  const state = await db.stripeState.findUnique({ where: { id: 1 } })
+  const { _min: first } = await db.payment.aggregate({ where: { provider: STRIPE }, _min: { paidAt: true } })
+  return (state?.fullyReconciledAt ?? first.paidAt)?.getTime() ?? now()
+}
+
+/** The payments with a refund or a dispute that stands otherwise at Stripe. */
 async function findStalePayments({ stripe, db }: Connection, sinceMs: number): Promise<{ id: string }[]> {
   const stale = new Set<string | null>()
   const within = (windowMs: number) => ({ created: { gte: toSeconds(sinceMs - windowMs) }, ...PAGE })
@@ -64,10 +68,17 @@ async function findStalePayments({ stripe, db }: Connection, sinceMs: number): P
     const known = await db.refund.findUnique({ where: { externalId: refund.id } })
     if (known?.status !== toRefundState(refund).status) stale.add(idOf(refund.payment_intent))
   }
-  const oldestOpen = (await db.dispute.aggregate({ where: { status: 'open' }, _min: { createdAt: true } }))._min
-    .createdAt
-  const overMs = Math.max(0, sinceMs - (oldestOpen?.getTime() ?? sinceMs))
-  for await (const dispute of stripe.disputes.list(within(DISPUTE_WINDOW_MS + overMs))) {
+  const disputes = await readAll(stripe.disputes.list(within(DISPUTE_WINDOW_MS)))
+  const older = {
+    status: 'open',
+    payment: { provider: STRIPE },
+    externalId: { notIn: disputes.map(({ id }) => id) },
+  } as const
+  for (const { externalId } of await db.dispute.findMany({ where: older })) {
+    const dispute = await unlessMissing(stripe.disputes.retrieve(externalId))
+    if (dispute) disputes.push(dispute)
+  }
+  for (const dispute of disputes) {
     const known = await db.dispute.findUnique({ where: { externalId: dispute.id } })
     if (known?.status !== disputeStatusOf(dispute)) stale.add(idOf(dispute.payment_intent))
   }

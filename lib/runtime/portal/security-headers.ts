@@ -9,6 +9,7 @@ export function setSecurityHeaders(
   response: ServerResponse,
   { isHttps, isDev }: { isHttps: boolean; isDev: boolean },
 ): void {
+  // No form-action: browsers apply it to redirects too, and Stripe's pages may be on the publisher's own domain.
   const policy = [
     "default-src 'self'",
     `script-src 'self' 'nonce-${randomBytes(16).toString('base64')}'${isDev ? " 'unsafe-eval'" : ''}`,

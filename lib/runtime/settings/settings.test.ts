@@ -66,6 +66,9 @@ test.each([
   ['OUTBOUND', 'everywhere'],
   ['MAIL_FROM', 'a@b.example\nBcc: c@d.example'],
   ['LOG_LEVEL', 'loud'],
+  ['STRIPE_SECRET_KEY', 'pk_test_hunter2'],
+  ['STRIPE_WEBHOOK_SECRET', 'hunter2'],
+  ['STRIPE_API_URL', 'http://127.0.0.1/v1'],
 ])('%s=%j is refused in one line that names it and shows no secret', (name, value) => {
   expect(() => parseSettings({ [name]: value })).toThrow(new RegExp(`^${name} (?!.*hunter2).+\\.$`))
 })
@@ -76,6 +79,24 @@ test('every bad setting is named at once', () => {
 
 test('half of the settings for single sign-on is refused', () => {
   expect(() => parseSettings({ OIDC_CLIENT_ID: 'a' })).toThrow('OIDC_ISSUER and OIDC_CLIENT_SECRET must be set too')
+})
+
+test('Stripe needs both of its secrets, and a live key is never sent in the clear', () => {
+  const both = {
+    STRIPE_SECRET_KEY: 'sk_test_a',
+    STRIPE_WEBHOOK_SECRET: 'whsec_b',
+    STRIPE_API_URL: 'http://127.0.0.1:9/',
+  }
+  expect(parseSettings(both).stripe).toEqual({
+    secretKey: 'sk_test_a',
+    webhookSecret: 'whsec_b',
+    apiUrl: 'http://127.0.0.1:9',
+  })
+  expect(parseSettings({}).stripe).toBeNull()
+  for (const name of ['STRIPE_SECRET_KEY', 'STRIPE_WEBHOOK_SECRET']) {
+    expect(() => parseSettings({ ...both, [name]: '' })).toThrow(`${name} must be set too`)
+  }
+  expect(() => parseSettings({ ...both, STRIPE_SECRET_KEY: 'sk_live_a' })).toThrow('STRIPE_API_URL must be HTTPS')
 })
 
 const FILE = 'PORT=4000\r\n# A comment\r\nexport MAIL_FROM="Café <a@b.example>"\r\nHOST=0.0.0.0\r\n'

@@ -52,6 +52,9 @@ function readOidc(data: CheckedVariables): OidcConfig | null {
 
 function readStripe(data: CheckedVariables): StripeConfig | null {
   const { STRIPE_SECRET_KEY: secretKey, STRIPE_WEBHOOK_SECRET: webhookSecret, STRIPE_API_URL: apiUrl } = data
+  if (secretKey && !/^[sr]k_test_/.test(secretKey) && !apiUrl.startsWith('https:')) {
+    throw new StartError('STRIPE_API_URL must be HTTPS, unless STRIPE_SECRET_KEY is a test key.')
+  }
   if (secretKey && webhookSecret) return { secretKey, webhookSecret, apiUrl }
   if (!secretKey && !webhookSecret) return null
   const missing = secretKey ? 'STRIPE_WEBHOOK_SECRET' : 'STRIPE_SECRET_KEY'

@@ -35,8 +35,10 @@ export function isDiscarded(invoice: Stripe.Invoice): boolean {
   return isSettledByBalance(invoice) && invoice.starting_balance !== 0
 }
 
+/** Paid with no money: by credit in the Stripe customer's balance, or by adding it to a debt there. */
 function isSettledByBalance({ status, amount_due, starting_balance, ending_balance }: Stripe.Invoice): boolean {
-  return status === 'paid' && amount_due === 0 && (ending_balance ?? starting_balance) !== starting_balance
+  if (status !== 'paid' || ending_balance === null || ending_balance === starting_balance) return false
+  return amount_due === 0 || ending_balance > 0
 }
 
 /** Leaves nothing at Stripe that could be collected beside what it reports. */
@@ -69,14 +71,12 @@ async function paymentOf(
   { currency }: ChargeOrder,
   invoice: Stripe.Invoice,
 ): Promise<ReceivedPayment | null> {
-  const payments = stripe.invoicePayments.list({ invoice: invoice.id, status: 'paid', ...PAGE })
-  const intentId = idOf(
-    (await findIn(payments, ({ payment }) => Boolean(payment.payment_intent)))?.payment.payment_intent,
-  )
-  if (intentId) {
-    return toReceivedPayment(await stripe.paymentIntents.retrieve(intentId, { expand: ['payment_method'] }), currency)
+  for await (const { payment } of stripe.invoicePayments.list({ invoice: invoice.id, ...PAGE })) {
+    const id = idOf(payment.payment_intent)
+    const intent = id ? await stripe.paymentIntents.retrieve(id, { expand: ['payment_method'] }) : null
+    if (intent?.status === 'succeeded') return toReceivedPayment(intent, currency)
   }
-  const amountMicros = fromStripeAmount(invoice.total - invoice.pre_payment_credit_notes_amount, currency)
+  const amountMicros = fromStripeAmount(invoice.amount_due, currency)
   if (amountMicros <= 0n) return null
   return { externalId: invoice.id, amountMicros, reference: 'Marked as paid in Stripe', isOutside: true }
 }
