@@ -105,12 +105,13 @@ export function describePrice(price: Price): string[] {
     per_gb: 'a GB',
   }
   const amountOf = (decimal: string): string => formatMoney(decimal, price.currency)
+  const instead = toMicros(price.per_request) > 0n ? ' instead' : ''
   return [
     ...PRICE_PARTS.filter((part) => toMicros(price[part]) > 0n).map(
       (part) => `${amountOf(price[part])} ${units[part]}`,
     ),
     ...(isFree(price)
       ? []
-      : price.paths.map(({ path, per_request }) => `${amountOf(per_request)} a request for ${path}`)),
+      : price.paths.map(({ path, per_request }) => `${amountOf(per_request)} a request${instead} for ${path}`)),
   ]
 }
