@@ -275,7 +275,7 @@ test('the publisher gives notice of a new version, which a member can read but n
   await press(page, 'Give notice')
   await expect(page.getByRole('dialog')).toContainText(/Gave notice to 1 license.*Sample Lab: moves on/)
   await page.getByRole('dialog').getByRole('link', { name: 'Sample Lab' }).click()
-  await expect(bodyRows(page, 'Plan changes')).toHaveText([/New version.*Scheduled/, /Taken back/, /Upgrade.*Done/])
+  await expect(bodyRows(page, 'Plan changes')).toHaveText([/New version.*Scheduled/, /Cancelled/, /Upgrade.*Done/])
   await expectAccessible(page)
 
   await page.context().clearCookies()

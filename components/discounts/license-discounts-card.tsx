@@ -4,11 +4,25 @@ import { FormDialog } from '@/components/forms/form-dialog'
 import type { LicenseMoneyProps } from '@/components/licensing/license-money-props'
 import { ButtonLink } from '@/components/ui/button'
 import { Card } from '@/components/ui/card'
-import { formatDate } from '@/components/ui/format'
+import { formatDate, formatTime } from '@/components/ui/format'
 import { Subline } from '@/components/ui/table'
-import { listDiscounts } from '@/lib/licensing/discounts/discounts'
+import { type DiscountView, listDiscounts } from '@/lib/licensing/discounts/discounts'
 import { MAX_PAGE_SIZE } from '@/lib/platform/paging'
+import { periodAt } from '@/lib/pricing/periods'
 import { applyCodeAction } from './actions'
+
+function timingOf(
+  { created_at, ended_at, covers_running_month }: DiscountView,
+  startedAt: string | null,
+  nowMs: number,
+): string {
+  if (!startedAt) return 'Counts from the first month.'
+  if (ended_at) return 'Ended. This month still has it.'
+  const month = periodAt(Date.parse(startedAt), nowMs)
+  return covers_running_month || Date.parse(created_at) <= month.startMs
+    ? `Counts this month. Added on ${formatDate(created_at)} (UTC).`
+    : `Counts from ${formatTime(new Date(month.endMs))}.`
+}
 
 /** The discounts that count in the license's running month, or will in a later one. */
 export async function LicenseDiscountsCard({
@@ -49,14 +63,10 @@ export async function LicenseDiscountsCard({
         <p className="text-muted">This license has no discount.</p>
       ) : (
         <ul className="-my-2 divide-y">
-          {discounts.map(({ id, name, summary, created_at, ended_at, covers_running_month }) => (
-            <li key={id} className="py-2">
-              <span className="font-medium">{name}</span>: {summary}
-              <Subline>
-                {ended_at
-                  ? 'Ended. This month still has it.'
-                  : `From the ${covers_running_month ? 'month that was running on' : 'first month to begin after it was added, on'} ${formatDate(created_at)} (UTC).`}
-              </Subline>
+          {discounts.map((discount) => (
+            <li key={discount.id} className="py-2">
+              <span className="font-medium">{discount.name}</span>: {discount.summary}
+              <Subline>{timingOf(discount, license.started_at, context.now())}</Subline>
             </li>
           ))}
         </ul>

@@ -6,7 +6,7 @@ export function AgreementLinks({ licenseId, auditsHref }: { licenseId: string; a
   const path = `/documents/agreements/${licenseId}`
   return (
     <>
-      <Description term="Agreement">
+      <Description term="Full agreement">
         <a className="link" href={`${path}/pdf`}>
           Download the PDF
         </a>

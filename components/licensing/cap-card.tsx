@@ -10,7 +10,8 @@ import type { LicenseMoneyProps } from './license-money-props'
 import { liftCapAction, setCapAction } from './money-actions'
 
 /** Each side changes its own cap, and sees the other's. */
-export function CapCard({ license, charges, side, canAct }: LicenseMoneyProps): ReactNode {
+export function CapCard(props: LicenseMoneyProps): ReactNode {
+  const { license, charges, side, canAct } = props
   const { id, spending_caps: caps } = license
   const { currency, usage_charges: spent, spending_cap: cap } = charges
   const [own, other] = side === 'admin' ? (['publisher', 'customer'] as const) : (['customer', 'publisher'] as const)
@@ -36,22 +37,7 @@ export function CapCard({ license, charges, side, canAct }: LicenseMoneyProps): 
           submit="Lift cap"
         />
       )}
-      <FormDialog
-        trigger={ownCap === null ? 'Set a cap' : 'Change the cap'}
-        size="sm"
-        title="Monthly spending cap"
-        description={`It counts at once, with the ${formatMoney(spent, currency)} that this month’s usage has cost already.`}
-        action={setCapAction.bind(null, { id, currency }, own)}
-        submit="Save cap"
-      >
-        <TextField
-          name="amount"
-          label={`Cap in ${currency}`}
-          inputMode="decimal"
-          defaultValue={ownCap === null ? '' : amountForForm(ownCap)}
-          hint="A request that would pass it is refused with 402. A cap of 0 allows only what costs nothing extra."
-        />
-      </FormDialog>
+      <CapDialog {...props} trigger={ownCap === null ? 'Set a cap' : 'Change the cap'} />
     </>
   )
   return (
@@ -71,5 +57,30 @@ export function CapCard({ license, charges, side, canAct }: LicenseMoneyProps): 
         <Description term={`The ${other}’s`}>{capText(caps[other])}</Description>
       </DescriptionList>
     </Card>
+  )
+}
+
+export function CapDialog({ license, charges, side, trigger }: LicenseMoneyProps & { trigger: string }): ReactNode {
+  const { id, spending_caps: caps } = license
+  const { currency, usage_charges: spent } = charges
+  const own = side === 'admin' ? 'publisher' : 'customer'
+  const ownCap = caps[own]
+  return (
+    <FormDialog
+      trigger={trigger}
+      size="sm"
+      title="Monthly spending cap"
+      description={`It counts at once, with the ${formatMoney(spent, currency)} that this month’s usage has cost already.`}
+      action={setCapAction.bind(null, { id, currency }, own)}
+      submit="Save cap"
+    >
+      <TextField
+        name="amount"
+        label={`Cap in ${currency}`}
+        inputMode="decimal"
+        defaultValue={ownCap === null ? '' : amountForForm(ownCap)}
+        hint="A request that would pass it is refused with 402. A cap of 0 allows only what costs nothing extra."
+      />
+    </FormDialog>
   )
 }

@@ -6,6 +6,7 @@ import type { LicenseView } from '@/lib/licensing/license-schemas'
 import type { Context } from '@/lib/platform/context'
 import { isWayleaveError } from '@/lib/platform/errors'
 import { formatMoney } from '@/lib/pricing/money'
+import type { Price } from '@/lib/pricing/price'
 
 export type Previewed = { preview: ChangePreviewView; isAtOnce: boolean } | { problem: string }
 
@@ -30,10 +31,12 @@ interface ChangePreviewProps {
   license: LicenseView
   preview: ChangePreviewView
   isAtOnce: boolean
+  /** The new plan's. */
+  price: Price
 }
 
 /** All that a change of plan does to the bill. */
-export function ChangePreview({ license, preview, isAtOnce }: ChangePreviewProps): ReactNode {
+export function ChangePreview({ license, preview, isAtOnce, price }: ChangePreviewProps): ReactNode {
   const { invoice, included_requests: included, added_usage_charges: added } = preview
   const replaced = license.plan_changes.find(({ kind }) => kind !== 'new_version')
   const effects = [
@@ -46,6 +49,9 @@ export function ChangePreview({ license, preview, isAtOnce }: ChangePreviewProps
       `The rest of this month includes ${formatCount(included, 'request')}: its share of the new quota.`,
     Number(added) > 0 &&
       `The requests made so far keep only their share of the old quota. That adds ${formatMoney(added, license.price.currency)} of overage, before tax, to the month’s closing invoice.`,
+    price.prepaid &&
+      !license.price.prepaid &&
+      'Usage is then paid from prepaid credit, which can be bought only after the change. Until then, priced requests get 402.',
     preview.ends_trial && 'The free trial ends now.',
     preview.drops_overrides && 'The terms negotiated for the present plan no longer apply.',
     replaced && `It replaces the move to ${replaced.plan_name}.`,

@@ -17,12 +17,14 @@ export async function LicenseMoney(props: LicenseMoneyProps): Promise<ReactNode>
   const isLive = license.status !== 'ended'
   const isPriced = !isFree(license.price) || Number(charges.next_invoice?.total ?? 0) !== 0
   const hasCap = charges.spending_cap !== null || chargesForUsage(license.price)
+  // A trial needs no credit, but the lab must be able to buy some before it ends.
+  const creditLeft = charges.credit_left ?? (isLive && license.price.prepaid ? '0' : null)
   if (!isPriced && invoiceCount === 0) return null
   return (
     <>
-      {isPriced && (isLive || charges.next_invoice) && <ChargesCards license={license} charges={charges} />}
+      {isPriced && (isLive || charges.next_invoice) && <ChargesCards {...props} />}
       <div className="grid grid-cols-1 gap-6 empty:hidden xl:grid-cols-2 xl:*:last:odd:col-span-2">
-        {charges.credit_left !== null && license.started_at && <PrepaidCard {...props} left={charges.credit_left} />}
+        {creditLeft !== null && license.started_at && <PrepaidCard {...props} left={creditLeft} />}
         {isLive && hasCap && <CapCard {...props} />}
         {isLive && isPriced && <LicenseDiscountsCard {...props} />}
       </div>
@@ -33,7 +35,7 @@ export async function LicenseMoney(props: LicenseMoneyProps): Promise<ReactNode>
   )
 }
 
-function ChargesCards({ license, charges }: Pick<LicenseMoneyProps, 'license' | 'charges'>): ReactNode {
+function ChargesCards({ context, license, charges }: LicenseMoneyProps): ReactNode {
   const { month_to_date: month, next_invoice: next } = charges
   if (!license.started_at) {
     return (
@@ -50,6 +52,7 @@ function ChargesCards({ license, charges }: Pick<LicenseMoneyProps, 'license' | 
       )
     )
   }
+  const trialEnd = license.trial_ends_at && Date.parse(license.trial_ends_at) > context.now() && license.trial_ends_at
   return (
     <CardColumns>
       <Card
@@ -64,7 +67,12 @@ function ChargesCards({ license, charges }: Pick<LicenseMoneyProps, 'license' | 
       </Card>
       <Card
         title="Next invoice"
-        description={next && `If there are no more requests. The month closes on ${formatTime(next.closes_at)}.`}
+        description={
+          next &&
+          (trialEnd
+            ? `The fee is invoiced when the trial ends, on ${formatTime(trialEnd)}.`
+            : `If there are no more requests. The month closes on ${formatTime(next.closes_at)}.`)
+        }
       >
         {next ? (
           <BillTable label="Next invoice" bill={next} />

@@ -3,6 +3,7 @@ import { ActionButton } from '@/components/forms/action-button'
 import { Callout } from '@/components/ui/callout'
 import { formatTime } from '@/components/ui/format'
 import { formatMoney } from '@/lib/pricing/money'
+import { CapDialog } from './cap-card'
 import type { LicenseMoneyProps } from './license-money-props'
 import { keepLicenseAction } from './money-actions'
 import { priceText } from './plan-summary'
@@ -31,13 +32,20 @@ export function LicenseNotices(props: LicenseMoneyProps): ReactNode {
   )
 }
 
-function CapNotice({ license, charges }: LicenseMoneyProps): ReactNode {
+function CapNotice(props: LicenseMoneyProps): ReactNode {
+  const { license, charges, side, canAct } = props
   const { spending_cap: cap, currency } = charges
   if (cap === null) return null
-  const who = license.spending_caps.publisher === cap ? 'the publisher' : 'an owner of the lab'
+  const isPublishers = license.spending_caps.publisher === cap
+  const canRaise = canAct && isPublishers === (side === 'admin')
+  const who = canRaise ? 'you raise' : isPublishers ? 'the publisher raises' : 'an owner of the lab raises'
   return (
-    <Callout tone="danger" title={`At the spending cap of ${formatMoney(cap, currency)}`}>
-      Requests that would pass it get 402, until {who} raises it or the license’s next month begins.
+    <Callout
+      tone="danger"
+      title={`At the spending cap of ${formatMoney(cap, currency)}`}
+      action={canRaise && <CapDialog {...props} trigger="Raise the cap" />}
+    >
+      Requests that would pass it get 402, until {who} it or the license’s next month begins.
     </Callout>
   )
 }
@@ -71,6 +79,7 @@ function TrialNotice({ context, license }: LicenseMoneyProps): ReactNode {
       Nothing is charged until then
       {entitlement.quota && ', and requests past the trial’s share of the quota are refused'}.
       {staysAsItIs && ` After it, the license costs ${priceText(price)}, unless it is cancelled first.`}
+      {staysAsItIs && price.prepaid && ' Usage needs prepaid credit from then on.'}
     </Callout>
   )
 }

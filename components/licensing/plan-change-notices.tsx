@@ -42,7 +42,7 @@ function wordsFor(change: PlanChangeView, license: LicenseDetailView): { title: 
     title,
     text: terms_accepted_by
       ? 'The present terms hold until then, and the keys go on working afterwards.'
-      : 'The publisher scheduled this. If the new terms do not suit, the license can be cancelled before then.',
+      : 'Scheduled by the publisher. A lab that does not want the new terms can cancel before then.',
   }
 }
 

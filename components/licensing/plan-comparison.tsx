@@ -4,7 +4,8 @@ import { Badge } from '@/components/ui/badge'
 import { Subline, Table } from '@/components/ui/table'
 import type { LicenseDetailView } from '@/lib/licensing/license-schemas'
 import type { PlanVersionView } from '@/lib/licensing/plan-schemas'
-import { billingText, OFFER_LABELS, OFFER_PARTS, type Offer, type OfferPart, OfferValue } from './plan-summary'
+import { OFFER_LABELS, OFFER_PARTS, type Offer, type OfferPart, OfferValue } from './plan-summary'
+import { billingText } from './price-words'
 
 interface PlanComparisonProps {
   license: LicenseDetailView

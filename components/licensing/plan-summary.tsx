@@ -6,9 +6,9 @@ import { formatCount, formatRate } from '@/components/ui/format'
 import { Subline } from '@/components/ui/table'
 import type { Contract } from '@/lib/licensing/contract'
 import type { EntitlementView } from '@/lib/licensing/offer'
-import { toMicros } from '@/lib/pricing/money'
-import { chargesForUsage, describePrice, isFree, type Price } from '@/lib/pricing/price'
+import type { Price } from '@/lib/pricing/price'
 import { describeContract } from './contract-words'
+import { billingText, pathPrices, priceParts } from './price-words'
 import { USE_WORDS } from './uses'
 
 /** What a plan sells. Each part can be overridden for one license. */
@@ -27,20 +27,11 @@ export const OFFER_LABELS: Record<OfferPart, string> = {
 }
 export const OFFER_PARTS = Object.keys(OFFER_LABELS) as OfferPart[]
 
+/** On one line, with the prices by path only counted. */
 export function priceText(price: Price): string {
-  return describePrice(price).join(' + ') || 'Free'
-}
-
-/** When each part of a price is paid. Empty for a free plan. */
-export function billingText(price: Price): string {
-  const fee = `The fee is paid a ${price.interval} in advance.`
-  const usage = price.prepaid ? 'Usage is paid from prepaid credit.' : 'Usage is billed after each month.'
-  return [toMicros(price.base) > 0n && fee, chargesForUsage(price) && usage].filter(Boolean).join(' ')
-}
-
-/** Null without a trial. A free plan has none, whatever its `trial_days`. */
-export function trialText({ trial_days, price }: { trial_days: number; price: Price }): string | null {
-  return trial_days > 0 && !isFree(price) ? `${formatCount(trial_days, 'day')} free, once for each lab` : null
+  const [parts, pathCount] = [priceParts(price).join(' + '), pathPrices(price).length]
+  if (pathCount === 0) return parts || 'Free'
+  return parts ? `${parts}, with ${formatCount(pathCount, 'price')} by path` : 'Priced by path'
 }
 
 export function quotaText(quota: Offer['quota']): string {
@@ -61,16 +52,36 @@ export function PathList({ paths }: { paths: string[] }): ReactNode {
   )
 }
 
+/** Spans, because a field's hint is a paragraph. */
+function Lines({ lines }: { lines: string[] }): ReactNode {
+  return lines.map((line) => (
+    <span key={line} className="block">
+      {line}
+    </span>
+  ))
+}
+
+function PriceLines({ price }: { price: Price }): ReactNode {
+  const paths = pathPrices(price)
+  if (paths.length === 0) return priceText(price)
+  return (
+    <>
+      {priceParts(price).join(' + ')}
+      <Lines lines={paths} />
+    </>
+  )
+}
+
 export function OfferValue({ offer, part }: { offer: Offer; part: OfferPart }): ReactNode {
   const values: Record<OfferPart, ReactNode> = {
-    price: priceText(offer.price),
+    price: <PriceLines price={offer.price} />,
     rate_limit: formatRate(offer.rate_limit),
     quota: quotaText(offer.quota),
     sites: offer.sites.join(', ') || 'Every site',
     allowed_paths: <PathList paths={offer.allowed_paths} />,
     forbidden_paths: <PathList paths={offer.forbidden_paths} />,
     uses: offer.uses.map((use) => USE_WORDS[use].label).join(', '),
-    contract: `${describeContract(offer.contract).join('. ')}.`,
+    contract: <Lines lines={describeContract(offer.contract)} />,
   }
   return values[part]
 }

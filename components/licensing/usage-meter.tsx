@@ -14,9 +14,20 @@ function standing({ quota, remaining_requests, overage_requests }: UsageView): s
   return `${formatCount(overage_requests, 'request')} over the quota`
 }
 
+/** Why the figures differ from the plan's quota, if they do. */
+function explanation(usage: UsageView): string | null {
+  const { quota, included_requests: included, remaining_requests: left, requests } = usage
+  if (!quota || included === null) return null
+  if (left !== Math.max(0, included - requests))
+    return '. A trial or a change of terms splits this month. Each part has its share of the quota, and what is left is that of the running part.'
+  if (included === quota.requests) return null
+  const cause = quota.roll_over ? 'a roll-over or a change of terms' : 'a change of terms'
+  return `. The quota is ${formatNumber(quota.requests)} a month. This month’s differs because of ${cause}.`
+}
+
 /** Billable use in the license's month, against its quota. */
 export function UsageMeter({ usage }: { usage: UsageView }): ReactNode {
-  const { requests, quota, included_requests: included } = usage
+  const { requests, included_requests: included } = usage
   if (!usage.period_start) return <p className="text-muted">Nothing is counted until the license is active.</p>
   return (
     <div className="flex flex-col gap-2 tabular-nums">
@@ -31,10 +42,7 @@ export function UsageMeter({ usage }: { usage: UsageView }): ReactNode {
       {included !== null && <Meter label="Quota used" value={requests} max={included} />}
       <p className="text-xs text-muted">
         <Time value={usage.period_start} /> to <Time value={usage.period_end} />
-        {quota &&
-          included !== null &&
-          included !== quota.requests &&
-          `. The quota is ${formatNumber(quota.requests)} a month. This month’s figure counts ${quota.roll_over ? 'what rolled over, and ' : ''}each set of terms for its share of the month.`}
+        {explanation(usage)}
       </p>
     </div>
   )

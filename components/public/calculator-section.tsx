@@ -13,7 +13,8 @@ export function CalculatorSection({ plans }: { plans: PlanView[] }): ReactNode {
           Price calculator
         </h2>
         <p className="mt-1 leading-relaxed text-muted">
-          A month on each plan, worked out as your invoice will be. Trials, discounts and tax are not in these figures.
+          A month on each plan above, worked out as your invoice will be. Trials, discounts and tax are not in these
+          figures.
         </p>
       </div>
       <PriceCalculator

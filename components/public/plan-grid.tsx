@@ -1,14 +1,9 @@
 import { SearchX, Tags } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { AskPublisher } from '@/components/identity/ask-publisher'
-import {
-  billingText,
-  OFFER_LABELS,
-  type OfferPart,
-  OfferValue,
-  TermsText,
-  trialText,
-} from '@/components/licensing/plan-summary'
+import { describeContract } from '@/components/licensing/contract-words'
+import { OFFER_LABELS, type OfferPart, OfferValue, TermsText } from '@/components/licensing/plan-summary'
+import { billingText, pathPrices, priceParts, trialText } from '@/components/licensing/price-words'
 import { BadFilter } from '@/components/ui/bad-filter'
 import { Badge } from '@/components/ui/badge'
 import { Card } from '@/components/ui/card'
@@ -22,7 +17,6 @@ import { coveredSites, listOfferedSites, type OfferedSite } from '@/lib/licensin
 import type { PlanView } from '@/lib/licensing/plan-schemas'
 import { listPublicPlans } from '@/lib/licensing/plans'
 import type { Context } from '@/lib/platform/context'
-import { describePrice } from '@/lib/pricing/price'
 
 const PLANS_A_PAGE = 12
 
@@ -86,14 +80,15 @@ function approvalText({ approval, price }: PlanView): string {
 }
 
 function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[]; action: ReactNode }): ReactNode {
-  const [headline = 'No charge', ...extras] = describePrice(plan.price)
-  const parts: OfferPart[] = ['rate_limit', 'quota', 'allowed_paths', 'uses', 'contract']
-  if (plan.forbidden_paths.length > 0) parts.splice(-2, 0, 'forbidden_paths')
+  const byPath = pathPrices(plan.price)
+  const [headline = byPath.length > 0 ? 'Priced by path' : 'No charge', ...extras] = priceParts(plan.price)
+  const parts: OfferPart[] = ['rate_limit', 'quota', 'allowed_paths', 'uses']
+  if (plan.forbidden_paths.length > 0) parts.splice(-1, 0, 'forbidden_paths')
   const trial = trialText(plan)
   return (
     <section
       aria-label={plan.name}
-      className="row-span-4 grid min-w-0 grid-cols-1 grid-rows-subgrid gap-4 rounded-lg border bg-surface p-6 shadow-card"
+      className="row-span-5 grid min-w-0 grid-cols-1 grid-rows-subgrid gap-4 rounded-lg border bg-surface p-6 shadow-card"
     >
       <div>
         <h2 className="text-2xl">{plan.name}</h2>
@@ -104,6 +99,11 @@ function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[
         {extras.map((extra) => (
           <p key={extra} className="text-muted">
             + {extra}
+          </p>
+        ))}
+        {byPath.map((text) => (
+          <p key={text} className="text-muted">
+            {text}
           </p>
         ))}
         <p className="mt-2 text-xs text-muted empty:hidden">{billingText(plan.price)}</p>
@@ -121,6 +121,14 @@ function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[
           </Fact>
         ))}
       </dl>
+      <ul
+        aria-label="Contract"
+        className="grid grid-cols-1 content-start gap-1 border-t pt-4 text-[0.8125rem] text-muted"
+      >
+        {describeContract(plan.contract).map((term) => (
+          <li key={term}>{term}</li>
+        ))}
+      </ul>
       <div className="flex flex-col gap-2 pt-2">
         {action}
         {plan.terms && (

@@ -42,7 +42,9 @@ test('the queue approves, and declines only with a reason, which the lab is sent
   await expect(page.getByText('No requests are waiting')).toBeVisible()
 
   await page.goto(`/admin/licenses/${first.id}`)
-  await expect(page.getByRole('region', { name: 'Agreement' })).toContainText(/lab1@lab.example\s*Version 1, on .* UTC/)
+  await expect(page.getByRole('region', { name: 'Agreement' })).toContainText(
+    /lab1@lab.example\s*With its request, on .* UTC/,
+  )
   await page.goto('/admin/outbox?search=declined')
   await press(page, 'Read')
   await expect(page.getByRole('dialog')).toContainText('We do not license training.')

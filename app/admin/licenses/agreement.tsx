@@ -18,7 +18,7 @@ export function Agreement({ license, badge }: { license: LicenseView; badge?: Re
           <>
             {license.terms_accepted_by} {badge}
             <Subline>
-              Version {license.plan_version}, on <Time value={license.terms_accepted_at} />
+              With its request, on <Time value={license.terms_accepted_at} />
             </Subline>
           </>
         ) : (

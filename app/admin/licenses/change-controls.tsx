@@ -67,7 +67,7 @@ async function ApprovalOutlook({ context, change }: { context: Context; change: 
     : 'It has no saved card. A change that can cost something waits until it has saved one.'
   return (
     <>
-      <ChangePreview license={{ ...license, plan_changes: [] }} {...previewed} />
+      <ChangePreview license={{ ...license, plan_changes: [] }} price={plan.price} {...previewed} />
       <p>{profile.pays_by === 'card' ? byCard : 'It pays its invoices by bank transfer.'}</p>
     </>
   )

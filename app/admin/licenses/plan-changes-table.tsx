@@ -12,7 +12,7 @@ export const CHANGE_STATUS_LABELS = {
   scheduled: 'Scheduled',
   done: 'Done',
   declined: 'Declined',
-  cancelled: 'Taken back',
+  cancelled: 'Cancelled',
 }
 const TONES: Partial<Record<PlanChangeView['status'], Tone>> = {
   requested: 'warning',

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react'
 import { AgreementLinks } from '@/components/licensing/agreement-links'
 import { CancelDialog } from '@/components/licensing/cancel-dialog'
 import { KeysCard } from '@/components/licensing/keys-card'
+import { LastChange } from '@/components/licensing/last-change'
 import { LicenseMoney } from '@/components/licensing/license-money'
 import { LicenseNotices } from '@/components/licensing/license-notices'
 import { LicenseStatusBadge } from '@/components/licensing/license-status-badge'
@@ -27,6 +28,7 @@ import { trafficByDay } from '@/lib/ledger/traffic'
 import { getUsage } from '@/lib/ledger/usage'
 import type { LicenseDetailView } from '@/lib/licensing/license-schemas'
 import { getLicense } from '@/lib/licensing/licenses'
+import type { Context } from '@/lib/platform/context'
 import { panelPage } from '../../panel-page'
 import { Agreement } from '../agreement'
 import { ChangeControls } from '../change-controls'
@@ -106,7 +108,7 @@ export default async function LicensePage({
         >
           <PlanSummary offer={license.offer} overrides={license.overrides} />
         </Card>
-        <AgreementCard license={license} />
+        <AgreementCard context={context} license={license} />
       </CardColumns>
       <ChangeHistory context={context} licenseId={id} />
       <KeysCard context={context} license={license} query={await readQuery(searchParams)} />
@@ -119,7 +121,7 @@ export default async function LicensePage({
   )
 }
 
-function AgreementCard({ license }: { license: LicenseDetailView }): ReactNode {
+function AgreementCard({ context, license }: { context: Context; license: LicenseDetailView }): ReactNode {
   const version = `${license.plan_name}, version ${license.plan_version}`
   return (
     <Card
@@ -147,6 +149,7 @@ function AgreementCard({ license }: { license: LicenseDetailView }): ReactNode {
           </Link>
         </Description>
         <Agreement license={license} />
+        <LastChange context={context} licenseId={license.id} />
         <Description term="Started">
           <Time value={license.started_at} fallback={license.ended_at ? 'Never' : 'Not yet'} />
         </Description>

@@ -3,33 +3,28 @@ import { CheckoutReturn } from '@/components/billing/checkout-return'
 import { UnpaidNotice } from '@/components/billing/unpaid-notice'
 import { RecentRefusals } from '@/components/dashboard/recent-refusals'
 import { TryCard } from '@/components/dashboard/try-card'
-import { AgreementLinks } from '@/components/licensing/agreement-links'
 import { CancelDialog } from '@/components/licensing/cancel-dialog'
 import { KeysCard } from '@/components/licensing/keys-card'
 import { LicenseMoney } from '@/components/licensing/license-money'
 import { LicenseNotices } from '@/components/licensing/license-notices'
 import { LicenseStatusBadge } from '@/components/licensing/license-status-badge'
 import { PlanChangeNotices } from '@/components/licensing/plan-change-notices'
-import { PlanSummary, TermsText } from '@/components/licensing/plan-summary'
+import { PlanSummary } from '@/components/licensing/plan-summary'
 import { UsageMeter } from '@/components/licensing/usage-meter'
 import { TrafficChart } from '@/components/traffic/traffic-chart'
 import { AutoRefresh } from '@/components/ui/auto-refresh'
 import { ButtonLink } from '@/components/ui/button'
 import { Card, CardColumns } from '@/components/ui/card'
-import { CopyText } from '@/components/ui/code'
-import { Description, DescriptionList } from '@/components/ui/description-list'
-import { Disclosure } from '@/components/ui/disclosure'
 import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound, readQuery, type SearchParams, withQuery } from '@/components/ui/query'
-import { Time } from '@/components/ui/time'
 import { getCharges } from '@/lib/billing/statement'
 import { requireLab } from '@/lib/identity/request-context'
 import { DEFAULT_REPORT_DAYS } from '@/lib/ledger/report-scope'
 import { trafficByDay } from '@/lib/ledger/traffic'
 import { getUsage } from '@/lib/ledger/usage'
-import type { LicenseDetailView } from '@/lib/licensing/license-schemas'
 import { getLicense } from '@/lib/licensing/licenses'
 import { memberRoleOf } from '@/lib/platform/caller'
+import { AcceptedTerms } from './accepted-terms'
 import { GiveUpLicense, LicenseStanding } from './license-standing'
 import { PendingStanding } from './pending-standing'
 
@@ -114,41 +109,8 @@ export default async function LicensePage({ params, searchParams }: LicensePageP
         <Card title="What it covers">
           <PlanSummary offer={license.offer} overrides={license.overrides} />
         </Card>
-        <AcceptedTerms license={license} />
+        <AcceptedTerms context={context} license={license} />
       </CardColumns>
     </>
-  )
-}
-
-function AcceptedTerms({ license }: { license: LicenseDetailView }): ReactNode {
-  return (
-    <Card title="Terms">
-      <DescriptionList>
-        <Description term="Plan">
-          {license.plan_name}, version {license.plan_version}
-        </Description>
-        {license.terms_accepted_by ? (
-          <Description term="Accepted">
-            By {license.terms_accepted_by} on <Time value={license.terms_accepted_at} />
-          </Description>
-        ) : (
-          <Description term="Granted">
-            By the publisher on <Time value={license.created_at} />
-          </Description>
-        )}
-        {license.intended_use && (
-          <Description term="Intended use">
-            <span className="whitespace-pre-line">{license.intended_use}</span>
-          </Description>
-        )}
-        {license.started_at && <AgreementLinks licenseId={license.id} auditsHref="/dashboard/audits" />}
-        <Description term="License id">
-          <CopyText value={license.id} label="license id" />
-        </Description>
-      </DescriptionList>
-      <Disclosure summary="Read the terms">
-        <TermsText terms={license.offer.terms} />
-      </Disclosure>
-    </Card>
   )
 }

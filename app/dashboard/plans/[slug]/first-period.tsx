@@ -4,6 +4,7 @@ import { formatCount } from '@/components/ui/format'
 import { createQuote, type QuoteView } from '@/lib/billing/quotes'
 import type { Context } from '@/lib/platform/context'
 import { isWayleaveError } from '@/lib/platform/errors'
+import { formatMoney } from '@/lib/pricing/money'
 import { chargesForUsage, type Price } from '@/lib/pricing/price'
 
 /** A code that cannot be used leaves the quote without it, and says why. */
@@ -44,7 +45,8 @@ export function FirstPeriod({ quote, price }: { quote: QuoteView; price: Price }
         <p className="font-medium">This plan has no base fee.</p>
       )}
       <p className="text-muted">
-        {hasFee && `It renews each ${interval} until you cancel. `}
+        {hasFee &&
+          `It renews each ${interval} until you cancel, at ${formatMoney(price.base, price.currency)} before discounts and tax. `}
         {price.prepaid && 'Usage is paid from credit, which you buy once the license has started. '}
         {!price.prepaid && chargesForUsage(price) && 'Usage is invoiced after each month, and you can cap it. '}
         {!hasFee && Number(quote.tax_rate) > 0 && `${quote.tax_name} at ${quote.tax_rate}% is added.`}

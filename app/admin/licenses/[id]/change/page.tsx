@@ -86,7 +86,7 @@ async function Change({ context, license, plan, atOnce }: ChangeProps): Promise<
         <PlanComparison license={license} to={plan} />
       </Card>
       <Card title="What the change does" className="max-w-3xl">
-        <ChangePreview license={license} {...previewed} />
+        <ChangePreview license={license} price={plan.price} {...previewed} />
         <Form
           action={changePlanAction.bind(null, license.id, { plan: plan.slug, at_once: atOnce })}
           submit={previewed.isAtOnce ? 'Change it now' : 'Schedule the change'}

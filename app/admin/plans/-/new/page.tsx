@@ -18,6 +18,8 @@ const DRAFT = planInput.parse({
   allowed_paths: ['*'],
   rate_limit: { requests: 100, seconds: 3600 },
   approval: 'manual',
+  // The starter terms ask for credit.
+  contract: { attribution_required: true },
   terms: STARTER_TERMS,
 })
 

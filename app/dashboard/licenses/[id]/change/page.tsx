@@ -93,7 +93,7 @@ async function Change({
               : 'If it has to wait for the publisher’s approval or for a card, nothing is charged before then.'
           }
         >
-          <ChangePreview license={license} {...previewed} />
+          <ChangePreview license={license} price={plan.price} {...previewed} />
           {memberRoleOf(context.caller, license.customer_id) === 'owner' ? (
             <Form action={requestPlanChangeAction.bind(null, seen)} submit="Change to this plan">
               <CheckboxField
