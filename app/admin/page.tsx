@@ -2,6 +2,7 @@ import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { RankingCard } from '@/components/admin/ranking-card'
 import { TaskList } from '@/components/admin/task-list'
+import { MoneyStats } from '@/components/revenue/money-stats'
 import { TopPaths } from '@/components/traffic/top-paths'
 import { TrafficChart } from '@/components/traffic/traffic-chart'
 import { AutoRefresh } from '@/components/ui/auto-refresh'
@@ -11,6 +12,7 @@ import { formatBytes, formatDate, formatNumber, formatPercent } from '@/componen
 import { PageHeader } from '@/components/ui/page-header'
 import { orBadFilter } from '@/components/ui/query'
 import { Stat, Stats } from '@/components/ui/stat'
+import { summariseRevenue } from '@/lib/billing/revenue/summary'
 import { trafficBy, trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
 import { listLicenses } from '@/lib/licensing/licenses'
 import { panelPage } from './panel-page'
@@ -22,8 +24,9 @@ const TOP = { limit: 6 }
 
 export default async function OverviewPage(): Promise<ReactNode> {
   const { context } = await panelPage()
-  const [tasks, traffic, aiTraffic, active, crawlers, customers, classes, paths] = await Promise.all([
+  const [tasks, money, traffic, aiTraffic, active, crawlers, customers, classes, paths] = await Promise.all([
     loadTasks(context),
+    summariseRevenue(context),
     trafficByDay(context),
     trafficByDay(context, { crawler_class: 'ai' }),
     listLicenses(context, { status: 'active', limit: 1 }),
@@ -40,6 +43,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
         description={`${formatDate(traffic.from)} to ${formatDate(traffic.to)}, UTC`}
         actions={<AutoRefresh everySeconds={15} />}
       />
+      <MoneyStats summary={money} />
       <Stats>
         <Stat
           label="From known AI crawlers"

@@ -9,9 +9,9 @@ export const STARTER_TERMS = `1. Grant. While this license is active, the publis
 
 4. Keys. You keep your keys secret, and answer for all requests made with them until you revoke them.
 
-5. Payment. You pay the plan's price within 30 days of each invoice. The publisher's request ledger is the record of use.
+5. Payment. The base fee is invoiced in advance, and usage after each month unless it is prepaid. Tax is added. You pay each invoice by its due date; if you have saved a card, it is charged when the invoice is issued. If an invoice is still unpaid after the grace period, your requests are refused until you pay. The publisher's request ledger is the record of use.
 
-6. Ending. Either side may end this license at any time, and the publisher may suspend it if you break these terms. You then stop fetching. What you already owe remains due.
+6. Renewal and ending. The license renews each period until it is cancelled, and a cancellation takes effect at the end of the running period. Either side may also end it at once, and the publisher may suspend it if you break these terms; neither refunds a base fee. You then stop fetching. What you already owe remains due.
 
 7. No warranty. The content is provided as it is.`
 

@@ -14,7 +14,9 @@ export const contentQuery = listQuery.extend(scopeQuery.shape)
 export const contentView = scopeView.extend({
   totals: z.object({
     allocated: z.string().describe('The sum over all paths, whatever the search.'),
-    unallocated: z.string().describe('What no request stands behind, such as the fee of a license that fetched nothing.'),
+    unallocated: z
+      .string()
+      .describe('What no request stands behind, such as the fee of a license that fetched nothing.'),
     revenue: z.string(),
   }),
   ...listView(
@@ -30,12 +32,10 @@ export type ContentView = z.output<typeof contentView>
 
 /** For each license: its revenue, its charges by what they are shared out by, and the days that those were for. */
 function pools(scope: Scope): Prisma.Sql {
-  const charged = (kind: string): Prisma.Sql =>
-    sql`greatest(sum(micros) FILTER (WHERE kind = ${kind}), 0)::float8`
-  const dayAfter = (months: Prisma.Sql): Prisma.Sql =>
-    sql`((l.started_at AT TIME ZONE 'UTC') + make_interval(months => ${months}))::date`
+  const charged = (kind: string): Prisma.Sql => sql`greatest(sum(micros) FILTER (WHERE kind = ${kind}), 0)::float8`
+  const dayAfter = (months: Prisma.Sql): Prisma.Sql => sql`(l.started_at + make_interval(months => ${months}))::date`
   return sql`SELECT sums.*, ${dayAfter(sql`first_fee_month`)} AS fees_from, ${dayAfter(sql`first_usage_month`)} AS usage_from,
-      greatest((fees_end AT TIME ZONE 'UTC')::date, ${dayAfter(sql`fee_end_month`)}) AS fees_to,
+      greatest(fees_end::date, ${dayAfter(sql`fee_end_month`)}) AS fees_to,
       ${dayAfter(sql`usage_end_month`)} AS usage_to
     FROM (
       SELECT license_id, sum(micros) AS revenue, ${charged('base')} AS fees, ${charged('overage')} AS overage,
@@ -90,7 +90,11 @@ interface Answer {
  * billable requests, its charges by the request by those requests' own prices, and its charges by the GB by bytes.
  * Discounts and credit notes lower all of a license's shares alike.
  */
-export async function revenueByContent(context: Context, input?: unknown, extent: Extent = 'page'): Promise<ContentView> {
+export async function revenueByContent(
+  context: Context,
+  input?: unknown,
+  extent: Extent = 'page',
+): Promise<ContentView> {
   const query = readReportQuery(context, contentQuery, input)
   const scope = await scopeOf(context, query)
   const slice = sliceOf(query, extent)

@@ -11,10 +11,6 @@ export function isWithin(column: Prisma.Sql, range: Pick<Scope, 'from' | 'to'>):
   return sql`(${column} >= ${new Date(startMs)} AND ${column} < ${new Date(endMs)})`
 }
 
-export function monthOfColumn(column: Prisma.Sql): Prisma.Sql {
-  return sql`to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM')`
-}
-
 /** Rounding a running total, and not each share, makes the shares add up to it. `runningMicros` includes `micros`. */
 export function roundedShare(micros: Prisma.Sql, runningMicros: Prisma.Sql, currency: string): Prisma.Sql {
   const unit = sql`${String(minorUnitMicros(currency))}::numeric`

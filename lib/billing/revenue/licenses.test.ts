@@ -32,7 +32,13 @@ test('recurring revenue is the fees in force after discounts, a yearly one by tw
     euro: { price: { currency: 'EUR', base: '1000', interval: 'year' } },
   })
   const [monthly, yearly] = [await labOn('monthly'), await labOn('yearly')]
-  await grantDiscount(system, { customer_id: monthly.id, name: 'Welcome', amount_off: '30', currency: 'USD', months: 1 })
+  await grantDiscount(system, {
+    customer_id: monthly.id,
+    name: 'Welcome',
+    amount_off: '30',
+    currency: 'USD',
+    months: 1,
+  })
   await grantDiscount(system, { customer_id: yearly.id, name: 'Welcome', percent_off: '25', months: 1 })
   await labOn('monthly', { trial_days: 40 })
   await labOn('monthly', { overrides: { price: { base: '7' } } })

@@ -3,7 +3,7 @@ import { queryReport } from '@/lib/ledger/report-query'
 import type { Context } from '@/lib/platform/context'
 import { Prisma } from '@/lib/platform/generated/client'
 import { listQuery, listView, mapList } from '@/lib/platform/paging'
-import { isWithin, monthOfColumn } from './entries'
+import { isWithin } from './entries'
 import { countsOf, percentage, percentView } from './figures'
 import { type MonthRange, monthsIn, rangeFields, rangeOf, rangeView } from './months'
 import { type Extent, pageOf } from './ranking'
@@ -66,7 +66,7 @@ export async function quotaUseByMonth(context: Context, input?: unknown): Promis
   const range = rangeOf(readReportQuery(context, quotaUseQuery, input), context.now())
   const rows = await queryReport<QuotaCounts & { month: string }>(
     context,
-    sql`SELECT ${monthOfColumn(sql`end_at`)} AS month, ${SUMS} FROM ${closedMonths(range)} GROUP BY 1`,
+    sql`SELECT to_char(end_at, 'YYYY-MM') AS month, ${SUMS} FROM ${closedMonths(range)} GROUP BY 1`,
   )
   const data = monthsIn(range).map((month) => ({ month, ...figuresOf(rows.filter((row) => row.month === month)) }))
   return { ...range, totals: figuresOf(rows), data }

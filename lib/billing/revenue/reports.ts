@@ -3,7 +3,14 @@ import type { Context } from '@/lib/platform/context'
 import { churnByMonth, churnView, departuresQuery, departuresView, listDepartures } from './churn'
 import { contentQuery, contentView, revenueByContent } from './content'
 import { listOutstanding, outstandingQuery, outstandingView } from './outstanding'
-import { licenseQuotaQuery, licenseQuotaView, quotaUseByLicense, quotaUseByMonth, quotaUseQuery, quotaUseView } from './quota-use'
+import {
+  licenseQuotaQuery,
+  licenseQuotaView,
+  quotaUseByLicense,
+  quotaUseByMonth,
+  quotaUseQuery,
+  quotaUseView,
+} from './quota-use'
 import type { Extent } from './ranking'
 import { recurringRevenue, recurringView } from './recurring'
 import { monthlyRevenueView, revenueBy, revenueByMonth, revenueRankingQuery, revenueRankingView } from './revenue'
@@ -46,7 +53,12 @@ export const REPORTS = {
     view: revenueRankingView,
     read: (context, input, extent) => revenueBy(context, 'customer', input, extent),
   },
-  'by-content': { summary: 'Revenue allocated to paths', query: contentQuery, view: contentView, read: revenueByContent },
+  'by-content': {
+    summary: 'Revenue allocated to paths',
+    query: contentQuery,
+    view: contentView,
+    read: revenueByContent,
+  },
   recurring: { summary: 'Recurring revenue by month', query: scopeQuery, view: recurringView, read: recurringRevenue },
   outstanding: {
     summary: 'What each customer owes, by age',
@@ -55,7 +67,12 @@ export const REPORTS = {
     read: listOutstanding,
   },
   churn: { summary: 'Churn by month', query: scopeQuery, view: churnView, read: churnByMonth },
-  departures: { summary: 'The licenses behind churn', query: departuresQuery, view: departuresView, read: listDepartures },
+  departures: {
+    summary: 'The licenses behind churn',
+    query: departuresQuery,
+    view: departuresView,
+    read: listDepartures,
+  },
   'quota-by-month': {
     summary: 'Quota use, and how often overage happens, by month',
     query: quotaUseQuery,

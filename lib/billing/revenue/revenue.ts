@@ -3,7 +3,7 @@ import { queryReport } from '@/lib/ledger/report-query'
 import type { Context } from '@/lib/platform/context'
 import { Prisma } from '@/lib/platform/generated/client'
 import { listQuery, listView, mapList } from '@/lib/platform/paging'
-import { monthOfColumn, revenueEntries } from './entries'
+import { revenueEntries } from './entries'
 import { amountsOf, type Sums } from './figures'
 import { monthsIn } from './months'
 import { type Extent, pageOf } from './ranking'
@@ -42,8 +42,8 @@ export async function revenueByMonth(context: Context, input?: unknown): Promise
   const scope = await scopeOf(context, readReportQuery(context, scopeQuery, input))
   const rows = await queryReport<RevenueSums & { month: string }>(
     context,
-    sql`SELECT ${monthOfColumn(sql`month_start AT TIME ZONE 'UTC'`)} AS month, sums.* FROM (
-      SELECT date_trunc('month', at AT TIME ZONE 'UTC') AS month_start, ${SUMS} FROM ${revenueEntries(scope)} GROUP BY 1) sums`,
+    sql`SELECT to_char(date_trunc('month', at), 'YYYY-MM') AS month, ${SUMS}
+      FROM ${revenueEntries(scope)} GROUP BY date_trunc('month', at)`,
   )
   const amountsIn = (month: string): RevenueAmounts =>
     amountsOf(

@@ -23,7 +23,7 @@ const candidateView = licenseNames.extend({
   included_requests: z.number(),
   used_percent: percentView,
   upgraded_at: timeView.nullable(),
-  offer: z.string().nullable().describe("For a candidate: the slug of the cheapest public plan that is a step up."),
+  offer: z.string().nullable().describe('For a candidate: the slug of the cheapest public plan that is a step up.'),
   offer_name: z.string().nullable(),
 })
 export type CandidateView = z.output<typeof candidateView>
@@ -50,8 +50,6 @@ interface CandidateRow
 /** A run is three closed months in a row. One that an upgrade falls in says nothing about the plan that followed. */
 function candidates(range: MonthRange): Prisma.Sql {
   const { startMs, endMs } = periodOf(range)
-  const after = (months: number): Prisma.Sql =>
-    sql`((end_at AT TIME ZONE 'UTC') + make_interval(months => ${months})) AT TIME ZONE 'UTC'`
   return sql`WITH runs AS (
       SELECT license_id, month, end_at, min(start_at) OVER run AS start_at, count(included_requests) OVER run AS months,
         sum(requests) OVER run AS requests, sum(included_requests) OVER run AS included
@@ -60,12 +58,12 @@ function candidates(range: MonthRange): Prisma.Sql {
     ), full_runs AS (
       SELECT runs.*, (SELECT min(effective_at) FROM plan_changes change WHERE change.license_id = runs.license_id
         AND kind = 'upgrade' AND status = 'done' AND effective_at > start_at) AS upgrade_at
-      FROM runs WHERE months = 3 AND requests > included * 0.8 AND ${after(1)} > ${new Date(startMs)}
+      FROM runs WHERE months = 3 AND requests > included * 0.8 AND end_at + interval '1 month' > ${new Date(startMs)}
     ), found AS (
       SELECT license_id, min(end_at) AS candidate_since, max(month) FILTER (WHERE upgrade_at IS NULL) AS last_month,
         (array_agg(requests ORDER BY month DESC))[1]::float8 AS requests,
         (array_agg(included ORDER BY month DESC))[1]::float8 AS included_requests,
-        max(upgrade_at) FILTER (WHERE upgrade_at < ${after(3)}) AS upgraded_at
+        max(upgrade_at) FILTER (WHERE upgrade_at < end_at + interval '3 months') AS upgraded_at
       FROM full_runs WHERE upgrade_at IS NULL OR upgrade_at >= end_at GROUP BY 1
     )
     SELECT license_id, l.customer_id, c.name AS customer_name, v.name AS plan_name, candidate_since, requests,
