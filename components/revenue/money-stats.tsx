@@ -23,7 +23,11 @@ export function MoneyStats({ summary }: { summary: SummaryView }): ReactNode {
           .filter((row, place) => place === 0 || Number(row[figure]) !== 0)
           .map(({ currency, ...row }, place) => (
             <span key={currency} className="not-first:before:content-[',_']">
-              <Link href={place === 0 ? href : withQuery(href, { currency })} prefetch={false} className="rounded-xs hover:underline">
+              <Link
+                href={place === 0 ? href : withQuery(href, { currency })}
+                prefetch={false}
+                className="rounded-xs hover:underline"
+              >
                 {formatMoney(row[figure], currency)}
               </Link>
             </span>

@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
+import { FEATURED_LAB } from '@/lib/runtime/demo/labs'
 import { findOnPath } from '@/lib/runtime/processes/find-on-path'
 import { runCommand, WAYLEAVE } from '@/test/command'
 import { runSql } from '@/test/databases'
@@ -27,6 +28,35 @@ async function paste(wayleave: Wayleave, curl: string): Promise<string> {
   return `HTTP/1.1 ${status}\n${text}`
 }
 
+/** Each report has something to say, and all of them say it of the same invoices. */
+async function expectMoneyStory(wayleave: Wayleave): Promise<void> {
+  type Figures = Record<string, string>
+  const read = (path: string) => wayleave.api<{ totals: Figures; data: Figures[] }>('GET', path)
+  const cents = (rows: Figures[], name: string) =>
+    rows.reduce((sum, row) => sum + Math.round(Number(row[name]) * 100), 0)
+
+  const months = await read('/revenue/by-month')
+  expect(Object.values(months.totals)).not.toContain('0.00')
+  const content = await read('/revenue/by-content')
+  const revenue = cents(months.data, 'revenue')
+  expect([
+    cents((await read('/revenue/by-plan')).data, 'revenue'),
+    cents((await read('/revenue/by-customer')).data, 'revenue'),
+    cents(content.data, 'allocated') + cents([content.totals], 'unallocated'),
+  ]).toEqual([revenue, revenue, revenue])
+
+  expect((await read('/revenue/summary')).data.map(({ currency }) => currency)).toEqual(['USD', 'EUR'])
+  expect((await read('/revenue/churn')).totals).toMatchObject({ left: 1, trials_lapsed: 1 })
+  expect((await read('/revenue/upgrade-candidates')).totals).toMatchObject({ upgraded: 1 })
+  expect((await read('/revenue/upgrade-candidates?status=candidate')).data).not.toEqual([])
+  expect((await read('/plan-changes?status=requested')).data).toHaveLength(1)
+  const owed = await read('/revenue/outstanding')
+  expect([owed.totals.not_due, owed.totals.overdue]).not.toContain('0.00')
+  // The printed key would be refused within weeks if its lab's next invoices went unpaid.
+  const featured = owed.data.find((row) => row.customer_name === FEATURED_LAB.name)
+  expect([featured?.outstanding, Number(featured?.in_credit) > 6000]).toEqual(['0.00', true])
+}
+
 test('the demo prints a curl that returns a licensed page, on a second run too, and touches no real install', async () => {
   const real = await forTest(createWayleave())
 
@@ -39,14 +69,8 @@ test('the demo prints a curl that returns a licensed page, on a second run too, 
   expect(await paste(real, first.refused)).toMatch(/^HTTP\/1.1 401[\s\S]+license_required/)
   expect((await real.portal('/')).text).toMatch(/sample data/i)
   const { data } = await real.api<{ data: { status: string }[] }>('GET', '/licenses')
-  expect(data.map(({ status }) => status).sort()).toEqual([
-    'active',
-    'active',
-    'active',
-    'ended',
-    'pending',
-    'suspended',
-  ])
+  expect(new Set(data.map(({ status }) => status))).toEqual(new Set(['active', 'ended', 'pending', 'suspended']))
+  await expectMoneyStory(real)
   const { days } = await real.api<{ days: { billable_requests: number }[] }>('GET', '/traffic/by-day')
   expect(days.filter((day) => day.billable_requests > 0).length).toBeGreaterThan(28)
   const audit = await real.api<{ data: { at: string }[] }>('GET', '/audit-entries?limit=200')

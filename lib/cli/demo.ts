@@ -5,7 +5,8 @@ import { curlSnippet } from '@/lib/licensing/snippets'
 import type { Config } from '@/lib/platform/config'
 import { asSystem } from '@/lib/platform/context'
 import { storedSecret } from '@/lib/runtime/data-dir'
-import { FEATURED_LAB, STAFF } from '@/lib/runtime/demo/cast'
+import { STAFF } from '@/lib/runtime/demo/cast'
+import { FEATURED_LAB, OVERDUE_LAB } from '@/lib/runtime/demo/labs'
 import { issuePrintedKey } from '@/lib/runtime/demo/printed-key'
 import { seedDemo } from '@/lib/runtime/demo/seed'
 import { launch } from '@/lib/runtime/launcher/launch'
@@ -72,6 +73,7 @@ function instructions(config: Config, password: string, key: string | null): str
     '',
     ...STAFF.map(({ email, staff_role }) => `  ${email.padEnd(26)}the publisher's ${staff_role}`),
     `  ${FEATURED_LAB.email.padEnd(26)}a lab with a license`,
+    `  ${OVERDUE_LAB.email.padEnd(26)}a lab with an overdue invoice`,
     '',
     ...licensed,
     '',

@@ -3,99 +3,110 @@ import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
 import { isAiClass } from '@/lib/crawlers/classes'
 import { identifyClient } from '@/lib/crawlers/identify'
 import type { LedgerEvent, LedgerRecord, Tally } from '@/lib/ledger/event'
-import type { LicenseView } from '@/lib/licensing/license-schemas'
+import { meterRequest } from '@/lib/licensing/metering'
 import { readingsOf } from '@/lib/licensing/path-readings'
 import { compilePathRules } from '@/lib/licensing/paths'
+import type { LicenseTimeline } from '@/lib/licensing/timeline'
 import { DAY_MS } from '@/lib/platform/clock'
 import { ERRORS, type ErrorCode } from '@/lib/platform/errors'
+import type { License } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
-import { periodAt } from '@/lib/pricing/periods'
-import { HISTORY_DAYS, PASSING_CRAWLERS, READERS_PER_DAY, type SampleLab } from './cast'
+import { segmentAt } from '@/lib/pricing/timeline'
+import { HISTORY_DAYS, PASSING_CRAWLERS, READERS_PER_DAY } from './cast'
+import type { SampleLab } from './labs'
+
+// The figures come from fixed seeds, so every demo tells the same story.
+
+/** The 24 hours from `startMs`. No license changes within them. */
+export interface Day {
+  siteId: string
+  startMs: number
+  daysAgo: number
+}
 
 export interface CrawlingLab {
   lab: SampleLab
-  license: LicenseView
   keyId: string
-  startedAtMs: number
-  suspendedAtMs: number
+  license: Pick<License, 'id' | 'customerId' | 'status' | 'unpaidFrom'>
+  timeline: LicenseTimeline
 }
 
 type Outcome = Pick<LedgerEvent, 'decision' | 'reason' | 'status' | 'bytes' | 'billable'>
 
 const PATHS = SAMPLE_PAGES.map(({ path }) => path)
+/** Earlier visits without a key are only counted, which keeps the seeding quick. */
+const ITEMISED_DAYS = 35
 
-/** Some weeks of traffic up to `nowMs`. The figures come from fixed seeds, so every demo tells the same story. */
-export function generateHistory(siteId: string, labs: CrawlingLab[], nowMs: number): LedgerRecord[] {
-  const fromMs = nowMs - HISTORY_DAYS * DAY_MS
-  const crawled = PASSING_CRAWLERS.flatMap(({ name, requestsPerDay }) =>
-    visitTimes(name, requestsPerDay, fromMs, nowMs).map((atMs, index): LedgerEvent => {
-      const visit = visitOf(siteId, `${name}/1.0 (sample data)`, atMs, pick(PATHS, `${name} ${index}`))
-      const outcome = isAiClass(visit.crawler_class) ? refusal('license_required') : delivery(visit.path, false)
-      return { ...visit, ...outcome }
-    }),
+/** People, and crawlers that have no license. */
+export function visitorRecords(day: Day): LedgerRecord[] {
+  const crawled = PASSING_CRAWLERS.flatMap(({ name, requestsPerDay }): LedgerRecord[] => {
+    const userAgent = `${name}/1.0 (sample data)`
+    const eventAt = (atMs: number, index: number): LedgerEvent => {
+      const visit = visitOf(day.siteId, userAgent, atMs, pick(PATHS, `${name} ${day.daysAgo} ${index}`))
+      return {
+        ...visit,
+        ...(isAiClass(visit.crawler_class) ? refusal('license_required') : delivery(visit.path, false)),
+      }
+    }
+    if (day.daysAgo <= ITEMISED_DAYS) return visitTimes(name, requestsPerDay, day).map(eventAt)
+    return [tallyOf(day, visitCount(name, requestsPerDay, day), eventAt(day.startMs, 0))]
+  })
+  const person = { crawler: '', crawler_class: 'person', decision: 'passed', reason: null, bytes: 24_000 } as const
+  // In two halves, because a day of the story spans two days of the calendar.
+  const readers = [day, { ...day, startMs: day.startMs + DAY_MS / 2 }].map((half) =>
+    tallyOf(half, visitCount('readers', READERS_PER_DAY / 2, day), person),
   )
-  return [...crawled, ...labs.flatMap((lab) => labEvents(siteId, lab, nowMs)), ...readers(siteId, fromMs, nowMs)]
+  return [...crawled, ...readers]
 }
 
-function labEvents(siteId: string, crawling: CrawlingLab, nowMs: number): LedgerEvent[] {
-  const { lab, license, keyId, startedAtMs, suspendedAtMs } = crawling
-  const rules = compilePathRules(license.entitlement)
+export function labEvents(day: Day, { lab, keyId, license, timeline }: CrawlingLab): LedgerEvent[] {
+  const { entitlement, isTrial } = segmentAt(timeline, day.startMs)
+  const rules = compilePathRules(entitlement)
   const allowed = PATHS.filter((path) => rules(readingsOf(path) ?? []))
-  const userAgent = `${lab.name.replaceAll(' ', '')}Bot/1.0 (sample data)`
-  // A suspended crawler goes on knocking for a day.
-  const untilMs = Math.min(nowMs, suspendedAtMs + DAY_MS)
+  const prices = new Map(allowed.map((path) => [path, meterRequest(timeline, day.startMs, path)]))
+  const userAgent = `sample-${lab.email.split('@')[0]}-bot/1.0 (sample data)`
+  // A trial's quota is a hard limit, which this pace stays under.
+  const perDay = isTrial ? lab.requestsPerDay / 2 : lab.requestsPerDay
 
-  return visitTimes(lab.name, lab.requestsPerDay, startedAtMs, untilMs).map((atMs, index) => {
-    const luck = chance(`${lab.name} luck ${index}`)
-    const path = pick(luck < 0.08 ? PATHS : allowed, `${lab.name} ${index}`)
+  return visitTimes(lab.name, perDay, day).map((atMs, index) => {
+    const seed = `${lab.name} ${day.daysAgo} ${index}`
+    const luck = chance(`luck ${seed}`)
+    const path = pick(luck < 0.08 ? PATHS : allowed, seed)
     let outcome = delivery(path, true)
-    if (atMs >= suspendedAtMs) outcome = refusal('license_inactive')
+    if (license.status !== 'active') outcome = refusal('license_inactive')
+    else if (license.unpaidFrom && atMs >= license.unpaidFrom.getTime()) outcome = refusal('payment_required')
     else if (!allowed.includes(path)) outcome = refusal('not_licensed')
     else if (luck > 0.97) outcome = refusal('rate_limited')
     return {
-      ...visitOf(siteId, userAgent, atMs, path),
+      ...visitOf(day.siteId, userAgent, atMs, path),
       ...outcome,
+      ...(outcome.billable && prices.get(path)),
       license_id: license.id,
-      customer_id: license.customer_id,
+      customer_id: license.customerId,
       key_id: keyId,
-      part_start_ms: outcome.billable ? periodAt(startedAtMs, atMs).startMs : null,
-      price_micros: outcome.billable ? '0' : null,
     }
   })
 }
 
-function readers(siteId: string, fromMs: number, nowMs: number): Tally[] {
-  const byDay = new Map<number, number[]>()
-  for (const atMs of visitTimes('readers', READERS_PER_DAY / 20, fromMs, nowMs)) {
-    const day = Math.floor(atMs / DAY_MS)
-    byDay.set(day, [...(byDay.get(day) ?? []), atMs])
-  }
-  return [...byDay.values()].map(([atMs = fromMs, ...rest]) => {
-    const requests = 20 * (rest.length + 1)
-    const who = { site_id: siteId, license_id: null, crawler: '', crawler_class: 'person' } as const
-    return {
-      ...who,
-      id: newId('tal', atMs),
-      at_ms: atMs,
-      decision: 'passed',
-      reason: null,
-      requests,
-      bytes: requests * 24_000,
-    }
-  })
+type Counted = Pick<Tally, 'crawler' | 'crawler_class' | 'decision' | 'reason' | 'bytes'>
+
+function tallyOf(day: Day, requests: number, { crawler, crawler_class, decision, reason, bytes }: Counted): Tally {
+  const where = { id: newId('tal', day.startMs), at_ms: day.startMs, site_id: day.siteId, license_id: null }
+  return { ...where, crawler, crawler_class, decision, reason, requests, bytes: requests * bytes }
 }
 
-/** About `perDay` moments a day: more as the weeks pass, and fewer at weekends. */
-function visitTimes(seed: string, perDay: number, fromMs: number, untilMs: number): number[] {
-  const times: number[] = []
-  for (let day = 0; fromMs + day * DAY_MS < untilMs; day++) {
-    const dayStartMs = fromMs + day * DAY_MS
-    const isWeekend = [0, 6].includes(new Date(dayStartMs).getUTCDay())
-    const count = perDay * (0.6 + day / HISTORY_DAYS / 2 + chance(`${seed} ${day}`) / 3) * (isWeekend ? 0.7 : 1)
-    for (let visit = 0; visit < count; visit++)
-      times.push(dayStartMs + Math.floor(chance(`${seed} ${day} ${visit}`) * DAY_MS))
-  }
-  return times.filter((atMs) => atMs < untilMs)
+/** About `perDay`: more as the months pass, and fewer at weekends. */
+function visitCount(seed: string, perDay: number, { startMs, daysAgo }: Day): number {
+  const isWeekend = [0, 6].includes(new Date(startMs + DAY_MS / 2).getUTCDay())
+  const growth = (1 - daysAgo / HISTORY_DAYS) / 2
+  return Math.round(perDay * (0.6 + growth + chance(`${seed} ${daysAgo}`) / 3) * (isWeekend ? 0.7 : 1))
+}
+
+function visitTimes(seed: string, perDay: number, day: Day): number[] {
+  return Array.from(
+    { length: visitCount(seed, perDay, day) },
+    (_, visit) => day.startMs + Math.floor(chance(`${seed} ${day.daysAgo} ${visit}`) * DAY_MS),
+  )
 }
 
 function visitOf(siteId: string, userAgent: string, atMs: number, path: string): Omit<LedgerEvent, keyof Outcome> {

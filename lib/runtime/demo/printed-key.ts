@@ -3,7 +3,7 @@ import { createKey, rotateKey } from '@/lib/licensing/key-changes'
 import { listKeys } from '@/lib/licensing/keys'
 import { listLicenses } from '@/lib/licensing/licenses'
 import type { Context } from '@/lib/platform/context'
-import { FEATURED_LAB } from './cast'
+import { FEATURED_LAB } from './labs'
 
 const KEY_NAME = 'Printed by the demo'
 

@@ -1,92 +1,116 @@
-import { createUser, type UserView } from '@/lib/identity/users'
+import { SETTLE_MS } from '@/lib/billing/closing'
+import { runInvoicing } from '@/lib/billing/passes'
+import { recordTransfer } from '@/lib/billing/payments/payments'
+import { updateBillingProfile } from '@/lib/billing/profile'
+import { createUser } from '@/lib/identity/users'
 import { appendRecords } from '@/lib/ledger/append'
 import { createCustomer } from '@/lib/licensing/customers'
 import { createKey } from '@/lib/licensing/key-changes'
-import { putOverrides } from '@/lib/licensing/license-grants'
 import { requestLicense } from '@/lib/licensing/license-requests'
-import { approveLicense, declineLicense, suspendLicense } from '@/lib/licensing/license-status'
-import { putPlan } from '@/lib/licensing/plan-editing'
-import { completeSetup, markAsSample, putPublisher } from '@/lib/licensing/publisher'
-import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
-import { putSite } from '@/lib/licensing/sites'
-import { STARTER_PLANS } from '@/lib/licensing/starter-plans'
-import type { Caller, UserCaller } from '@/lib/platform/caller'
+import { loadTimelines } from '@/lib/licensing/load-timeline'
+import type { Caller } from '@/lib/platform/caller'
 import { DAY_MS } from '@/lib/platform/clock'
-import type { Context, Services } from '@/lib/platform/context'
-import { HISTORY_DAYS, LABS, type SampleLab, SITE_SLUG, STAFF, SUSPENDED_DAYS_AGO } from './cast'
-import { type CrawlingLab, generateHistory } from './history'
+import { asSystem, type Context, type Services } from '@/lib/platform/context'
+import { HISTORY_DAYS } from './cast'
+import { SAMPLE_REFERENCE } from './deeds'
+import { callerOf, foundPublisher } from './founding'
+import { type Day, labEvents, visitorRecords } from './history'
+import { LABS, type SampleLab } from './labs'
 
-/** A context in which `caller` acts that many days ago. */
-type Acting = (caller: Caller, daysAgo: number) => Context
+/** A lab that has asked for its license. */
+interface Joined {
+  lab: SampleLab
+  member: Caller
+  customerId: string
+  licenseId: string
+  /** Null until its license starts. */
+  keyId: string | null
+}
 
-const SYSTEM: Caller = { kind: 'system' }
-const BATCH_SIZE = 5000
+const USUAL_DAYS_TO_PAY = 12
 
-/** Fills an empty install by doing what its people would have done, on the days they would have done it. */
+/**
+ * Fills an empty install by doing what its people and its worker would have done, on the days they would have done it.
+ * It goes day by day, because a month's requests must be in the ledger before it closes, and because lists such as the
+ * audit log go by the order in which their rows were made.
+ */
 export async function seedDemo(services: Services, password: string): Promise<void> {
-  const nowMs = services.now()
-  const acting: Acting = (caller, daysAgo) => ({ ...services, caller, now: () => nowMs - daysAgo * DAY_MS })
-  const founding = acting(SYSTEM, HISTORY_DAYS)
+  const todayMs = services.now() - SETTLE_MS
+  const at = (atMs: number): Context => ({ ...asSystem(services), now: () => atMs })
+  const { owner, siteId } = await foundPublisher(at(todayMs - HISTORY_DAYS * DAY_MS), password)
+  const joined: Joined[] = []
 
-  const [ownerFields, ...colleagues] = STAFF
-  const owner = callerOf(await createUser(founding, { ...ownerFields, password }))
-  for (const colleague of colleagues) await createUser(founding, { ...colleague, password })
-
-  const asOwner = acting(owner, HISTORY_DAYS)
-  await putPublisher(asOwner, { name: 'Sample Harbour Press', contact_email: 'licensing@publisher.example' })
-  await markAsSample(founding)
-  const site = await putSite(asOwner, SITE_SLUG, {
-    name: 'Sample Harbour News',
-    hosts: ['localhost', '127.0.0.1'],
-    origin: SAMPLE_ORIGIN,
-    mode: 'enforce',
-    public_url: `http://localhost:${services.config.gatewayPort}`,
-  })
-  for (const { slug, plan } of STARTER_PLANS) await putPlan(asOwner, slug, plan)
-  await completeSetup(asOwner)
-
-  const crawling: CrawlingLab[] = []
-  // Day by day, since lists such as the audit log go by the order in which their rows were made.
   for (let daysAgo = HISTORY_DAYS; daysAgo >= 0; daysAgo -= 1) {
+    const startMs = todayMs - daysAgo * DAY_MS
+    const publisher = { ...at(startMs), caller: owner }
     for (const lab of LABS.filter(({ askedDaysAgo }) => askedDaysAgo === daysAgo)) {
-      crawling.push(...(await seedLab(acting, owner, lab, password)))
+      joined.push(await signUp(publisher, lab, password))
     }
-    if (daysAgo === SUSPENDED_DAYS_AGO) await suspendLabs(acting(owner, daysAgo), crawling)
+    for (const one of joined) await playStory(publisher, one, daysAgo)
+
+    const worker = at(startMs + SETTLE_MS)
+    await runInvoicing(worker)
+    await takePayments({ ...worker, caller: owner }, joined, daysAgo)
+    if (daysAgo > 0) await recordTraffic(worker, joined, { siteId, startMs, daysAgo })
   }
-  const records = generateHistory(site.id, crawling, nowMs)
-  for (let start = 0; start < records.length; start += BATCH_SIZE) {
-    await appendRecords(services.pool, 'node_sample', records.slice(start, start + BATCH_SIZE))
+  const failed = await services.db.license.findFirst({ where: { billingError: { not: null } } })
+  if (failed) throw new Error(`A sample license could not be billed: ${failed.billingError}`)
+}
+
+async function signUp(publisher: Context, lab: SampleLab, password: string): Promise<Joined> {
+  const { name, email, plan, code } = lab
+  const system = asSystem(publisher)
+  const { id: customerId } = await createCustomer(system, { name, email })
+  const user = await createUser(system, { name: `${name} Engineer`, email, password, customer_id: customerId })
+  const member = callerOf(user, [{ customerId, role: 'owner' }])
+  const place = LABS.indexOf(lab) + 2
+  await updateBillingProfile(publisher, customerId, {
+    address: `${place} Sample Street\nSample City`,
+    tax_id: `SAMPLE-${String(place).padStart(6, '0')}`,
+    ...lab.billing,
+  })
+  const asking = { plan, plan_version: 1, intended_use: lab.intendedUse, accept_terms: true, code }
+  const license = await requestLicense({ ...publisher, caller: member }, customerId, asking)
+  return { lab, member, customerId, licenseId: license.id, keyId: null }
+}
+
+async function playStory(publisher: Context, joined: Joined, daysAgo: number): Promise<void> {
+  const { lab, member, customerId, licenseId } = joined
+  const asMember = { ...publisher, caller: member }
+  for (const deed of lab.story[daysAgo] ?? []) await deed({ publisher, lab: asMember, customerId, licenseId })
+  if (daysAgo === lab.askedDaysAgo && lab.requestsPerDay > 0) {
+    joined.keyId = (await createKey(asMember, licenseId, { name: 'Production crawler' })).id
   }
 }
 
-/** Gives the lab back if it came to hold a key. */
-async function seedLab(acting: Acting, owner: Caller, lab: SampleLab, password: string): Promise<CrawlingLab[]> {
-  const { name, email, askedDaysAgo, fate } = lab
-  const signingUp = acting(SYSTEM, askedDaysAgo)
-  const customer = await createCustomer(signingUp, { name, email })
-  const user = await createUser(signingUp, { name: `${name} Engineer`, email, password, customer_id: customer.id })
-  const asMember = acting(callerOf(user, [{ customerId: customer.id, role: 'owner' }]), askedDaysAgo)
-  const asOwner = acting(owner, askedDaysAgo)
-
-  const asking = { plan: lab.plan, plan_version: 1, intended_use: lab.intendedUse, accept_terms: true }
-  const license = await requestLicense(asMember, customer.id, asking)
-  if (fate === 'declined') await declineLicense(asOwner, license.id, { reason: 'Our terms do not allow resale.' })
-  if (fate === 'declined' || fate === 'pending') return []
-
-  if (license.status === 'pending') await approveLicense(asOwner, license.id)
-  if (lab.overrides) await putOverrides(asOwner, license.id, lab.overrides)
-  const key = await createKey(asMember, license.id, { name: 'Production crawler' })
-
-  const suspendedAtMs = fate === 'suspended' ? acting(owner, SUSPENDED_DAYS_AGO).now() : Number.POSITIVE_INFINITY
-  return [{ lab, license, keyId: key.id, startedAtMs: asOwner.now(), suspendedAtMs }]
-}
-
-async function suspendLabs(asOwner: Context, crawling: CrawlingLab[]): Promise<void> {
-  for (const { license } of crawling.filter(({ lab }) => lab.fate === 'suspended')) {
-    await suspendLicense(asOwner, license.id, { reason: 'Articles were republished whole.' })
+async function takePayments(publisher: Context, joined: Joined[], daysAgo: number): Promise<void> {
+  const select = { id: true, licenseId: true, issuedAt: true }
+  for (const invoice of await publisher.db.invoice.findMany({
+    where: { status: 'open' },
+    select,
+    orderBy: { sequence: 'asc' },
+  })) {
+    const { paysAfterDays = USUAL_DAYS_TO_PAY, stopsPayingDaysAgo = -1 } =
+      joined.find(({ licenseId }) => licenseId === invoice.licenseId)?.lab ?? {}
+    if (daysAgo > stopsPayingDaysAgo && invoice.issuedAt.getTime() + paysAfterDays * DAY_MS <= publisher.now()) {
+      await recordTransfer(publisher, invoice.id, { reference: SAMPLE_REFERENCE })
+    }
   }
 }
 
-function callerOf({ id, name, email, staff_role }: UserView, memberships: UserCaller['memberships'] = []): UserCaller {
-  return { kind: 'user', id, name, email, isEmailVerified: true, staffRole: staff_role, memberships, address: null }
+async function recordTraffic({ db, pool }: Context, joined: Joined[], day: Day): Promise<void> {
+  const licenses = await db.license.findMany({
+    where: { status: { in: ['active', 'suspended'] } },
+    select: { id: true, customerId: true, status: true, unpaidFrom: true },
+  })
+  const timelines = await loadTimelines(
+    db,
+    licenses.map(({ id }) => id),
+    day.startMs,
+  )
+  const licensed = joined.flatMap(({ lab, licenseId, keyId }) => {
+    const [license, timeline] = [licenses.find(({ id }) => id === licenseId), timelines.get(licenseId)]
+    return keyId && license && timeline ? labEvents(day, { lab, keyId, license, timeline }) : []
+  })
+  await appendRecords(pool, 'node_sample', [...visitorRecords(day), ...licensed])
 }

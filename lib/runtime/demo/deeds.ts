@@ -1,0 +1,77 @@
+import { createCreditNote } from '@/lib/billing/invoices/credit-notes'
+import { topUpCredit } from '@/lib/billing/payments/paying'
+import { recordTransfer } from '@/lib/billing/payments/payments'
+import { cancelLicense } from '@/lib/licensing/cancellation'
+import { grantDiscount } from '@/lib/licensing/discounts/discounts'
+import { putOverrides } from '@/lib/licensing/license-grants'
+import { approveLicense, declineLicense, suspendLicense } from '@/lib/licensing/license-status'
+import { approvePlanChange, requestPlanChange } from '@/lib/licensing/plan-changes/requests'
+import type { PlanChangeView } from '@/lib/licensing/plan-changes/schemas'
+import { putSpendingCap } from '@/lib/licensing/spending-caps'
+import type { Context } from '@/lib/platform/context'
+
+/** One license on one day, with the two people who can act on it. */
+export interface Scene {
+  publisher: Context
+  lab: Context
+  customerId: string
+  licenseId: string
+}
+
+export type Deed<Result = unknown> = (scene: Scene) => Promise<Result>
+
+export const SAMPLE_REFERENCE = 'Sample transfer'
+
+export const approve: Deed = ({ publisher, licenseId }) => approveLicense(publisher, licenseId)
+
+export const cancels: Deed = ({ lab, licenseId }) => cancelLicense(lab, licenseId)
+
+export function decline(reason: string): Deed {
+  return ({ publisher, licenseId }) => declineLicense(publisher, licenseId, { reason })
+}
+
+export function suspend(reason: string): Deed {
+  return ({ publisher, licenseId }) => suspendLicense(publisher, licenseId, { reason })
+}
+
+export function negotiate(overrides: object): Deed {
+  return ({ publisher, licenseId }) => putOverrides(publisher, licenseId, overrides)
+}
+
+export function discount(name: string, percent: string): Deed {
+  return ({ publisher, customerId }) =>
+    grantDiscount(publisher, { customer_id: customerId, name, percent_off: percent })
+}
+
+export function caps(amount: string): Deed {
+  return ({ lab, licenseId }) => putSpendingCap(lab, licenseId, { amount })
+}
+
+export function asksToMoveTo(plan: string): Deed<PlanChangeView> {
+  return ({ lab, licenseId }) => requestPlanChange(lab, licenseId, { plan, plan_version: 1, accept_terms: true })
+}
+
+export function movesTo(plan: string): Deed {
+  return async (scene) => approvePlanChange(scene.publisher, (await asksToMoveTo(plan)(scene)).id)
+}
+
+export function topsUp(amount: string): Deed {
+  return async (scene) => {
+    await topUpCredit(scene.lab, scene.licenseId, { amount })
+    await recordTransfer(scene.publisher, await latestInvoiceId(scene), { reference: SAMPLE_REFERENCE })
+  }
+}
+
+/** What is more than its open invoice asks goes to its balance, and pays later invoices as they are issued. */
+export function paysAhead(amount: string): Deed {
+  return async (scene) =>
+    recordTransfer(scene.publisher, await latestInvoiceId(scene), { amount, reference: SAMPLE_REFERENCE })
+}
+
+export function creditNote(amount: string, reason: string): Deed {
+  return async (scene) => createCreditNote(scene.publisher, await latestInvoiceId(scene), { amount, reason })
+}
+
+async function latestInvoiceId({ publisher: { db }, licenseId }: Scene): Promise<string> {
+  return (await db.invoice.findFirstOrThrow({ where: { licenseId }, orderBy: { sequence: 'desc' } })).id
+}
