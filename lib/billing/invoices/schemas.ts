@@ -139,7 +139,7 @@ export function toInvoiceView(
 }
 
 /** An invoice that is being charged to a card is due at once, and is not called overdue in the moment that takes. */
-function overdueBeforeMs(nowMs: number): number {
+export function overdueBeforeMs(nowMs: number): number {
   return nowMs - HOUR_MS
 }
 

@@ -4,7 +4,7 @@ import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { Prisma } from '@/lib/platform/generated/client'
 import { listQuery, listView, mapList } from '@/lib/platform/paging'
-import { overdueAt } from '../invoices/schemas'
+import { overdueBeforeMs } from '../invoices/schemas'
 import { amountsOf, type Sums } from './figures'
 import { type Extent, pageOf } from './ranking'
 import { currencyFields, currencyOf, readReportQuery } from './scope'
@@ -43,7 +43,7 @@ export async function listOutstanding(
   const query = readReportQuery(context, outstandingQuery, input)
   const currency = await currencyOf(context, query)
   const nowMs = context.now()
-  const { lte: late } = overdueAt(nowMs).dueAt as { lte: Date }
+  const late = new Date(overdueBeforeMs(nowMs))
   const [late30, late60, late90] = [30, 60, 90].map((days) => new Date(nowMs - days * DAY_MS))
   const owed = (condition: Prisma.Sql): Prisma.Sql =>
     sql`coalesce(sum(due_micros) FILTER (WHERE blocks_at IS NOT NULL AND ${condition}), 0)`

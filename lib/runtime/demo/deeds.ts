@@ -1,6 +1,8 @@
 import { createCreditNote } from '@/lib/billing/invoices/credit-notes'
 import { topUpCredit } from '@/lib/billing/payments/paying'
 import { recordTransfer } from '@/lib/billing/payments/payments'
+import { answerAudit, closeAudit } from '@/lib/contracts/audit-steps'
+import { listAudits } from '@/lib/contracts/audits'
 import { cancelLicense } from '@/lib/licensing/cancellation'
 import { grantDiscount } from '@/lib/licensing/discounts/discounts'
 import { putOverrides } from '@/lib/licensing/license-grants'
@@ -25,6 +27,19 @@ export const SAMPLE_REFERENCE = 'Sample transfer'
 export const approve: Deed = ({ publisher, licenseId }) => approveLicense(publisher, licenseId)
 
 export const cancels: Deed = ({ lab, licenseId }) => cancelLicense(lab, licenseId)
+
+export const answersAudit: Deed = async ({ lab, licenseId }) => {
+  for (const { id, terms } of (await listAudits(lab, { license_id: licenseId, status: 'open' })).data) {
+    const statements = terms.map(({ key }) => ({ term: key, answer: 'complied' }))
+    await answerAudit(lab, id, { statements, text: 'Sample data: every answer links to the page that it drew on.' })
+  }
+}
+
+export const acceptAnswer: Deed = async ({ publisher, licenseId }) => {
+  for (const { id } of (await listAudits(publisher, { license_id: licenseId, status: 'answered' })).data) {
+    await closeAudit(publisher, id, { finding: 'compliant' })
+  }
+}
 
 export function decline(reason: string): Deed {
   return ({ publisher, licenseId }) => declineLicense(publisher, licenseId, { reason })

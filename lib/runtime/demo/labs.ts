@@ -1,4 +1,6 @@
 import {
+  acceptAnswer,
+  answersAudit,
   approve,
   asksToMoveTo,
   cancels,
@@ -50,6 +52,8 @@ export const FEATURED_LAB: SampleLab = {
       }),
       approve,
     ],
+    90: [answersAudit],
+    86: [acceptAnswer],
     50: [caps('400')],
     3: [paysAhead('8000')],
   },

@@ -2,6 +2,7 @@ import { SETTLE_MS } from '@/lib/billing/closing'
 import { runInvoicing } from '@/lib/billing/passes'
 import { recordTransfer } from '@/lib/billing/payments/payments'
 import { updateBillingProfile } from '@/lib/billing/profile'
+import { runAudits } from '@/lib/contracts/schedule'
 import { createUser } from '@/lib/identity/users'
 import { appendRecords } from '@/lib/ledger/append'
 import { createCustomer } from '@/lib/licensing/customers'
@@ -50,6 +51,7 @@ export async function seedDemo(services: Services, password: string): Promise<vo
 
     const worker = at(startMs + SETTLE_MS)
     await runInvoicing(worker)
+    await runAudits(worker)
     await takePayments({ ...worker, caller: owner }, joined, daysAgo)
     if (daysAgo > 0) await recordTraffic(worker, joined, { siteId, startMs, daysAgo })
   }
