@@ -1,9 +1,10 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { withQuery } from '@/components/ui/query'
-import { Stat, Stats } from '@/components/ui/stat'
+import { Stats } from '@/components/ui/stat'
 import type { SummaryView } from '@/lib/billing/revenue/summary'
 import { formatMoney } from '@/lib/pricing/money'
+import { MoneyStat } from './money-stat'
 
 type Figure = Exclude<keyof SummaryView['data'][number], 'currency'>
 
@@ -32,7 +33,7 @@ export function MoneyStats({ summary }: { summary: SummaryView }): ReactNode {
               </Link>
             </span>
           ))
-        return <Stat key={figure} label={label} value={main} note={others.length > 0 && <>and {others}</>} />
+        return <MoneyStat key={figure} label={label} value={main} note={others.length > 0 && <>and {others}</>} />
       })}
     </Stats>
   )

@@ -2,11 +2,12 @@ import type { ReactNode } from 'react'
 import { Card } from '@/components/ui/card'
 import { EmptyState } from '@/components/ui/empty-state'
 import { List } from '@/components/ui/list'
-import { Stat, Stats } from '@/components/ui/stat'
+import { Stats } from '@/components/ui/stat'
 import { Subline, Table } from '@/components/ui/table'
 import { listOutstanding } from '@/lib/billing/revenue/outstanding'
 import { formatMoney } from '@/lib/pricing/money'
 import { moneyColumn, RowLink } from './columns'
+import { MoneyStat } from './money-stat'
 import { CsvLink, listFilters, pageQuery, type TabProps } from './report-parts'
 
 const AGES = [
@@ -33,9 +34,9 @@ export async function owedTab(props: TabProps): Promise<ReactNode> {
   return (
     <>
       <Stats>
-        <Stat label="Outstanding" value={money(totals.outstanding)} note="now, with tax" />
-        <Stat label="Not yet due" value={money(totals.not_due)} />
-        <Stat
+        <MoneyStat label="Outstanding" value={money(totals.outstanding)} note="now, with tax" />
+        <MoneyStat label="Not yet due" value={money(totals.not_due)} />
+        <MoneyStat
           label="Overdue"
           value={money(totals.overdue)}
           note={AGES.filter(({ key }) => Number(totals[key]) > 0).map(({ key, label }) => (

@@ -2,13 +2,14 @@ import type { ReactNode } from 'react'
 import { EmptyState } from '@/components/ui/empty-state'
 import { formatPercent } from '@/components/ui/format'
 import { List } from '@/components/ui/list'
-import { Stat, Stats } from '@/components/ui/stat'
+import { Stats } from '@/components/ui/stat'
 import { Subline, Table } from '@/components/ui/table'
 import { revenueByContent } from '@/lib/billing/revenue/content'
 import { type RevenueGrouping, revenueBy, revenueByMonth } from '@/lib/billing/revenue/revenue'
 import { summariseRevenue } from '@/lib/billing/revenue/summary'
 import { formatMoney } from '@/lib/pricing/money'
 import { countColumn, moneyColumn, REVENUE_PARTS, RowLink, revenueColumns } from './columns'
+import { MoneyStat } from './money-stat'
 import { CsvLink, listFilters, MonthsCard, pageQuery, type TabProps } from './report-parts'
 
 const FIRST_INVOICE = 'Revenue appears here with the first invoice of a license that has started.'
@@ -23,10 +24,10 @@ export async function monthsTab({ context, scope }: TabProps): Promise<ReactNode
   return (
     <>
       <Stats>
-        <Stat label="Revenue" value={money(totals.revenue)} note="in these months, before tax" />
-        <Stat label="Recurring" value={money(now?.recurring)} note="a month, now" />
-        <Stat label="Outstanding" value={money(now?.outstanding)} note="now, with tax" />
-        <Stat label="Overdue" value={money(now?.overdue)} note="of what is outstanding" />
+        <MoneyStat label="Revenue" value={money(totals.revenue)} note="in these months, before tax" />
+        <MoneyStat label="Recurring" value={money(now?.recurring)} note="a month, now" />
+        <MoneyStat label="Outstanding" value={money(now?.outstanding)} note="now, with tax" />
+        <MoneyStat label="Overdue" value={money(now?.overdue)} note="of what is outstanding" />
       </Stats>
       <MonthsCard
         title="Revenue by month"
@@ -86,9 +87,9 @@ export async function contentTab(props: TabProps): Promise<ReactNode> {
   return (
     <>
       <Stats>
-        <Stat label="Revenue" value={money(totals.revenue)} note="in these months, before tax" />
-        <Stat label="Allocated to paths" value={money(totals.allocated)} />
-        <Stat label="Not allocated" value={money(totals.unallocated)} note="no requests stand behind it" />
+        <MoneyStat label="Revenue" value={money(totals.revenue)} note="in these months, before tax" />
+        <MoneyStat label="Allocated to paths" value={money(totals.allocated)} />
+        <MoneyStat label="Not allocated" value={money(totals.unallocated)} note="no requests stand behind it" />
       </Stats>
       <List
         title="Content that earns most"

@@ -15,6 +15,9 @@ export const STARTER_TERMS = `1. Grant. While this license is active, the publis
 
 7. No warranty. The content is provided as it is.`
 
+/** What those terms demand. */
+export const STARTER_CONTRACT = { attribution_required: true }
+
 const HOUR_SECONDS = 3600
 
 /** What the first-run wizard offers to create. Pass each `plan` to `putPlan`. */
@@ -28,6 +31,7 @@ export const STARTER_PLANS = [
       rate_limit: { requests: 10, seconds: HOUR_SECONDS },
       price: { currency: 'USD', base: '0' },
       approval: 'auto',
+      contract: STARTER_CONTRACT,
       terms: STARTER_TERMS,
     },
   },
@@ -40,6 +44,7 @@ export const STARTER_PLANS = [
       rate_limit: { requests: 100, seconds: HOUR_SECONDS },
       price: { currency: 'USD', base: '500' },
       approval: 'manual',
+      contract: STARTER_CONTRACT,
       terms: STARTER_TERMS,
     },
   },
@@ -52,6 +57,7 @@ export const STARTER_PLANS = [
       rate_limit: { requests: 1000, seconds: HOUR_SECONDS },
       price: { currency: 'USD', base: '2000' },
       approval: 'manual',
+      contract: STARTER_CONTRACT,
       terms: STARTER_TERMS,
     },
   },

@@ -50,27 +50,34 @@ function pools(scope: Scope): Prisma.Sql {
     ) sums JOIN licenses l ON l.id = license_id`
 }
 
+/** Two passes over the days, each into few groups: what one request or byte earns each license, then each path's sum. */
 function allocation(scope: Scope): Prisma.Sql {
-  const inUsageDays = sql`FILTER (WHERE day BETWEEN usage_from AND usage_to)::float8`
-  const partOf = (pool: Prisma.Sql, measure: Prisma.Sql): Prisma.Sql =>
-    sql`coalesce(${pool} * ${measure} / nullif(sum(${measure}) OVER (PARTITION BY license_id), 0), 0)`
+  // As a plain range, Postgres takes each license's days to be a handful, and sorts all the rows instead of hashing them.
+  const daysOf = (licenses: Prisma.Sql): Prisma.Sql => sql`path_days JOIN ${licenses} USING (license_id)
+    WHERE billable_requests > 0 AND day >= (SELECT min(least(fees_from, usage_from)) FROM pools)
+      AND coalesce(day BETWEEN least(fees_from, usage_from) AND greatest(fees_to, usage_to), false)`
+  const inFeeDays = sql`FILTER (WHERE day BETWEEN fees_from AND fees_to)`
+  const inUsageDays = sql`FILTER (WHERE day BETWEEN usage_from AND usage_to)`
+  const rateOf = (pool: Prisma.Sql, measure: Prisma.Sql): Prisma.Sql =>
+    sql`coalesce(revenue::float8 * ${pool} / nullif((fees + overage + by_request + by_byte) * ${measure}, 0), 0)`
   return sql`pools AS MATERIALIZED (${pools(scope)}),
     fetched AS (
-      SELECT license_id, site_id, path, sum(billable_requests)::float8 AS requests,
-        sum(billable_requests) FILTER (WHERE day BETWEEN fees_from AND fees_to)::float8 AS fee_requests,
-        sum(billable_requests) ${inUsageDays} AS usage_requests, sum(price_micros) ${inUsageDays} AS prices,
-        sum(billable_bytes) ${inUsageDays} AS bytes
-      FROM path_days JOIN pools USING (license_id)
-      WHERE billable_requests > 0 AND day BETWEEN least(fees_from, usage_from) AND greatest(fees_to, usage_to)
-        AND day >= (SELECT min(least(fees_from, usage_from)) FROM pools)
-      GROUP BY 1, 2, 3
-    ), shares AS (
-      SELECT site_id, path, requests, revenue::float8 / nullif(fees + overage + by_request + by_byte, 0) * (
-        ${partOf(sql`fees`, sql`fee_requests`)} + ${partOf(sql`overage`, sql`usage_requests`)} +
-        ${partOf(sql`by_request`, sql`prices`)} + ${partOf(sql`by_byte`, sql`bytes`)}) AS share
-      FROM fetched JOIN pools USING (license_id)
+      SELECT license_id, sum(billable_requests::float8) ${inFeeDays} AS fee_requests,
+        sum(billable_requests::float8) ${inUsageDays} AS usage_requests, sum(price_micros) ${inUsageDays}::float8 AS prices,
+        sum(billable_bytes::float8) ${inUsageDays} AS bytes
+      FROM ${daysOf(sql`pools`)} GROUP BY 1
+    ), rates AS MATERIALIZED (
+      SELECT license_id, fees_from, fees_to, usage_from, usage_to, ${rateOf(sql`fees`, sql`fee_requests`)} AS fee_rate,
+        ${rateOf(sql`overage`, sql`usage_requests`)} AS overage_rate, ${rateOf(sql`by_request`, sql`prices`)} AS price_rate,
+        ${rateOf(sql`by_byte`, sql`bytes`)} AS byte_rate
+      FROM pools JOIN fetched USING (license_id)
     ), paths AS (
-      SELECT site_id, path, sum(requests) AS requests, coalesce(sum(share::numeric), 0) AS share FROM shares GROUP BY 1, 2
+      -- Rounded to millionths, so that the order in which floats were added cannot change a ranking.
+      SELECT site_id, path, sum(billable_requests::float8) AS requests, round((
+        coalesce(sum(fee_rate * billable_requests) ${inFeeDays}, 0) +
+        coalesce(sum(overage_rate * billable_requests + byte_rate * billable_bytes +
+          CASE WHEN price_rate = 0 THEN 0 ELSE price_rate * price_micros::float8 END) ${inUsageDays}, 0))::numeric) AS share
+      FROM ${daysOf(sql`rates`)} GROUP BY 1, 2
     ), allocation AS MATERIALIZED (
       SELECT coalesce(slug, site_id) AS site, path, requests,
         ${roundedShare(sql`share`, sql`sum(share) OVER (ORDER BY share DESC, site_id, path)`, scope.currency)} AS micros

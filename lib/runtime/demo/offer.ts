@@ -1,5 +1,5 @@
 import type { PlanInput } from '@/lib/licensing/plan-schemas'
-import { STARTER_TERMS } from '@/lib/licensing/starter-plans'
+import { STARTER_CONTRACT, STARTER_TERMS } from '@/lib/licensing/starter-plans'
 
 export const BILLING_SETTINGS = {
   legal_name: 'Sample Harbour Press Ltd',
@@ -17,6 +17,7 @@ const SHARED = {
   allowed_paths: ['/blog/', '/docs/'],
   rate_limit: { requests: 100, seconds: 3600 },
   approval: 'manual',
+  contract: STARTER_CONTRACT,
   terms: STARTER_TERMS,
 } satisfies Partial<PlanInput>
 
