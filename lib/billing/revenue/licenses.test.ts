@@ -181,4 +181,9 @@ test('a license over 80% of its quota across three closed months is a candidate,
     upgraded: 1,
     upgraded_percent: 33.3,
   })
+  expect((await listUpgradeCandidates(viewer, { to: '2030-04' })).totals).toMatchObject({
+    candidates_now: 1,
+    candidates: 3,
+  })
+  expect((await listUpgradeCandidates(viewer, { to: '2030-03' })).total).toBe(0)
 })

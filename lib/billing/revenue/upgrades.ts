@@ -31,7 +31,7 @@ export type CandidateView = z.output<typeof candidateView>
 export const upgradesQuery = listQuery.extend({ ...rangeFields, status: candidateStatus.optional() })
 export const upgradesView = rangeView.extend({
   totals: z.object({
-    candidates_now: z.int(),
+    candidates_now: z.int().describe('Those of `candidates` that still are.'),
     candidates: z.int().describe('Licenses that were candidates at some time in these months.'),
     upgraded: z.int().describe('Those of them that upgraded within three months of being one.'),
     upgraded_percent: percentView,
@@ -50,10 +50,12 @@ interface CandidateRow
 /** A run is three closed months in a row. One that an upgrade falls in says nothing about the plan that followed. */
 function candidates(range: MonthRange): Prisma.Sql {
   const { startMs, endMs } = periodOf(range)
+  // Later runs are read too, but only to tell who is a candidate still.
+  const inRange = sql`end_at < ${new Date(endMs)}`
   return sql`WITH runs AS (
       SELECT license_id, month, end_at, min(start_at) OVER run AS start_at, count(included_requests) OVER run AS months,
         sum(requests) OVER run AS requests, sum(included_requests) OVER run AS included
-      FROM license_months WHERE end_at < ${new Date(endMs)} AND end_at > ${new Date(startMs)}::timestamptz - interval '4 months'
+      FROM license_months WHERE end_at > ${new Date(startMs)}::timestamptz - interval '4 months'
       WINDOW run AS (PARTITION BY license_id ORDER BY month ROWS 2 PRECEDING)
     ), full_runs AS (
       SELECT runs.*, (SELECT min(effective_at) FROM plan_changes change WHERE change.license_id = runs.license_id
@@ -61,10 +63,10 @@ function candidates(range: MonthRange): Prisma.Sql {
       FROM runs WHERE months = 3 AND requests > included * 0.8 AND end_at + interval '1 month' > ${new Date(startMs)}
     ), found AS (
       SELECT license_id, min(end_at) AS candidate_since, max(month) FILTER (WHERE upgrade_at IS NULL) AS last_month,
-        (array_agg(requests ORDER BY month DESC))[1]::float8 AS requests,
-        (array_agg(included ORDER BY month DESC))[1]::float8 AS included_requests,
-        max(upgrade_at) FILTER (WHERE upgrade_at < end_at + interval '3 months') AS upgraded_at
-      FROM full_runs WHERE upgrade_at IS NULL OR upgrade_at >= end_at GROUP BY 1
+        (array_agg(requests ORDER BY month DESC) FILTER (WHERE ${inRange}))[1]::float8 AS requests,
+        (array_agg(included ORDER BY month DESC) FILTER (WHERE ${inRange}))[1]::float8 AS included_requests,
+        max(upgrade_at) FILTER (WHERE ${inRange} AND upgrade_at < end_at + interval '3 months') AS upgraded_at
+      FROM full_runs WHERE upgrade_at IS NULL OR upgrade_at >= end_at GROUP BY 1 HAVING bool_or(${inRange})
     )
     SELECT license_id, l.customer_id, c.name AS customer_name, v.name AS plan_name, candidate_since, requests,
       included_requests, upgraded_at,

@@ -48,7 +48,8 @@ export default async function RevenuePage({
   return (
     <>
       <PageHeader title="Revenue" description="Months are in UTC. Each currency stands alone, and none is converted." />
-      <div className="flex flex-col gap-4">
+      {/* On a phone the tabs wrap, or nothing would show that there are more. */}
+      <div className="flex flex-col gap-4 [&>nav]:flex-wrap [&>nav]:gap-y-0">
         <LinkTabs
           label="Report"
           tabs={TABS.map(({ label, href }) => ({ label, href: withQuery(href, pickQuery(query, ALL_FILTERS)) }))}
