@@ -1,5 +1,6 @@
 import type { Task } from '@/components/admin/task-list'
 import { formatCount } from '@/components/ui/format'
+import { listAudits } from '@/lib/contracts/audits'
 import { listPublicPlans } from '@/lib/licensing/plans'
 import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
 import { listSites } from '@/lib/licensing/sites'
@@ -11,9 +12,11 @@ import { loadWaitingRequests } from './waiting-requests'
 
 /** What needs the publisher, most pressing first. */
 export async function loadTasks(context: Context): Promise<Task[]> {
-  const [waiting, money, sites, plans, unsent] = await Promise.all([
+  const [waiting, money, answered, unanswered, sites, plans, unsent] = await Promise.all([
     loadWaitingRequests(context),
     loadMoneyTasks(context),
+    listAudits(context, { status: 'answered', limit: 1 }),
+    listAudits(context, { overdue: true, limit: 1 }),
     listSites(context, { limit: MAX_PAGE_SIZE }),
     listPublicPlans(context, { limit: 1 }),
     listOutbox(context, { status: 'waiting' }),
@@ -31,6 +34,17 @@ export async function loadTasks(context: Context): Promise<Task[]> {
       isUrgent: true,
     },
     ...money,
+    answered.data[0] && {
+      title: `${formatCount(answered.total, 'audit')} to close`,
+      detail: `${answered.data[0].customer_name} has answered.`,
+      href: '/admin/audits?status=answered',
+      isUrgent: true,
+    },
+    unanswered.data[0] && {
+      title: `${formatCount(unanswered.total, 'audit is', 'audits are')} overdue`,
+      detail: `${unanswered.data[0].customer_name} has not answered in time.`,
+      href: '/admin/audits?overdue=true',
+    },
     context.mailer && mailError
       ? { title: 'Mail is not going out', detail: mailError, href: '/admin/outbox', isUrgent: true }
       : null,

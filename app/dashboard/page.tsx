@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { LimitNotices } from '@/components/billing/limit-notices'
 import { UnpaidNotice } from '@/components/billing/unpaid-notice'
 import { LicensesTable } from '@/components/dashboard/licenses-table'
 import { NextStep } from '@/components/dashboard/next-step'
@@ -35,6 +36,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
     <>
       <PageHeader title="Overview" description={customer.name} actions={<AutoRefresh />} />
       <UnpaidNotice context={context} customerId={customer.id} />
+      <LimitNotices context={context} licenses={live} />
       <NextStep context={context} customerId={customer.id} licenses={licenses.data} />
       {live.length > 0 && (
         <Card

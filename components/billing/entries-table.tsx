@@ -1,6 +1,6 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { Table } from '@/components/ui/table'
+import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
 import type { EntryView } from '@/lib/billing/adjustments'
 import { formatMoney } from '@/lib/pricing/money'
@@ -10,22 +10,28 @@ import type { Side } from './side'
 export function EntriesTable({ label, entries, side }: { label: string; entries: EntryView[]; side: Side }): ReactNode {
   return (
     <Table
+      narrow
       label={label}
       rows={entries}
       rowKey={(entry) => entry.id}
       columns={[
         {
           header: 'Change',
-          cell: ({ description, invoice_id }) =>
-            invoice_id ? (
-              <Link className="row-link" prefetch={false} href={`/${side}/invoices/${invoice_id}`}>
-                {description}
-              </Link>
-            ) : (
-              description
-            ),
+          cell: ({ description, invoice_id, created_at }) => (
+            <>
+              {invoice_id ? (
+                <Link className="row-link" prefetch={false} href={`/${side}/invoices/${invoice_id}`}>
+                  {description}
+                </Link>
+              ) : (
+                description
+              )}
+              <Subline>
+                <Time value={created_at} />
+              </Subline>
+            </>
+          ),
         },
-        { header: 'Date (UTC)', cell: ({ created_at }) => <Time value={created_at} precision="day" /> },
         {
           header: 'Amount',
           kind: 'number',

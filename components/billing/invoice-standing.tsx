@@ -3,17 +3,19 @@ import type { ReactNode } from 'react'
 import { Callout } from '@/components/ui/callout'
 import { formatTime } from '@/components/ui/format'
 import type { InvoiceDetailView } from '@/lib/billing/invoices/schemas'
+import { getLicense } from '@/lib/licensing/licenses'
+import type { Context } from '@/lib/platform/context'
 import { formatMoney } from '@/lib/pricing/money'
 import type { Side } from './side'
 
 interface StandingProps {
+  context: Context
   invoice: InvoiceDetailView
   side: Side
-  nowMs: number
 }
 
 /** What has become of an invoice, and what follows from that. */
-export function InvoiceStanding({ invoice, side, nowMs }: StandingProps): ReactNode {
+export function InvoiceStanding({ context, invoice, side }: StandingProps): ReactNode {
   const { status, replaces, replaced_by, currency } = invoice
   const linkTo = ({ id, number }: { id: string; number: string }): ReactNode => (
     <Link className="link" prefetch={false} href={`/${side}/invoices/${id}`}>
@@ -34,14 +36,14 @@ export function InvoiceStanding({ invoice, side, nowMs }: StandingProps): ReactN
           invoice.
         </Callout>
       )}
-      {status === 'open' && <Consequence invoice={invoice} side={side} nowMs={nowMs} />}
       {invoice.charge && <ChargeState charge={invoice.charge} />}
+      {status === 'open' && <Consequence context={context} invoice={invoice} side={side} />}
       {replaces && <Callout>This invoice takes the place of {linkTo(replaces)}, which is void.</Callout>}
     </>
   )
 }
 
-function Consequence({ invoice, side, nowMs }: StandingProps): ReactNode {
+async function Consequence({ context, invoice, side }: StandingProps): Promise<ReactNode> {
   const { blocks_at, kind, is_overdue, charge } = invoice
   const keys = side === 'admin' ? 'the license’s keys' : 'your keys for this license'
   if (!blocks_at) {
@@ -51,7 +53,10 @@ function Consequence({ invoice, side, nowMs }: StandingProps): ReactNode {
       </Callout>
     )
   }
-  if (Date.parse(blocks_at) <= nowMs) {
+  if ((await getLicense(context, invoice.license_id)).status === 'ended') {
+    return <Callout tone={is_overdue ? 'warning' : 'neutral'}>The license has ended, and this is still owed.</Callout>
+  }
+  if (Date.parse(blocks_at) <= context.now()) {
     return (
       <Callout tone="danger" title={`The grace period ended on ${formatTime(blocks_at)}`}>
         While this invoice is unpaid, {keys} are refused with 402. Payment lifts that from the next request.

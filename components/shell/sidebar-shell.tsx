@@ -40,13 +40,15 @@ export async function SidebarShell({
         <BrandLink brand={brand} href={home} caption={caption} />
         {aboveNav}
       </div>
-      <nav aria-label="Main" className="flex flex-1 flex-col gap-3 overflow-y-auto px-3 py-2">
-        {nav.map((group) => (
-          <NavList key={group.items[0]?.href} group={group} home={home} />
-        ))}
-      </nav>
-      <div className="px-5 py-2">
-        <ThemeSwitch />
+      <div className="flex flex-1 flex-col overflow-y-auto">
+        <nav aria-label="Main" className="flex flex-1 flex-col gap-3 px-3 py-2">
+          {nav.map((group) => (
+            <NavList key={group.items[0]?.href} group={group} home={home} />
+          ))}
+        </nav>
+        <div className="px-5 py-2">
+          <ThemeSwitch />
+        </div>
       </div>
       <div className="border-t p-2">
         <UserMenu {...menu} />

@@ -22,7 +22,7 @@ export default async function PaymentsPage({ searchParams }: { searchParams: Sea
       <List
         query={await readQuery(searchParams)}
         load={(query) => listPayments(context, query)}
-        search="Search by customer, invoice or reference"
+        search="Search by invoice or reference"
         filters={[
           { name: 'provider', label: 'Paid by', all: 'Any way of paying', options: optionsOf(PROVIDER_LABELS) },
           { name: 'disputed', label: 'Disputes', all: 'Disputed or not', options: optionsOf({ true: 'In dispute' }) },

@@ -3,6 +3,7 @@ import { BalanceCard } from '@/components/billing/balance-card'
 import { CheckoutReturn } from '@/components/billing/checkout-return'
 import { InvoicesCard } from '@/components/billing/invoices-card'
 import { InvoicesTable } from '@/components/billing/invoices-table'
+import { LimitNotices } from '@/components/billing/limit-notices'
 import { PaymentsTable } from '@/components/billing/payments-table'
 import { UnpaidNotice } from '@/components/billing/unpaid-notice'
 import { liveLicenses } from '@/components/dashboard/own-licenses'
@@ -45,6 +46,7 @@ export default async function BillingPage({ searchParams }: { searchParams: Sear
       <PageHeader title="Billing" description={open.total === 0 && 'Nothing is due.'} />
       <CheckoutReturn context={context} query={await readQuery(searchParams)} />
       <UnpaidNotice context={context} customerId={customer.id} />
+      <LimitNotices context={context} licenses={licenses} />
       {open.total > 0 && (
         <Card flush title={`${sumDue(open.data)} to pay`} description="Open an invoice to pay it.">
           <InvoicesTable label="Invoices to pay" invoices={open.data} side="dashboard" />

@@ -3,6 +3,7 @@ import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { BalanceCard } from '@/components/billing/balance-card'
 import { InvoicesCard } from '@/components/billing/invoices-card'
+import { DiscountsCard } from '@/components/discounts/discounts-card'
 import { CustomerPeople } from '@/components/identity/customer-people'
 import { TopPaths } from '@/components/traffic/top-paths'
 import { TrafficChart } from '@/components/traffic/traffic-chart'
@@ -100,6 +101,7 @@ export default async function CustomerPage({
           control={canEdit && <BalanceDialog context={context} customerId={customer.id} size="sm" />}
         />
       </CardColumns>
+      <DiscountsCard context={context} customerId={customer.id} />
       <CardColumns>
         <Card title={`Last ${traffic.days.length} days`} actions={linkTo('ledger', 'Open in the ledger')}>
           <TrafficChart traffic={traffic} />

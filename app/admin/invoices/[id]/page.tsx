@@ -43,7 +43,7 @@ export default async function InvoicePage({ params }: { params: Promise<{ id: st
           </>
         }
       />
-      <InvoiceStanding invoice={invoice} side="admin" nowMs={context.now()} />
+      <InvoiceStanding context={context} invoice={invoice} side="admin" />
       <InvoiceSheet invoice={invoice} side="admin" />
       {payments.length > 0 && (
         <Card flush title="Payments">

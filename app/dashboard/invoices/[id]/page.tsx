@@ -42,7 +42,7 @@ export default async function InvoicePage({
         actions={status === 'open' && <AutoRefresh />}
       />
       <CheckoutReturn context={context} query={query} />
-      <InvoiceStanding invoice={invoice} side="dashboard" nowMs={context.now()} />
+      <InvoiceStanding context={context} invoice={invoice} side="dashboard" />
       {status === 'open' && !isConfirming && (
         <HowToPay invoice={invoice} profile={await getBillingProfile(context, customer_id)} />
       )}
