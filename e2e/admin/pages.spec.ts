@@ -24,6 +24,7 @@ const PAGES = [
   '/customers',
   '/licenses',
   '/keys',
+  '/revenue',
   '/plans',
   '/plans/standard',
   '/sites',
@@ -33,7 +34,47 @@ const PAGES = [
   '/outbox',
   '/settings',
 ].map((path) => `/admin${path}`)
+/** Made of parts that the pages above have too, so axe runs on them once, on the phone. */
+const PLAIN_PAGES = [
+  '/requests/changes',
+  '/audits',
+  '/invoices',
+  '/payments',
+  '/discounts',
+  '/discounts/codes',
+  '/settings/billing',
+  '/settings/stripe',
+].map((path) => `/admin${path}`)
 let waiting: Awaited<ReturnType<typeof panel.labAsks>>
+let invoiceId: string
+
+/** An open invoice with a payment, a refund and that refund's credit note; and something in the balance. */
+async function invoiceWithHistory(customerId: string): Promise<{ id: string; licenseId: string }> {
+  const { wayleave, services } = panel
+  const party = { address: NAME, tax_id: MARKUP }
+  await wayleave.api('PATCH', '/billing-settings', { ...party, bank_instructions: NAME, default_tax_rate: '19' })
+  await wayleave.api('PATCH', `/customers/${customerId}/billing`, { ...party, tax_note: NAME })
+  const offer = {
+    allowed_paths: ['*'],
+    rate_limit: { requests: 1, seconds: 1 },
+    price: { base: '2500', per_request: '0.01', prepaid: true },
+  }
+  await wayleave.api('PUT', '/plans/priced', { name: NAME, listing: 'private', ...offer })
+  await wayleave.api('POST', '/licenses', { customer_id: customerId, plan: 'priced' })
+  await expect.poll(() => services.db.invoice.count()).toBe(1)
+  const { id, licenseId } = await services.db.invoice.findFirstOrThrow()
+  const payment = await wayleave.api<{ id: string }>('POST', `/invoices/${id}/payments`, {
+    amount: '100',
+    reference: NAME,
+  })
+  await wayleave.api('POST', `/payments/${payment.id}/refunds`, { amount: '10', reason: NAME })
+  await wayleave.api('POST', `/customers/${customerId}/balance-entries`, {
+    amount: '5',
+    currency: 'USD',
+    description: NAME,
+  })
+  return { id, licenseId }
+}
 
 test.beforeAll(async () => {
   const { wayleave, services } = panel
@@ -60,26 +101,30 @@ test.beforeAll(async () => {
   await wayleave.gateway(longPath, { headers: { 'user-agent': `${CRAWLER['user-agent']} ${MARKUP}` } })
   await expect.poll(() => services.db.event.count()).toBe(3)
   PAGES.push(`/admin/licenses/${id}`, `/admin/customers/${customerId}`)
-  FORMS.push(`/admin/licenses/${id}/overrides`)
+  const invoice = await invoiceWithHistory(customerId)
+  invoiceId = invoice.id
+  const priced = `/admin/licenses/${invoice.licenseId}`
+  PAGES.push(`/admin/invoices/${invoiceId}`, priced)
+  const audit = await wayleave.api<{ id: string }>('POST', `/licenses/${id}/audits`, { note: NAME })
+  PLAIN_PAGES.push(`/admin/audits/${audit.id}`, `/admin/customers/${customerId}/balance`, `${priced}/credit`)
+  FORMS.push(`/admin/licenses/${id}/overrides`, `${priced}/change`)
 })
 
 function background(page: Page): Promise<string> {
   return page.evaluate(() => getComputedStyle(document.body).backgroundColor)
 }
 
-test("every page passes axe in light and in dark on a phone, fits it, and keeps users' markup as text", async ({
-  page,
-}) => {
+test("every page passes axe, fits a phone, and keeps users' markup as text", async ({ page }) => {
   test.slow()
   await panel.open(page, '/admin')
-  for (const path of [...PAGES, ...FORMS]) {
+  for (const path of [...PAGES, ...PLAIN_PAGES, ...FORMS]) {
     await page.setViewportSize({ width: 1280, height: 800 })
     await page.emulateMedia({ colorScheme: 'light' })
     expect((await page.goto(path))?.status(), path).toBe(200)
     await expect(page.getByRole('button', { name: /^Account menu/ })).toBeEnabled()
     await expect(page.locator('body')).toContainText(MARKUP)
     await expect(page.locator('#injected')).toHaveCount(0)
-    await expectAccessible(page)
+    if (!PLAIN_PAGES.includes(path)) await expectAccessible(page)
 
     await page.setViewportSize({ width: 390, height: 800 })
     await page.emulateMedia({ colorScheme: 'dark' })
@@ -91,7 +136,7 @@ test("every page passes axe in light and in dark on a phone, fits it, and keeps 
 test('a viewer reads every page, and is offered nothing that changes anything', async ({ page }) => {
   const forReading = /^(Copy |View version|Details$|Read$|Read the terms$|Live)/
   await panel.open(page, '/admin', 'viewer')
-  for (const path of PAGES) {
+  for (const path of [...PAGES, ...PLAIN_PAGES]) {
     expect((await page.goto(path))?.status(), path).toBe(200)
     const main = page.getByRole('main')
     const buttons = await main
@@ -105,7 +150,7 @@ test('a viewer reads every page, and is offered nothing that changes anything', 
   }
   for (const path of FORMS) {
     await page.goto(path)
-    await expect(page).toHaveURL(path.replace(/\/(-\/new|edit|overrides)$/, ''))
+    await expect(page).toHaveURL(path.replace(/\/(-\/new|edit|overrides|change)$/, ''))
   }
 })
 
@@ -122,7 +167,7 @@ test('an admin who is made a viewer is refused by the page still open', async ({
 
 test("neither a visitor nor a lab's member gets any page of the panel, or the export", async ({ page }) => {
   async function expectSentTo(place: RegExp): Promise<void> {
-    for (const path of [...PAGES, ...FORMS, '/admin/ledger/export']) {
+    for (const path of [...PAGES, ...PLAIN_PAGES, ...FORMS, '/admin/ledger/export']) {
       const response = await page.request.get(path, { maxRedirects: 0 })
       expect(response.headers().location, path).toMatch(place)
       expect(await response.text(), path).not.toContain('news.example')
@@ -131,6 +176,7 @@ test("neither a visitor nor a lab's member gets any page of the panel, or the ex
   await expectSentTo(/^\/sign-in\?next=/)
   await signIn(page, waiting.login)
   await expectSentTo(/^\/dashboard/)
+  expect((await page.request.get(`/dashboard/invoices/${invoiceId}`)).status(), "another lab's invoice").toBe(404)
 })
 
 test('the theme follows the system until one is chosen, which the server then sends', async ({ page }) => {

@@ -4,6 +4,7 @@ import { createCustomer } from '@/lib/licensing/customers'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { completeSetup, putPublisher } from '@/lib/licensing/publisher'
 import type { StaffRole, UserCaller } from '@/lib/platform/caller'
+import type { MailServer } from '@/test/mail-server'
 import { createTestServices, type TestServices } from '@/test/services'
 import type { Wayleave } from '@/test/wayleave'
 import { expect, test, useInstall } from '../support'
@@ -13,29 +14,30 @@ export const CRAWLER = { 'user-agent': 'Mozilla/5.0 (compatible; GPTBot/1.2; +ht
 
 export interface Panel {
   wayleave: Wayleave
+  mail: MailServer
   /** On the install's own database. */
   services: TestServices
-  /** Opens `path` as a member of staff, who signs in once for the whole file. */
+  /** Opens `path` as a member of staff, who signs in once for the whole file, or until that expires. */
   open(page: Page, path: string, role?: StaffRole): Promise<void>
   /** A new lab, whose owner asks for the first version of `plan`. */
   labAsks(name: string, plan: string, intendedUse: string): Promise<{ id: string; customerId: string; login: Login }>
 }
 
 /** An install that is past the wizard, with no site and no plan. */
-export function usePanel(): Panel {
-  const install = useInstall()
+export function usePanel(options?: Parameters<typeof useInstall>[0]): Panel {
+  const install = useInstall(options)
   const cookies = new Map<StaffRole, Awaited<ReturnType<BrowserContext['cookies']>>>()
 
   const panel = {
     async open(page, path, role = 'admin') {
       await page.context().clearCookies()
-      if (!cookies.has(role)) {
-        const login = { ...OWNER, name: `Sample ${role}`, email: `${role}@publisher.example` }
-        await createUser(panel.services.system, { ...login, staff_role: role })
-        await signIn(page, login)
-        cookies.set(role, await page.context().cookies())
-      }
-      await page.context().addCookies(cookies.get(role)!)
+      const login = { ...OWNER, name: `Sample ${role}`, email: `${role}@publisher.example` }
+      if (!cookies.has(role)) await createUser(panel.services.system, { ...login, staff_role: role })
+      await page.context().addCookies(cookies.get(role) ?? [])
+      if (cookies.has(role)) await page.goto(path)
+      if (cookies.has(role) && !page.url().includes('/sign-in')) return
+      await signIn(page, login)
+      cookies.set(role, await page.context().cookies())
       await page.goto(path)
     },
     async labAsks(name, plan, intendedUse) {
@@ -60,6 +62,7 @@ export function usePanel(): Panel {
 
   test.beforeAll(async () => {
     panel.wayleave = install.wayleave
+    panel.mail = install.mail
     panel.services = await createTestServices({ config: { databaseUrl: install.wayleave.env.DATABASE_URL } })
     await putPublisher(panel.services.system, { name: 'Sample Press' })
     await completeSetup(panel.services.system)
