@@ -22,7 +22,7 @@ export const AUDIT_FILTERS: Filter[] = [
   {
     name: 'overdue',
     label: 'Due',
-    all: 'Overdue or not',
+    all: 'Any due date',
     options: optionsOf({ true: 'Overdue', false: 'Not overdue' }),
   },
   { name: 'license_id', label: 'License', type: 'chip' },

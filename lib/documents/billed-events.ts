@@ -24,7 +24,7 @@ export interface BilledEvent {
   user_agent: string
 }
 
-// One UTC day of one license, by the index on (license_id, at).
+// One UTC day of one license, so that every query is a short range of an index.
 const OF_PART_IN_DAY = `FROM events WHERE license_id = $1 AND at >= $2 AND at < $3
   AND billable AND part_start = $4 AND round BETWEEN $5 AND $6`
 

@@ -86,6 +86,15 @@ describe('an invoice', () => {
     expect(paid.replace(/PAID Settled on [^.]+\. | · Paid/g, '')).toBe(await pdfText(issued))
   })
 
+  test('that is being charged to a card asks for no transfer, until the card is declined', async () => {
+    const { system, invoice, both } = await invoiced()
+    const charge = { id: 'chr_1', invoiceId: invoice.id, provider: 'stripe', amountMicros: 132_000_000n }
+    await system.db.charge.create({ data: { ...charge, status: 'open', createdAt: new Date(system.now()) } })
+    expectAll(await both(), ['$132.00 is being charged to the saved card'])
+    await system.db.charge.updateMany({ data: { declines: 1 } })
+    expect((await both()).join()).not.toContain('saved card')
+  })
+
   test('that is void says so, and names the one that takes its place', async () => {
     const { system, invoice, both } = await invoiced()
     const { replaced_by } = await voidInvoice(system, invoice.id, { reason: 'Wrong address.', reissue: true })

@@ -4,7 +4,7 @@ import type { Attachment } from '@/lib/platform/mailer'
 import { parseQuery } from '@/lib/platform/paging'
 import { agreementContent, agreementQuery } from './agreement'
 import { creditNoteContent } from './credit-note'
-import { HTML_POLICY, renderHtml } from './html'
+import { renderHtml } from './html'
 import { invoiceContent } from './invoice'
 import { type DocumentFormat, type DocumentKind, type DocumentName, documentPath } from './links'
 import type { Content, Printable } from './model'
@@ -54,7 +54,6 @@ export async function documentResponse(
     headers: {
       'content-type': 'text/html; charset=utf-8',
       'content-disposition': `inline; filename="${fileNameOf(document, 'html')}"`,
-      'content-security-policy': HTML_POLICY,
       'cache-control': 'no-store',
     },
   })

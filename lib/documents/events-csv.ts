@@ -34,12 +34,15 @@ async function* rowsOf(context: Context, invoice: Invoice): AsyncGenerator<Row[]
   const { currency } = invoice
   const sites = await loadSiteDirectory(context.db)
   for await (const events of readBilledEvents(context, invoice)) {
+    // A batch has thousands of rows and few prices.
+    const micros = [...new Set(events.map(({ price_micros }) => price_micros))]
+    const prices = new Map(micros.map((digits) => [digits, toDecimal(BigInt(digits), currency)]))
     yield events.map(({ at, part_start, site_id, price_micros, price_path, ...event }) => ({
       ...event,
       at: at.toISOString(),
       period_start: part_start.toISOString(),
       site: sites.slugOf(site_id),
-      price: toDecimal(BigInt(price_micros), currency),
+      price: prices.get(price_micros) ?? null,
       currency,
       priced_path: price_path,
     }))

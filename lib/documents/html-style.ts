@@ -30,7 +30,7 @@ tr { break-inside: avoid; border-bottom: .5pt solid ${COLORS.line} }
 thead tr { border-color: ${COLORS.ink} }
 td + td, th + th { padding-left: 12pt }
 .amount { text-align: right; white-space: nowrap }
-.period { width: 112pt }
+.period { width: 120pt; font-size: 9pt }
 .sums { width: min(100%, 270pt); margin: 0 0 0 auto; break-inside: avoid }
 .strong * { font-weight: 700 }
 .text, footer { margin-top: 14pt } h2 + .text { margin-top: 0 }

@@ -1,8 +1,8 @@
 import { STYLE } from './html-style'
 import type { Fact, Item, Party, Printable, Section, Sum } from './model'
 
-/** The page needs nothing from anywhere, and can run nothing. */
-export const HTML_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
+/** The page needs nothing from anywhere, and can run nothing. It says so itself, which holds for a saved copy too. */
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 interface Markup {
   source: string
@@ -35,6 +35,7 @@ export function renderHtml(document: Printable): string {
 <html lang="en">
 <head>
 <meta charset="utf-8">
+<meta http-equiv="content-security-policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title} ${reference}</title>
 <style>${{ source: STYLE }}</style>

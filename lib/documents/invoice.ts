@@ -95,6 +95,9 @@ function markOf(invoice: InvoiceDetails, askedMicros: bigint): Mark | null {
     if (payments.length === 0 && creditNotes.length > 0) return markWith('Credited', 'good', 'There is nothing to pay.')
     return askedMicros > 0n ? markWith('Paid', 'good', `Settled on ${settled}.`) : null
   }
-  if (dueMicros === askedMicros) return null
-  return markWith('Open', 'warning', `${formatMicros(dueMicros, currency)} is still to pay.`)
+  const due = formatMicros(dueMicros, currency)
+  // Otherwise its bank instructions would invite a second payment.
+  if (invoice.charges.some(({ declines }) => declines === 0))
+    return markWith('Open', 'warning', `${due} is being charged to the saved card, so no transfer is needed.`)
+  return dueMicros === askedMicros ? null : markWith('Open', 'warning', `${due} is still to pay.`)
 }

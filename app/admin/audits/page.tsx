@@ -11,7 +11,7 @@ import { customerFilter } from '../choices'
 import { panelPage } from '../panel-page'
 import { OpenAuditDialog } from './open-dialog'
 
-export const metadata: Metadata = { title: 'Audits' }
+export const metadata: Metadata = { title: 'Contract audits' }
 
 export default async function AuditsPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const { context, canEdit } = await panelPage()
@@ -19,7 +19,7 @@ export default async function AuditsPage({ searchParams }: { searchParams: Searc
   return (
     <>
       <PageHeader
-        title="Audits"
+        title="Contract audits"
         description="A lab states whether it has kept to the terms that no gate can enforce. You close each audit with a finding."
         actions={canEdit && <OpenAuditDialog context={context} licenseId={query.license_id} />}
       />

@@ -23,7 +23,7 @@ export default async function AuditPage({ params }: { params: Promise<{ id: stri
   return (
     <>
       <PageHeader
-        back={{ href: '/admin/audits', label: 'Audits' }}
+        back={{ href: '/admin/audits', label: 'Contract audits' }}
         title={`Audit of ${audit.customer_name}`}
         badge={<AuditBadge audit={audit} side="admin" />}
         actions={canEdit && audit.status !== 'closed' && <Controls audit={audit} />}
