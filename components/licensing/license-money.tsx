@@ -70,7 +70,7 @@ function ChargesCards({ context, license, charges }: LicenseMoneyProps): ReactNo
         description={
           next &&
           (trialEnd
-            ? `The fee is invoiced when the trial ends, on ${formatTime(trialEnd)}.`
+            ? `The first fee is invoiced when the trial ends, on ${formatTime(trialEnd)}. Any other line follows when the month closes, on ${formatTime(next.closes_at)}.`
             : `If there are no more requests. The month closes on ${formatTime(next.closes_at)}.`)
         }
       >

@@ -76,7 +76,7 @@ async function PlanChangeNotice({
             </ActionButton>
           )}
           {canAct && side === 'dashboard' && change.status === 'needs_card' && (
-            <CardButton customerId={license.customer_id} hasCard={false} />
+            <CardButton customerId={license.customer_id} hasCard={false} size="sm" variant="primary" />
           )}
           {answers}
         </div>

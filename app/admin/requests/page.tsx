@@ -104,7 +104,7 @@ async function Request({
       <DescriptionList>
         <Description term="Asks for">
           <Link className="link" prefetch={false} href={`/admin/licenses/${license.id}`}>
-            {license.plan_name}
+            {license.plan_name}, version {license.plan_version}
           </Link>{' '}
           · {priceText(license.price)} · {formatRate(license.entitlement.rate_limit)}
         </Description>
