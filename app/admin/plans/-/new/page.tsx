@@ -6,7 +6,7 @@ import { Card } from '@/components/ui/card'
 import { PageHeader } from '@/components/ui/page-header'
 import { listOfferedSites } from '@/lib/licensing/offered-sites'
 import { planInput } from '@/lib/licensing/plan-schemas'
-import { STARTER_TERMS } from '@/lib/licensing/starter-plans'
+import { STARTER_CONTRACT, STARTER_TERMS } from '@/lib/licensing/starter-plans'
 import { editorPage } from '../../../panel-page'
 import { savePlanAction } from '../../actions'
 
@@ -18,8 +18,7 @@ const DRAFT = planInput.parse({
   allowed_paths: ['*'],
   rate_limit: { requests: 100, seconds: 3600 },
   approval: 'manual',
-  // The starter terms ask for credit.
-  contract: { attribution_required: true },
+  contract: STARTER_CONTRACT,
   terms: STARTER_TERMS,
 })
 
