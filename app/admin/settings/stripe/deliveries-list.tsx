@@ -18,7 +18,7 @@ export function DeliveriesList({ context, query }: { context: Context; query: Qu
   return (
     <List
       title="Deliveries"
-      description="Stripe sends a failed event again. An ignored one was not about anything of Wayleave’s."
+      description="Stripe sends a failed event again. An ignored one was another application’s, or of a type that is not needed."
       query={query}
       load={(used) => listDeliveries(context, { ...used, limit: 20 })}
       search="Search type or id"
