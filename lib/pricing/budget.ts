@@ -19,6 +19,8 @@ export interface Meter {
   perGbMicros: number
   /** What is left of each price after percentage discounts. */
   share: number
+  /** What the month's fees left of its fixed discounts. */
+  spareMicros: number
 }
 
 export interface Budget {
@@ -41,21 +43,23 @@ export function budgetOf(timeline: Timeline, part: Part, limits: SpendingLimits)
   const firstMonth = isPrepaid ? Math.min(limits.closedMonths, part.month) : part.month
   const months = Array.from({ length: part.month - firstMonth + 1 }, (_, place) => firstMonth + place)
   const earlier = months.flatMap((month) => partsOf(timeline, month)).filter(({ startMs }) => startMs < part.startMs)
-  const { spareMicros } = usageRelief(timeline, part, feeCharges(timeline, part.month))
+  const meter = meterOf(timeline, part)
   return {
-    meter: meterOf(timeline, part),
+    meter,
     earlier: earlier.map((one) => meterOf(timeline, one)),
-    capMicros: limits.capMicros === null ? null : Number(limits.capMicros + spareMicros),
-    creditMicros: isPrepaid ? Number(limits.creditMicros + spareMicros) : null,
+    capMicros: limits.capMicros === null ? null : Number(limits.capMicros) + meter.spareMicros,
+    creditMicros: isPrepaid ? Number(limits.creditMicros) + meter.spareMicros : null,
   }
 }
 
 function meterOf(timeline: Timeline, part: Part): Meter {
   const { overage_per_1000, per_gb } = part.segment.price
+  const { share, spareMicros } = usageRelief(timeline, part, feeCharges(timeline, part.month))
   return {
     part,
     overageMicros: Number(toMicros(overage_per_1000)),
     perGbMicros: Number(toMicros(per_gb)),
-    share: usageRelief(timeline, part, []).share,
+    share,
+    spareMicros: Number(spareMicros),
   }
 }

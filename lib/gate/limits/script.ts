@@ -35,9 +35,10 @@ local inMonth, uninvoiced = 0, 0
 for i = 3, #KEYS do
   local count, meter = redis.call('HGET', KEYS[i], 'all'), budget.earlier[i - 2]
   if not count then return {} end
-  local earlier = cost(meter, read(count))
-  uninvoiced = uninvoiced + earlier
-  if meter.isInMonth then inMonth = inMonth + earlier end
+  inMonth = inMonth + cost(meter, read(count))
+  if (budget.earlier[i - 1] or budget.meter).month ~= meter.month then
+    uninvoiced, inMonth = uninvoiced + math.max(0, inMonth - meter.spare), 0
+  end
 end
 
 replace(stored[2], ARGV[6])
@@ -74,7 +75,7 @@ local function holdTo(name, limit, earlier)
 end
 if budget then
   holdTo('cap_reached', budget.cap, inMonth)
-  holdTo('out_of_credit', budget.credit, uninvoiced)
+  holdTo('out_of_credit', budget.credit, uninvoiced + inMonth)
 end
 
 spent = string.format('%.17g', spent + granted)
@@ -161,7 +162,8 @@ function writeBudget(budget: Budget): string {
     overage: meter.overageMicros,
     perGb: meter.perGbMicros,
     share: meter.share,
-    isInMonth: meter.part.month === budget.meter.part.month,
+    spare: meter.spareMicros,
+    month: meter.part.month,
   })
   // A missing limit is left out, because JSON's null is a true value in Lua.
   const limits = { cap: budget.capMicros ?? undefined, credit: budget.creditMicros ?? undefined }

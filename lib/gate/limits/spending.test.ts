@@ -128,6 +128,16 @@ describe.each(REDIS_KINDS)('on the %s Redis', async (kind) => {
     expect((await getCharges(admin, lab.id)).credit_left).toBe('0.00')
   })
 
+  test("a month's fixed discount is not held against the credit while that month waits to be closed", async () => {
+    const lab = await licenseLab(admin, { price: { per_request: '1', prepaid: true } })
+    const { customer_id } = await getLicense(admin, lab.id)
+    await grantDiscount(admin, { customer_id, name: 'Allowance', amount_off: '5', currency: 'USD' })
+    await credit(lab, '3')
+    expect(await burst(6, lab)).toEqual({ 200: 6 })
+    clock.advance(30 * DAY_MS)
+    expect(await burst(12, lab)).toEqual({ 200: 7, [UNPAID]: 5 })
+  })
+
   test('a cap is held to after discounts, as the invoice is', async () => {
     const lab = await licenseLab(admin, { price: { base: '10', per_request: '1' } })
     const given = { customer_id: (await getLicense(admin, lab.id)).customer_id, name: 'Launch' }
