@@ -2,13 +2,17 @@ import { expect, test } from 'vitest'
 import { endRound } from '@/lib/ledger/billable-usage'
 import { getUsage } from '@/lib/ledger/usage'
 import { cancelLicense, keepLicense } from '@/lib/licensing/cancellation'
+import { grantLicense } from '@/lib/licensing/license-grants'
 import { endLicense } from '@/lib/licensing/license-status'
 import { getLicense } from '@/lib/licensing/licenses'
+import { putPlan } from '@/lib/licensing/plan-editing'
 import { DAY_MS, MINUTE_MS } from '@/lib/platform/clock'
 import { amountsOf, newBillingMarket } from '@/test/billing'
+import { PLAN } from '@/test/market'
 import { billDueLicenses, billLicense } from './closing'
 import { createQuote } from './quotes'
 import { getCharges } from './statement'
+import { watchUsage } from './usage-watch'
 
 const SMALL = { quota: { requests: 500, on_exceed: 'overage' }, price: { base: '100', overage_per_1000: '5' } }
 const METERED = { price: { per_request: '0.01' } }
@@ -227,4 +231,45 @@ test('a free license is never invoiced', async () => {
   await crawl(lab, 5)
   await workAt('2030-06-01T00:00:00Z')
   expect(await invoicesOf(lab)).toEqual([])
+})
+
+test('the next invoice is the one that then comes, also in a trial and while a month waits to be closed', async () => {
+  const { admin, newLab, crawl, clock, workAt, latestInvoice } = await newBillingMarket()
+  await putPlan(admin, 'standard', { ...PLAN, price: { base: '280', per_request: '0.01' } })
+  const customer = await newLab()
+  const lab = {
+    ...customer,
+    license: await grantLicense(admin, { customer_id: customer.id, plan: 'standard', trial_days: 7 }),
+  }
+  const next = async () => (await getCharges(admin, lab.license.id)).next_invoice
+  expect(await next()).toMatchObject({ total: '210.00', closes_at: '2030-02-07T12:00:00.000Z' })
+  await workAt('2030-02-07T12:00:00Z')
+  await crawl(lab, 5)
+  clock.set('2030-02-28T12:00:30Z')
+  await crawl(lab, 7)
+  const foretold = await next()
+  await workAt('2030-02-28T12:01:00Z')
+  expect(await latestInvoice(lab)).toMatchObject({ total: '280.05', lines: foretold?.lines })
+})
+
+test('an event that arrives while the final invoice is being written is still billed', async () => {
+  const { system, admin, billedLab, crawl, advance, work, invoicesOf } = await newBillingMarket()
+  const lab = await billedLab(METERED)
+  await crawl(lab, 7)
+  advance(DAY_MS)
+  await endLicense(admin, lab.license.id)
+  advance(MINUTE_MS)
+  // The closing has read the ledger, and waits for the invoice's number.
+  const blocker = await system.pool.connect()
+  await blocker.query('BEGIN; SELECT FROM billing_settings FOR UPDATE')
+  const closing = billLicense(system, lab.license.id)
+  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`
+  await expect.poll(async () => (await system.pool.query(waiting)).rowCount).toBe(1)
+  await crawl(lab, 2, { at: '2030-02-01T00:00:00Z' })
+  await watchUsage(system)
+  await blocker.query('COMMIT')
+  blocker.release()
+  await closing
+  for (let pass = 0; pass < 2; pass++) await work().then(() => advance(MINUTE_MS))
+  expect((await invoicesOf(lab)).map(({ total }) => total)).toEqual(['0.07', '0.02'])
 })

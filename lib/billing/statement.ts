@@ -9,9 +9,8 @@ import { toDecimal } from '@/lib/pricing/money'
 import { priceMonth } from '@/lib/pricing/month'
 import { lastMonthOf, partAt, periodEndAt, runningAtMs } from '@/lib/pricing/timeline'
 import { loadBooks } from './books'
-import { endOfMonth } from './closing'
-import { draftInvoice } from './draft'
 import { billView, toBillView } from './line-view'
+import { foreseeInvoice } from './next-invoice'
 import { spendingOfCap, spendingOfCredit } from './spending'
 import { loadTax } from './tax'
 
@@ -64,9 +63,7 @@ export async function getCharges(context: Context, licenseId: string): Promise<C
   const isFreeOfCharge = !license.startedAt && (license.trialDays > 0 || license.status === 'ended')
   const price = priceMonth(timeline, month, usage, nowMs)
 
-  const closesMs = endOfMonth(timeline, month)
-  const cut = { asOfMs: closesMs, usage: { months: month + 1, lastRound: Number.POSITIVE_INFINITY } }
-  const next = license.startedAt ? draftInvoice(books, cut) : null
+  const next = license.startedAt ? foreseeInvoice(books, nowMs) : null
   const capMicros = capOf(license)
   const hasCredit = (segment.price.prepaid || creditMicros !== 0n) && books.closedMonths <= lastMonthOf(timeline)
   return {
@@ -82,7 +79,10 @@ export async function getCharges(context: Context, licenseId: string): Promise<C
     discount_ids: timeline.discounts
       .filter(({ firstMonth, endMonth }) => endMonth > Math.max(month, firstMonth))
       .map(({ id }) => id),
-    next_invoice: next && { ...toBillView(next.lines, currency, tax), closes_at: new Date(closesMs).toISOString() },
+    next_invoice: next && {
+      ...toBillView(next.draft.lines, currency, tax),
+      closes_at: new Date(next.closesMs).toISOString(),
+    },
     billing_error: hasStaffRole(context.caller, 'viewer') ? license.billingError : null,
   }
 }

@@ -16,12 +16,15 @@ export async function watchUsage(context: Context, stopping?: AbortSignal): Prom
     }
   }
   async function work(id: string): Promise<void> {
+    const license = await db.license.findUnique({ where: { id }, select: { billAt: true } })
     await db.license.updateMany({
       where: { id, status: 'ended', billAt: null },
       data: { billAt: new Date(now() + SETTLE_MS) },
     })
-    if (await db.license.count({ where: { id } })) await alertOnLimits(context, id)
-    await markSeen(id)
+    if (license) await alertOnLimits(context, id)
+    // A closing that is under way may be the license's last, and may have read the ledger before these events.
+    const isBeingBilled = license?.billAt && license.billAt.getTime() <= now()
+    if (!isBeingBilled) await markSeen(id)
   }
   const ids = [...new Set(grown.map(({ licenseId }) => licenseId))].map((id) => ({ id }))
   await forEachDue(
