@@ -13,8 +13,9 @@ import type { CreditEntry } from '@/lib/platform/generated/client'
 import { parseInput } from '@/lib/platform/input'
 import { containing, type List, listQuery, mapList, parseQuery, readList } from '@/lib/platform/paging'
 import { currencyField, formatMicros, readPayable, signedAmountField, toDecimal } from '@/lib/pricing/money'
-import { loadCredit } from './books'
+import { loadBooks } from './books'
 import { addToBalance, addToCredit, loadBalance } from './entries'
+import { creditLeftAt } from './spending'
 
 export const creditAdjustmentInput = z.strictObject({
   amount: signedAmountField.describe('Below zero takes credit away, but never more than there is.'),
@@ -71,7 +72,8 @@ export async function adjustCredit(context: Context, licenseId: string, input: u
     if (!prepaid || !license.startedAt || license.status === 'ended')
       throw new WayleaveError('conflict', 'Only a running prepaid license has credit.')
     const amountMicros = readPayable('amount', amount, currency)
-    const sumMicros = refuseOverdraft(await loadCredit(step.tx, id), amountMicros, currency)
+    const nowMs = step.at.getTime()
+    const sumMicros = refuseOverdraft(creditLeftAt(await loadBooks(step.tx, id, nowMs), nowMs), amountMicros, currency)
     await addToCredit(step, id, { amountMicros, description })
     const summary = describeChange(
       amountMicros,

@@ -3,7 +3,9 @@ import { loadTimeline } from '@/lib/licensing/load-timeline'
 import type { LicenseTimeline } from '@/lib/licensing/timeline'
 import type { Transaction } from '@/lib/platform/database'
 import type { InvoiceLine } from '@/lib/platform/generated/client'
-import type { Books, DraftLine } from './draft'
+import { atLeastZero } from '@/lib/pricing/money'
+import { totalOf } from '@/lib/pricing/month'
+import { type Books, type DraftLine, RETURNED_CREDIT_KEY } from './draft'
 
 export interface LicenseBooks extends Books {
   timeline: LicenseTimeline
@@ -14,9 +16,12 @@ export async function loadBooks(db: Transaction, licenseId: string, nowMs: numbe
   const { closedMonths } = await db.license.findUniqueOrThrow({ where: { id: licenseId } })
   const invoices = await db.invoice.findMany({
     where: { licenseId, isSuperseded: false },
-    select: { status: true, lines: true, usage: true },
+    select: { id: true, kind: true, status: true, lines: true, usage: true },
     orderBy: { sequence: 'asc' },
   })
+  const topUpIds = invoices.filter(({ kind }) => kind === 'top_up').map(({ id }) => id)
+  const standingLines = invoices.flatMap(({ status, lines }) => (status === 'void' ? [] : lines))
+  const returns = standingLines.filter(({ key }) => key === RETURNED_CREDIT_KEY)
   return {
     timeline: await loadTimeline(db, licenseId, nowMs),
     usage: await loadUsageOf(db, licenseId),
@@ -28,14 +33,14 @@ export async function loadBooks(db: Transaction, licenseId: string, nowMs: numbe
     ),
     closedMonths,
     creditMicros: await loadCredit(db, licenseId),
+    boughtCreditMicros: atLeastZero((await loadCredit(db, licenseId, topUpIds)) + totalOf(returns)),
   }
 }
 
-/** What has been bought, less what invoices have taken. Usage not yet invoiced is still to come off it. */
-export async function loadCredit(db: Transaction, licenseId: string): Promise<bigint> {
-  return (
-    (await db.creditEntry.aggregate({ where: { licenseId }, _sum: { amountMicros: true } }))._sum.amountMicros ?? 0n
-  )
+/** What has been bought or given, less what invoices have taken. Usage not yet invoiced is still to come off it. */
+export async function loadCredit(db: Transaction, licenseId: string, invoiceIds?: string[]): Promise<bigint> {
+  const where = { licenseId, invoiceId: invoiceIds && { in: invoiceIds } }
+  return (await db.creditEntry.aggregate({ where, _sum: { amountMicros: true } }))._sum.amountMicros ?? 0n
 }
 
 export function toDraftLine({

@@ -39,6 +39,7 @@ test("whatever changes or arrives late, a month's invoices add up to its price, 
         invoicedUsage: issued.flatMap((draft) => draft.usage),
         closedMonths,
         creditMicros: 0n,
+        boughtCreditMicros: 0n,
       })
       const bill = (cut: Cut) => {
         const draft = draftInvoice(books(), cut)

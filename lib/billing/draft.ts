@@ -35,6 +35,8 @@ export interface Books {
   invoicedUsage: readonly Pick<BilledUsage, 'partStartMs' | 'lastRound'>[]
   closedMonths: number
   creditMicros: bigint
+  /** What has been bought of it in all, and not given back. The rest was a gift. */
+  boughtCreditMicros: bigint
 }
 
 export interface Cut {
@@ -49,6 +51,8 @@ export interface Draft {
   lines: DraftLine[]
   usage: BilledUsage[]
 }
+
+export const RETURNED_CREDIT_KEY = 'prepaid left'
 
 const USAGE_KINDS: readonly LineKind[] = ['included', 'overage', 'requests', 'bytes']
 
@@ -152,16 +156,22 @@ function differences(due: readonly Line[], invoiced: readonly InvoicedLine[], cu
         : `${line.detail}: ${inAll} in all, less ${already} on earlier invoices`
     const difference = { ...line, detail, quantity, amountMicros }
     if (line.kind !== 'base') return [difference]
-    const why = line.unitMicros === earlier.at(-1)?.unitMicros ? 'unused time' : 'new price'
+    const why =
+      line.unitMicros !== earlier.at(-1)?.unitMicros ? 'new price' : amountMicros < 0n ? 'unused time' : 'further time'
     return [{ ...difference, description: `${line.description}, ${why}`, period: null }]
   })
 }
 
-/** Credit pays for usage. Once the license has ended, what is left of it goes back. */
-function prepaidLines({ timeline, creditMicros }: Books, cut: Cut, usageMicros: bigint): DraftLine[] {
+/** Credit pays for usage. Once the license has ended, what is left of it goes back, unless it was a gift. */
+function prepaidLines(
+  { timeline, creditMicros, boughtCreditMicros }: Books,
+  cut: Cut,
+  usageMicros: bigint,
+): DraftLine[] {
   if (!cut.usage) return []
   const usedMicros = least(creditMicros, atLeastZero(usageMicros))
-  const leftMicros = cut.usage.months > lastMonthOf(timeline) ? creditMicros - usedMicros : 0n
+  const leftMicros =
+    cut.usage.months > lastMonthOf(timeline) ? least(creditMicros - usedMicros, boughtCreditMicros) : 0n
   const { planVersionId } = segmentAt(timeline, runningAtMs(timeline, cut.asOfMs))
   const detail = `The credit stood at ${formatMicros(creditMicros, timeline.currency)}`
   const lineOf = (key: string, description: string, micros: bigint): DraftLine[] =>
@@ -183,6 +193,6 @@ function prepaidLines({ timeline, creditMicros }: Books, cut: Cut, usageMicros: 
         ]
   return [
     ...lineOf('prepaid', usedMicros < 0n ? 'Prepaid credit, overdrawn' : 'Paid from prepaid credit', usedMicros),
-    ...lineOf('prepaid left', 'Unused prepaid credit, returned', leftMicros),
+    ...lineOf(RETURNED_CREDIT_KEY, 'Unused prepaid credit, returned', leftMicros),
   ]
 }

@@ -97,3 +97,24 @@ test('when a license ends, unused credit goes back to the balance with its tax, 
   await workAt('2030-04-01T00:00:00Z')
   expect([(await invoicesOf(lab)).length, (await getBillingProfile(admin, lab.id)).balances]).toEqual([3, []])
 })
+
+test('credit that was given is used first, and does not turn into money when the license ends', async () => {
+  const { admin, lab, id, buy, crawl, advance, workAt } = await newPrepaid()
+  await buy('50')
+  await adjustCredit(admin, id, { amount: '100', description: 'To try it out' })
+  await crawl(lab, 100)
+  advance(DAY_MS)
+  await endLicense(lab.owner, id)
+  await workAt('2030-03-01T00:00:00Z')
+  await crawl(lab, 10, { at: '2030-02-01T00:00:00Z' })
+  for (const time of ['2030-03-02T00:00:00Z', '2030-03-03T00:00:00Z']) await workAt(time)
+  expect((await getBillingProfile(admin, lab.id)).balances).toEqual([{ currency: 'USD', amount: '60.00' }])
+})
+
+test('credit that the running month has used can be neither refunded nor taken away', async () => {
+  const { admin, lab, id, buy, crawl } = await newPrepaid()
+  const payment = await buy('50')
+  await crawl(lab, 400)
+  await expect(refundPayment(admin, payment.id, { reason: 'Unused.' })).rejects.toThrow('Only $10.00')
+  await expect(adjustCredit(admin, id, { amount: '-11', description: 'Too much' })).rejects.toThrow('only $10.00')
+})

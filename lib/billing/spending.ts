@@ -1,12 +1,17 @@
 import { sumOf, toMicros } from '@/lib/pricing/money'
 import { priceMonth } from '@/lib/pricing/month'
-import type { Part } from '@/lib/pricing/timeline'
+import { type Part, partAt, runningAtMs } from '@/lib/pricing/timeline'
 import type { Books } from './draft'
 
 /** What usage has cost in the months that are not yet invoiced, up to `month`: this is still to come off the credit. */
 function uninvoicedUsageMicros({ timeline, usage, closedMonths }: Books, month: number): bigint {
   const months = Array.from({ length: Math.max(0, month + 1 - closedMonths) }, (_, place) => closedMonths + place)
   return sumOf(months.map((one) => priceMonth(timeline, one, usage).usageMicros))
+}
+
+export function creditLeftAt(books: Books, nowMs: number): bigint {
+  const { timeline, creditMicros } = books
+  return creditMicros - uninvoicedUsageMicros(books, partAt(timeline, runningAtMs(timeline, nowMs)).month)
 }
 
 /** How much of a spending limit is used. */

@@ -3,16 +3,24 @@ import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
 import { notifyCustomer } from '@/lib/licensing/notices'
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
-import type { Transaction } from '@/lib/platform/database'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { prose } from '@/lib/platform/fields'
 import type { CreditNote } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
-import { amountField, formatMicros, least, readPayable, roundToMinorUnit, sumOf } from '@/lib/pricing/money'
-import { loadCredit } from '../books'
+import {
+  amountField,
+  atLeastZero,
+  formatMicros,
+  least,
+  readPayable,
+  roundToMinorUnit,
+  sumOf,
+} from '@/lib/pricing/money'
+import { loadBooks } from '../books'
 import { addToBalance } from '../entries'
 import { CREDIT_NOTE_PREFIX } from '../settings'
+import { creditLeftAt } from '../spending'
 import { loadInvoice, requireInvoiceAccess } from './invoices'
 import { documentNumber } from './issue'
 import { invoiceLink } from './mail'
@@ -37,15 +45,20 @@ export async function createCreditNote(context: Context, invoiceId: string, inpu
     const totalMicros = amount === undefined ? creditableMicros : readPayable('amount', amount, currency)
     if (totalMicros > creditableMicros)
       throw fieldError('amount', `At most ${formatMicros(creditableMicros, currency)} can be credited.`)
-    await refuseSpentTopUp(step.tx, invoice, totalMicros)
+    await refuseSpentTopUp(step, invoice, totalMicros)
     return toCreditNoteView(await issueCreditNote(step, invoice, { totalMicros, reason, isRefund: false }), currency)
   })
 }
 
 /** Crediting a top-up takes its credit back, which must still be there. */
-export async function refuseSpentTopUp(tx: Transaction, invoice: InvoiceDetails, totalMicros: bigint): Promise<void> {
+export async function refuseSpentTopUp(
+  { tx, at }: GateChange,
+  invoice: InvoiceDetails,
+  totalMicros: bigint,
+): Promise<void> {
   if (invoice.kind !== 'top_up' || invoice.status === 'open') return
-  const creditMicros = await loadCredit(tx, invoice.licenseId)
+  const books = await loadBooks(tx, invoice.licenseId, at.getTime())
+  const creditMicros = atLeastZero(least(creditLeftAt(books, at.getTime()), books.boughtCreditMicros))
   if (totalMicros - taxIn(invoice, totalMicros) <= creditMicros) return
   throw fieldError(
     'amount',

@@ -53,7 +53,7 @@ export async function refundPayment(context: Context, paymentId: string, input: 
       throw fieldError('amount', `This payment can only be refunded in steps of ${formatMicros(unitMicros, currency)}.`)
     if (payment.invoiceId && !isFromBalance) {
       await refuseSpentTopUp(
-        step.tx,
+        step,
         await loadInvoice(step.tx, payment.invoiceId),
         atLeastZero(amountMicros - payment.surplusMicros),
       )
