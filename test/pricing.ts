@@ -55,7 +55,7 @@ export function anySegment(currency: string, maxQuota = 100_000) {
   const quota = fc.option(fc.record({ requests: fc.nat(maxQuota) }))
   return fc
     .tuple(price, quota, fc.constantFrom('plan_a', 'plan_b'))
-    .map(([one, other, planId]) => segmentOf(one, other, { planId }))
+    .map(([one, other, planId]) => segmentOf(one, other, { planId, planVersionId: `ver_of_${planId}` }))
 }
 
 export const anyDiscounts = fc

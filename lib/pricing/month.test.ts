@@ -112,7 +112,7 @@ test("a month's parts cover it exactly, and their shares of one quota add up to 
       const parts = partsOf(timeline, month)
       const { startMs, endMs } = periodOfMonth(ANCHOR_MS, month)
       expect([...parts.map((part) => part.startMs), endMs]).toEqual([startMs, ...parts.map((part) => part.endMs)])
-      expect(parts.reduce((sum, part) => sum + part.includedRequests!, 0)).toBe(requests)
+      expect(parts.reduce((sum, part) => sum + part.quotaShare!, 0)).toBe(requests)
     }),
     SEEDED,
   )

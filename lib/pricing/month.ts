@@ -72,12 +72,14 @@ export function quotaUseOf(timeline: Timeline, month: number, usage: readonly Us
   const ownParts = partsOf({ ...timeline, rolledOver: {} }, month)
   const use: QuotaUse = { requests: 0, includedRequests: 0, overageRequests: 0, unusedRequests: 0 }
   for (const [place, { part, usage: rows }] of usageByPart(timeline, month, usage).entries()) {
-    const [requests, included] = [requestsIn(rows), part.includedRequests]
+    const requests = requestsIn(rows)
+    const overage = overageOf(part, requests)
+    const included = part.quotaShare === null ? null : Math.max(part.quotaShare, requests - overage)
     use.requests += requests
-    use.overageRequests += overageOf(part, requests)
+    use.overageRequests += overage
     use.includedRequests = included === null || use.includedRequests === null ? null : use.includedRequests + included
     if (included === null || !part.segment.quota?.roll_over) continue
-    use.unusedRequests += Math.min(ownParts[place]?.includedRequests ?? 0, Math.max(0, included - requests))
+    use.unusedRequests += Math.min(ownParts[place]?.quotaShare ?? 0, Math.max(0, included - requests))
   }
   return use
 }

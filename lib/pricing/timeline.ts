@@ -51,6 +51,8 @@ export interface Part<Terms extends Segment = Segment> extends Period {
   month: number
   segment: Terms
   /** Its share, by time, of the quota and of what rolled over. Null without a quota. */
+  quotaShare: number | null
+  /** What it may use before overage. That is its share, unless it was cut short by something that must add none. */
   includedRequests: number | null
 }
 
@@ -76,7 +78,14 @@ export function partAt<Terms extends Segment>(timeline: Timeline<Terms>, atMs: n
   // Counted from the month's start, so that the shares of one quota add up to it.
   const upTo = (timeMs: number): number =>
     Number(((allowance ?? 0n) * BigInt(timeMs - whole.startMs)) / BigInt(whole.endMs - whole.startMs))
-  return { startMs, endMs, month, segment, includedRequests: allowance === null ? null : upTo(endMs) - upTo(startMs) }
+  const shareUntil = (timeMs: number): number | null => (allowance === null ? null : upTo(timeMs) - upTo(startMs))
+  const includedRequests = shareUntil(next && keepsItsQuota(segment, next) ? whole.endMs : endMs)
+  return { startMs, endMs, month, segment, quotaShare: shareUntil(endMs), includedRequests }
+}
+
+/** A quota that refuses requests has no overage to prorate, and the publisher's overrides are not the lab's doing. */
+function keepsItsQuota({ isTrial, quota, planVersionId }: Segment, next: Segment): boolean {
+  return !isTrial && (quota?.on_exceed === 'block' || next.planVersionId === planVersionId)
 }
 
 /** Empty for a month after the license's end. A part in which the license ends keeps its whole share of the quota. */
