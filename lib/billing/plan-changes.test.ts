@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { getUsage } from '@/lib/ledger/usage'
 import { cancelLicense } from '@/lib/licensing/cancellation'
+import { changeGate } from '@/lib/licensing/gate-change'
 import { grantLicense, putOverrides } from '@/lib/licensing/license-grants'
 import { suspendLicense } from '@/lib/licensing/license-status'
 import { getLicense } from '@/lib/licensing/licenses'
@@ -10,6 +11,7 @@ import {
   cancelPlanChange,
   changePlan,
   declinePlanChange,
+  releaseChangesAwaitingCard,
   requestPlanChange,
 } from '@/lib/licensing/plan-changes/requests'
 import { moveToCurrentVersion } from '@/lib/licensing/plan-changes/version-moves'
@@ -225,4 +227,16 @@ test('a lower negotiated price covers the whole running month and adds no overag
   await putOverrides(admin, id, {})
   await work()
   expect(amountsOf(await latestInvoice(lab))).toEqual(['base -105.00', 'base 210.00'])
+})
+
+test('a change that waited for a card and can no longer be made is dropped, and does not fail the checkout', async () => {
+  const { admin, billedLab, mails } = await newBillingMarket()
+  const lab = await billedLab({})
+  await putPlan(admin, 'euro', { ...PLAN, price: { base: '900', currency: 'EUR' } })
+  const { id } = await requestPlanChange(lab.owner, lab.license.id, asking('euro'))
+  await admin.db.planChange.update({ where: { id }, data: { status: 'needs_card' } })
+  await putOverrides(admin, lab.license.id, { price: { base: '5' } })
+  await changeGate(admin, (step) => releaseChangesAwaitingCard(step, lab.id))
+  expect((await getPlanChange(admin, id)).status).toBe('cancelled')
+  expect((await mails(lab.email)).at(-1)?.body).toContain('billed in USD')
 })

@@ -3,12 +3,13 @@ import type { Transaction } from '@/lib/platform/database'
 import { fieldError } from '@/lib/platform/errors'
 import { toMicros } from '@/lib/pricing/money'
 import { isFree, type Price } from '@/lib/pricing/price'
-import { partAt } from '@/lib/pricing/timeline'
+import { partAt, periodEndAt } from '@/lib/pricing/timeline'
 import type { GateChange } from './gate-change'
 import type { LicenseRow } from './license-schemas'
 import { loadLicense } from './licenses'
 import { loadTimeline } from './load-timeline'
 import { entitlementOfLicense, overridesOf, priceOfLicense, type StoredOverrides } from './offer'
+import type { PlanChangeRow } from './plan-changes/schemas'
 
 // Licensing only writes down which terms hold when. The worker turns that into invoices.
 
@@ -31,6 +32,8 @@ export async function beginTimeline(step: GateChange, license: LicenseRow): Prom
 export async function applyTermsFrom(step: GateChange, licenseId: string, startAt: Date): Promise<void> {
   const license = await loadLicense(step.tx, licenseId)
   const isTrial = license.trialEndsAt !== null && license.trialEndsAt > step.at
+  // The terms that go may be all that says in which currency the requests so far were priced.
+  await step.tx.license.update({ where: { id: licenseId }, data: { currency: await boundCurrency(step.tx, license) } })
   await step.tx.licenseSegment.deleteMany({ where: { licenseId, startAt: { gte: startAt } } })
   await step.tx.licenseSegment.create({
     data: {
@@ -45,6 +48,17 @@ export async function applyTermsFrom(step: GateChange, licenseId: string, startA
   await rewriteFuture(step, licenseId)
 }
 
+/** In order. A downgrade leaves the plan whose version was to change, so a move counts only if it comes before. */
+export function changesToCome({ planChanges }: LicenseRow): (PlanChangeRow & { effectiveAt: Date })[] {
+  const scheduled = planChanges.flatMap(({ effectiveAt, ...change }) =>
+    change.status === 'scheduled' && effectiveAt ? [{ ...change, effectiveAt }] : [],
+  )
+  const move = scheduled.find(({ kind }) => kind === 'new_version')
+  const downgrade = scheduled.find(({ kind }) => kind !== 'new_version')
+  const isMoveFirst = move && (!downgrade || move.effectiveAt < downgrade.effectiveAt)
+  return [...(isMoveFirst ? [move] : []), ...(downgrade ? [downgrade] : [])]
+}
+
 /** Writes the segments still to come: the end of a trial, and a scheduled change of plan or version. */
 export async function rewriteFuture(step: GateChange, licenseId: string): Promise<void> {
   const { tx, at } = step
@@ -54,12 +68,11 @@ export async function rewriteFuture(step: GateChange, licenseId: string): Promis
   if (license.trialEndsAt)
     future.set(license.trialEndsAt.getTime(), { planVersionId: license.planVersionId, overrides })
 
-  const scheduled = license.planChanges.filter(({ status }) => status === 'scheduled')
-  // A downgrade is never the later of the two, and leaves the plan whose version was to change.
-  const next = scheduled.find(({ kind }) => kind !== 'new_version') ?? scheduled[0]
-  if (next?.effectiveAt) {
-    const kept = next.planVersion.planId === license.planId ? overrides : {}
-    future.set(next.effectiveAt.getTime(), { planVersionId: next.planVersionId, overrides: kept })
+  for (const { effectiveAt, planVersion, planVersionId } of changesToCome(license)) {
+    future.set(effectiveAt.getTime(), {
+      planVersionId,
+      overrides: planVersion.planId === license.planId ? overrides : {},
+    })
   }
 
   await tx.licenseSegment.deleteMany({ where: { licenseId, startAt: { gt: at } } })
@@ -77,12 +90,19 @@ export async function rewriteFuture(step: GateChange, licenseId: string): Promis
  */
 export async function overrideFromNow(step: GateChange, old: LicenseRow, license: LicenseRow): Promise<void> {
   await refuseOtherCurrency(step.tx, license, priceOfLicense(license), 'price.currency')
-  if (!license.startedAt) return step.touchLicense(license.id)
+  if (!license.startedAt) return touchTerms(step, license.id)
   const nowMs = step.at.getTime()
   const startMs = makesPastDearer(old, license)
     ? nowMs
     : partAt(await loadTimeline(step.tx, license.id, nowMs), nowMs).startMs
   await applyTermsFrom(step, license.id, new Date(startMs))
+  if (
+    license.cancelsAt &&
+    periodEndAt(await loadTimeline(step.tx, license.id, nowMs), nowMs) > license.cancelsAt.getTime()
+  ) {
+    const message = 'This license is cancelled, and would end before the year that it paid for. Keep it first.'
+    throw fieldError('price.interval', message, 'conflict')
+  }
 }
 
 /** A request's own price is written on its event, so changing that one alters nothing in the past. */
@@ -103,14 +123,19 @@ export async function refuseOtherCurrency(
   price: Price,
   field: string,
 ): Promise<void> {
+  const problem = await currencyProblem(tx, license, price)
+  if (problem) throw fieldError(field, problem, 'conflict')
+}
+
+export async function currencyProblem(tx: Transaction, license: LicenseRow, price: Price): Promise<string | null> {
   const currency = await boundCurrency(tx, license)
-  if (isFree(price) || currency === null || currency === price.currency) return
-  const message = `This license is billed in ${currency}. To pay in ${price.currency}, end it and take a new one.`
-  throw fieldError(field, message, 'conflict')
+  if (isFree(price) || currency === null || currency === price.currency) return null
+  return `This license is billed in ${currency}. To pay in ${price.currency}, end it and take a new one.`
 }
 
 /** Null while the license has never cost anything. */
 export async function boundCurrency(tx: Transaction, license: LicenseRow): Promise<string | null> {
+  if (license.currency) return license.currency
   const licenseId = license.id
   const invoice = await tx.invoice.findFirst({ where: { licenseId, isSuperseded: false }, select: { currency: true } })
   if (invoice) return invoice.currency

@@ -44,6 +44,7 @@ export interface DiscountRow {
 export interface TimelineRow {
   anchor_ms: number | null
   end_ms: number | null
+  currency: string | null
   segments: [SegmentRow, ...SegmentRow[]]
   discounts: DiscountRow[]
   rolled_over: Record<number, number>
@@ -64,6 +65,7 @@ export const ENTITLEMENT_SQL = `json_build_object(
 export const TIMELINE_SQL = `json_build_object(
   'anchor_ms', ${millisecondsOf('l.started_at')},
   'end_ms', ${millisecondsOf('coalesce(l.ended_at, l.cancels_at)')},
+  'currency', l.currency,
   'segments', (SELECT json_agg(segment ORDER BY start_ms) FROM (
     SELECT ${millisecondsOf('s.start_at')} AS start_ms, coalesce(s.is_trial, false) AS is_trial, p.id AS plan_id,
       p.slug AS plan_slug, v.id AS plan_version_id, v.name AS plan_name, ${ENTITLEMENT_SQL} AS entitlement,
@@ -79,7 +81,8 @@ export const TIMELINE_SQL = `json_build_object(
       d.license_id IS NOT NULL AS is_for_one_license, ${millisecondsOf('d.created_at')} AS created_ms,
       ${millisecondsOf('d.ended_at')} AS ended_ms, c.plan_ids
     FROM discounts d LEFT JOIN discount_codes c ON c.id = d.code_id
-    WHERE d.customer_id = l.customer_id AND coalesce(d.license_id, l.id) = l.id) discount),
+    WHERE d.customer_id = l.customer_id AND coalesce(d.license_id, l.id) = l.id
+      AND (l.ended_at IS NULL OR d.created_at <= l.ended_at)) discount),
   'rolled_over', (SELECT coalesce(json_object_agg(month, rolled_over_requests), '{}')
     FROM license_months WHERE license_id = l.id AND rolled_over_requests > 0))`
 
@@ -88,7 +91,7 @@ export function toTimeline(row: TimelineRow, nowMs: number): LicenseTimeline {
   const anchorMs = row.anchor_ms ?? nowMs
   const [first, ...later] = row.segments
   const prices = row.segments.map(priceOf)
-  const { currency } = prices.find((price) => !isFree(price)) ?? priceOf(later.at(-1) ?? first)
+  const currency = row.currency ?? (prices.find((price) => !isFree(price)) ?? priceOf(later.at(-1) ?? first)).currency
   return {
     anchorMs,
     endMs: row.end_ms,

@@ -10,6 +10,7 @@ import { containing, type List, listQuery, mapList, parseQuery, readList } from 
 import { requireLicenseAccess, requireOwnerOrAdmin, visibleCustomers } from '../access'
 import { loadCurrentLicense } from '../catch-up'
 import { changeGate, type GateChange } from '../gate-change'
+import { touchTerms } from '../segments'
 import { countCodeGuess, redeemCode } from './redemption'
 import { describeReduction, reductionInput, reductionView, toReduction, toReductionView } from './schemas'
 
@@ -129,7 +130,7 @@ export async function listDiscounts({ db, caller }: Context, input?: unknown): P
   )
 }
 
-/** Caps and credit are counted after discounts, so the gates must hear of it. */
+/** Caps and credit are counted after discounts, and a pending license's invoice may be out of date. */
 async function recordChange(
   step: GateChange,
   { id, customerId }: Discount,
@@ -140,6 +141,6 @@ async function recordChange(
     where: { customerId, status: { not: 'ended' } },
     select: { id: true },
   })
-  for (const license of licenses) step.touchLicense(license.id)
+  for (const license of licenses) await touchTerms(step, license.id)
   await step.audit({ action: `discount.${verb}`, subjectId: id, customerId, summary })
 }

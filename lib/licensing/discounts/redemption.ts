@@ -8,6 +8,7 @@ import { isFree, type Price } from '@/lib/pricing/price'
 import type { GateChange } from '../gate-change'
 import type { LicenseRow } from '../license-schemas'
 import { priceOfLicense } from '../offer'
+import { touchTerms } from '../segments'
 import { describeReduction } from './schemas'
 
 /** A request that never started gives its use back. */
@@ -79,7 +80,7 @@ export async function redeemCode(step: GateChange, license: LicenseRow, typed: s
       createdAt: at,
     },
   })
-  step.touchLicense(licenseId)
+  await touchTerms(step, licenseId)
   const summary = `${license.customer.name} used the code ${code.code}: ${describeReduction(code)}.`
   await step.audit({ action: 'discount.redeemed', subjectId: licenseId, customerId, summary })
   return id

@@ -11,6 +11,7 @@ import { changeGate, type GateChange } from '../gate-change'
 import { type LicenseRow, requiredReasonInput } from '../license-schemas'
 import { licenseLink, notifyCustomer, notifyStaff } from '../notices'
 import { requireAcceptedPlan, requireGrantablePlan } from '../plans'
+import { currencyProblem } from '../segments'
 import {
   CHANGE_PARTS,
   type PlanChangeRow,
@@ -105,8 +106,13 @@ export function cancelPlanChange(context: Context, changeId: string): Promise<Pl
 export async function releaseChangesAwaitingCard(step: GateChange, customerId: string): Promise<void> {
   const where = { status: 'needs_card', license: { customerId, status: 'active', cancelsAt: null } } as const
   for (const change of await step.tx.planChange.findMany({ where, include: CHANGE_PARTS })) {
-    await loadCurrentLicense(step, change.licenseId)
-    await carryOut(step, change)
+    const license = await loadCurrentLicense(step, change.licenseId)
+    // The license may have got a price since, and a refusal here would undo the payment that saved the card.
+    const problem = await currencyProblem(step.tx, license, priceAfter(license, change.planVersion))
+    if (problem) {
+      await closeChange(step, change, 'cancelled', problem)
+      await tellOfClosing(step, license, change, 'cancelled', problem)
+    } else await carryOut(step, change)
   }
 }
 

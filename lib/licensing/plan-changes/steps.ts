@@ -10,7 +10,7 @@ import { loadTimeline } from '../load-timeline'
 import { licenseLink, noticeTime, notifyCustomer } from '../notices'
 import { overridesOf, priceOfLicense } from '../offer'
 import type { CurrentPlan } from '../plan-schemas'
-import { applyTermsFrom, refuseOtherCurrency, rewriteFuture } from '../segments'
+import { applyTermsFrom, changesToCome, refuseOtherCurrency, rewriteFuture } from '../segments'
 import { CHANGE_PARTS, type PlanChangeRow } from './schemas'
 
 // Steps of a change that has checked its caller and has loaded the license with `loadCurrentLicense`.
@@ -115,15 +115,11 @@ export async function announce(
 
 /** The segments have already begun. This brings the license's own row in line with them. */
 export async function finishDueChanges(step: GateChange, license: LicenseRow): Promise<void> {
-  const due = license.planChanges.filter(
-    ({ status, effectiveAt }) =>
-      status === 'scheduled' &&
-      effectiveAt &&
-      effectiveAt <= step.at &&
-      !(license.cancelsAt && license.cancelsAt <= effectiveAt),
-  )
-  const change = due.find(({ kind }) => kind !== 'new_version') ?? due[0]
-  if (change) await finish(step, license, change)
+  const { id, cancelsAt } = license
+  for (const change of changesToCome(license)) {
+    if (change.effectiveAt > step.at || (cancelsAt && cancelsAt <= change.effectiveAt)) return
+    await finish(step, await loadLicense(step.tx, id), change)
+  }
 }
 
 async function finish(step: GateChange, license: LicenseRow, change: PlanChangeRow): Promise<void> {
