@@ -13,12 +13,13 @@ function balanceLabel(totalMicros: bigint, balanceMicros: bigint): string {
 
 /** The steps from an invoice's total to what is due on it. They add up. */
 export function settlementSums(invoice: InvoiceDetailView): BillSum[] {
-  const { status, currency, total, balance, carried, due, credit_notes } = invoice
+  const { status, currency, total, balance, carried, set_off, due, credit_notes } = invoice
   if (status === 'void') return []
   const balanceMicros = toSignedMicros(balance)
   const steps: [label: string, micros: bigint][] = [
     [balanceLabel(toSignedMicros(total), balanceMicros), balanceMicros],
     ...credit_notes.map(({ number, off_due }): [string, bigint] => [`Credit note ${number}`, -toMicros(off_due)]),
+    ['Credit from a later invoice', -toMicros(set_off)],
     ['Carried to the next invoice', -toMicros(carried)],
   ]
   // Not the payments' own amounts: one may be more than was due, or have been taken back by the bank.

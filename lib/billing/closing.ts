@@ -12,12 +12,8 @@ import { lastMonthOf, segmentAt, type Timeline } from '@/lib/pricing/timeline'
 import { loadBooks } from './books'
 import { type Books, type Cut, draftInvoice } from './draft'
 import { forEachDue, PASS_SIZE } from './each-due'
-import { dunningFrom } from './invoices/dunning-times'
 import { issueInvoice } from './invoices/issue'
-import { INVOICE_DETAILS } from './invoices/schemas'
-import { refreshUnpaidFrom } from './invoices/settlement'
-import { isVoidable, markVoid } from './invoices/voiding'
-import { loadBillingSettings } from './settings'
+import { tidyOptionalInvoices } from './optional-invoices'
 
 /** A month is closed this long after it ends, so that the requests in flight at its end are on its own invoice. */
 export const SETTLE_MS = MINUTE_MS
@@ -130,21 +126,4 @@ async function recordClosedMonth(step: GateChange, licenseId: string, books: Boo
   })
   await step.tx.license.update({ where: { id: licenseId }, data: { closedMonths: month + 1 } })
   step.touchLicense(licenseId)
-}
-
-/** A first fee is owed once the license has started without it. Once it has ended, what was never owed is void. */
-async function tidyOptionalInvoices(step: GateChange, { id: licenseId, status, startedAt }: LicenseRow): Promise<void> {
-  const { tx, at } = step
-  for (const invoice of await tx.invoice.findMany({
-    where: { licenseId, status: 'open', blocksAt: null },
-    include: INVOICE_DETAILS,
-  })) {
-    if (invoice.kind === 'first' && startedAt) {
-      const { graceDays } = await loadBillingSettings(tx)
-      await tx.invoice.update({ where: { id: invoice.id }, data: dunningFrom(invoice, at, graceDays) })
-      await refreshUnpaidFrom(step, licenseId)
-    } else if (status === 'ended' && isVoidable(invoice)) {
-      await markVoid(step, invoice, startedAt ? 'The license has ended.' : 'The license did not start.')
-    }
-  }
 }

@@ -77,12 +77,14 @@ function dueSums({ balanceMicros, totalMicros, currency }: Invoice, askedMicros:
 }
 
 function markOf(invoice: InvoiceDetails, askedMicros: bigint): Mark | null {
-  const { status, dueMicros, carriedMicros, currency, creditNotes, payments, replacedBy } = invoice
+  const { status, dueMicros, carriedMicros, setOffMicros, currency, creditNotes, payments, replacedBy } = invoice
   const settled = printDate(invoice.settledAt ?? invoice.issuedAt)
   const markWith = (label: string, tone: Mark['tone'], ...notes: (string | false | null)[]): Mark => {
     const numbers = creditNotes.map((note) => note.number).join(', ')
     const carried = `${formatMicros(carriedMicros, currency)} is left for the next invoice.`
-    const all = [...notes, status !== 'void' && carriedMicros > 0n && carried, numbers && `Credited by ${numbers}.`]
+    const setOff = `${formatMicros(setOffMicros, currency)} was taken off by a later invoice.`
+    const moved = status === 'void' ? [] : [setOffMicros > 0n && setOff, carriedMicros > 0n && carried]
+    const all = [...notes, ...moved, numbers && `Credited by ${numbers}.`]
     return { label, tone, note: all.filter(Boolean).join(' ') }
   }
 

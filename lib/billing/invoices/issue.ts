@@ -13,7 +13,7 @@ import { loadTax } from '../tax'
 import { dunningFrom } from './dunning-times'
 import { type Collection, mailInvoice } from './mail'
 import { buyerOf, sellerOf } from './parties'
-import { setDue } from './settlement'
+import { setDue, setOff } from './settlement'
 
 export interface Issuing {
   licenseId: string
@@ -100,6 +100,7 @@ export async function issueInvoice(step: GateChange, issuing: Issuing): Promise<
 
   const invoice = await setDue(step, created, dueMicros)
   if (collection.by === 'card') await startCharge(step, invoice)
+  if (invoice.totalMicros < 0n) await setOff(step, invoice)
   await mailInvoice(step, invoice, collection)
   return invoice
 }
@@ -114,7 +115,7 @@ export async function moveBalances(
   const entry = { description: `Invoice ${invoice.number}${direction < 0n ? ', voided' : ''}`, invoiceId: invoice.id }
   await addToBalance(step, invoice, {
     ...entry,
-    amountMicros: direction * (invoice.balanceMicros - invoice.carriedMicros),
+    amountMicros: direction * (invoice.balanceMicros - invoice.carriedMicros - invoice.setOffMicros),
   })
   const prepaidMicros = totalOf(lines.filter(({ kind }) => kind === 'prepaid'))
   await addToCredit(step, invoice.licenseId, { ...entry, amountMicros: direction * prepaidMicros })

@@ -37,7 +37,8 @@ export function mailInvoice(step: Change, invoice: Invoice, collection: Collecti
 
 function whatNext({ status, dueMicros, totalMicros, dueAt, currency }: Invoice, collection: Collection): string {
   if (status === 'carried') return 'That is too little to charge to a card, so it will be added to your next invoice.'
-  if (totalMicros < 0n) return 'That credit goes to your balance, and comes off your next invoice.'
+  if (totalMicros < 0n)
+    return "That credit comes off this license's unpaid invoices. The rest goes to your balance, for your next invoice."
   if (status !== 'open') return 'There is nothing to pay.'
   const due = formatMicros(dueMicros, currency)
   if (collection.by === 'checkout') return 'You paid at checkout, and the receipt follows.'

@@ -44,6 +44,7 @@ export const invoiceView = z
       .string()
       .describe("What the customer's balance added: below zero for credit used, above for a debt brought forward."),
     carried: z.string().describe('Left for the next invoice.'),
+    set_off: z.string().describe('Paid by a later invoice below zero.'),
     due: z.string().describe('Still to pay.'),
     issued_at: timeView,
     due_at: timeView,
@@ -130,6 +131,7 @@ export function toInvoiceView(
     total: money(invoice.totalMicros),
     balance: money(invoice.balanceMicros),
     carried: money(invoice.carriedMicros),
+    set_off: money(invoice.setOffMicros),
     due: money(invoice.dueMicros),
     issued_at: invoice.issuedAt.toISOString(),
     due_at: invoice.dueAt.toISOString(),
@@ -150,9 +152,12 @@ export function overdueAt(nowMs: number): Prisma.InvoiceWhereInput {
 export function creditableOf({
   status,
   totalMicros,
+  setOffMicros,
   creditNotes,
-}: Pick<InvoiceDetails, 'status' | 'totalMicros' | 'creditNotes'>): bigint {
-  return status === 'void' ? 0n : atLeastZero(totalMicros - sumOf(creditNotes.map((note) => note.totalMicros)))
+}: Pick<InvoiceDetails, 'status' | 'totalMicros' | 'setOffMicros' | 'creditNotes'>): bigint {
+  return status === 'void'
+    ? 0n
+    : atLeastZero(totalMicros - setOffMicros - sumOf(creditNotes.map((note) => note.totalMicros)))
 }
 
 export function toInvoiceDetailView(invoice: InvoiceDetails, nowMs: number): InvoiceDetailView {

@@ -2,7 +2,8 @@ import type { GateChange } from '@/lib/licensing/gate-change'
 import { moveLicense } from '@/lib/licensing/license-moves'
 import { loadLicense } from '@/lib/licensing/licenses'
 import type { Invoice } from '@/lib/platform/generated/client'
-import { addToBalance, addToCredit } from '../entries'
+import { least } from '@/lib/pricing/money'
+import { addToBalance, addToCredit, loadBalance } from '../entries'
 import { collectableFrom } from '../providers/choose'
 import { demandTopic } from './mail'
 
@@ -38,6 +39,21 @@ export async function setDue(
   })
   await followUp(step, updated)
   return updated
+}
+
+/** An invoice below zero gives back fees that may not have been paid yet. So it first pays what its license has open. */
+export async function setOff(step: GateChange, credit: Invoice): Promise<void> {
+  const { tx } = step
+  let leftMicros = least(-credit.totalMicros, await loadBalance(tx, credit))
+  const where = { licenseId: credit.licenseId, status: 'open', blocksAt: { not: null } } as const
+  for (const { id, number, dueMicros } of await tx.invoice.findMany({ where, orderBy: { sequence: 'asc' } })) {
+    const micros = least(leftMicros, dueMicros)
+    if (micros <= 0n) return
+    leftMicros -= micros
+    await addToBalance(step, credit, { amountMicros: -micros, description: `Set off against ${number}`, invoiceId: id })
+    const invoice = await tx.invoice.update({ where: { id }, data: { setOffMicros: { increment: micros } } })
+    await setDue(step, invoice, dueMicros - micros)
+  }
 }
 
 /** Brings everything that depends on the invoice's status in line with it. */

@@ -43,6 +43,7 @@ export async function voidInvoice(context: Context, invoiceId: string, input: un
         `${invoice.number} is ${state}, so it cannot be voided.${invoice.status === 'void' ? '' : ' Issue a credit note instead.'}`,
       )
     }
+    if (!reissue) await refuseIfGivenBack(step, invoice)
     await markVoid(step, invoice, reason, reissue)
     if (reissue)
       await issueInvoice(step, {
@@ -53,6 +54,22 @@ export async function voidInvoice(context: Context, invoiceId: string, input: un
       })
     return toInvoiceDetailView(await loadInvoice(step.tx, id), step.at.getTime())
   })
+}
+
+/** The customer would keep the credit for a fee that it never paid. */
+async function refuseIfGivenBack({ tx }: GateChange, { id, licenseId, number, lines }: InvoiceDetails): Promise<void> {
+  const keys = lines.filter(({ kind, amountMicros }) => kind === 'base' && amountMicros > 0n).map(({ key }) => key)
+  const giver = await tx.invoice.findFirst({
+    where: {
+      licenseId,
+      id: { not: id },
+      status: { not: 'void' },
+      lines: { some: { key: { in: keys }, amountMicros: { lt: 0 } } },
+    },
+  })
+  if (!giver) return
+  const problem = `${giver.number} has given back some of the fee on ${number}, so it cannot be let go.`
+  throw new WayleaveError('conflict', `${problem} Issue a credit note for what should not be paid.`)
 }
 
 export async function markVoid(

@@ -16,6 +16,7 @@ import { draftInvoice } from '../draft'
 import { requireInvoiceAccess } from '../invoices/invoices'
 import { figuresOf, issueInvoice } from '../invoices/issue'
 import { invoiceLink } from '../invoices/mail'
+import { withoutDates } from '../optional-invoices'
 import { providerFor } from '../providers/choose'
 import { draftTopUp } from '../top-up-draft'
 import { savedCardOf } from './charge-start'
@@ -68,9 +69,10 @@ export async function payForLicense(context: Context, licenseId: string): Promis
     const draft = license.trialDays > 0 ? null : draftInvoice(await loadBooks(tx, id, asOfMs), { asOfMs, usage: null })
     const provider = providerFor(context, license.customer)
     if (draft && !provider.online) {
-      // Its months begin when it is paid, so the lines have no dates yet.
-      const undated = { ...draft, lines: draft.lines.map((line) => ({ ...line, period: null })) }
-      return toInvoice(step, (await issueInvoice(step, { licenseId: id, kind: 'first', draft: undated })).id)
+      return toInvoice(
+        step,
+        (await issueInvoice(step, { licenseId: id, kind: 'first', draft: withoutDates(draft) })).id,
+      )
     }
     const { currency } = priceOfLicense(license)
     const amountMicros = draft
