@@ -103,11 +103,17 @@ test('an admin corrects an invoice by voiding it, credits a part, and refunds a 
   await expect(sumOnInvoice(page, 'Amount due')).toHaveText('$990.00')
 
   await markPaid(page)
+  await page.getByRole('button', { name: /^Reverse \$990.00/ }).click()
+  await field(page, 'Reason').fill('It was another invoice.')
+  await press(page, 'Reverse payment')
+  await expect(sumOnInvoice(page, 'Amount due')).toHaveText('$990.00')
+
+  await markPaid(page)
   await page.getByRole('button', { name: /^Refund \$990.00/ }).click()
   await field(page, 'Amount (USD)').fill('220')
   await field(page, 'Reason').fill('Two more days.')
   await press(page, 'Record refund')
-  await expect(bodyRows(page, 'Payments')).toHaveText([/Refunded \$220.00/])
+  await expect(bodyRows(page, 'Payments')).toHaveText([/Reversed/, /Refunded \$220.00/])
   await expect(bodyRows(page, 'Credit notes')).toHaveText([/\$110.00\s*off the amount due/, /\$220.00\s*refunded/])
   expect(await invoices()).toMatchObject({ data: [{ status: 'paid' }, { status: 'void' }] })
 })

@@ -89,11 +89,17 @@ export function PaymentsTable({
 }
 
 function PaymentCell({ payment, side }: { payment: PaymentView; side: Side }): ReactNode {
-  const { provider, reference, external_id, refunds, disputes, currency } = payment
+  const { provider, reference, external_id, refunds, disputes, reversal, currency } = payment
   return (
     <>
       <span className="font-medium">{PROVIDER_LABELS[provider] ?? provider}</span>
       <Subline>{[reference, side === 'admin' && external_id].filter(Boolean).join(' · ')}</Subline>
+      {reversal && (
+        <div className="mt-1.5">
+          <Badge tone="danger">Reversed</Badge> <span className="text-xs">on {formatDate(reversal.at)}</span>
+          <Subline>{reversal.reason}</Subline>
+        </div>
+      )}
       {[...refunds, ...disputes].map((sequel) => (
         <div key={sequel.id} className="mt-1.5">
           <Badge tone={SEQUELS[sequel.status].tone}>{SEQUELS[sequel.status].label}</Badge>{' '}

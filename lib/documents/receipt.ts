@@ -53,7 +53,9 @@ export async function receiptContent(context: Context, paymentId: string): Promi
   }
 }
 
-function markOf({ refunds, disputes, amountMicros, currency }: PaymentRow): Mark | null {
+function markOf({ refunds, disputes, amountMicros, currency, reversedAt }: PaymentRow): Mark | null {
+  if (reversedAt)
+    return { label: 'Reversed', note: 'This payment was reversed, and no longer counts.', tone: 'warning' }
   const gone = [
     ...refunds.filter(({ status }) => status === 'succeeded'),
     ...disputes.filter(({ status }) => status === 'lost'),

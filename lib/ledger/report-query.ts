@@ -18,7 +18,7 @@ export async function queryReport<Row extends QueryResultRow>({ pool }: Services
   } catch (error) {
     client.release(true)
     if (systemCode(error) !== QUERY_CANCELED) throw error
-    const message = `This report takes more than ${TIME_LIMIT_SECONDS} seconds. Choose fewer days, or one license.`
+    const message = `This report takes more than ${TIME_LIMIT_SECONDS} seconds. Choose fewer days, or narrow it with a filter.`
     throw new WayleaveError('too_large', message, { cause: error })
   }
 }

@@ -30,7 +30,7 @@ function MarkPaidDialog({ invoice: { id, number, due, currency } }: ControlProps
       trigger="Mark paid"
       variant="primary"
       title={`Record a payment for ${number}`}
-      description="For money that has reached your bank. The customer gets a receipt, so this cannot be undone."
+      description="For money that has reached your bank. The customer gets a receipt."
       action={markPaidAction.bind(null, id)}
       submit="Record payment"
     >

@@ -7,6 +7,7 @@ import type { FormResult } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { getPayment } from '@/lib/billing/payments/payments'
 import { refundPayment } from '@/lib/billing/payments/refunds'
+import { reverseTransfer } from '@/lib/billing/payments/reversal'
 import { requestContext } from '@/lib/identity/request-context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { formatMoney } from '@/lib/pricing/money'
@@ -28,5 +29,12 @@ export async function refundAction(paymentId: string, data: FormData): Promise<F
     }
     const money = formatMoney(amount, currency)
     return refund?.status === 'succeeded' ? `Refunded ${money}.` : `The refund of ${money} is under way.`
+  })
+}
+
+export async function reverseAction(paymentId: string, data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    await reverseTransfer(await requestContext(), paymentId, { reason: readText(data, 'reason') })
+    return 'Reversed the payment.'
   })
 }

@@ -10,7 +10,7 @@ import { optionsOf } from '@/components/ui/select'
 import { listPayments } from '@/lib/billing/payments/payments'
 import { customerFilter } from '../choices'
 import { panelPage } from '../panel-page'
-import { RefundDialog } from './refund-dialog'
+import { PaymentControls } from './payment-controls'
 
 export const metadata: Metadata = { title: 'Payments' }
 
@@ -40,7 +40,7 @@ export default async function PaymentsPage({ searchParams }: { searchParams: Sea
             side="admin"
             showsCustomer
             showsInvoice
-            control={(payment) => canEdit && <RefundDialog payment={payment} />}
+            control={(payment) => canEdit && <PaymentControls payment={payment} />}
           />
         )}
       </List>

@@ -1,17 +1,15 @@
 import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
-import { notifyCustomer, notifyStaff } from '@/lib/licensing/notices'
+import { notifyStaff } from '@/lib/licensing/notices'
 import type { Context } from '@/lib/platform/context'
 import type { Dispute } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { formatMicros, least } from '@/lib/pricing/money'
 import { addToBalance } from '../entries'
-import { dunningFrom } from '../invoices/dunning-times'
-import { demandTopic, invoiceLink } from '../invoices/mail'
 import { setDue } from '../invoices/settlement'
 import type { PaymentHistory, PaymentProvider } from '../providers/provider'
-import { loadBillingSettings } from '../settings'
 import { loadPayment } from './payments'
 import { applyRefundState } from './refunds'
+import { takeBack } from './reversal'
 import type { PaymentRow } from './schemas'
 
 /** Brings in the refunds and disputes that the provider has on a payment. False if it is not one that we know. */
@@ -69,7 +67,7 @@ async function applyDispute(
     },
     update: { status: state.status },
   })
-  if (dispute.status === 'lost') await takeBack(step, payment, dispute)
+  if (dispute.status === 'lost') await takeBack(step, payment, dispute.amountMicros, 'Your bank took it back.')
   if (known?.status === 'lost') await giveBack(step, payment, dispute)
 
   const { customer, customerId, invoiceId } = payment
@@ -90,36 +88,6 @@ async function applyDispute(
   await notifyStaff(step, {
     subject: summary.slice(0, -1),
     paragraphs: [`${summary} ${next}`, `${config.portalUrl}/admin/payments?search=${payment.id}`],
-  })
-}
-
-/** The bank has taken the money back, so the invoice is open again, with a new grace period. */
-async function takeBack(step: GateChange, payment: PaymentRow, { amountMicros }: Dispute): Promise<void> {
-  const { tx, at } = step
-  const old = payment.invoiceId ? await tx.invoice.findUniqueOrThrow({ where: { id: payment.invoiceId } }) : null
-  const surplusMicros = least(amountMicros, payment.surplusMicros)
-  const owedMicros = old && old.status !== 'void' ? amountMicros - surplusMicros : 0n
-  await tx.payment.update({ where: { id: payment.id }, data: { surplusMicros: { decrement: surplusMicros } } })
-  await addToBalance(step, payment, {
-    amountMicros: owedMicros - amountMicros,
-    description: 'A payment that the bank took back',
-    invoiceId: old?.id,
-  })
-  if (!old || owedMicros === 0n) return
-
-  const dunning = old.kind === 'top_up' ? {} : dunningFrom(old, at, (await loadBillingSettings(tx)).graceDays)
-  const invoice = await setDue(
-    step,
-    await tx.invoice.update({ where: { id: old.id }, data: dunning }),
-    old.dueMicros + owedMicros,
-  )
-  await notifyCustomer(step, invoice.customerId, {
-    subject: `Invoice ${invoice.number} is unpaid again`,
-    topic: demandTopic(invoice.id),
-    paragraphs: [
-      `Your bank took back ${formatMicros(owedMicros, invoice.currency)} of the payment for invoice ${invoice.number}, so that amount is owed again.`,
-      invoiceLink(step.config.portalUrl, invoice.id),
-    ],
   })
 }
 

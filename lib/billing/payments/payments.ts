@@ -27,7 +27,9 @@ export const transferInput = z.strictObject({
   paid_at: timeField.optional(),
 })
 
-export type Received = Omit<Payment, 'id' | 'surplusMicros' | 'paidAt'> & { paidAt?: Date }
+export type Received = Omit<Payment, 'id' | 'surplusMicros' | 'paidAt' | 'reversedAt' | 'reversalReason'> & {
+  paidAt?: Date
+}
 
 export function loadPayment(db: Transaction, id: string): Promise<PaymentRow> {
   return db.payment.findUniqueOrThrow({ where: { id }, include: PAYMENT_PARTS })
@@ -96,7 +98,7 @@ export async function recordTransfer(context: Context, invoiceId: string, input?
     const { status, number, dueMicros } = await tx.invoice.findUniqueOrThrow({ where: { id } })
     if (status !== 'open') throw new WayleaveError('conflict', `${number} is ${status}, so nothing is due on it.`)
     if (paid_at && paid_at > at) throw fieldError('paid_at', 'This is in the future.')
-    if (reference && (await tx.payment.count({ where: { invoiceId: id, reference } }))) {
+    if (reference && (await tx.payment.count({ where: { invoiceId: id, reference, reversedAt: null } }))) {
       throw fieldError('reference', 'A payment with this reference is recorded on this invoice already.', 'conflict')
     }
     const amountMicros = amount === undefined ? dueMicros : readPayable('amount', amount, currency)

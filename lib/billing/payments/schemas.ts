@@ -24,6 +24,10 @@ export const paymentView = z
     amount: z.string(),
     refundable: z.string(),
     paid_at: timeView,
+    reversal: z
+      .object({ at: timeView, reason: z.string() })
+      .nullable()
+      .describe('Set if the payment no longer counts.'),
     refunds: z.array(
       z.object({
         id: z.string(),
@@ -56,7 +60,8 @@ export const PAYMENT_PARTS = {
 export type PaymentRow = Prisma.PaymentGetPayload<{ include: typeof PAYMENT_PARTS }>
 
 /** What has neither gone back nor is on its way back, by a refund or a dispute. */
-export function refundableOf({ amountMicros, refunds, disputes }: PaymentRow): bigint {
+export function refundableOf({ amountMicros, refunds, disputes, reversedAt }: PaymentRow): bigint {
+  if (reversedAt) return 0n
   const gone = [
     ...refunds.filter(({ status }) => status !== 'failed'),
     ...disputes.filter(({ status }) => status !== 'won'),
@@ -79,6 +84,7 @@ export function toPaymentView(payment: PaymentRow): PaymentView {
     amount: money(payment.amountMicros),
     refundable: money(refundableOf(payment)),
     paid_at: payment.paidAt.toISOString(),
+    reversal: payment.reversedAt && { at: payment.reversedAt.toISOString(), reason: payment.reversalReason ?? '' },
     refunds: payment.refunds.map(({ id, amountMicros, reason, status, failure, createdAt }) => ({
       id,
       amount: money(amountMicros),

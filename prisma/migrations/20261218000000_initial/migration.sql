@@ -738,6 +738,8 @@ CREATE TABLE "payments" (
     "surplus_micros" BIGINT NOT NULL,
     "reference" TEXT NOT NULL,
     "paid_at" TIMESTAMPTZ(3) NOT NULL,
+    "reversed_at" TIMESTAMPTZ(3),
+    "reversal_reason" TEXT,
 
     CONSTRAINT "payments_pkey" PRIMARY KEY ("id")
 );

@@ -13,7 +13,7 @@ import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound } from '@/components/ui/query'
 import { getInvoice } from '@/lib/billing/invoices/invoices'
 import { panelPage } from '../../panel-page'
-import { RefundDialog } from '../../payments/refund-dialog'
+import { PaymentControls } from '../../payments/payment-controls'
 import { InvoiceControls } from '../invoice-controls'
 
 export const metadata: Metadata = { title: 'Invoice' }
@@ -50,7 +50,7 @@ export default async function InvoicePage({ params }: { params: Promise<{ id: st
           <PaymentsTable
             payments={payments}
             side="admin"
-            control={(payment) => canEdit && <RefundDialog payment={payment} />}
+            control={(payment) => canEdit && <PaymentControls payment={payment} />}
           />
         </Card>
       )}

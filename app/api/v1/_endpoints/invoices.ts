@@ -5,6 +5,7 @@ import { voidInput, voidInvoice } from '@/lib/billing/invoices/voiding'
 import { nextStepView, payInvoice } from '@/lib/billing/payments/paying'
 import { getPayment, listPayments, recordTransfer, transferInput } from '@/lib/billing/payments/payments'
 import { refundInput, refundPayment } from '@/lib/billing/payments/refunds'
+import { reversalInput, reverseTransfer } from '@/lib/billing/payments/reversal'
 import { paymentQuery, paymentView } from '@/lib/billing/payments/schemas'
 import { listView } from '@/lib/platform/paging'
 import { endpoint } from '../_router/endpoint'
@@ -72,5 +73,12 @@ export const invoiceEndpoints = [
     answer: paymentView,
     status: 201,
     run: (context, { params, input }) => refundPayment(context, params.id, input),
+  }),
+  endpoint({
+    route: 'POST /payments/{id}/reverse',
+    summary: 'Undo a transfer that was recorded by mistake',
+    input: reversalInput,
+    answer: paymentView,
+    run: (context, { params, input }) => reverseTransfer(context, params.id, input),
   }),
 ]
