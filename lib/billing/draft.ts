@@ -1,8 +1,8 @@
 import type { RoundUsage } from '@/lib/ledger/billable-usage'
-import { bytesIn, requestsIn } from '@/lib/pricing/charges'
+import { bytesIn, type Charge, requestsIn } from '@/lib/pricing/charges'
 import type { Line, LineKind } from '@/lib/pricing/line'
 import { atLeastZero, formatMicros, least } from '@/lib/pricing/money'
-import { monthOfUsage, priceMonth, totalOf } from '@/lib/pricing/month'
+import { feeCharges, monthOfUsage, priceWithFees, totalOf } from '@/lib/pricing/month'
 import { monthAt } from '@/lib/pricing/periods'
 import { lastMonthOf, runningAtMs, segmentAt, type Timeline } from '@/lib/pricing/timeline'
 
@@ -78,14 +78,15 @@ function draftMonth(books: Books, cut: Cut, month: number): Omit<Draft, 'currenc
   const unbilled = inMonth.filter((row) => !billed.includes(row) && row.round <= lastRound)
   const isClosed = month < books.closedMonths
 
-  const before = priceMonth(timeline, month, billed, cut.asOfMs)
-  const withUnbilled = priceMonth(timeline, month, [...billed, ...unbilled], cut.asOfMs)
+  const invoiced = books.invoicedLines.filter((line) => line.month === month)
+  const fees = withForgivenFees(timeline, feeCharges(timeline, month, cut.asOfMs), invoiced)
+  const before = priceWithFees(timeline, month, billed, fees)
+  const withUnbilled = priceWithFees(timeline, month, [...billed, ...unbilled], fees)
   const chargedIn = (lines: Line[]): bigint => totalOf(lines.filter(({ kind }) => USAGE_KINDS.includes(kind)))
   // Late events that cost nothing stay unbilled: more of them may yet add up to something.
   const takesUsage = !isClosed || chargedIn(withUnbilled.lines) !== chargedIn(before.lines)
   const now = takesUsage ? withUnbilled : before
 
-  const invoiced = books.invoicedLines.filter((line) => line.month === month)
   const lines = differences(now.lines, invoiced, timeline.currency).map(
     (line): DraftLine => ({
       ...line,
@@ -100,6 +101,17 @@ function draftMonth(books: Books, cut: Cut, month: number): Omit<Draft, 'currenc
     usage: takesUsage ? toBilledUsage(books, unbilled) : [],
     usageMicros: now.usageMicros - before.usageMicros,
   }
+}
+
+/** Nobody is paid back for time that they were not charged for, so a fee that was let go never shrinks. */
+function withForgivenFees({ segments }: Timeline, due: Charge[], invoiced: readonly InvoicedLine[]): Charge[] {
+  const kept = invoiced.flatMap(({ isForgiven, month: _month, ...line }, place): Charge[] => {
+    if (!isForgiven || line.kind !== 'base' || invoiced.findIndex(({ key }) => key === line.key) < place) return []
+    const amountIn = (lines: readonly Line[]): bigint => totalOf(lines.filter(({ key }) => key === line.key))
+    const { planId } = segments.find(({ planVersionId }) => planVersionId === line.planVersionId) ?? segments[0]
+    return amountIn(invoiced) > amountIn(due) ? [{ ...line, planId, amountMicros: amountIn(invoiced) }] : []
+  })
+  return [...kept, ...due.filter(({ key }) => !kept.some((fee) => fee.key === key))]
 }
 
 function firstUnbilledRound({ invoicedUsage }: Books, partStartMs: number): number {
@@ -137,15 +149,12 @@ function differences(due: readonly Line[], invoiced: readonly InvoicedLine[], cu
 
   return [...gone, ...due].flatMap((line): Line[] => {
     const earlier = invoiced.filter(({ key }) => key === line.key)
-    const [first] = earlier
-    if (!first) return [line]
+    if (earlier.length === 0) return [line]
     const earlierMicros = totalOf(earlier)
     const amountMicros = line.amountMicros - earlierMicros
     const isCounted = USAGE_KINDS.includes(line.kind)
     const quantity = isCounted ? earlier.reduce((left, one) => left - one.quantity, line.quantity) : 1
     if (amountMicros === 0n && (!isCounted || quantity === 0)) return []
-    // Nobody is paid back for time that they were not charged for.
-    if (line.kind === 'base' && amountMicros < 0n && first.isForgiven) return []
 
     const [inAll, already] = [line.amountMicros, earlierMicros].map((micros) =>
       formatMicros(line.kind === 'discount' ? -micros : micros, currency),

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { getUsage } from '@/lib/ledger/usage'
 import { cancelLicense } from '@/lib/licensing/cancellation'
 import { createDiscountCode } from '@/lib/licensing/discounts/codes'
-import { applyDiscountCode } from '@/lib/licensing/discounts/discounts'
+import { applyDiscountCode, grantDiscount } from '@/lib/licensing/discounts/discounts'
 import { putOverrides } from '@/lib/licensing/license-grants'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { withdrawLicense } from '@/lib/licensing/license-status'
@@ -156,4 +156,16 @@ test('a move to a new version holds at the gate too when a downgrade is to follo
   expect(await quotas()).toEqual([9000, 9000])
   await workAt('2031-02-01T00:00:00Z')
   expect(await quotas()).toEqual([10, 10])
+})
+
+test('a fee that was let go is not given back, and neither is its discount taken back', async () => {
+  const { admin, billedLab, work, closeMonth, invoicesOf, latestInvoice } = await newBillingMarket()
+  const lab = await billedLab({})
+  await grantDiscount(admin, { customer_id: lab.id, name: 'Launch', percent_off: '20' })
+  await putOverrides(admin, lab.license.id, { price: { base: '280' } })
+  await work()
+  await voidInvoice(admin, (await latestInvoice(lab)).id, { reason: 'It is free for you.' })
+  await putOverrides(admin, lab.license.id, {})
+  await closeMonth(lab)
+  expect((await invoicesOf(lab)).map(({ status, total }) => `${status} ${total}`)).toEqual(['void 224.00'])
 })

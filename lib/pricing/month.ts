@@ -28,7 +28,11 @@ export function priceMonth(
   usage: readonly Usage[],
   asOfMs = Number.POSITIVE_INFINITY,
 ): MonthPrice {
-  const fees = feeCharges(timeline, month, asOfMs)
+  return priceWithFees(timeline, month, usage, feeCharges(timeline, month, asOfMs))
+}
+
+/** The same, for an invoice, on which a fee that was let go stays as it was. */
+export function priceWithFees(timeline: Timeline, month: number, usage: readonly Usage[], fees: Charge[]): MonthPrice {
   const used = usageByPart(timeline, month, usage).flatMap((one) => usageCharges(timeline, one.part, one.usage))
   const withDiscounts = (charges: Charge[]): Line[] => [...charges, ...discountLines(timeline, month, charges)]
   const lines = withDiscounts([...fees, ...used])
