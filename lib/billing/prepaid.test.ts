@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense } from '@/lib/licensing/license-status'
 import { getLicense } from '@/lib/licensing/licenses'
 import { DAY_MS } from '@/lib/platform/clock'
@@ -117,4 +118,10 @@ test('credit that the running month has used can be neither refunded nor taken a
   await crawl(lab, 400)
   await expect(refundPayment(admin, payment.id, { reason: 'Unused.' })).rejects.toThrow('Only $10.00')
   await expect(adjustCredit(admin, id, { amount: '-11', description: 'Too much' })).rejects.toThrow('only $10.00')
+})
+
+test('a license that costs nothing sells no credit, which could be in another currency than its invoices', async () => {
+  const { admin, id, order } = await newPrepaid()
+  await putOverrides(admin, id, { price: { currency: 'JPY', prepaid: true } })
+  await expect(order('5000')).rejects.toThrow('is free')
 })

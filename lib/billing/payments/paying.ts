@@ -11,6 +11,7 @@ import { parseInput } from '@/lib/platform/input'
 import { countAttempt } from '@/lib/platform/throttle'
 import { MAX_LIMIT_MICROS } from '@/lib/pricing/budget'
 import { amountField, formatMicros, readPayable } from '@/lib/pricing/money'
+import { isFree } from '@/lib/pricing/price'
 import { loadBooks } from '../books'
 import { draftInvoice } from '../draft'
 import { requireInvoiceAccess } from '../invoices/invoices'
@@ -130,7 +131,9 @@ export async function topUpCredit(context: Context, licenseId: string, input: un
   const step = await changeGate(context, async (step): Promise<NextStep | Wanted> => {
     const { tx } = step
     const license = await loadLicense(tx, id)
-    const { currency, prepaid } = priceOfLicense(license)
+    const price = priceOfLicense(license)
+    const { currency, prepaid } = price
+    if (isFree(price)) throw new WayleaveError('conflict', 'This license is free, so it needs no credit.')
     if (!prepaid)
       throw new WayleaveError('conflict', 'This license pays for its usage afterwards, so it needs no credit.')
     if (license.status !== 'active')
