@@ -240,3 +240,14 @@ test('a change that waited for a card and can no longer be made is dropped, and 
   expect((await getPlanChange(admin, id)).status).toBe('cancelled')
   expect((await mails(lab.email)).at(-1)?.body).toContain('billed in USD')
 })
+
+test('a lab cannot shed a change that the publisher has scheduled by asking for another and taking that back', async () => {
+  const { admin, lab, id } = await newCustomer()
+  for (const slug of ['metered', 'other']) await putPlan(admin, slug, { ...PLAN, price: { per_request: '1' } })
+  await putPlan(admin, 'vetted', { ...PLAN, ...PREMIUM, approval: 'manual' })
+  await changePlan(admin, id, { plan: 'metered' })
+  for (const plan of ['other', 'vetted'])
+    await expect(requestPlanChange(lab.owner, id, asking(plan))).rejects.toThrow('The publisher has scheduled')
+  expect((await getLicense(admin, id)).plan_changes).toMatchObject([{ plan: 'metered', status: 'scheduled' }])
+  expect((await requestPlanChange(lab.owner, id, asking('premium'))).status).toBe('done')
+})

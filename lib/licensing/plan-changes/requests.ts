@@ -56,7 +56,17 @@ export async function requestPlanChange(context: Context, licenseId: string, inp
         subject: asking,
         paragraphs: [`${asking}. Approve or decline it here:\n${config.portalUrl}/admin/requests`],
       })
-    return viewOf(step, change.id)
+    const view = await viewOf(step, change.id)
+    // Otherwise the lab could take its own change back, and be rid of both.
+    const imposed = license.planChanges.find(({ kind, acceptedByEmail }) => kind !== 'new_version' && !acceptedByEmail)
+    if (imposed && view.status !== 'done') {
+      const problem = `The publisher has scheduled a move to ${imposed.planVersion.name}.`
+      throw new WayleaveError(
+        'conflict',
+        `${problem} Ask the publisher for this change, or wait until after that move.`,
+      )
+    }
+    return view
   })
 }
 
