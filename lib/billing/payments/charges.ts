@@ -69,17 +69,23 @@ async function syncCharge(context: Context, id: string): Promise<void> {
   const now = new Date(context.now())
   const charge = await loadCharge(db, id)
   const [cards, order] = [cardsOf(context, charge), orderOf(db, charge)]
-  // Also one that is past its time: until the provider says that it has ended, it may have been paid.
-  const isAtCheckout = (await db.checkout.count({ where: { invoiceId: charge.invoiceId, status: 'open' } })) > 0
 
   let state: ChargeState
   if (!isWanted(config, charge)) state = await cards.cancelCharge(order)
-  else if (charge.attemptAt && charge.attemptAt <= now && !isAtCheckout) state = await cards.attemptCharge(order)
+  else if (charge.attemptAt && charge.attemptAt <= now && !(await isAtCheckout(context, charge)))
+    state = await cards.attemptCharge(order)
   else state = await cards.readCharge(order)
   await changeGate(context, (step) => applyState(step, charge, state))
   // The card may have been declined because it is gone, with no webhook to say so.
   if (state.status === 'declined')
     await refreshCard(context, providerNamed(context, charge.provider), charge.invoice.customerId)
+}
+
+/** Also one that is past its time: until the provider says that it has ended, it may have been paid. */
+async function isAtCheckout({ db }: Context, { invoice: { id, licenseId } }: ChargeRow): Promise<boolean> {
+  // A checkout for a license's first period is older than its invoice, and so does not name it.
+  const OR = [{ invoiceId: id }, { licenseId, purpose: 'license' as const }]
+  return (await db.checkout.count({ where: { status: 'open', OR } })) > 0
 }
 
 function cardsOf(context: Context, { provider }: ChargeRow): CardPayments {

@@ -144,7 +144,7 @@ test('a withdrawn request can no longer be paid, and money that was quicker goes
     as: () => stripe.useCard(quickPage.url),
     when: ({ id }) => id === quickId,
   })
-  await workAfter(5 * MINUTE_MS)
+  await workAfter(0)
 
   await expect(stripe.useCard(slowPage.url)).rejects.toThrow('expired')
   expect([await statusOf(quick), (await profileOf(quick)).balances]).toEqual([
@@ -165,14 +165,42 @@ test.each(['started by an admin', 'invoiced for a transfer'])(
       await updateBillingProfile(admin, lab.id, { pays_by_transfer: true })
       await payForLicense(lab.owner, lab.license.id)
     }
-    await work()
     await stripe.useCard(url)
+    await work()
     await hear()
     await work()
     expect(await invoicesOf(lab)).toMatchObject([{ status: 'paid', payments: [{ amount: '100.00' }] }])
     expect([await statusOf(lab), (await profileOf(lab)).balances]).toEqual(['active', []])
   },
 )
+
+test('a saved card is not charged for a first period that may have been paid at Checkout', async () => {
+  const { admin, stripe, askingLab, hear, work, workAfter, invoicesOf, taken } = await newStripeMarket()
+  const lab = await askingLab()
+  await stripe.useCard((await manageCards(lab.owner, lab.id)).url)
+  await hear()
+  await stripe.useCard((await payForLicense(lab.owner, lab.license.id)).url)
+  await startLicense(admin, lab.license.id)
+  stripe.fail('GET /v1/checkout/sessions/:id', { as: 'error' })
+  await work()
+  await workAfter(5 * MINUTE_MS)
+  expect(taken()).toEqual([10_000])
+  expect(await invoicesOf(lab)).toMatchObject([{ status: 'paid', payments: [{ amount: '100.00' }] }])
+})
+
+test('once a license has started, no other page for its first period can be paid', async () => {
+  const { admin, stripe, askingLab, work, workAfter, statusOf, taken } = await newStripeMarket()
+  const lab = await askingLab()
+  await stripe.useCard((await payForLicense(lab.owner, lab.license.id)).url)
+  await updateBillingProfile(admin, lab.id, { tax_rate: '10' })
+  const second = await payForLicense(lab.owner, lab.license.id)
+  await work()
+  await work()
+  expect(await statusOf(lab)).toBe('active')
+  await expect(stripe.useCard(second.url)).rejects.toThrow('expired')
+  await workAfter(MINUTE_MS)
+  expect(taken()).toEqual([10_000, 1000])
+})
 
 test('credit in the balance lowers the checkout, and tax raised meanwhile is charged afterwards', async () => {
   const { admin, stripe, askingLab, hear, work, latestInvoice, taken } = await newStripeMarket()

@@ -3,7 +3,7 @@ import { change } from '@/lib/platform/change'
 import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
-import type { Checkout, Customer } from '@/lib/platform/generated/client'
+import type { Checkout, Customer, Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { reasonOf } from '@/lib/platform/outage'
 import { countAttempt } from '@/lib/platform/throttle'
@@ -17,6 +17,12 @@ const LIFE_MS = HOUR_MS
 const REUSE_MS = 35 * MINUTE_MS
 /** How often an open checkout is read, in case it was paid and no webhook came. */
 const REREAD_MS = 5 * MINUTE_MS
+
+/** What these were for can no longer be had, or has been had another way. */
+const MOOT: Prisma.CheckoutWhereInput[] = [
+  { purpose: 'license', license: { status: { not: 'pending' } } },
+  { purpose: 'top_up', license: { status: 'ended' } },
+]
 
 export type Wanted = Pick<
   Checkout,
@@ -90,7 +96,13 @@ export async function askProvider<Answer>({ log }: Context, call: () => Promise<
 
 export async function syncDueCheckouts(context: Context, stopping?: AbortSignal): Promise<void> {
   const { db, now } = context
-  const where = { status: 'open', syncAt: { lte: new Date(now()) } } as const
+  const at = new Date(now())
+  // Only open ones have a `syncAt`, and its index keeps this quick.
+  await db.checkout.updateMany({
+    where: { syncAt: { not: null }, expiresAt: { gt: at }, OR: MOOT },
+    data: { expiresAt: at, syncAt: at },
+  })
+  const where = { status: 'open', syncAt: { lte: at } } as const
   async function work(id: string): Promise<void> {
     const { count } = await db.checkout.updateMany({
       where: { id, ...where },
@@ -108,20 +120,12 @@ export async function syncDueCheckouts(context: Context, stopping?: AbortSignal)
 
 /** Asks the provider how a checkout stands, and acts on that once. Nothing that a browser says leads here. */
 export async function refreshCheckout(context: Context, id: string): Promise<void> {
-  const checkout = await context.db.checkout.findUniqueOrThrow({
-    where: { id },
-    include: { customer: true, license: true },
-  })
+  const checkout = await context.db.checkout.findUniqueOrThrow({ where: { id }, include: { customer: true } })
   // One that we took for expired is still read when the provider speaks of it: money is never turned away.
   if (checkout.status === 'complete') return
-  const { purpose, license, expiresAt } = checkout
-  const isMoot =
-    purpose === 'license' ? license?.status !== 'pending' : purpose === 'top_up' && license?.status === 'ended'
   const [online, order] = [onlineOf(context, checkout), orderOf(context, checkout)]
   const state =
-    isMoot || expiresAt.getTime() <= context.now()
-      ? await online.closeCheckout(order)
-      : await online.readCheckout(order)
+    checkout.expiresAt.getTime() <= context.now() ? await online.closeCheckout(order) : await online.readCheckout(order)
   // Why a page never opened stays on record.
   if (checkout.fault && checkout.url) await context.db.checkout.update({ where: { id }, data: { fault: null } })
   if (state.status === 'open' || state.status === checkout.status) return
