@@ -47,6 +47,11 @@ async function findOrAddRefund(
   return added.id
 }
 
+/** A decided dispute is not opened again, by an old answer or by an appeal. It can still be decided the other way. */
+export function isNewsOfDispute(known: Dispute['status'] | undefined, status: Dispute['status']): boolean {
+  return known === undefined || (status !== known && status !== 'open')
+}
+
 async function applyDispute(
   step: GateChange,
   payment: PaymentRow,
@@ -54,8 +59,7 @@ async function applyDispute(
 ): Promise<void> {
   const { tx, at, config } = step
   const known = payment.disputes.find(({ externalId }) => externalId === state.externalId)
-  // A decided dispute is not opened again by an old answer. A bank can still turn a lost one into a win.
-  if (known && (known.status === state.status || known.status === 'won' || state.status === 'open')) return
+  if (!isNewsOfDispute(known?.status, state.status)) return
   const dispute = await tx.dispute.upsert({
     where: { externalId: state.externalId },
     create: {

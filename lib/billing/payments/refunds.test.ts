@@ -5,7 +5,7 @@ import { MONTHLY, newStripeMarket } from '@/test/stripe-market'
 import { loadCredit } from '../books'
 import { createCreditNote } from '../invoices/credit-notes'
 import { getBillingProfile } from '../profile'
-import { getStripeStatus } from '../stripe/status'
+import { catchUpWithStripe, getStripeStatus } from '../stripe/status'
 import { payForLicense, payInvoice, topUpCredit } from './paying'
 import { getPayment, recordTransfer } from './payments'
 import { refundPayment } from './refunds'
@@ -170,6 +170,19 @@ test('a lost dispute makes the invoice owed again, not by the card; a late win s
   stripe.closeDispute(id, 'won')
   await hear({ copies: 2 })
   expect([(await latestInvoice(lab)).status, (await profileOf(lab)).balances]).toEqual(['paid', []])
+})
+
+test('a dispute that seemed over is still booked if it is lost, and an appeal is no news to the reconciliation', async () => {
+  const { admin, stripe, lab, intentId, hear, latestInvoice } = await newPayment()
+  const { id } = stripe.dispute(intentId)
+  for (const status of ['warning_closed', 'lost'] as const) {
+    stripe.closeDispute(id, status)
+    await hear({ copies: 2 })
+  }
+  expect(await latestInvoice(lab)).toMatchObject({ status: 'open', due: '100.00' })
+
+  stripe.closeDispute(id, 'appeal_under_review')
+  expect((await catchUpWithStripe(admin)).reconciliation).toMatchObject({ found: 0, failure: null })
 })
 
 test('a top-up that is refunded or charged back takes its credit with it, and paying again restores it', async () => {

@@ -3,7 +3,7 @@ import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { forEachDue } from '../each-due'
 import { refreshCard } from '../payments/cards'
-import { refreshPayment } from '../payments/history'
+import { isNewsOfDispute, refreshPayment } from '../payments/history'
 import { providerNamed } from '../providers/choose'
 import { type Connection, connect, idOf, PAGE, readAll, toSeconds } from '../providers/stripe/client'
 import { STRIPE } from '../providers/stripe/customers'
@@ -80,7 +80,7 @@ async function findStalePayments({ stripe, db }: Connection, sinceMs: number): P
   }
   for (const dispute of disputes) {
     const known = await db.dispute.findUnique({ where: { externalId: dispute.id } })
-    if (known?.status !== disputeStatusOf(dispute)) stale.add(idOf(dispute.payment_intent))
+    if (isNewsOfDispute(known?.status, disputeStatusOf(dispute))) stale.add(idOf(dispute.payment_intent))
   }
   return [...stale].flatMap((id) => (id ? [{ id }] : []))
 }
