@@ -105,7 +105,7 @@ export const customerRoutes = [
     (account, params, id) => {
       account.get('customer', id)
       return page(
-        account.all('payment_method').filter(({ customer }) => customer === id),
+        account.all('payment_method').filter(({ customer, type }) => customer === id && fits(type, params.type)),
         params,
       )
     },

@@ -90,6 +90,18 @@ test('a new card from the customer portal is tried at once, and lifts the block'
   expect(stripe.account.all('billing_portal.configuration')).toHaveLength(1)
 })
 
+test('a bank debit chosen in the customer portal is not taken for a card', async () => {
+  const { stripe, payingLab, hear, closeMonth, profileOf } = await newStripeMarket()
+  const lab = await payingLab()
+  stripe.addCard(lab.stripeId)
+  const [card, debit] = stripe.account.all('payment_method')
+  Object.assign(debit!, { type: 'sepa_debit', card: undefined })
+  await hear()
+  await closeMonth(lab)
+  expect((await profileOf(lab)).card).toBe('Visa ending 4242')
+  expect(stripe.payments().map(({ payment_method }) => payment_method)).toEqual([card!.id, card!.id])
+})
+
 test('a card that needs its holder is paid at Checkout, and no retry runs while that is open', async () => {
   const { stripe, lab, invoice, advance, workAfter, hear, work, latestInvoice, statesAtStripe, taken } =
     await newDecline()

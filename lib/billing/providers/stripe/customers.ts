@@ -7,6 +7,9 @@ import { write } from './writes'
 
 export const STRIPE = 'stripe'
 
+/** These are paid or declined at once. The portal may also offer bank debits, which stay undecided for days. */
+const CARD_TYPES = ['card', 'link']
+
 const BRANDS: Record<string, string> = { amex: 'American Express', jcb: 'JCB', unionpay: 'UnionPay', unknown: 'Card' }
 
 export async function storedCustomerId({ db }: Connection, payer: Payer): Promise<string | null> {
@@ -65,11 +68,13 @@ export async function updateDetails(connection: Connection, customer: Stripe.Cus
   })
 }
 
-/** The default; or, as the portal can leave a customer with cards but no default, the newest. */
+/** The default if it is a card, or else the newest card. The portal can leave a customer with cards but no default. */
 export async function cardOf({ stripe }: Connection, customer: Stripe.Customer): Promise<SavedCard | null> {
+  const chosen = expanded(customer.invoice_settings.default_payment_method)
   const method =
-    expanded(customer.invoice_settings.default_payment_method) ??
-    (await stripe.customers.listPaymentMethods(customer.id, { type: 'card', limit: 1 })).data[0]
+    chosen && CARD_TYPES.includes(chosen.type)
+      ? chosen
+      : (await stripe.customers.listPaymentMethods(customer.id, { type: 'card', limit: 1 })).data[0]
   return method ? { id: method.id, label: labelOf(method) } : null
 }
 
