@@ -16,9 +16,14 @@ export async function loadPreview(
   licenseId: string,
   plan: string,
   atOnce = false,
+  version?: number,
 ): Promise<Previewed> {
   try {
-    const preview = await previewPlanChange(context, licenseId, { plan, at_once: String(atOnce) })
+    const preview = await previewPlanChange(context, licenseId, {
+      plan,
+      plan_version: version,
+      at_once: String(atOnce),
+    })
     return { preview, isAtOnce: atOnce || preview.kind === 'upgrade' }
   } catch (error) {
     if (isWayleaveError(error) && ['conflict', 'invalid_request'].includes(error.code))

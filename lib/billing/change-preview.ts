@@ -8,12 +8,12 @@ import { findPlan, isOnSale } from '@/lib/licensing/plans'
 import { hasStaffRole } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { fieldError } from '@/lib/platform/errors'
-import { flagField, timeView } from '@/lib/platform/fields'
+import { flagField, timeView, wholeNumber } from '@/lib/platform/fields'
 import { parseQuery } from '@/lib/platform/paging'
 import { toDecimal } from '@/lib/pricing/money'
 import { priceMonth } from '@/lib/pricing/month'
 import { monthAt } from '@/lib/pricing/periods'
-import { isFree } from '@/lib/pricing/price'
+import { isFree, priceView } from '@/lib/pricing/price'
 import { partAt, periodEndAt, type Segment, type Timeline } from '@/lib/pricing/timeline'
 import { loadBooks } from './books'
 import { draftInvoice } from './draft'
@@ -21,12 +21,20 @@ import { billView, toBillView } from './line-view'
 import { readTogether } from './statement'
 import { loadTax } from './tax'
 
-export const changePreviewQuery = planChangeInput.extend({ at_once: flagField.default(false) })
+export const changePreviewQuery = planChangeInput.extend({
+  plan_version: z.coerce
+    .number('Use a whole number.')
+    .pipe(wholeNumber(1, 2 ** 31 - 1))
+    .optional()
+    .describe('Left out, the current one. Only staff can preview an older one.'),
+  at_once: flagField.default(false),
+})
 
 export const changePreviewView = z
   .object({
     kind: z.enum(['upgrade', 'downgrade']),
     effective_at: timeView,
+    price: priceView.describe('What the license would cost.'),
     invoice: billView.nullable().describe('What would be invoiced at once.'),
     added_usage_charges: z
       .string()
@@ -52,8 +60,13 @@ export async function previewPlanChange(
   const nowMs = context.now()
 
   return readTogether(context, async (tx) => {
-    const plan = await findPlan(tx, fields.plan)
-    if (!plan || !(isStaff || isOnSale(plan))) throw fieldError('plan', 'This plan is not on offer.')
+    const found = await findPlan(tx, fields.plan)
+    if (!found || !(isStaff || isOnSale(found))) throw fieldError('plan', 'This plan is not on offer.')
+    const { plan_version: version = found.currentVersion } = fields
+    const current = await tx.planVersion.findFirst({ where: { planId: found.id, version } })
+    if (!current || !(isStaff || version === found.currentVersion))
+      throw fieldError('plan_version', 'This version is not on offer.')
+    const plan = { ...found, current }
     const license = await loadLicense(tx, id)
     await refuseImpossibleChange(tx, license, plan)
     const books = await loadBooks(tx, id, nowMs)
@@ -76,6 +89,7 @@ export async function previewPlanChange(
     return {
       kind,
       effective_at: new Date(startMs).toISOString(),
+      price: priceAfter(license, plan.current),
       invoice: draft && toBillView(draft.lines, draft.currency, await loadTax(tx, customerId)),
       added_usage_charges: toDecimal(usageUnder(timeline) - usageUnder(books.timeline), timeline.currency),
       included_requests: partAt(timeline, startMs).includedRequests,

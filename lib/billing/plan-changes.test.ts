@@ -251,3 +251,22 @@ test('a lab cannot shed a change that the publisher has scheduled by asking for 
   expect((await getLicense(admin, id)).plan_changes).toMatchObject([{ plan: 'metered', status: 'scheduled' }])
   expect((await requestPlanChange(lab.owner, id, asking('premium'))).status).toBe('done')
 })
+
+test('staff can preview the version that a lab accepted, and apply no newer one than they previewed', async () => {
+  const { admin, lab, id } = await newCustomer()
+  await putPlan(admin, 'premium', { ...PLAN, ...PREMIUM, price: { base: '2800' } })
+  const older = { plan: 'premium', plan_version: '1' }
+  expect(await previewPlanChange(admin, id, older)).toMatchObject({
+    price: { base: '560.00' },
+    invoice: { total: '210.00' },
+  })
+  await expect(previewPlanChange(lab.owner, id, older)).rejects.toThrow('not on offer')
+  await expect(changePlan(admin, id, { plan: 'premium', plan_version: 1 })).rejects.toThrow('now at version 2')
+  expect((await changePlan(admin, id, { plan: 'premium', plan_version: 2 })).status).toBe('done')
+})
+
+test('a payment that was taken back earns no upgrade on trust', async () => {
+  const { admin, lab, id } = await newCustomer()
+  await admin.db.payment.updateMany({ data: { reversedAt: new Date(admin.now()) } })
+  expect((await requestPlanChange(lab.owner, id, asking('premium'))).status).toBe('requested')
+})

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { putOverrides } from '@/lib/licensing/license-grants'
+import { grantLicense, putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense } from '@/lib/licensing/license-status'
 import { getLicense } from '@/lib/licensing/licenses'
 import { DAY_MS } from '@/lib/platform/clock'
@@ -124,4 +124,10 @@ test('a license that costs nothing sells no credit, which could be in another cu
   const { admin, id, order } = await newPrepaid()
   await putOverrides(admin, id, { price: { currency: 'JPY', prepaid: true } })
   await expect(order('5000')).rejects.toThrow('is free')
+})
+
+test('a prepaid license shows its credit during its trial too', async () => {
+  const { admin, lab, newLab } = await newPrepaid()
+  const { id } = await grantLicense(admin, { customer_id: (await newLab()).id, plan: lab.license.plan, trial_days: 7 })
+  expect(await getCharges(admin, id)).toMatchObject({ credit_left: '0.00', is_out_of_credit: false })
 })

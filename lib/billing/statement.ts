@@ -1,5 +1,7 @@
 import { z } from 'zod'
 import { requireLicenseAccess } from '@/lib/licensing/access'
+import { loadLicense } from '@/lib/licensing/licenses'
+import { priceOfLicense } from '@/lib/licensing/offer'
 import { capOf } from '@/lib/licensing/spending-caps'
 import { hasStaffRole } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
@@ -50,7 +52,7 @@ export async function getCharges(context: Context, licenseId: string): Promise<C
   const { id, customerId } = await requireLicenseAccess(context, licenseId, 'viewer')
   const nowMs = context.now()
   const { license, books, tax } = await readTogether(context, async (tx) => ({
-    license: await tx.license.findUniqueOrThrow({ where: { id } }),
+    license: await loadLicense(tx, id),
     books: await loadBooks(tx, id, nowMs),
     tax: await loadTax(tx, customerId),
   }))
@@ -65,7 +67,8 @@ export async function getCharges(context: Context, licenseId: string): Promise<C
 
   const next = license.startedAt ? foreseeInvoice(books, nowMs) : null
   const capMicros = capOf(license)
-  const hasCredit = (segment.price.prepaid || creditMicros !== 0n) && books.closedMonths <= lastMonthOf(timeline)
+  const isPrepaid = segment.isTrial ? priceOfLicense(license).prepaid : segment.price.prepaid
+  const hasCredit = (isPrepaid || creditMicros !== 0n) && books.closedMonths <= lastMonthOf(timeline)
   return {
     license_id: id,
     currency,

@@ -50,24 +50,21 @@ async function ApprovalOutlook({ context, change }: { context: Context; change: 
     getLicense(context, change.license_id),
     getPlan(context, change.plan),
     getBillingProfile(context, change.customer_id),
-    loadPreview(context, change.license_id, change.plan),
+    loadPreview(context, change.license_id, change.plan, false, change.plan_version),
   ])
-  // A preview is always of the current version, whose figures may not be those that the lab accepted.
-  if (plan.version !== change.plan_version) {
-    return (
-      <Callout tone="warning">
-        The lab accepted version {change.plan_version}, and the plan is now at version {plan.version}. Approving gives
-        it the version that it accepted.
-      </Callout>
-    )
-  }
   if ('problem' in previewed) return <Callout tone="warning">{previewed.problem}</Callout>
   const byCard = profile.card
     ? `What it owes is charged to its ${profile.card}.`
     : 'It has no saved card. A change that can cost something waits until it has saved one.'
   return (
     <>
-      <ChangePreview license={{ ...license, plan_changes: [] }} price={plan.price} {...previewed} />
+      {plan.version !== change.plan_version && (
+        <Callout tone="warning">
+          The lab accepted version {change.plan_version}, and the plan is now at version {plan.version}. Approving gives
+          it the version that it accepted.
+        </Callout>
+      )}
+      <ChangePreview license={{ ...license, plan_changes: [] }} price={previewed.preview.price} {...previewed} />
       <p>{profile.pays_by === 'card' ? byCard : 'It pays its invoices by bank transfer.'}</p>
     </>
   )

@@ -15,7 +15,7 @@ function outcomeOf({ status, customer_name, plan_name, effective_at }: PlanChang
 
 export async function changePlanAction(
   licenseId: string,
-  previewed: { plan: string; at_once: boolean },
+  previewed: { plan: string; plan_version: number; at_once: boolean },
 ): Promise<FormResult> {
   return runAction(async () => {
     const change = await changePlan(await requestContext(), licenseId, previewed)

@@ -48,7 +48,7 @@ export async function requestPlanChange(context: Context, licenseId: string, inp
     const isOnTrust =
       canRunUpDebt(priceAfter(license, plan.current)) &&
       !paysByCard(config, license.customer) &&
-      (await tx.payment.count({ where: { customerId } })) === 0
+      (await tx.payment.count({ where: { customerId, reversedAt: null } })) === 0
     if (user.isEmailVerified && !isOnTrust && (await isOpenTo(tx, at, plan, customerId)))
       await accept(step, license, change)
     else
@@ -77,7 +77,13 @@ export async function changePlan(context: Context, licenseId: string, input: unk
   const fields = parseInput(planChangeInput, input)
   return changeGate(context, async (step) => {
     const license = await loadCurrentLicense(step, id)
-    const change = await openChange(step, license, await requireGrantablePlan(step.tx, fields.plan), null)
+    const plan = await requireGrantablePlan(step.tx, fields.plan)
+    if ((fields.plan_version ?? plan.currentVersion) !== plan.currentVersion)
+      throw new WayleaveError(
+        'conflict',
+        `The plan is now at version ${plan.currentVersion}. Preview the change again.`,
+      )
+    const change = await openChange(step, license, plan, null)
     await carryOut(step, change, fields.at_once)
     return viewOf(step, change.id)
   })

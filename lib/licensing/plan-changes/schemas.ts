@@ -8,6 +8,9 @@ const STATUSES = ['requested', 'needs_card', 'scheduled', 'done', 'declined', 'c
 
 export const planChangeInput = z.strictObject({
   plan: slugField,
+  plan_version: wholeNumber(1, 2 ** 31 - 1)
+    .optional()
+    .describe('The version that was previewed. Refused if there is a newer one.'),
   at_once: z
     .boolean()
     .default(false)

@@ -88,7 +88,11 @@ async function Change({ context, license, plan, atOnce }: ChangeProps): Promise<
       <Card title="What the change does" className="max-w-3xl">
         <ChangePreview license={license} price={plan.price} {...previewed} />
         <Form
-          action={changePlanAction.bind(null, license.id, { plan: plan.slug, at_once: atOnce })}
+          action={changePlanAction.bind(null, license.id, {
+            plan: plan.slug,
+            plan_version: plan.version,
+            at_once: atOnce,
+          })}
           submit={previewed.isAtOnce ? 'Change it now' : 'Schedule the change'}
           secondary={otherTiming}
         />
