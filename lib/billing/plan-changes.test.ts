@@ -270,3 +270,16 @@ test('a payment that was taken back earns no upgrade on trust', async () => {
   await admin.db.payment.updateMany({ data: { reversedAt: new Date(admin.now()) } })
   expect((await requestPlanChange(lab.owner, id, asking('premium'))).status).toBe('requested')
 })
+
+test('a change that had to wait for its turn counts from then, so it cannot reach behind the one before it', async () => {
+  const { admin, id, clock } = await newCustomer()
+  const blocker = await admin.pool.connect()
+  await blocker.query('BEGIN; SELECT FROM gate_state FOR UPDATE')
+  const changing = changePlan(admin, id, { plan: 'premium' })
+  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`
+  await expect.poll(async () => (await admin.pool.query(waiting)).rowCount).toBe(1)
+  clock.set('2030-02-07T12:00:01Z')
+  await blocker.query('COMMIT')
+  blocker.release()
+  expect((await changing).effective_at).toBe('2030-02-07T12:00:01.000Z')
+})

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Change, change } from '@/lib/platform/change'
 import type { Context } from '@/lib/platform/context'
+import type { Transaction } from '@/lib/platform/database'
 import { announceRevision, LEASE_MS, REVISION_CHANNEL } from './revisions'
 
 export interface GateChange extends Change {
@@ -17,13 +18,17 @@ export async function changeGate<Result>(
   work: (change: GateChange) => Promise<Result>,
 ): Promise<Result> {
   const licenseIds = new Set<string>()
-  const { revision, result } = await change(context, async (base) => {
-    const { revision } = await base.tx.gateState.update({ where: { id: 1 }, data: { revision: { increment: 1 } } })
+  let revision = 0
+  async function takeTurn(tx: Transaction): Promise<void> {
+    revision = (await tx.gateState.update({ where: { id: 1 }, data: { revision: { increment: 1 } } })).revision
+  }
+  async function workAndAnnounce(base: Change): Promise<Result> {
     const result = await work({ ...base, touchLicense: (id) => void licenseIds.add(id) })
     await base.tx.license.updateMany({ where: { id: { in: [...licenseIds] } }, data: { revision } })
     await base.tx.$executeRaw`SELECT pg_notify(${REVISION_CHANNEL}, '')`
-    return { revision, result }
-  })
+    return result
+  }
+  const result = await change(context, workAndAnnounce, takeTurn)
 
   // The change has committed, so neither store failing now may be reported as its failure.
   await Promise.allSettled([

@@ -33,9 +33,17 @@ export interface Change {
   notify: (notice: OutboxNotice) => Promise<void>
 }
 
-/** Runs `work` in one transaction, with its audit entries and notices: all of them happen, or none. */
-export function change<Result>(context: Context, work: (change: Change) => Promise<Result>): Promise<Result> {
-  return context.db.$transaction((tx) => {
+/**
+ * Runs `work` in one transaction, with its audit entries and notices: all of them happen, or none.
+ * The clock is read after `takeTurn`, so that changes which queue for a lock have their times in that order.
+ */
+export function change<Result>(
+  context: Context,
+  work: (change: Change) => Promise<Result>,
+  takeTurn?: (tx: Transaction) => Promise<void>,
+): Promise<Result> {
+  return context.db.$transaction(async (tx) => {
+    await takeTurn?.(tx)
     const at = new Date(context.now())
     return work({
       config: context.config,
