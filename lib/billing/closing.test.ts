@@ -273,3 +273,20 @@ test('an event that arrives while the final invoice is being written is still bi
   for (let pass = 0; pass < 2; pass++) await work().then(() => advance(MINUTE_MS))
   expect((await invoicesOf(lab)).map(({ total }) => total)).toEqual(['0.07', '0.02'])
 })
+
+test('a month that ends while the worker waits for its turn is not closed without its usage', async () => {
+  const { system, admin, billedLab, crawl, clock, latestInvoice } = await newBillingMarket()
+  const lab = await billedLab(METERED)
+  await crawl(lab, 7)
+  await cancelLicense(admin, lab.license.id)
+  const blocker = await system.pool.connect()
+  await blocker.query('BEGIN; SELECT FROM gate_state FOR UPDATE')
+  const billing = billLicense(system, lab.license.id)
+  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`
+  await expect.poll(async () => (await system.pool.query(waiting)).rowCount).toBe(1)
+  clock.set('2030-03-01T00:00:00Z')
+  await blocker.query('COMMIT')
+  blocker.release()
+  await billing
+  expect(await latestInvoice(lab)).toMatchObject({ kind: 'final', total: '0.07' })
+})

@@ -26,7 +26,7 @@ import { updateBillingSettings } from './settings'
 import { getCharges } from './statement'
 
 // Whole lives of licenses, through the real functions. SIMULATED_LIVES=200 searches further.
-const LIVES = Number(process.env.SIMULATED_LIVES ?? 2)
+const LIVES = Number(process.env.SIMULATED_LIVES ?? 3)
 const STEPS = 30
 
 const currency = 'EUR'
@@ -44,7 +44,7 @@ async function newLife(seed: number) {
   const market = await newBillingMarket()
   const { admin, clock, crawl, work } = market
   const { db, now } = admin
-  const draws = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: STEPS * 10 })
+  const draws = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: STEPS * 20 })
   const below = (limit: number) => draws.pop()! % limit
   const oneOf = <Item>(items: readonly Item[]) => items[below(items.length)]!
 
@@ -69,8 +69,6 @@ async function newLife(seed: number) {
     wait: () => clock.advance(below(20 * DAY_MS)),
     waitLong: () => clock.advance(below(100) * DAY_MS),
     reachMonthEnd: () => clock.set(periodAt(anchorMs, now()).endMs + oneOf([-2, -1, 30_000])),
-    crawl: () => crawlAt(now()),
-    crawlLate: () => crawlAt(now() - below(60) * DAY_MS),
     change: () => changePlan(admin, id, { plan: anyPlan() }),
     changeAtOnce: () => changePlan(admin, id, { plan: anyPlan(), at_once: true }),
     takeBack: async () => cancelPlanChange(admin, (await getLicense(admin, id)).plan_changes[0]?.id ?? 'none'),
@@ -94,10 +92,10 @@ async function newLife(seed: number) {
       recordTransfer(
         admin,
         (await topUpCredit(lab.owner, id, { amount: '20' })).invoice_id!,
-        oneOf([{}, { amount: '3' }]),
+        oneOf([{}, { amount: '3' }, { amount: '30' }]),
       ),
     give: () => adjustCredit(admin, id, { amount: oneOf(['10', '-4']), description: 'Sample' }),
-    pay: async () => recordTransfer(admin, await anyInvoice('open'), oneOf([{}, { amount: '50' }])),
+    pay: async () => recordTransfer(admin, await anyInvoice('open'), oneOf([{}, { amount: '50' }, { amount: '6000' }])),
     credit: async () => createCreditNote(admin, await anyInvoice(), { amount: '1.11', reason: 'Sample.' }),
     reissue: async () => voidInvoice(admin, await anyInvoice('open'), { reason: 'Sample.', reissue: true }),
   }
@@ -121,6 +119,7 @@ async function newLife(seed: number) {
   for (let step = 0; step < STEPS; step++) {
     const name = oneOf(Object.keys(acts))
     clock.advance(1)
+    await crawlAt(now() - oneOf([0, below(60) * DAY_MS]))
     try {
       await acts[name]!()
       story.push(name)

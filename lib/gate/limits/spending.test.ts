@@ -223,6 +223,21 @@ describe.each(REDIS_KINDS)('on the %s Redis', async (kind) => {
     expect(await burst(3, lab)).toEqual({ '403 license_inactive': 3 })
   })
 
+  test('a clock that runs behind undoes no change of plan, and reopens no closed month', async () => {
+    const lab = await licenseLab(admin, { quota: { requests: 3 } })
+    expect(await burst(3, lab)).toEqual({ 200: 3 })
+    clock.advance(30 * DAY_MS + MINUTE_MS)
+    await billLicense(admin, lab.id)
+    clock.advance(-2 * MINUTE_MS)
+    expect(await burst(3, lab)).toEqual({ 200: 3 })
+
+    clock.advance(DAY_MS)
+    await putPlan(admin, 'wider', { name: 'Wider', ...OPEN, allowed_paths: ['*'], price: { base: '20' } })
+    await changePlan(admin, lab.id, { plan: 'wider' })
+    clock.advance(-MINUTE_MS)
+    expect(await burst(3, lab, '/docs/a')).toEqual({ 200: 3 })
+  })
+
   test('requests that rolled over can be used beyond a hard quota', async () => {
     const lab = await licenseLab(admin, { quota: { requests: 6, roll_over: true } })
     await burst(2, lab)
