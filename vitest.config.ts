@@ -3,6 +3,8 @@ import { defineConfig } from 'vitest/config'
 const SYSTEM = '**/*.system.test.ts'
 const PUBLIC_DATA = '**/*.public.test.ts'
 const REAL_STRIPE = '**/*.real-stripe.test.ts'
+/** They replace a module or the global clock, so they cannot share a process. */
+const MOCKING = ['lib/ledger/journal/journal.test.ts', 'lib/runtime/worker/worker.test.ts']
 const NOT_SOURCE = ['node_modules', '.next', 'dist', 'data', 'data-demo'].map((folder) => `${folder}/**`)
 
 const shared = {
@@ -26,10 +28,13 @@ export default defineConfig({
         test: {
           ...shared,
           name: 'unit',
+          // Loading and warming Prisma afresh for each file would take longer than most files do.
+          isolate: false,
           include: ['**/*.test.{ts,tsx}'],
-          exclude: [...NOT_SOURCE, SYSTEM, PUBLIC_DATA, REAL_STRIPE],
+          exclude: [...NOT_SOURCE, SYSTEM, PUBLIC_DATA, REAL_STRIPE, ...MOCKING],
         },
       },
+      { resolve, test: { ...shared, name: 'unit-alone', include: MOCKING } },
       { resolve, test: { ...shared, name: 'system', include: [SYSTEM], testTimeout: 120_000 } },
       { resolve, test: { ...shared, name: 'public-data', include: [PUBLIC_DATA] } },
       { resolve, test: { ...shared, name: 'real-stripe', include: [REAL_STRIPE], testTimeout: 180_000 } },

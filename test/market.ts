@@ -9,6 +9,7 @@ import type { UserCaller } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
 import { periodAt } from '@/lib/pricing/periods'
+import { borrowDataStore } from './data-store'
 import { createTestServices, type TestOverrides } from './services'
 
 export const SITE = { name: 'Harbour News', hosts: ['harbour.example'], origin: 'sample', mode: 'enforce' }
@@ -23,7 +24,7 @@ export const PNG = Buffer.from(
 
 /** An empty install for one test, with staff, a way to add labs, and a clock stopped on the last day of a month. */
 export async function newMarket(overrides: TestOverrides = {}) {
-  const services = await createTestServices(overrides)
+  const services = await createTestServices(overrides, borrowDataStore)
   onTestFinished(() => services.close())
   services.clock.set('2030-01-31T12:00:00Z')
   const { db, pool, system } = services

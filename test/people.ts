@@ -6,6 +6,7 @@ import type { MemberRole, StaffRole, UserCaller } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
 import type { Mail } from '@/lib/platform/mailer'
+import { borrowDataStore } from './data-store'
 import { createTestServices, type TestOverrides, type TestServices } from './services'
 
 export const PASSWORD = 'a sample passphrase'
@@ -26,7 +27,7 @@ export function usePeople({ hasMail = true, ...overrides }: TestOverrides & { ha
   let serial = 0
   beforeAll(async () => {
     const mailer = hasMail ? { send: async (mail: Mail) => void mails.push(mail) } : null
-    services = await createTestServices({ mailer, ...overrides })
+    services = await createTestServices({ mailer, ...overrides }, borrowDataStore)
   })
   afterAll(() => services.close())
 

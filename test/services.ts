@@ -1,11 +1,10 @@
 import type { Config } from '@/lib/platform/config'
 import { asSystem, type Context, type Services } from '@/lib/platform/context'
-import { createDatabase } from '@/lib/platform/database'
 import { createLog } from '@/lib/platform/log'
 import { createOutbound } from '@/lib/platform/outbound'
-import { createPool } from '@/lib/platform/postgres'
 import { createRedis, firstRedisAttempt } from '@/lib/platform/redis'
-import { createTestDatabase, sharedStores } from './databases'
+import { newDataStore, openDataStore } from './data-store'
+import { sharedStores } from './databases'
 import { makeTempDir, removeDir } from './temp-dir'
 
 /** Runs with real time until `set` stops it at a moment. `advance` moves it either way. */
@@ -27,12 +26,15 @@ export interface TestOverrides extends Partial<Pick<Services, 'mailer' | 'outbou
 }
 
 /** Real services on a database and a data folder of their own. */
-export async function createTestServices(overrides: TestOverrides = {}): Promise<TestServices> {
-  const database = overrides.config?.databaseUrl ? null : await createTestDatabase()
+export async function createTestServices(
+  overrides: TestOverrides = {},
+  newStore = newDataStore,
+): Promise<TestServices> {
+  const givenUrl = overrides.config?.databaseUrl
+  const store = givenUrl ? openDataStore(givenUrl) : await newStore()
   const dataDir = makeTempDir()
-  const config = testConfig({ dataDir, databaseUrl: database?.url, ...overrides.config })
+  const config = testConfig({ dataDir, databaseUrl: store.url, ...overrides.config })
   const log = overrides.log ?? createLog('test', config.logLevel)
-  const pool = createPool(config.databaseUrl, log, { connections: 10, queryTimeoutMs: 30_000 })
   const redis = createRedis(config.redisUrl, log)
   await firstRedisAttempt(redis)
 
@@ -41,9 +43,9 @@ export async function createTestServices(overrides: TestOverrides = {}): Promise
   const services: Services = {
     config,
     log,
-    pool,
+    pool: store.pool,
     redis,
-    db: createDatabase(pool),
+    db: store.db,
     outbound: overrides.outbound ?? createOutbound(config),
     mailer: overrides.mailer ?? null,
     now: () => (stoppedAtMs ?? Date.now()) + offsetMs,
@@ -62,9 +64,8 @@ export async function createTestServices(overrides: TestOverrides = {}): Promise
     },
     async close() {
       redis.disconnect()
-      await Promise.all([services.db.$disconnect(), services.outbound.close()])
-      await pool.end()
-      await database?.drop()
+      await services.outbound.close()
+      await store.close()
       removeDir(dataDir)
     },
   }

@@ -10,7 +10,7 @@ const isDev = args.includes('--dev') || process.env.TEST_DEV === '1'
 
 /** @type {Record<string, () => Promise<void>>} */
 const SUITES = {
-  unit: () => runNode('The unit tests', [...VITEST, '--project=unit', ...args], { env: { NODE_ENV: 'test' } }),
+  unit: () => runNode('The unit tests', [...VITEST, '--project=unit*', ...args], { env: { NODE_ENV: 'test' } }),
   system: () => runNode('The system tests', [...VITEST, '--project=system', ...args], { env: { NODE_ENV: 'test' } }),
   browser: () => runNode('The browser tests', [...PLAYWRIGHT, ...args]),
 }
