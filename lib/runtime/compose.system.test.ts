@@ -40,7 +40,7 @@ function readServices(variables: Record<string, string | undefined>, text = FILE
 
 test.each(Object.keys(SECRETS))('%s has no default', (name) => {
   expect(() => readServices({ ...SECRETS, [name]: undefined })).toThrow(`${name} is required`)
-  expect(FILE).not.toContain(`${name}:-`)
+  expect(FILE).not.toContain(`{${name}:-`)
 })
 
 test('no service runs as root, the stores are not published, and each role has a volume and time to drain', () => {
