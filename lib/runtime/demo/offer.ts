@@ -8,7 +8,6 @@ export const BILLING_SETTINGS = {
   tax_name: 'VAT',
   default_tax_rate: '20',
   bank_instructions: 'Sample Bank\nIBAN XX00 SAMP LE00 0000 0000\nThis account does not exist. Send no money.',
-  invoice_footer: 'Sample data. This is not a real invoice.',
 }
 
 export const DISCOUNT_CODE = { code: 'SAMPLE20', percent_off: '20', months: 3, max_uses: 10 }
