@@ -7,6 +7,7 @@ import { Code } from '@/components/ui/code'
 import { formatNumber } from '@/components/ui/format'
 import { optionsOf } from '@/components/ui/select'
 import { ContractFields } from './contract-fields'
+import { DeliveryFields } from './delivery-fields'
 import { PriceFields } from './price-fields'
 
 export interface OfferFieldProps {
@@ -104,5 +105,6 @@ export const OFFER_FIELDS: Record<OfferPart, (props: OfferFieldProps) => ReactNo
     </>
   ),
   price: PriceFields,
+  delivery: DeliveryFields,
   contract: ContractFields,
 }

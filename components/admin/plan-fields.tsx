@@ -62,6 +62,9 @@ export function PlanFields({ plan, sites, asksForSlug }: PlanFieldsProps): React
           hint={`Up to ${MAX_TRIAL_DAYS}. A lab gets one trial, on whichever plan. Nothing is charged in it, so the quota is a hard limit.`}
         />
       </FormSection>
+      <FormSection title="Delivery" description="How pages are handed over. These go into each license’s agreement.">
+        <Offer.delivery {...part} />
+      </FormSection>
       <FormSection title="Contract" description="What the gate cannot enforce. These go into each license’s agreement.">
         <Offer.contract {...part} />
       </FormSection>

@@ -21,6 +21,13 @@ const READERS: Record<OfferPart, (data: FormData) => unknown> = {
     }
   },
   price: readPrice,
+  delivery: (data) => ({
+    counted_on: readOptional(data, 'delivery.counted_on'),
+    ask_first: readChecked(data, 'delivery.ask_first'),
+    excerpt_paths: readLines(data, 'delivery.excerpt_paths'),
+    excerpt_words: readWholeNumber(data, 'delivery.excerpt_words'),
+    watermark: readChecked(data, 'delivery.watermark'),
+  }),
   contract: (data) => ({
     attribution_required: readChecked(data, 'contract.attribution_required'),
     derivative_outputs_permitted: readChecked(data, 'contract.derivative_outputs_permitted'),

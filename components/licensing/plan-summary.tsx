@@ -8,6 +8,7 @@ import type { Contract } from '@/lib/licensing/contract'
 import type { EntitlementView } from '@/lib/licensing/offer'
 import type { Price } from '@/lib/pricing/price'
 import { describeContract } from './contract-words'
+import { describeDelivery } from './delivery-words'
 import { billingText, pathPrices, priceParts } from './price-words'
 import { USE_WORDS } from './uses'
 
@@ -23,6 +24,7 @@ export const OFFER_LABELS: Record<OfferPart, string> = {
   allowed_paths: 'Allowed paths',
   forbidden_paths: 'Forbidden paths',
   uses: 'Uses',
+  delivery: 'Delivery',
   contract: 'Contract',
 }
 export const OFFER_PARTS = Object.keys(OFFER_LABELS) as OfferPart[]
@@ -73,6 +75,7 @@ function PriceLines({ price }: { price: Price }): ReactNode {
 }
 
 export function OfferValue({ offer, part }: { offer: Offer; part: OfferPart }): ReactNode {
+  const delivery = describeDelivery(offer.delivery)
   const values: Record<OfferPart, ReactNode> = {
     price: <PriceLines price={offer.price} />,
     rate_limit: formatRate(offer.rate_limit),
@@ -81,6 +84,7 @@ export function OfferValue({ offer, part }: { offer: Offer; part: OfferPart }): 
     allowed_paths: <PathList paths={offer.allowed_paths} />,
     forbidden_paths: <PathList paths={offer.forbidden_paths} />,
     uses: offer.uses.map((use) => USE_WORDS[use].label).join(', '),
+    delivery: delivery.length > 0 ? <Lines lines={delivery} /> : 'Whole pages, counted once delivered',
     contract: <Lines lines={describeContract(offer.contract)} />,
   }
   return values[part]

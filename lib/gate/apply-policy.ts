@@ -1,14 +1,12 @@
 import type { Verification } from '@/lib/crawlers/verification/model'
 import type { Decision } from '@/lib/policy/engine'
 import { type Action, VERIFIER_ERROR_RULE } from '@/lib/policy/model'
-import { licenseRequired } from './decide'
+import { licenseRequired } from './license-required'
 import type { Gate } from './model'
-import type { Verdict, Visit } from './passage'
+import { PASSED, type Verdict, type Visit } from './passage'
 import { type Refusal, unavailable } from './refusal'
 
-export const PASSED: Verdict = { decision: 'passed', reason: null }
-
-/** For a gateway request with no credential: verify, decide, and take a token if the rule limits. */
+/** For a request with no credential: verify, decide, and take a token if the rule limits. */
 export async function applyPolicy(gate: Gate, visit: Visit): Promise<Verdict | Refusal> {
   const { request, userAgent, identity } = visit
   const { site, publicHost: host, method, path, query, address, headers } = request
@@ -46,12 +44,12 @@ async function takeToken(gate: Gate, { request }: Visit, decision: Decision, rpm
   return { code: 'rate_limited', message: `${limit} ${advice}`, retryAfterSeconds }
 }
 
-function refusalFor({ config }: Gate, visit: Visit, { ruleId, action }: Decision): Refusal | null {
-  if (action.type === 'require_license') return licenseRequired(config.portalUrl, visit)
+function refusalFor(gate: Gate, visit: Visit, { ruleId, action }: Decision): Refusal | null {
+  if (action.type === 'require_license') return licenseRequired(gate, visit)
   if (action.type !== 'block') return null
   if (ruleId === VERIFIER_ERROR_RULE)
     return unavailable(`This crawler cannot be verified right now (${action.reason}).`)
-  const message = `${whyBlocked(visit, action)} Licenses are offered at ${config.portalUrl}/.`
+  const message = `${whyBlocked(visit, action)} Licenses are offered at ${gate.config.portalUrl}/.`
   return { code: 'blocked', status: action.status, message }
 }
 

@@ -1,10 +1,29 @@
-import { redactSecrets } from '@/lib/platform/secrets'
+import type { CredentialKind } from '@/lib/ledger/event'
+import { hashSecret, redactSecrets } from '@/lib/platform/secrets'
+import type { Refusal } from './refusal'
 import { type GateRequest, takeParameters } from './request'
 
+interface Named<Kind extends CredentialKind> {
+  kind: Kind
+  /** What the directory may hold it under: see `KeyRow.name`. */
+  names: readonly string[]
+  /** Why its own protocol does not accept it for this request. */
+  flaw: Refusal | null
+}
+
+export interface Signature extends Named<'signature'> {
+  /** The directory that has the key. It is proven only if there is no flaw. */
+  agent: string | null
+  /** The lower-case names of the headers that are signed. */
+  covered: readonly string[]
+}
+
 /** A credential as it came, not yet looked up. */
-export interface Presented {
+export type Credential = Named<'api_key' | 'license_token'> | Signature
+
+interface Presented {
   /** Null if there is none that counts. */
-  secret: string | null
+  apiKey: Credential | null
   /** A key came in the query, and the site does not take keys there. */
   hasIgnoredQueryKey: boolean
   /** The query without our key. */
@@ -16,7 +35,7 @@ const IN_KEY_HEADER = /(?:^|,\s*)(lic_[0-9a-f]{64})(?:$|\s*,)/
 const BEARER = /^bearer\s+(\S+)$/i
 
 /** Looks in X-API-Key, then Authorization, then the query. On the gateway, what is not ours is the site's own. */
-export function readCredential({ host, site, headers, query }: GateRequest): Presented {
+export function readApiKey({ host, site, headers, query }: GateRequest): Presented {
   let fromKeyHeader: string | undefined
   let fromBearer: string | undefined
   let foreign: string | undefined
@@ -39,8 +58,9 @@ export function readCredential({ host, site, headers, query }: GateRequest): Pre
   const fromQuery = site.allow_query_key ? inQuery.values[0] : undefined
   // The portal has no site's keys to pass on, so there a malformed key is a wrong key.
   const malformed = host === 'portal' && foreign ? foreign : null
+  const secret = fromKeyHeader ?? fromBearer ?? fromQuery ?? malformed
   return {
-    secret: fromKeyHeader ?? fromBearer ?? fromQuery ?? malformed,
+    apiKey: secret === null ? null : { kind: 'api_key', names: [hashSecret(secret)], flaw: null },
     hasIgnoredQueryKey: inQuery.values.length > 0 && !site.allow_query_key,
     // Under a misspelt name it is no credential, but still a secret.
     query: redactSecrets(inQuery.query),

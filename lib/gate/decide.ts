@@ -1,8 +1,17 @@
 import { coversUse, USES, type Use } from '@/lib/licensing/entitlement'
 import { MAX_PATH_LENGTH, readingsOf } from '@/lib/licensing/path-readings'
 import type { RequestPrice } from '@/lib/licensing/request-price'
-import { type GateKey, type GateLicense, type Offer, standingAt, type Terms } from './directory/model'
-import type { Visit } from './passage'
+import { toMicros } from '@/lib/pricing/money'
+import type { Credential } from './credentials'
+import {
+  coversSite,
+  type GateKey,
+  type GateLicense,
+  type Offer,
+  type Standing,
+  standingAt,
+  type Terms,
+} from './directory/model'
 import type { Refusal } from './refusal'
 import { type GateRequest, headerOf } from './request'
 
@@ -10,34 +19,50 @@ import { type GateRequest, headerOf } from './request'
 
 export interface Facts {
   request: GateRequest
+  credential: Credential | null
   offers: readonly Offer[]
   portalUrl: string
   atMs: number
 }
 
-export function licenseRequired(portalUrl: string, { request, hasIgnoredQueryKey }: Visit): Refusal {
-  const message = hasIgnoredQueryKey
-    ? 'This site does not take keys in the URL. Send yours in the X-API-Key header.'
-    : `${request.site.name} licenses its content to crawlers. Get a key at ${portalUrl}/ and send it in the X-API-Key header.`
-  return { code: 'license_required', message }
+/** What a license gives for one request. */
+export interface Scope {
+  standing: Standing
+  /** What the request costs by itself. */
+  price: RequestPrice
+  isExcerpt: boolean
+}
+
+const BAD_CREDENTIALS = {
+  api_key: { code: 'invalid_key', noun: 'This API key' },
+  license_token: { code: 'invalid_token', noun: "This token's client" },
+  signature: { code: 'invalid_signature', noun: 'This signing key' },
+} as const
+
+function invalid({ credential, portalUrl }: Facts, problem: string): Refusal {
+  const { code, noun } = BAD_CREDENTIALS[credential?.kind ?? 'api_key']
+  return { code, message: `${noun} ${problem}. Keys are managed at ${portalUrl}/dashboard.` }
+}
+
+function decideOnTransport({ request }: Facts): Refusal | null {
+  if (request.protocol === 'https' || !request.site.public_url?.startsWith('https:')) return null
+  return { code: 'https_required', message: `${request.site.name} takes credentials over HTTPS only.` }
+}
+
+export function unknownCredential(facts: Facts, { flaw }: Credential): Refusal {
+  return decideOnTransport(facts) ?? flaw ?? invalid(facts, 'is not known here')
 }
 
 /** Whether the key itself, and its license, are good for anything. */
-export function decideOnKey(facts: Facts, key: GateKey | undefined): Refusal | null {
-  const { request, portalUrl, atMs } = facts
-  if (request.protocol !== 'https' && request.site.public_url?.startsWith('https:')) {
-    return { code: 'https_required', message: `${request.site.name} takes keys over HTTPS only.` }
-  }
-  const invalid = (problem: string): Refusal => ({
-    code: 'invalid_key',
-    message: `This API key ${problem}. Keys are managed at ${portalUrl}/dashboard.`,
-  })
-  if (!key) return invalid('is not known here')
-  if (key.isRevoked) return invalid('has been revoked')
+export function decideOnKey(facts: Facts, key: GateKey): Refusal | null {
+  const { request, credential, atMs } = facts
+  const refusal = decideOnTransport(facts) ?? credential?.flaw
+  if (refusal) return refusal
+  if (key.isRevoked) return invalid(facts, 'has been revoked')
   if (key.expiresAtMs !== null && key.expiresAtMs <= atMs) {
-    return invalid(`expired at ${new Date(key.expiresAtMs).toISOString()}`)
+    return invalid(facts, `expired at ${new Date(key.expiresAtMs).toISOString()}`)
   }
-  if (key.allowsAddress?.(request.address) === false) return invalid(`may not be used from ${request.address}`)
+  if (key.allowsAddress?.(request.address) === false) return invalid(facts, `may not be used from ${request.address}`)
   return decideOnLicense(facts, key.license)
 }
 
@@ -59,8 +84,8 @@ function decideOnLicense({ portalUrl, atMs }: Facts, license: GateLicense): Refu
   return { code: 'license_inactive', message: `${yours} is ${state}. See ${portalUrl}/dashboard/licenses/${id}.` }
 }
 
-/** What the request costs by itself, if the license covers this site, path and use. */
-export function decideOnScope(facts: Facts, key: GateKey): Refusal | RequestPrice {
+/** Whether the license covers this site, path and use, and whether this host can deliver on its terms. */
+export function decideOnScope(facts: Facts, key: GateKey): Refusal | Scope {
   const { site, path, headers } = facts.request
   if (key.siteId !== null && key.siteId !== site.id) {
     return { code: 'not_licensed', message: `This key is limited to another site than ${site.name}.` }
@@ -74,19 +99,43 @@ export function decideOnScope(facts: Facts, key: GateKey): Refusal | RequestPric
   if (!uses) return { code: 'invalid_request', message: `X-Intended-Use takes any of: ${USES.join(', ')}.` }
 
   const gapIn = (terms: Terms): string | null => {
-    if (terms.site_ids.length > 0 && !terms.site_ids.includes(site.id)) return `the site ${site.name}`
-    if (!terms.allowsPath(readings)) return 'this path'
+    if (!coversSite(terms, site.id)) return `the site ${site.name}`
+    if (!terms.accessTo(readings)) return 'this path'
     const use = uses.find((wanted) => !coversUse(terms.uses, wanted))
     return use ? `the use ${use}` : null
   }
   const standing = standingAt(key.license, facts.atMs)
   const gap = gapIn(standing.terms)
-  if (!gap) return standing.priceOf(readings)
+  if (!gap) {
+    const { terms, priceOf } = standing
+    const isExcerpt = terms.delivery.excerpt_paths.length > 0 && terms.accessTo(readings) === 'excerpt'
+    const scope = { standing, price: priceOf(readings), isExcerpt }
+    return (facts.request.host === 'forward_auth' && decideOnBlindHost(facts, scope, readings)) || scope
+  }
   const { planSlug, planName } = standing.part.segment
   // An override may be narrower than the plan it came from; sending the lab back to that plan would not help.
   const offer = facts.offers.find(({ slug, terms }) => slug !== planSlug && !gapIn(terms))
   const advice = offer ? `The ${offer.name} plan does: see ${facts.portalUrl}/.` : 'No other public plan does.'
   return { code: 'not_licensed', message: `Your ${planName} license does not cover ${gap}. ${advice}` }
+}
+
+/** Forward auth neither sees nor changes the origin's answer. */
+function decideOnBlindHost(
+  { request, portalUrl }: Facts,
+  { standing, isExcerpt }: Scope,
+  readings: string[],
+): Refusal | null {
+  const { site, path } = request
+  const reason = [
+    standing.terms.delivery.counted_on !== 'admission' && 'your license is counted on delivery',
+    toMicros(standing.part.segment.price.per_gb) > 0n && 'your license is priced by the GB',
+    isExcerpt && 'your license has this path as an excerpt only',
+    site.isEncrypted(readings) && 'this path is encrypted',
+  ].find(Boolean)
+  if (!reason) return null
+  const elsewhere = `${portalUrl}/licensed-content${path.slice(0, 500)}?site=${site.slug}`
+  const message = `The proxy of ${site.name} only asks whether to let a request in, and ${reason}. Fetch ${elsewhere} instead.`
+  return { code: 'not_licensed', message }
 }
 
 /** Null if it names a use that does not exist. */

@@ -9,12 +9,14 @@ import type { Directory } from './directory/directory'
 import type { Follower } from './directory/follower'
 import type { Limiter } from './limits/limiter'
 import type { RuleLimiter } from './limits/rule-limiter'
+import type { Protocols } from './protocol'
 
 /** The parts that one process's gate is made of. */
 export interface Gate {
   config: Pick<Config, 'portalUrl' | 'trustedProxies' | 'adminToken'>
   directory: Directory
   follower: Follower
+  protocols: Protocols
   verifier: Verifier
   limiter: Limiter
   ruleLimiter: RuleLimiter

@@ -17,6 +17,7 @@ import { compileSite } from './directory/site-compiler'
 import { Limiter } from './limits/limiter'
 import { RuleLimiter } from './limits/rule-limiter'
 import type { Gate } from './model'
+import { type OpenProtocol, Protocols } from './protocol'
 
 export interface OpenGate extends Gate {
   /** Call once the host has stopped taking requests. Cuts off what is still running, unbilled, and ships the rest. */
@@ -27,7 +28,13 @@ const RECOVERY_WAIT_MS = 3000
 const CLOSE_WAIT_MS = 5000
 
 /** Starts even if both stores are down. The gate has connections of its own, so no page can starve it. */
-export async function openGate(config: Config, log: Log, host: GateHost, now: Clock = Date.now): Promise<OpenGate> {
+export async function openGate(
+  config: Config,
+  log: Log,
+  host: GateHost,
+  doors: readonly OpenProtocol[],
+  now: Clock = Date.now,
+): Promise<OpenGate> {
   const nodeId = newId('node')
   const { dataDir } = config
   // A request may wait on the first pool, for a license's first count; the second does the long work.
@@ -38,7 +45,7 @@ export async function openGate(config: Config, log: Log, host: GateHost, now: Cl
   const outbound = createOutbound(config)
   const sampleSite = await startSampleSite()
 
-  const siteParts = { secretKey: config.secretKey, sampleOrigin: sampleSite.url, log }
+  const siteParts = { config, sampleOrigin: sampleSite.url, log }
   const directory = new Directory((row, previous) => compileSite(siteParts, row, previous))
   const verifier = new Verifier({ dns: outbound.dns, copyOf: (url) => directory.rangeCopyOf(url), now })
   const follower = new Follower({ directory, pool, log, dataDir, nodeId, host })
@@ -46,13 +53,14 @@ export async function openGate(config: Config, log: Log, host: GateHost, now: Cl
   const recorder = new Recorder(journal)
   const limiter = new Limiter({ redis, pool: quickPool, follower, journal, nodeId, now }, log)
   const ruleLimiter = new RuleLimiter(redis, config.secretKey, now)
+  const protocols = new Protocols(doors.map((open) => open({ config, directory, redis, outbound, now, log })))
 
   // Dead processes' events go in first, so that a quota that has to be rebuilt counts them.
   await Promise.all([waitAtMost(RECOVERY_WAIT_MS, journal.recover()), redisAttempt])
   await follower.start()
 
   async function close(): Promise<void> {
-    await outbound.close()
+    await Promise.all([outbound.close(), protocols.close()])
     sampleSite.close()
     await recorder.close()
     await waitAtMost(CLOSE_WAIT_MS, limiter.close())
@@ -65,5 +73,19 @@ export async function openGate(config: Config, log: Log, host: GateHost, now: Cl
     await waitAtMost(1000, Promise.all([pool.end(), quickPool.end()]))
   }
 
-  return { config, directory, follower, verifier, limiter, ruleLimiter, journal, recorder, outbound, now, log, close }
+  return {
+    config,
+    directory,
+    follower,
+    protocols,
+    verifier,
+    limiter,
+    ruleLimiter,
+    journal,
+    recorder,
+    outbound,
+    now,
+    log,
+    close,
+  }
 }

@@ -8,7 +8,9 @@ import type { ErrorCode } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
 import { redactSecrets } from '@/lib/platform/secrets'
 import type { Identity, Decision as PolicyDecision } from '@/lib/policy/engine'
-import type { GateKey } from './directory/model'
+import type { Bargain } from './bargain'
+import type { Credential } from './credentials'
+import type { GateKey, GateLicense, Standing } from './directory/model'
 import type { Account } from './limits/account'
 import type { GateRequest } from './request'
 
@@ -18,6 +20,8 @@ export interface Visit {
   atMs: number
   userAgent: string
   identity: Identity
+  credential: Credential | null
+  /** Whether a license decides. A signature that none has bound is left to the policy. */
   hasCredential: boolean
   hasIgnoredQueryKey: boolean
   key: GateKey | undefined
@@ -34,9 +38,23 @@ export interface Judgement {
 export interface Verdict {
   decision: Decision
   reason: ErrorCode | null
-  /** What a licensed request has reserved, and the headers that tell of its limits. */
-  reservation?: { account: Account; price: RequestPrice; headers: string[] }
+  reservation?: Reservation
 }
+
+/** What a licensed request has been given. */
+export interface Reservation {
+  license: GateLicense
+  standing: Standing
+  isExcerpt: boolean
+  bargain: Bargain
+  account: Account
+  /** What the account holds for it, and what it is billed. */
+  price: RequestPrice
+  /** They tell of its limits. */
+  headers: string[]
+}
+
+export const PASSED: Verdict = { decision: 'passed', reason: null }
 
 export const EVENT_HEADER = 'x-wayleave-event-id'
 const MAX_PATH_LENGTH = 1024
@@ -46,12 +64,15 @@ const MAX_USER_AGENT_LENGTH = 256
 /** A request that the gate has decided on. It ends in exactly one call to `settle`. */
 export class Passage {
   readonly visit: Visit
-  readonly verdict: Verdict
+  verdict: Verdict
+  /** What the response gets besides the origin's headers, at every host. */
+  readonly headers: string[]
   /** The event's id if it has a receipt, for the response to name. */
   readonly receiptId: string | null
   /** Takes the body as it is sent, if the receipt is to bind it. */
   readonly content: Hash | null
   readonly #recorder: Recorder
+  #isSettled = false
 
   constructor(recorder: Recorder, visit: Visit, verdict: Verdict) {
     this.#recorder = recorder
@@ -61,7 +82,14 @@ export class Passage {
     const isAsked = site.mode === 'enforce' && !isPerson(visit) && visit.judgement?.decision.wantsReceipt
     this.receiptId = verdict.reservation || isAsked ? newId('evt', visit.atMs) : null
     const isHashed = verdict.reservation ? site.engine.policy.hashesLicensedContent : isAsked
-    this.content = isHashed && verdict.decision !== 'refused' ? createHash('sha256') : null
+    const isSeen = verdict.decision !== 'refused' && visit.request.host !== 'forward_auth'
+    this.content = isHashed && isSeen ? createHash('sha256') : null
+    this.headers = [...(verdict.reservation?.headers ?? [])]
+    if (this.receiptId) this.headers.push(EVENT_HEADER, this.receiptId)
+  }
+
+  get isSettled(): boolean {
+    return this.#isSettled
   }
 
   /**
@@ -69,6 +97,7 @@ export class Passage {
    * The response's last byte may only be sent from there, and only if it was recorded.
    */
   settle(outcome: Outcome, proceed: (isRecorded: boolean) => void): void {
+    this.#isSettled = true
     const { reservation } = this.verdict
     const billable = reservation !== undefined && isBillable(this.visit.request.method, outcome)
     const isRecorded = this.record(outcome) || !billable
@@ -88,7 +117,7 @@ export class Passage {
     const site_id = request.site.id
     const reason = this.verdict.reason ?? (ending === 'origin_failed' ? 'origin_unavailable' : null)
 
-    if (!hasCredential && request.host === 'gateway' && request.site.mode === 'off') return false
+    if (!hasCredential && request.host !== 'portal' && request.site.mode === 'off') return false
     if (isPerson(this.visit)) {
       const who = { license_id: null, crawler: '', crawler_class: 'person' } as const
       const section = decision === 'passed' ? undefined : sectionOf(request.path)
@@ -125,7 +154,8 @@ export class Passage {
     if (this.receiptId) {
       event.url_origin = `${request.protocol}://${request.publicHost}`
       event.url_tail = (path + redactSecrets(request.query)).slice(event.path.length, MAX_TARGET_LENGTH)
-      if (this.content && ending === 'complete') event.content_sha256 = this.content.digest('hex')
+      if (this.content && ending === 'complete' && decision !== 'refused')
+        event.content_sha256 = this.content.digest('hex')
     }
     return this.#recorder.record(event)
   }

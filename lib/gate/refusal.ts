@@ -1,4 +1,20 @@
 import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
+import type { Money } from '@/lib/pricing/money'
+
+/** What protocols tell apart and a code does not. */
+export type RefusalCause =
+  /** There is no credential. */
+  | 'unlicensed'
+  /** There is no credential but an offer of a price: with no good signature, or with one that no license has bound. */
+  | 'payer_unknown'
+  | 'payer_unbound'
+  | 'price_unreadable'
+  | 'price_twice'
+  | 'price_unsigned'
+  | 'price_missing'
+  | 'price_differs'
+  | 'price_too_high'
+  | 'origin_price_unreadable'
 
 /** Why the gate answers in the origin's place. A plain value: refusing must cost no more than admitting. */
 export interface Refusal {
@@ -6,6 +22,9 @@ export interface Refusal {
   message: string
   /** Where it is not the code's usual one. */
   status?: number
+  cause?: RefusalCause
+  /** What the request would cost. */
+  price?: Money
   retryAfterSeconds?: number
   /** Names and values in turn. */
   headers?: string[]
@@ -17,8 +36,6 @@ export interface Answer {
   headers: string[]
   body: Buffer
 }
-
-const SEE_PLANS = new Set<ErrorCode>(['license_required', 'blocked', 'invalid_key', 'license_inactive', 'not_licensed'])
 
 export function statusOf(refusal: Refusal): number {
   return refusal.status ?? ERRORS[refusal.code].status
@@ -35,10 +52,8 @@ export function jsonAnswer(status: number, content: object, headers: string[] = 
   return { status, body, headers: [...headers, ...Object.entries(own).flat()] }
 }
 
-export function refusalAnswer(portalUrl: string, refusal: Refusal): Answer {
-  const headers = [...(refusal.headers ?? [])]
-  if (refusal.code === 'license_required') headers.push('www-authenticate', 'License error="invalid_request"')
-  if (SEE_PLANS.has(refusal.code)) headers.push('link', `<${portalUrl}/>; rel="license"`)
+export function refusalAnswer(portalUrl: string, refusal: Refusal, fromProtocols: string[] = []): Answer {
+  const headers = [...(refusal.headers ?? []), ...fromProtocols]
   if (refusal.retryAfterSeconds) headers.push('retry-after', String(refusal.retryAfterSeconds))
   return jsonAnswer(statusOf(refusal), errorBody(portalUrl, refusal), headers)
 }

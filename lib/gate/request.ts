@@ -16,6 +16,8 @@ export interface GateRequest {
   headers: readonly string[]
   address: string
   protocol: 'http' | 'https'
+  /** At the portal, the path and query that the client asked the portal for. */
+  portalTarget?: string
 }
 
 export function splitTarget(target: string): { path: string; query: string } {
@@ -30,6 +32,11 @@ export function headerOf(headers: readonly string[], name: string): string | und
     if (candidate?.length === name.length && candidate.toLowerCase() === name) return headers[index + 1]
   }
   return undefined
+}
+
+/** The headers whose lower-case names are not among `names`. */
+export function withoutHeaders(headers: readonly string[], names: readonly string[]): string[] {
+  return headers.filter((_, index) => !names.includes(headers[index - (index % 2)]?.toLowerCase() ?? ''))
 }
 
 /** Takes out the parameters that `isTaken` picks, and leaves the others byte for byte. */

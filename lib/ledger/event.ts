@@ -9,7 +9,11 @@ export type Decision = (typeof DECISIONS)[number]
 /** What an erasure leaves in place of an address. It looks hashed. Such a row has lost its URL, and so its receipt. */
 export const NO_ADDRESS = 'anon_none'
 
-export type GateHost = 'gateway' | 'portal'
+export const GATE_HOSTS = ['gateway', 'portal', 'forward_auth'] as const
+export type GateHost = (typeof GATE_HOSTS)[number]
+
+export const CREDENTIAL_KINDS = ['api_key', 'license_token', 'signature'] as const
+export type CredentialKind = (typeof CREDENTIAL_KINDS)[number]
 
 export const POLICY_ACTIONS = ['allow', 'block', 'rate_limit', 'allow_metered', 'require_license'] as const
 export type PolicyAction = (typeof POLICY_ACTIONS)[number]

@@ -5,7 +5,7 @@ import { ERRORS, type ErrorCode, fieldError } from '@/lib/platform/errors'
 import { flagField, idField, optionalLine, timeView } from '@/lib/platform/fields'
 import { Prisma } from '@/lib/platform/generated/client'
 import { BAD_CURSOR, escapeLike, listQuery, listView, parseQuery, writeCursor } from '@/lib/platform/paging'
-import { DECISIONS, NO_ADDRESS, POLICY_ACTIONS } from './event'
+import { CREDENTIAL_KINDS, DECISIONS, GATE_HOSTS, NO_ADDRESS, POLICY_ACTIONS } from './event'
 import { queryReport } from './report-query'
 import { addDays, CLASS_NAMES, crawlerFields, reportScope, scopeFields } from './report-scope'
 
@@ -39,7 +39,7 @@ export const requestView = z
     id: z.string(),
     at: timeView,
     site: z.string(),
-    host: z.enum(['gateway', 'portal']),
+    host: z.enum(GATE_HOSTS),
     method: z.string(),
     path: z.string(),
     status: z.int(),
@@ -50,8 +50,9 @@ export const requestView = z
     customer_id: z.string().nullable(),
     customer_name: z.string().nullable(),
     license_id: z.string().nullable(),
-    key_id: z.string().nullable(),
+    key_id: z.string().nullable().describe('The API key, the client that got the token, or the signing key.'),
     key_name: z.string().nullable(),
+    key_kind: z.enum(CREDENTIAL_KINDS).nullable(),
     crawler: z.string(),
     crawler_class: z.enum(CLASS_NAMES),
     address: z.string(),
@@ -113,7 +114,8 @@ export async function readRequests(
   const rows = await queryReport<Omit<RequestView, 'at'> & { at: Date }>(
     context,
     sql`SELECT page.id, at, coalesce(slug, page.site_id) AS site, host, method, path, status, decision, reason, billable,
-        bytes::float8, customer_id, customers.name AS customer_name, page.license_id, key_id, api_keys.name AS key_name,
+        bytes::float8, customer_id, customers.name AS customer_name, page.license_id, key_id,
+        credential.name AS key_name, credential.kind AS key_kind,
         crawler, crawler_class, page.address, user_agent, verification, verification_reason, rule_id, action,
         policy_version, coalesce(tags, '{}') AS tags, coalesce(breaks_robots, false) AS breaks_robots,
         trim_scale(metered_micros / 1e6)::text AS metered_amount, metered_currency,
@@ -121,7 +123,9 @@ export async function readRequests(
       FROM (SELECT * FROM events WHERE ${where} AND ${older} ORDER BY at DESC, id DESC LIMIT ${limit}) AS page
       LEFT JOIN sites ON sites.id = page.site_id
       LEFT JOIN customers ON customers.id = customer_id
-      LEFT JOIN api_keys ON api_keys.id = key_id
+      LEFT JOIN LATERAL (SELECT name, 'api_key' AS kind FROM api_keys WHERE id = key_id
+        UNION ALL SELECT name, 'license_token' FROM license_clients WHERE id = key_id
+        UNION ALL SELECT name, 'signature' FROM signature_bindings WHERE id = key_id) credential ON true
       ORDER BY at DESC, page.id DESC`,
   )
   return rows.map((row) => ({ ...row, at: row.at.toISOString() }))

@@ -1,4 +1,5 @@
 import type { Quota } from '@/lib/pricing/timeline'
+import type { DeliveryTerms } from './delivery-terms'
 
 /** RSL's names for what content may be used for. */
 export const USES = ['all', 'ai-all', 'ai-train', 'ai-input', 'ai-index', 'search'] as const
@@ -13,6 +14,7 @@ export interface Entitlement {
   uses: Use[]
   rate_limit: { requests: number; seconds: number }
   quota: Quota | null
+  delivery: DeliveryTerms
 }
 
 /** Each field that an override has replaces the plan's whole; `quota: null` lifts the quota. */

@@ -85,6 +85,7 @@ export const licenseView = z
     spending_caps: z
       .object({ customer: z.string().nullable(), publisher: z.string().nullable() })
       .describe("On each month's usage charges, by who set it. The lower one counts."),
+    ask_first: z.boolean().describe('The customer wants to be told each price before it is charged.'),
     plan_changes: z.array(planChangeView).describe('Those that are asked for or scheduled.'),
     intended_use: z.string().nullable(),
     terms_accepted_at: timeView.nullable(),
@@ -133,6 +134,7 @@ export function toLicenseView(license: LicenseRow, sites: SiteDirectory): Licens
     cancels_at: timeOrNull(license.cancelsAt),
     unpaid_from: timeOrNull(license.unpaidFrom),
     spending_caps: { customer: capOf(license.labCapMicros), publisher: capOf(license.publisherCapMicros) },
+    ask_first: license.asksFirst,
     plan_changes: license.planChanges.map(toPlanChangeView),
     intended_use: license.intendedUse,
     terms_accepted_at: timeOrNull(license.termsAcceptedAt),

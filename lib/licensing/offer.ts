@@ -3,6 +3,7 @@ import { patternField, slugField, wholeNumber } from '@/lib/platform/fields'
 import type { License, PlanVersion } from '@/lib/platform/generated/client'
 import { type Price, priceFromColumns } from '@/lib/pricing/price'
 import type { Contract } from './contract'
+import { type DeliveryTerms, deliveryInput, deliveryView } from './delivery-terms'
 import { type Entitlement, USES, type Use, withOverrides } from './entitlement'
 import type { SiteDirectory } from './site-directory'
 
@@ -38,6 +39,7 @@ export const entitlementFields = {
       roll_over: z.boolean().default(false).describe('Unused requests can be used in the next month.'),
     })
     .nullable(),
+  delivery: deliveryInput,
 }
 
 export const quotaView = z.object({ requests: z.int(), on_exceed: z.enum(ON_EXCEED), roll_over: z.boolean() })
@@ -49,6 +51,7 @@ export const entitlementView = z.object({
   uses: z.array(z.enum(USES)),
   rate_limit: z.object({ requests: z.int(), seconds: z.int() }),
   quota: quotaView.nullable(),
+  delivery: deliveryView,
 })
 export type EntitlementView = z.output<typeof entitlementView>
 
@@ -70,6 +73,7 @@ export function entitlementOfVersion(version: VersionRow): Entitlement {
       quotaRequests === null
         ? null
         : { requests: Number(quotaRequests), on_exceed: quotaOnExceed ?? 'block', roll_over: version.quotaRollsOver },
+    delivery: version.delivery as DeliveryTerms,
   }
 }
 

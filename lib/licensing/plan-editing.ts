@@ -31,6 +31,7 @@ function soldColumns(fields: z.output<typeof planInput>, sites: SiteDirectory): 
     ...priceToColumns(fields.price),
     trialDays: fields.trial_days,
     contract: fields.contract,
+    delivery: fields.delivery,
     terms: fields.terms,
   }
 }

@@ -19,6 +19,7 @@ export const planInput = z.strictObject({
   forbidden_paths: entitlementFields.forbidden_paths.prefault([]),
   uses: entitlementFields.uses.prefault(['ai-all']),
   quota: entitlementFields.quota.default(null),
+  delivery: entitlementFields.delivery.prefault({}),
   price: priceInput.prefault({}),
   trial_days: wholeNumber(0, MAX_TRIAL_DAYS).default(0).describe('A customer gets one trial, on whichever plan.'),
   contract: contractInput.prefault({}),

@@ -13,6 +13,7 @@ import { encryptSecret, newSecret } from '@/lib/platform/secrets'
 import { changeGate } from './gate-change'
 import { entitlementOfLicense } from './offer'
 import { type SavedSiteView, type SiteView, siteInput } from './site-schemas'
+import { siteUrl } from './site-url'
 
 export const WITH_HOSTS = { hosts: { orderBy: { position: 'asc' } } } as const
 type SiteRow = Prisma.SiteGetPayload<{ include: typeof WITH_HOSTS }>
@@ -27,7 +28,7 @@ export function toSiteView(site: SiteRow, config: Config): SiteView {
     origin: site.origin,
     mode: site.mode,
     public_url: site.publicUrl,
-    url: site.publicUrl ?? `http://${hosts[0]}:${config.gatewayPort}`,
+    url: siteUrl({ public_url: site.publicUrl, hosts }, config),
     allow_query_key: site.allowQueryKey,
     preserve_host: site.preserveHost,
     origin_timeout_seconds: site.originTimeoutSeconds,

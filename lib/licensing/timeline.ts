@@ -1,6 +1,7 @@
 import { addMonths, monthAt } from '@/lib/pricing/periods'
 import { isFree, type Price, priceFromColumns, priceInput } from '@/lib/pricing/price'
 import type { Discount, Segment, Timeline } from '@/lib/pricing/timeline'
+import type { Contract } from './contract'
 import { type Entitlement, withOverrides } from './entitlement'
 import type { StoredOverrides } from './offer'
 
@@ -9,6 +10,7 @@ import type { StoredOverrides } from './offer'
 export interface LicenseSegment extends Segment {
   planSlug: string
   entitlement: Entitlement
+  contract: Contract
 }
 
 export type LicenseTimeline = Timeline<LicenseSegment>
@@ -22,6 +24,7 @@ export interface SegmentRow {
   plan_version_id: string
   plan_name: string
   entitlement: Entitlement
+  contract: Contract
   /** Its amounts are millionths. */
   price: Price
   overrides: StoredOverrides
@@ -59,7 +62,13 @@ export const ENTITLEMENT_SQL = `json_build_object(
   'site_ids', v.site_ids, 'allowed_paths', v.allowed_paths, 'forbidden_paths', v.forbidden_paths, 'uses', v.uses,
   'rate_limit', json_build_object('requests', v.rate_requests, 'seconds', v.rate_seconds),
   'quota', CASE WHEN v.quota_requests IS NOT NULL
-    THEN json_build_object('requests', v.quota_requests, 'on_exceed', v.quota_on_exceed, 'roll_over', v.quota_rolls_over) END)`
+    THEN json_build_object('requests', v.quota_requests, 'on_exceed', v.quota_on_exceed, 'roll_over', v.quota_rolls_over) END,
+  'delivery', v.delivery)`
+
+/** From the plan version `v`, for `priceFromRow`. */
+export const PRICE_SQL = `json_build_object('currency', v.currency, 'interval', v.interval, 'base', v.base_micros::text,
+  'overage_per_1000', v.overage_per_1000_micros::text, 'per_request', v.per_request_micros::text,
+  'per_gb', v.per_gb_micros::text, 'paths', v.path_prices, 'prepaid', v.is_prepaid)`
 
 /** A `TimelineRow`, from the license `l`. */
 export const TIMELINE_SQL = `json_build_object(
@@ -69,10 +78,7 @@ export const TIMELINE_SQL = `json_build_object(
   'segments', (SELECT json_agg(segment ORDER BY start_ms) FROM (
     SELECT ${millisecondsOf('s.start_at')} AS start_ms, coalesce(s.is_trial, false) AS is_trial, p.id AS plan_id,
       p.slug AS plan_slug, v.id AS plan_version_id, v.name AS plan_name, ${ENTITLEMENT_SQL} AS entitlement,
-      json_build_object('currency', v.currency, 'interval', v.interval, 'base', v.base_micros::text,
-        'overage_per_1000', v.overage_per_1000_micros::text, 'per_request', v.per_request_micros::text,
-        'per_gb', v.per_gb_micros::text, 'paths', v.path_prices, 'prepaid', v.is_prepaid) AS price,
-      coalesce(s.overrides, l.overrides) AS overrides
+      ${PRICE_SQL} AS price, v.contract, coalesce(s.overrides, l.overrides) AS overrides
     FROM (SELECT) always LEFT JOIN license_segments s ON s.license_id = l.id
     JOIN plan_versions v ON v.id = coalesce(s.plan_version_id, l.plan_version_id)
     JOIN plans p ON p.id = v.plan_id) segment),
@@ -105,22 +111,23 @@ export function toTimeline(row: TimelineRow, nowMs: number): LicenseTimeline {
 }
 
 function priceOf({ price, overrides }: SegmentRow): Price {
-  return (
-    overrides.price ??
-    priceFromColumns({
-      ...price,
-      baseMicros: BigInt(price.base),
-      overagePer1000Micros: BigInt(price.overage_per_1000),
-      perRequestMicros: BigInt(price.per_request),
-      perGbMicros: BigInt(price.per_gb),
-      pathPrices: price.paths,
-      isPrepaid: price.prepaid,
-    })
-  )
+  return overrides.price ?? priceFromRow(price)
+}
+
+export function priceFromRow(price: Price): Price {
+  return priceFromColumns({
+    ...price,
+    baseMicros: BigInt(price.base),
+    overagePer1000Micros: BigInt(price.overage_per_1000),
+    perRequestMicros: BigInt(price.per_request),
+    perGbMicros: BigInt(price.per_gb),
+    pathPrices: price.paths,
+    isPrepaid: price.prepaid,
+  })
 }
 
 function toSegment(row: SegmentRow, anchorMs: number): LicenseSegment {
-  const { price: _price, contract: _contract, ...overrides } = row.overrides
+  const { price: _price, contract = row.contract, ...overrides } = row.overrides
   const entitlement = withOverrides(row.entitlement, overrides)
   const segment: LicenseSegment = {
     startMs: row.start_ms ?? anchorMs,
@@ -131,6 +138,7 @@ function toSegment(row: SegmentRow, anchorMs: number): LicenseSegment {
     price: priceOf(row),
     quota: entitlement.quota,
     entitlement,
+    contract,
     isTrial: false,
   }
   return row.is_trial ? asTrial(segment) : segment

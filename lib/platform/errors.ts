@@ -5,11 +5,19 @@ export const ERRORS = {
     status: 401,
     help: 'This content needs a license. Pick a plan, make a key, and send it in the X-API-Key header.',
   },
+  invalid_token: {
+    status: 401,
+    help: 'The license token is malformed or has expired, or its client was revoked. Get a new one from the server that /license.xml names.',
+  },
+  invalid_signature: {
+    status: 401,
+    help: 'The request is signed in the name of a key that is bound to a license, and the signature does not hold. The message says why.',
+  },
   unauthenticated: { status: 401, help: 'Sign in, or send an API token as Authorization: Bearer <token>.' },
   wrong_password: { status: 401, help: 'The e-mail address or the password is wrong. The answer does not say which.' },
   payment_required: {
     status: 402,
-    help: 'An invoice is unpaid past its grace period, the prepaid credit is used up, or the spending cap is reached. The message says which, and where to put it right. Access returns at once.',
+    help: 'The request needs a license and has a price, its price was not accepted, an invoice is unpaid past its grace period, the prepaid credit is used up, or the spending cap is reached. The message says which, and where to put it right.',
   },
   blocked: {
     status: 403,

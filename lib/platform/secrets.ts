@@ -1,10 +1,18 @@
 import { createCipheriv, createDecipheriv, hash, hkdfSync, randomBytes, timingSafeEqual } from 'node:crypto'
 
-/** `lic` is an API key, `wla` an API token, `wll` the token in a one-time link, `wlo` an origin's shared secret. */
-export type SecretKind = 'lic' | 'wla' | 'wll' | 'wlo'
+/**
+ * `lic` is an API key, `wla` an API token, `wlc` a client's secret, `wll` the token in a one-time link, and `wlo` an
+ * origin's shared secret.
+ */
+export type SecretKind = 'lic' | 'wla' | 'wlc' | 'wll' | 'wlo'
+
+/** A license token's header begins with this `typ`, so every one, expired or not, begins with the same letters. */
+export const LICENSE_TOKEN_TYPE = 'wayleave+jwt'
+export const LICENSE_TOKEN_START = Buffer.from(`{"typ":"${LICENSE_TOKEN_TYPE}"`).toString('base64url')
+const ANY_LICENSE_TOKEN = new RegExp(`${LICENSE_TOKEN_START}[\\w.-]*`, 'g')
 
 // With no word boundary, since a key may follow `%3D`. Other services' tokens start with `public_` or `newrelic_`.
-const ANY_SECRET = /((?<!pub|re)lic|wla|wll|wlo)_[0-9a-f]{64}/gi
+const ANY_SECRET = /((?<!pub|re)lic|wla|wlc|wll|wlo)_[0-9a-f]{64}/gi
 
 /** The portal's cookies all start with this, so that the gate can keep them from the origin. */
 export const COOKIE_PREFIX = 'wayleave.'
@@ -28,7 +36,7 @@ export function secretsMatch(given: string, expected: string): boolean {
 
 /** Blanks every secret that we issue, wherever it stands in `text`. */
 export function redactSecrets(text: string): string {
-  return text.length < 68 ? text : text.replace(ANY_SECRET, '$1_redacted')
+  return text.length < 68 ? text : text.replace(ANY_SECRET, '$1_redacted').replace(ANY_LICENSE_TOKEN, 'token_redacted')
 }
 
 /** A key for one purpose, so that SECRET_KEY itself is never used twice. */

@@ -9,6 +9,11 @@ const MICROS_PER_UNIT = 10n ** BigInt(DECIMALS)
 /** Twelve digits before the point keep an amount within Postgres's bigint. */
 const DECIMAL = /^\d{1,12}(?:\.\d{1,6})?$/
 
+export interface Money {
+  micros: bigint
+  currency: string
+}
+
 export function isDecimal(text: string): boolean {
   return DECIMAL.test(text)
 }

@@ -88,6 +88,16 @@ export function chargesForUsage(price: Price): boolean {
   return rates.some((rate) => toMicros(rate) > 0n)
 }
 
+export function isSoldByRequest(price: Price): boolean {
+  return [price, ...price.paths].some(({ per_request }) => /[1-9]/.test(per_request))
+}
+
+/** Whether a request's own price is all that it can add to the bill, so that it can be named beforehand. */
+export function isAllByRequest(price: Price, quota: { on_exceed: string } | null): boolean {
+  const hasOverage = quota?.on_exceed === 'overage' && toMicros(price.overage_per_1000) > 0n
+  return isSoldByRequest(price) && !hasOverage && toMicros(price.per_gb) === 0n
+}
+
 export function isFree(price: Price): boolean {
   return toMicros(price.base) === 0n && !chargesForUsage(price)
 }

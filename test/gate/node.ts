@@ -6,6 +6,7 @@ import { createGateway } from '@/lib/gate/hosts/gateway'
 import { openGate } from '@/lib/gate/open-gate'
 import type { Config } from '@/lib/platform/config'
 import type { Services } from '@/lib/platform/context'
+import { PROTOCOLS } from '@/lib/protocols/all'
 import { clientsOf } from './client'
 
 export type GatewayNode = Awaited<ReturnType<typeof startNode>>
@@ -13,7 +14,7 @@ export type GatewayNode = Awaited<ReturnType<typeof startNode>>
 /** A gateway in the test's own process, on the test's stores, with a DATA_DIR of its own unless one is given. */
 export async function startNode(services: Services, settings: Partial<Config> = {}) {
   const dataDir = settings.dataDir ?? mkdtempSync(path.join(services.config.dataDir, 'node-'))
-  const gate = await openGate({ ...services.config, ...settings, dataDir }, services.log, 'gateway', () =>
+  const gate = await openGate({ ...services.config, ...settings, dataDir }, services.log, 'gateway', PROTOCOLS, () =>
     services.now(),
   )
   const { server, drain } = createGateway(gate)

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { RangeCopy } from '@/lib/crawlers/verification/model'
 import { inRanges } from '@/lib/platform/addresses'
 import { compileKey, compileLicense, compileOffer, type GateKey, type GateSite, type Offer } from './model'
-import type { DirectoryRows, PublicRows, RangeRow, SiteRow } from './rows'
+import type { DirectoryRows, LicenseRow, PublicRows, PublisherRow, RangeRow, SiteRow, TokenKeyRow } from './rows'
 
 type SiteCompiler = (row: SiteRow, previous: GateSite | undefined) => GateSite
 
@@ -12,14 +12,17 @@ export class Directory {
   installId = ''
   /** -1 until the licenses have been loaded. */
   revision = -1
+  publisher: PublisherRow | null = null
   offers: readonly Offer[] = []
+  tokenKeys: readonly TokenKeyRow[] = []
 
   readonly #compileSite: SiteCompiler
   #sites: readonly GateSite[] = []
   #sitesByHost = new Map<string, GateSite>()
   readonly #rangesByUrl = new Map<string, RangeCopy & { row: RangeRow }>()
-  readonly #keysByHash = new Map<string, GateKey>()
-  readonly #hashesByLicense = new Map<string, string[]>()
+  /** Each list is by the age of the license. */
+  readonly #keysByName = new Map<string, GateKey[]>()
+  readonly #namesByLicense = new Map<string, string[]>()
 
   constructor(compileSite: SiteCompiler) {
     this.#compileSite = compileSite
@@ -35,8 +38,9 @@ export class Directory {
     return slug === null ? this.#sites[0] : this.#sites.find((site) => site.slug === slug)
   }
 
-  keyForHash(secretHash: string): GateKey | undefined {
-    return this.#keysByHash.get(secretHash)
+  /** See `KeyRow.name`. */
+  keysFor(names: readonly string[]): readonly GateKey[] {
+    return names.flatMap((name) => this.#keysByName.get(name) ?? [])
   }
 
   rangeCopyOf(url: string): RangeCopy | undefined {
@@ -47,7 +51,7 @@ export class Directory {
     return [...this.#rangesByUrl.values()].map(({ row }) => row)
   }
 
-  applyPublic({ install_id, sites, offers, range_lists }: PublicRows): void {
+  applyPublic({ install_id, publisher, sites, offers, range_lists }: PublicRows): void {
     for (const row of range_lists) {
       // Most refreshes find the list as it was.
       const known = this.#rangesByUrl.get(row.url)
@@ -58,6 +62,7 @@ export class Directory {
     this.#sites = sites.map((row) => this.#compileSite(row, previous.get(row.id)))
     this.#sitesByHost = new Map(this.#sites.flatMap((site) => site.hosts.map((host) => [host, site])))
     this.offers = offers.map(compileOffer)
+    this.publisher = publisher
     this.installId = install_id
   }
 
@@ -65,19 +70,32 @@ export class Directory {
   apply(rows: DirectoryRows, isWhole: boolean): void {
     if (isWhole) {
       this.#rangesByUrl.clear()
-      this.#keysByHash.clear()
-      this.#hashesByLicense.clear()
+      this.#keysByName.clear()
+      this.#namesByLicense.clear()
     }
     this.applyPublic(rows)
-    for (const row of rows.licenses) {
-      for (const hash of this.#hashesByLicense.get(row.id) ?? []) this.#keysByHash.delete(hash)
-      const license = compileLicense(row)
-      for (const key of row.keys) this.#keysByHash.set(key.secret_hash, compileKey(key, license))
-      this.#hashesByLicense.set(
-        row.id,
-        row.keys.map((key) => key.secret_hash),
+    for (const row of rows.licenses) this.#replaceLicense(row)
+    this.tokenKeys = rows.token_keys
+    this.revision = rows.revision
+  }
+
+  #replaceLicense(row: LicenseRow): void {
+    for (const name of this.#namesByLicense.get(row.id) ?? []) {
+      const others = this.keysFor([name]).filter((key) => key.license.id !== row.id)
+      if (others.length > 0) this.#keysByName.set(name, others)
+      else this.#keysByName.delete(name)
+    }
+    const license = compileLicense(row)
+    for (const key of row.keys) {
+      const keys = [...this.keysFor([key.name]), compileKey(key, license)]
+      this.#keysByName.set(
+        key.name,
+        keys.toSorted((one, other) => (one.license.id < other.license.id ? -1 : 1)),
       )
     }
-    this.revision = rows.revision
+    this.#namesByLicense.set(
+      row.id,
+      row.keys.map((key) => key.name),
+    )
   }
 }

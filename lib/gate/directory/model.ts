@@ -1,12 +1,16 @@
+import type { JsonWebKey } from 'node:crypto'
 import type { RobotsTest } from '@/lib/crawlers/robots'
+import type { Contract } from '@/lib/licensing/contract'
 import type { Entitlement } from '@/lib/licensing/entitlement'
-import { compilePathRules, type PathRules } from '@/lib/licensing/paths'
+import { compilePathAccess, type PathAccess, type PathRules } from '@/lib/licensing/paths'
 import { compileRequestPrices, type RequestPricer } from '@/lib/licensing/request-price'
-import { type LicenseSegment, type LicenseTimeline, toTimeline } from '@/lib/licensing/timeline'
+import type { SiteProtocols } from '@/lib/licensing/site-protocols'
+import { type LicenseSegment, type LicenseTimeline, priceFromRow, toTimeline } from '@/lib/licensing/timeline'
 import { type AddressTest, inRanges } from '@/lib/platform/addresses'
 import type { PolicyEngine } from '@/lib/policy/engine'
 import { type Budget, budgetOf, type SpendingLimits } from '@/lib/pricing/budget'
 import { addMonths } from '@/lib/pricing/periods'
+import { isSoldByRequest, type Price } from '@/lib/pricing/price'
 import { type Part, partAt, runningAtMs } from '@/lib/pricing/timeline'
 import type { KeyRow, LicenseRow, OfferRow, SiteRow } from './rows'
 
@@ -19,16 +23,24 @@ export interface GateSite extends SiteRow {
   originSecret: string | null
   engine: PolicyEngine
   robotsForbid: RobotsTest
+  /** Where the public finds it, with no final slash. */
+  url: string
+  protocols: SiteProtocols
+  isEncrypted: PathRules
 }
 
 export interface Terms extends Entitlement {
-  allowsPath: PathRules
+  accessTo: PathAccess
 }
 
 export interface Offer {
   slug: string
   name: string
   terms: Terms
+  price: Price
+  priceOf: RequestPricer
+  isSoldByRequest: boolean
+  contract: Contract
 }
 
 export interface GateLicense {
@@ -37,6 +49,7 @@ export interface GateLicense {
   status: LicenseRow['status']
   revision: number
   isApproved: boolean
+  asksFirst: boolean
   timeline: LicenseTimeline
   /** A clock that runs behind must neither undo a change that has returned nor reopen a closed month. */
   notBeforeMs: number
@@ -57,6 +70,8 @@ export interface Standing {
 export interface GateKey {
   id: string
   license: GateLicense
+  /** Of a bound public key. */
+  jwk: JsonWebKey | null
   siteId: string | null
   /** Null if the key works from anywhere. */
   allowsAddress: AddressTest | null
@@ -65,11 +80,17 @@ export interface GateKey {
 }
 
 function compileTerms(terms: Entitlement): Terms {
-  return { ...terms, allowsPath: compilePathRules(terms) }
+  return { ...terms, accessTo: compilePathAccess(terms) }
 }
 
-export function compileOffer({ slug, name, terms }: OfferRow): Offer {
-  return { slug, name, terms: compileTerms(terms) }
+export function coversSite({ site_ids }: Entitlement, siteId: string): boolean {
+  return site_ids.length === 0 || site_ids.includes(siteId)
+}
+
+export function compileOffer(row: OfferRow): Offer {
+  const price = priceFromRow(row.price)
+  const pricing = { price, priceOf: compileRequestPrices(price), isSoldByRequest: isSoldByRequest(price) }
+  return { ...row, ...pricing, terms: compileTerms(row.terms) }
 }
 
 export function compileLicense(row: LicenseRow): GateLicense {
@@ -80,6 +101,7 @@ export function compileLicense(row: LicenseRow): GateLicense {
     status: row.status,
     revision: row.revision,
     isApproved: row.is_approved,
+    asksFirst: row.asks_first,
     timeline,
     notBeforeMs: Math.max(row.changed_at_ms ?? 0, addMonths(timeline.anchorMs, row.closed_months)),
     unpaidFromMs: row.unpaid_from_ms,
@@ -111,6 +133,7 @@ export function compileKey(row: KeyRow, license: GateLicense): GateKey {
   return {
     id: row.id,
     license,
+    jwk: row.jwk,
     siteId: row.site_id,
     allowsAddress: row.address_ranges.length > 0 ? inRanges(row.address_ranges) : null,
     expiresAtMs: row.expires_at_ms,

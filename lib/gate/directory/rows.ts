@@ -1,6 +1,9 @@
+import type { JsonWebKey } from 'node:crypto'
+import type { Contract } from '@/lib/licensing/contract'
 import type { Entitlement } from '@/lib/licensing/entitlement'
-import { ENTITLEMENT_SQL, millisecondsOf, TIMELINE_SQL, type TimelineRow } from '@/lib/licensing/timeline'
+import { ENTITLEMENT_SQL, millisecondsOf, PRICE_SQL, TIMELINE_SQL, type TimelineRow } from '@/lib/licensing/timeline'
 import type { Pool } from '@/lib/platform/postgres'
+import type { Price } from '@/lib/pricing/price'
 
 // Plain SQL, so that the gateway's process need not load Prisma.
 
@@ -21,6 +24,8 @@ export interface SiteRow {
   policy_version: number
   policy_text: string | null
   robots_text: string
+  /** For `protocolsOfSite`. */
+  protocols: unknown
 }
 
 export interface RangeRow {
@@ -33,11 +38,30 @@ export interface OfferRow {
   slug: string
   name: string
   terms: Entitlement
+  /** For `priceFromRow`. */
+  price: Price
+  contract: Contract
 }
 
+export interface PublisherRow {
+  name: string
+  contact_email: string | null
+}
+
+/** The public half of a key that signs license tokens. */
+export interface TokenKeyRow {
+  id: string
+  jwk: JsonWebKey
+  expires_at_ms: number | null
+}
+
+/** Any credential: an API key, a client, or a signature's binding. */
 export interface KeyRow {
   id: string
-  secret_hash: string
+  /** What a request finds it by: an API key's hash, `client <id>`, `jwk <thumbprint>` or `directory <URL>`. */
+  name: string
+  /** Of a bound public key. */
+  jwk: JsonWebKey | null
   site_id: string | null
   address_ranges: string[]
   expires_at_ms: number | null
@@ -50,6 +74,7 @@ export interface LicenseRow {
   status: 'pending' | 'active' | 'suspended' | 'ended'
   revision: number
   is_approved: boolean
+  asks_first: boolean
   timeline: TimelineRow
   /** The start of the newest terms that were in force from the moment they were made. */
   changed_at_ms: number | null
@@ -63,6 +88,7 @@ export interface LicenseRow {
 /** All that requests without a credential need. The snapshot on disk holds this and no more. */
 export interface PublicRows {
   install_id: string
+  publisher: PublisherRow | null
   /** Oldest first. */
   sites: SiteRow[]
   /** Public plans, cheapest first. */
@@ -73,6 +99,7 @@ export interface PublicRows {
 export interface DirectoryRows extends PublicRows {
   revision: number
   licenses: LicenseRow[]
+  token_keys: TokenKeyRow[]
 }
 
 export interface DirectoryHead {
@@ -85,9 +112,12 @@ export interface DirectoryHead {
 // One statement sees one moment, so the rows are exactly those of the revision it reports.
 const LOAD = `
 SELECT install_id, revision,
+  (SELECT json_build_object('name', name, 'contact_email', contact_email) FROM publisher) AS publisher,
+  (SELECT coalesce(json_agg(key), '[]') FROM (
+    SELECT id, public_jwk AS jwk, ${millisecondsOf('expires_at')} AS expires_at_ms FROM token_keys) key) AS token_keys,
   (SELECT coalesce(json_agg(site ORDER BY created_at, id), '[]') FROM (
     SELECT id, slug, name, origin, mode, public_url, allow_query_key, preserve_host,
-      origin_timeout_seconds, origin_secret, created_at,
+      origin_timeout_seconds, origin_secret, protocols, created_at,
       ARRAY(SELECT host FROM site_hosts WHERE site_id = sites.id ORDER BY position) AS hosts,
       coalesce(policy.version, 0) AS policy_version, policy.text AS policy_text,
       coalesce((SELECT text FROM site_robots WHERE site_id = sites.id), '') AS robots_text
@@ -97,21 +127,27 @@ SELECT install_id, revision,
   (SELECT coalesce(json_agg(list), '[]') FROM (
     SELECT url, ranges, ${millisecondsOf('fetched_at')} AS fetched_at_ms
     FROM range_sources WHERE fetched_at IS NOT NULL AND revision > $1) list) AS range_lists,
-  (SELECT coalesce(json_agg(json_build_object('slug', p.slug, 'name', v.name, 'terms', ${ENTITLEMENT_SQL})
+  (SELECT coalesce(json_agg(json_build_object('slug', p.slug, 'name', v.name, 'terms', ${ENTITLEMENT_SQL},
+      'price', ${PRICE_SQL}, 'contract', v.contract)
       ORDER BY v.base_micros / CASE v.interval WHEN 'year' THEN 12 ELSE 1 END, v.per_request_micros, p.slug), '[]')
     FROM plans p JOIN plan_versions v ON v.plan_id = p.id AND v.version = p.current_version
     WHERE p.listing = 'public' AND p.archived_at IS NULL) AS offers,
   (SELECT coalesce(json_agg(license), '[]') FROM (
     SELECT l.id, l.customer_id, l.status, l.revision, l.approved_at IS NOT NULL AS is_approved, l.closed_months,
+      l.asks_first,
       ${TIMELINE_SQL} AS timeline, ${millisecondsOf('l.unpaid_from')} AS unpaid_from_ms,
       least(l.lab_cap_micros, l.publisher_cap_micros)::text AS cap_micros,
       (SELECT coalesce(sum(amount_micros), 0)::text FROM credit_entries WHERE license_id = l.id) AS credit_micros,
       (SELECT ${millisecondsOf('max(start_at)')} FROM license_segments
         WHERE license_id = l.id AND start_at <= created_at) AS changed_at_ms,
       (SELECT coalesce(json_agg(key), '[]') FROM (
-        SELECT id, secret_hash, site_id, address_ranges, revoked_at IS NOT NULL AS is_revoked,
+        SELECT id, secret_hash AS name, NULL::jsonb AS jwk, site_id, address_ranges, revoked_at IS NOT NULL AS is_revoked,
           ${millisecondsOf('expires_at')} AS expires_at_ms
-        FROM api_keys WHERE license_id = l.id) key) AS keys
+        FROM api_keys WHERE license_id = l.id
+        UNION ALL SELECT id, 'client ' || id, NULL, NULL, '{}', revoked_at IS NOT NULL, NULL
+        FROM license_clients WHERE license_id = l.id
+        UNION ALL SELECT id, coalesce('jwk ' || thumbprint, 'directory ' || directory_url), jwk, NULL, '{}', false, NULL
+        FROM signature_bindings WHERE license_id = l.id AND proven_at IS NOT NULL AND revoked_at IS NULL) key) AS keys
     FROM licenses l WHERE l.revision > $1) license) AS licenses
 FROM gate_state`
 

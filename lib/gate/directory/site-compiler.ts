@@ -1,5 +1,9 @@
 import { compileRobots } from '@/lib/crawlers/robots'
+import { compileRestriction } from '@/lib/licensing/paths'
 import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
+import { protocolsOfSite } from '@/lib/licensing/site-protocols'
+import { siteUrl } from '@/lib/licensing/site-url'
+import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
 import { decryptSecret } from '@/lib/platform/secrets'
 import { compilePolicy } from '@/lib/policy/compile'
@@ -10,7 +14,7 @@ import type { GateSite } from './model'
 import type { SiteRow } from './rows'
 
 export interface SiteCompilerParts {
-  secretKey: string
+  config: Pick<Config, 'secretKey' | 'gatewayPort'>
   sampleOrigin: string
   log: Log
 }
@@ -18,8 +22,12 @@ export interface SiteCompilerParts {
 /** Every change to any license reloads the sites, so what is slow to compile is kept from `previous` if it can be. */
 export function compileSite(parts: SiteCompilerParts, row: SiteRow, previous: GateSite | undefined): GateSite {
   const policy = previous?.policy_text === row.policy_text ? previous.engine.policy : readPolicy(parts.log, row)
+  const protocols = protocolsOfSite(row.protocols)
   return {
     ...row,
+    url: siteUrl(row, parts.config),
+    protocols,
+    isEncrypted: compileRestriction(protocols.encrypted_paths),
     originUrl: new URL(row.origin === SAMPLE_ORIGIN ? parts.sampleOrigin : row.origin),
     originSecret: readOriginSecret(parts, row),
     engine: new PolicyEngine(policy, { id: row.slug, host: row.hosts[0] ?? '', mode: row.mode }),
@@ -36,9 +44,9 @@ function readPolicy(log: Log, site: SiteRow): Policy {
   return readPolicy(log, { ...site, policy_text: null })
 }
 
-function readOriginSecret({ secretKey, log }: SiteCompilerParts, site: SiteRow): string | null {
+function readOriginSecret({ config, log }: SiteCompilerParts, site: SiteRow): string | null {
   try {
-    return site.origin_secret === null ? null : decryptSecret(secretKey, site.origin_secret)
+    return site.origin_secret === null ? null : decryptSecret(config.secretKey, site.origin_secret)
   } catch {
     log.error({ site: site.slug }, "the site's shared secret was stored under another SECRET_KEY, and is not sent")
     return null

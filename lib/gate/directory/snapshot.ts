@@ -22,8 +22,8 @@ export class Snapshot {
     return saved
   }
 
-  async save({ install_id, sites, offers, range_lists }: PublicRows): Promise<void> {
-    const text = JSON.stringify({ format: FORMAT, install_id, sites, offers, range_lists })
+  async save({ install_id, publisher, sites, offers, range_lists }: PublicRows): Promise<void> {
+    const text = JSON.stringify({ format: FORMAT, install_id, publisher, sites, offers, range_lists })
     if (text === this.#savedText) return
     await mkdir(path.dirname(this.#file), { recursive: true, mode: 0o700 })
     await writeFile(this.#draftFile, text, { mode: 0o600, flush: true })

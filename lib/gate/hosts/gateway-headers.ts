@@ -11,7 +11,7 @@ const ABSOLUTE_URL = /(^|url=['"]?)((?:https?:)?\/\/[^/?#\s'"]+)/i
 /** The origin's headers as the gateway relays them: names and values in turn. */
 export function relayedHeaders(
   fromOrigin: IncomingHttpHeaders,
-  { visit, verdict, receiptId }: Passage,
+  { visit, verdict, headers: added }: Passage,
   publicHost: string,
 ): string[] {
   const { site, protocol } = visit.request
@@ -33,10 +33,8 @@ export function relayedHeaders(
     }
   }
 
-  if (verdict.reservation) {
-    relayed.push('cache-control', privateCacheControl(fromOrigin['cache-control']), ...verdict.reservation.headers)
-  }
-  if (receiptId) relayed.push(EVENT_HEADER, receiptId)
+  if (verdict.reservation) relayed.push('cache-control', privateCacheControl(fromOrigin['cache-control']))
+  relayed.push(...added)
   // Last: once Node has seen a length, it mangles a Content-Disposition that is not ASCII.
   const length = fromOrigin['content-length']
   if (length !== undefined) relayed.push('content-length', length)

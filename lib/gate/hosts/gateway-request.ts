@@ -6,8 +6,9 @@ import { check, refuseUnknownSite } from '../gate'
 import type { Gate } from '../model'
 import { Passage } from '../passage'
 import { type Answer, jsonAnswer, type Refusal, refusalAnswer, unavailable } from '../refusal'
+import { callOrigin } from '../relay/call-origin'
 import { Delivery, type Sink } from '../relay/delivery'
-import { OriginCall, type Receiver } from '../relay/origin-call'
+import { OriginCall } from '../relay/origin-call'
 import { loopMark, originHeaders, publicHostOf, type Route } from '../relay/request-headers'
 import { splitTarget } from '../request'
 import { relayedHeaders } from './gateway-headers'
@@ -75,12 +76,15 @@ function relay(
   const { site, method, path, query } = passage.visit.request
   const headers = originHeaders(gate, passage, route)
   const asked = { site, method, target: path + query, headers, body: bodyOf(request, response) }
-  // A tunnel could carry any amount unmetered, so a credential never gets one.
-  const mayUpgrade = handshake && !passage.visit.hasCredential
-  const receiver: Receiver = mayUpgrade ? withTunnel(delivery, handshake, passage, route.publicHost) : delivery
-  const call = new OriginCall(gate.outbound.origins, mayUpgrade ? { ...asked, upgrade: 'websocket' } : asked, receiver)
+  const editors = gate.protocols.editorsFor(passage)
+  response.on('drain', () => delivery.flow?.resume())
+  // A tunnel could carry any amount unmetered and unedited.
+  if (!handshake || passage.visit.hasCredential || editors.length > 0) {
+    return callOrigin(gate, asked, delivery, { editors, mustDecode: false })
+  }
+  const tunnel = withTunnel(delivery, handshake, passage, route.publicHost)
+  const call = new OriginCall(gate.outbound.origins, { ...asked, upgrade: 'websocket' }, tunnel)
   delivery.flow = call
-  response.on('drain', () => call.resume())
   call.send()
 }
 

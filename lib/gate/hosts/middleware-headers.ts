@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import { EVENT_HEADER, type Passage } from '../passage'
+import type { Passage } from '../passage'
 import { privateCacheControl } from '../relay/caching'
 
 export const CONTENT_PREFIX = '/licensed-content'
@@ -35,8 +35,7 @@ const RELAYED_HEADERS = [
 const INERT = "sandbox; default-src 'none'; frame-ancestors 'none'"
 
 export function inertHeaders(fromOrigin: IncomingHttpHeaders, passage: Passage, portalUrl: string): Headers {
-  const headers = headersFrom(passage.verdict.reservation?.headers ?? [])
-  if (passage.receiptId) headers.set(EVENT_HEADER, passage.receiptId)
+  const headers = headersFrom(passage.headers)
   for (const name of RELAYED_HEADERS) {
     if (fromOrigin[name] !== undefined) headers.set(name, String(fromOrigin[name]))
   }

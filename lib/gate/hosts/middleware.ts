@@ -4,9 +4,8 @@ import { check, refuseUnknownSite } from '../gate'
 import type { Gate } from '../model'
 import { Passage } from '../passage'
 import { type Answer, type Refusal, refusalAnswer } from '../refusal'
-import { Decoding } from '../relay/decoding'
+import { callOrigin } from '../relay/call-origin'
 import { Delivery, type Sink } from '../relay/delivery'
-import { OriginCall } from '../relay/origin-call'
 import { originHeaders, publicHostOf } from '../relay/request-headers'
 import { splitTarget, takeParameters } from '../request'
 import { ASKED_HEADERS, CONTENT_PREFIX, headersFrom, inertHeaders } from './middleware-headers'
@@ -41,10 +40,6 @@ export async function serveLicensedContent(gate: Gate, request: Request): Promis
     return refuse({ code: 'too_large', message: `A request body here may have ${MAX_BODY_BYTES} bytes at most.` })
   }
 
-  const headers = [...ASKED_HEADERS, 'x-api-key', 'authorization', 'x-intended-use'].flatMap((name) => {
-    const value = request.headers.get(name)
-    return value === null ? [] : [name, value]
-  })
   const { address, protocol } = stamp
   const { method } = request
   const result = await check(gate, {
@@ -54,9 +49,10 @@ export async function serveLicensedContent(gate: Gate, request: Request): Promis
     method,
     path: path || '/',
     query,
-    headers,
+    headers: [...request.headers].flat(),
     address,
     protocol,
+    portalTarget: stamp.target,
   })
   if (!(result instanceof Passage)) return responseOf(result)
   return relay(gate, result, body, { clientLeft: request.signal, endsByClosing: stamp.httpVersion === '1.0' })
@@ -73,26 +69,23 @@ function relay(
   body: Buffer | null,
   { clientLeft, endsByClosing }: Connection,
 ): Promise<Response> {
-  const { site, method, path, query, address } = passage.visit.request
+  const { site, method, path, query, address, headers: sent } = passage.visit.request
   const route = { publicHost: publicHostOf(site), client: { peer: address, isPeerTrusted: false } }
+  const asked = sent.filter((_, index) => ASKED_HEADERS.includes(sent[index - (index % 2)] ?? ''))
   // Next drops Content-Encoding from a middleware's response and keeps the bytes, so they must be plain.
-  const headers = [...withoutAuthorization(originHeaders(gate, passage, route)), 'accept-encoding', 'identity']
+  const headers = [...originHeaders(gate, passage, route, asked), 'accept-encoding', 'identity']
 
   return new Promise((respond) => {
     const sink = { ...streamingSink(gate, passage, () => delivery, respond), endsByClosing }
     const delivery: Delivery = new Delivery(gate, passage, sink)
-    const decoding = new Decoding(delivery)
-    const call = new OriginCall(gate.outbound.origins, { site, method, target: path + query, headers, body }, decoding)
-    decoding.source = call
-    delivery.flow = decoding
-
     const giveUp = (): void => {
       delivery.clientLeft()
       respond(new Response(null, { status: 499 }))
     }
     if (clientLeft.aborted) return giveUp()
     clientLeft.addEventListener('abort', giveUp, { once: true })
-    call.send()
+    const stages = { editors: gate.protocols.editorsFor(passage), mustDecode: true }
+    callOrigin(gate, { site, method, target: path + query, headers, body }, delivery, stages)
   })
 }
 
@@ -146,11 +139,6 @@ function takeSite(wholeQuery: string): { slug: string | null; query: string } {
   return { slug: values[0]?.trim().toLowerCase() || null, query }
 }
 
-/** Whatever was sent to the portal as a credential was not meant for the origin. */
-function withoutAuthorization(headers: string[]): string[] {
-  return headers.filter((_, index) => !['authorization', 'x-api-key'].includes(headers[index - (index % 2)] ?? ''))
-}
-
 async function readBody({ body }: Request): Promise<Buffer | null | 'too large'> {
   const reader = body?.getReader()
   const chunks: Uint8Array[] = []
@@ -164,5 +152,5 @@ async function readBody({ body }: Request): Promise<Buffer | null | 'too large'>
 }
 
 function responseOf({ status, headers, body }: Answer): Response {
-  return new Response(body.toString(), { status, headers: headersFrom(headers) })
+  return new Response(NO_BODY_STATUSES.has(status) ? null : body.toString(), { status, headers: headersFrom(headers) })
 }

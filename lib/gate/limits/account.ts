@@ -9,7 +9,8 @@ import { type Count, type NodeCount, readOthersCounts } from './ledger-counts'
 import { askRedis, type Grant, hardQuotaOf, type SpendingLimit } from './script'
 
 export type Admission =
-  | { outcome: 'admitted'; account: Account; remaining: number }
+  /** `place` is its number among the part's requests. */
+  | { outcome: 'admitted'; account: Account; remaining: number; place: number }
   | { outcome: 'rate_limited' | 'quota_exceeded'; remaining: number; retryAfterSeconds: number }
   | { outcome: SpendingLimit; remaining: number }
   /** The license has a spending limit, and Redis cannot say what is left of it. */
@@ -37,8 +38,12 @@ export interface Holder {
   earlier: readonly Account[]
 }
 
-interface Waiter {
+interface Want {
   priceMicros: number
+  isRaise: boolean
+}
+
+interface Waiter extends Want {
   resolve: (admission: Admission) => void
 }
 
@@ -85,10 +90,19 @@ export class Account {
   /** Takes a token, and reserves one request and its price. An admitted request must `keep` or `giveBack`. */
   admit(holder: Holder, priceMicros: number): Promise<Admission> {
     this.#holder = holder
-    return new Promise((resolve) => {
-      this.#waiting.push({ priceMicros, resolve })
-      void this.report()
-    })
+    return this.#wait({ priceMicros, isRaise: false })
+  }
+
+  /** Reserves more, or less, for a request that has been admitted. Gives what stood in the way, if anything did. */
+  async adjust(byMicros: number): Promise<SpendingLimit | 'uncounted' | null> {
+    if (byMicros > 0 && this.#holder.standing.budget) {
+      const { outcome } = await this.#wait({ priceMicros: byMicros, isRaise: true })
+      if (outcome === 'admitted') return null
+      return outcome === 'cap_reached' || outcome === 'out_of_credit' ? outcome : 'uncounted'
+    }
+    this.#held.micros += byMicros
+    if (this.#holder.standing.budget) await this.report()
+    return null
   }
 
   /** Where the bytes count toward a limit, gives a promise that resolves once other processes know of them. */
@@ -114,6 +128,13 @@ export class Account {
     return this.#latestCall
   }
 
+  #wait(want: Want): Promise<Admission> {
+    return new Promise((resolve) => {
+      this.#waiting.push({ ...want, resolve })
+      void this.report()
+    })
+  }
+
   #settle(): void {
     this.#deliveries -= 1
     this.#activeAtMs = performance.now()
@@ -121,24 +142,26 @@ export class Account {
 
   async #call(): Promise<void> {
     const holder = this.#holder
-    const priceMicros = this.#waiting[0]?.priceMicros ?? 0
-    const waiting = this.#waiting.filter((waiter) => waiter.priceMicros === priceMicros)
-    this.#waiting = this.#waiting.filter((waiter) => waiter.priceMicros !== priceMicros)
+    const { priceMicros, isRaise } = this.#waiting[0] ?? { priceMicros: 0, isRaise: false }
+    const isAlike = (waiter: Waiter): boolean => waiter.priceMicros === priceMicros && waiter.isRaise === isRaise
+    const waiting = this.#waiting.filter(isAlike)
+    this.#waiting = this.#waiting.filter((waiter) => !isAlike(waiter))
     this.#isCallQueued = false
     if (this.#waiting.length > 0) void this.report()
 
-    const shared = await this.#askShared(holder, waiting.length, priceMicros)
+    const shared = await this.#askShared(holder, waiting.length, { priceMicros, isRaise })
     this.#isReported = shared !== null
-    const grant = shared ?? (await this.#askAlone(holder, waiting.length))
+    const grant = shared ?? (isRaise ? null : await this.#askAlone(holder, waiting.length))
     const granted = grant?.granted ?? 0
-    this.#held.requests += granted
+    const counted = isRaise ? 0 : granted
+    this.#held.requests += counted
     this.#held.micros += granted * priceMicros
-    this.#deliveries += granted
-    for (const [place, { resolve }] of waiting.entries()) resolve(this.#admission(holder, grant, place))
+    this.#deliveries += counted
+    for (const [place, { resolve }] of waiting.entries()) resolve(this.#admission(holder, grant, place, isRaise))
   }
 
   /** Null if Redis is away, or has lost a count and the ledger cannot be read. */
-  async #askShared({ license, standing, earlier }: Holder, wanted: number, priceMicros: number): Promise<Grant | null> {
+  async #askShared({ license, standing, earlier }: Holder, wanted: number, want: Want): Promise<Grant | null> {
     const { redis, follower, nodeId, redisOutage, redisConnections } = this.#parts
     if (redis.status !== 'ready') return null
     const moment = `${redisConnections} ${follower.recoveryMark}`
@@ -157,7 +180,7 @@ export class Account {
         nodeId,
         held,
         wanted,
-        priceMicros,
+        ...want,
         ledger,
       })
     }
@@ -168,7 +191,7 @@ export class Account {
       redisOutage.ended()
       if (!grant) return null
       if (ledger) this.#seededAt = moment
-      this.#usedByOthers = grant.used - grant.granted - held.requests
+      this.#usedByOthers = grant.used - (want.isRaise ? 0 : grant.granted) - held.requests
       this.#remember(grant.spent)
       return grant
     } catch (error) {
@@ -210,13 +233,15 @@ export class Account {
   }
 
   /** The answer for the request that stood at `place` among those that shared the call. */
-  #admission({ license, standing }: Holder, grant: Grant | null, place: number): Admission {
+  #admission({ license, standing }: Holder, grant: Grant | null, place: number, isRaise: boolean): Admission {
     if (!grant && standing.budget) return { outcome: 'uncounted' }
-    if (!grant || grant.revision !== license.revision) return { outcome: 'stale', revision: grant?.revision ?? 0 }
+    if (!grant || (grant.revision !== license.revision && !isRaise))
+      return { outcome: 'stale', revision: grant?.revision ?? 0 }
     const { requests, seconds } = standing.terms.rate_limit
     const remaining = Math.max(0, Math.floor(requests - grant.spent))
     if (place < grant.granted) {
-      return { outcome: 'admitted', account: this, remaining: remaining + grant.granted - place - 1 }
+      const behind = grant.granted - place - 1
+      return { outcome: 'admitted', account: this, remaining: remaining + behind, place: grant.used - behind }
     }
     if (grant.reached) return { outcome: grant.reached, remaining }
     const isOverQuota = grant.used >= (hardQuotaOf(standing) ?? Number.POSITIVE_INFINITY)

@@ -11,6 +11,8 @@ import type { Count, NodeCount } from './ledger-counts'
 const ADMIT = `
 local revision, capacity, refillMs = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
 local quota, node, wanted, price = tonumber(ARGV[4]), ARGV[5], tonumber(ARGV[7]), tonumber(ARGV[8])
+-- Zero for a request that is already counted, and only wants more money reserved.
+local step = tonumber(ARGV[11])
 local whole, triple = '%.0f', '%.0f %.0f %.0f'
 local function read(count)
   local requests, micros, bytes = string.match(count or '0 0 0', '(%S+) (%S+) (%S+)')
@@ -62,11 +64,12 @@ local spent = math.max(0, math.min(capacity, tonumber(state[2] or '0')) - refill
 local granted, reached = 0, ''
 if newest == revision then granted = math.min(wanted, math.floor(capacity - spent)) end
 if quota >= 0 then granted = math.max(0, math.min(granted, quota - used)) end
+if step == 0 then granted = wanted end
 local function holdTo(name, limit, earlier)
   if not limit then return end
   local before, room = cost(budget.meter, used, micros, bytes), limit - earlier
   while granted > 0 do
-    local after = cost(budget.meter, used + granted, micros + granted * price, bytes)
+    local after = cost(budget.meter, used + granted * step, micros + granted * price, bytes)
     -- Bytes are priced afterwards, so they need something left. A request that adds nothing always fits.
     local hasRoomForBytes = budget.meter.perGb * budget.meter.share == 0 or before < room - 0.5
     if hasRoomForBytes and (after == before or after < room + 0.5) then return end
@@ -78,14 +81,15 @@ if budget then
   holdTo('out_of_credit', budget.credit, uninvoiced + inMonth)
 end
 
-spent = string.format('%.17g', spent + granted)
+local counted = granted * step
+spent = string.format('%.17g', spent + counted)
 local ownRequests, ownMicros, ownBytes = read(ARGV[6])
 redis.call('HSET', KEYS[1], 'revision', whole:format(newest), 'spent', spent, 'at', whole:format(nowMs))
-redis.call('HSET', KEYS[2], 'all', triple:format(used + granted, micros + granted * price, bytes),
-  node, triple:format(ownRequests + granted, ownMicros + granted * price, ownBytes))
+redis.call('HSET', KEYS[2], 'all', triple:format(used + counted, micros + granted * price, bytes),
+  node, triple:format(ownRequests + counted, ownMicros + granted * price, ownBytes))
 redis.call('EXPIRE', KEYS[1], ${LICENSE_STATE_SECONDS})
 redis.call('EXPIRE', KEYS[2], ${LICENSE_STATE_SECONDS})
-return {whole:format(newest), whole:format(granted), spent, whole:format(used + granted), reached}`
+return {whole:format(newest), whole:format(granted), spent, whole:format(used + counted), reached}`
 
 const ADMIT_SHA = createHash('sha1').update(ADMIT).digest('hex')
 
@@ -101,6 +105,8 @@ export interface Ask {
   wanted: number
   /** Of each request that is wanted. */
   priceMicros: number
+  /** They have been admitted, and want `priceMicros` more. */
+  isRaise: boolean
   /** The other processes' counts in the ledger, when they have just been read. */
   ledger: readonly NodeCount[] | null
 }
@@ -141,6 +147,7 @@ export async function askRedis(redis: Redis, ask: Ask): Promise<Grant | null> {
     ...own,
     budget ? writeBudget(budget) : '',
     others ? JSON.stringify(others) : '',
+    ask.isRaise ? 0 : 1,
   ]
   const answer = await redis.evalsha(ADMIT_SHA, keys.length, ...keysAndArguments).catch((error: unknown) => {
     if (!String(error).includes('NOSCRIPT')) throw error

@@ -1,25 +1,23 @@
 import type { RequestPrice } from '@/lib/licensing/request-price'
 import { formatMicros } from '@/lib/pricing/money'
 import type { Facts } from '../decide'
-import type { GateLicense, Standing } from '../directory/model'
-import type { Verdict } from '../passage'
+import type { Passage, Reservation, Verdict } from '../passage'
 import { type Refusal, unavailable } from '../refusal'
 import type { Admission } from './account'
+import type { SpendingLimit } from './script'
 
-interface Asked {
-  license: GateLicense
-  standing: Standing
-  price: RequestPrice
-}
+type Asked = Omit<Reservation, 'account' | 'headers'>
+
+const UNCOUNTED = unavailable('What your license has left to spend cannot be checked right now.')
 
 /** Puts the limiter's answer into the words and headers that the crawler gets. */
 export function verdictOn(
   { portalUrl }: Facts,
   admission: Exclude<Admission, { outcome: 'stale' }>,
-  { license, standing, price }: Asked,
+  asked: Asked,
 ): Verdict | Refusal {
-  if (admission.outcome === 'uncounted')
-    return unavailable('What your license has left to spend cannot be checked right now.')
+  if (admission.outcome === 'uncounted') return UNCOUNTED
+  const { standing } = asked
   const { rate_limit } = standing.terms
   const headers = [
     'x-ratelimit-limit',
@@ -28,7 +26,7 @@ export function verdictOn(
     String(admission.remaining),
   ]
   if (admission.outcome === 'admitted') {
-    return { decision: 'licensed', reason: null, reservation: { account: admission.account, price, headers } }
+    return { decision: 'licensed', reason: null, reservation: { ...asked, account: admission.account, headers } }
   }
 
   const yours = `Your ${standing.part.segment.planName} license`
@@ -45,14 +43,29 @@ export function verdictOn(
       headers,
     }
   }
+  return { ...overSpendingLimit(portalUrl, admission.outcome, asked), headers }
+}
+
+function overSpendingLimit(portalUrl: string, limit: SpendingLimit, { license, standing }: Asked): Refusal {
   const cap = formatMicros(license.limits.capMicros ?? 0n, license.timeline.currency)
   const problem =
-    admission.outcome === 'cap_reached'
+    limit === 'cap_reached'
       ? `would pass its spending cap of ${cap} for this month. See`
       : 'has too little prepaid credit left. Top it up at'
-  return {
-    code: 'payment_required',
-    message: `${yours} ${problem} ${portalUrl}/dashboard/licenses/${license.id}.`,
-    headers,
-  }
+  const where = `${portalUrl}/dashboard/licenses/${license.id}`
+  return { code: 'payment_required', message: `Your ${standing.part.segment.planName} license ${problem} ${where}.` }
+}
+
+/** Gives an admitted request another price, unless that would pass a spending limit. */
+export async function reprice(portalUrl: string, passage: Passage, price: RequestPrice): Promise<Refusal | null> {
+  const { reservation } = passage.verdict
+  if (!reservation || passage.isSettled) return null
+  const { account } = reservation
+  const byMicros = Number(price.micros - reservation.price.micros)
+  const obstacle = byMicros === 0 ? null : await account.adjust(byMicros)
+  if (obstacle) return obstacle === 'uncounted' ? UNCOUNTED : overSpendingLimit(portalUrl, obstacle, reservation)
+  // If the client left meanwhile, the old price has been given back.
+  if (passage.isSettled) await account.adjust(-byMicros)
+  else reservation.price = price
+  return null
 }

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import type { Outcome } from '@/lib/ledger/billable'
+import { isBillable, type Outcome } from '@/lib/ledger/billable'
 import { systemCode } from '@/lib/platform/errors'
 import { reasonOf } from '@/lib/platform/outage'
 import type { Gate } from '../model'
@@ -51,6 +51,9 @@ export class Delivery implements Receiver {
   }
 
   head(status: number, headers: IncomingHttpHeaders): void {
+    if (this.#passage.verdict.reservation) {
+      for (const name of this.#gate.protocols.ownHeaders) if (name in headers) headers[name] = undefined
+    }
     this.#status = status
     this.#unsentHeaders = headers
     this.#declaredBytes = Number(headers['content-length'])
@@ -99,6 +102,16 @@ export class Delivery implements Receiver {
     this.#settle('origin_failed', () => this.#giveUp(refusal))
   }
 
+  /** In place of `head`, once the origin's answer has shown that the request cannot be served. */
+  refuse(refusal: Refusal): void {
+    if (this.#isSettled) return
+    const passage = this.#passage
+    passage.verdict = { ...passage.verdict, decision: 'refused', reason: refusal.code }
+    this.#status = statusOf(refusal)
+    const headers = [...(refusal.headers ?? []), ...(passage.verdict.reservation?.headers ?? [])]
+    this.#settle('complete', () => this.#giveUp({ ...refusal, headers }))
+  }
+
   /** The host calls this when the connection closes. It does nothing once the delivery has ended. */
   clientLeft(): void {
     if (this.#isSettled) return
@@ -137,12 +150,17 @@ export class Delivery implements Receiver {
     const headers = this.#unsentHeaders
     this.#unsentHeaders = null
     this.#hasSentHead = true
-    this.#sink.head(this.#status, headers)
+    const [passage, status] = [this.#passage, this.#status]
+    const outcome = { status, bytes: this.#bytes, ending: 'complete' } as const
+    const isBilled = passage.verdict.reservation !== undefined && isBillable(passage.visit.request.method, outcome)
+    passage.headers.push(...this.#gate.protocols.responseHeaders(passage, { status, headers, isBilled }))
+    this.#sink.head(status, headers)
   }
 
   #giveUp(refusal: Refusal): void {
-    if (this.#hasSentHead) this.#sink.cutOff()
-    else this.#sink.answer(refusalAnswer(this.#gate.config.portalUrl, refusal))
+    if (this.#hasSentHead) return this.#sink.cutOff()
+    const { config, protocols } = this.#gate
+    this.#sink.answer(refusalAnswer(config.portalUrl, refusal, protocols.refusalHeaders(refusal, this.#passage.visit)))
   }
 }
 

@@ -29,8 +29,13 @@ function isNameOf(site: GateSite, host: string): boolean {
 }
 
 /** What the origin is sent: the client's headers, less our secrets and this hop's own, plus who asked. */
-export function originHeaders(gate: Gate, { visit }: Passage, { client, publicHost }: Route): string[] {
-  const { headers, site, method, address, protocol } = visit.request
+export function originHeaders(
+  gate: Gate,
+  { visit }: Passage,
+  { client, publicHost }: Route,
+  headers = visit.request.headers,
+): string[] {
+  const { site, method, address, protocol } = visit.request
   const connectionOnly = namedByConnection(headerOf(headers, 'connection'))
   const sent: string[] = []
   const hops: string[] = []

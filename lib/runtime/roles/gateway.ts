@@ -2,11 +2,12 @@ import { createGateway } from '@/lib/gate/hosts/gateway'
 import { openGate } from '@/lib/gate/open-gate'
 import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
+import { PROTOCOLS } from '@/lib/protocols/all'
 import { listen } from '../ports'
 import { DRAIN_MS, type RunningRole } from './role'
 
 export async function startGateway(config: Config, log: Log): Promise<RunningRole> {
-  const gate = await openGate(config, log, 'gateway')
+  const gate = await openGate(config, log, 'gateway', PROTOCOLS)
   const gateway = createGateway(gate)
   await listen(gateway.server, config.host, config.gatewayPort, 'GATEWAY_PORT')
   return {

@@ -6,6 +6,7 @@ import { issueSetupLink } from '@/lib/identity/first-admin'
 import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
 import { portalServices } from '@/lib/platform/portal-services'
+import { PROTOCOLS } from '@/lib/protocols/all'
 import { PACKAGE_ROOT } from '../package-root'
 import { createPortalServer } from '../portal/server'
 import { listen } from '../ports'
@@ -14,7 +15,10 @@ import { localUrl } from '../settings/settings'
 import { DRAIN_MS, type RunningRole } from './role'
 
 export async function startPortal(config: Config, log: Log, isDev = false): Promise<RunningRole> {
-  const [{ services, close }, gate] = await Promise.all([openServices(config, log), openGate(config, log, 'portal')])
+  const [{ services, close }, gate] = await Promise.all([
+    openServices(config, log),
+    openGate(config, log, 'portal', PROTOCOLS),
+  ])
   portalServices.set(services)
   portalGate.set(gate)
 

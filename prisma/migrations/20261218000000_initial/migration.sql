@@ -646,6 +646,7 @@ CREATE TABLE "sites" (
     "preserve_host" BOOLEAN NOT NULL DEFAULT false,
     "origin_timeout_seconds" INTEGER NOT NULL DEFAULT 60,
     "origin_secret" TEXT,
+    "protocols" JSONB NOT NULL DEFAULT '{}',
     "created_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "sites_pkey" PRIMARY KEY ("id")
@@ -699,6 +700,7 @@ CREATE TABLE "plan_versions" (
     "is_prepaid" BOOLEAN NOT NULL DEFAULT false,
     "trial_days" INTEGER NOT NULL DEFAULT 0,
     "contract" JSONB NOT NULL,
+    "delivery" JSONB NOT NULL,
     "terms" TEXT NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
 
@@ -743,6 +745,7 @@ CREATE TABLE "licenses" (
     "trial_ends_at" TIMESTAMPTZ(3),
     "cancels_at" TIMESTAMPTZ(3),
     "currency" TEXT,
+    "asks_first" BOOLEAN NOT NULL DEFAULT false,
     "lab_cap_micros" BIGINT,
     "publisher_cap_micros" BIGINT,
     "unpaid_from" TIMESTAMPTZ(3),
@@ -881,6 +884,31 @@ CREATE TABLE "key_flags" (
     "dismissed_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "key_flags_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "license_clients" (
+    "id" TEXT NOT NULL,
+    "license_id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "prefix" TEXT NOT NULL,
+    "secret_hash" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "revoked_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "license_clients_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "token_keys" (
+    "id" TEXT NOT NULL,
+    "public_jwk" JSONB NOT NULL,
+    "private_key" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "retired_at" TIMESTAMPTZ(3),
+    "expires_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "token_keys_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -1084,6 +1112,21 @@ CREATE TABLE "replay_parts" (
     "bytes" BYTEA NOT NULL,
 
     CONSTRAINT "replay_parts_pkey" PRIMARY KEY ("replay_id","number")
+);
+
+-- CreateTable
+CREATE TABLE "signature_bindings" (
+    "id" TEXT NOT NULL,
+    "license_id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "jwk" JSONB,
+    "thumbprint" TEXT,
+    "directory_url" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "proven_at" TIMESTAMPTZ(3),
+    "revoked_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "signature_bindings_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -1292,6 +1335,9 @@ CREATE INDEX "key_days_license_id_day_idx" ON "key_days"("license_id", "day");
 CREATE UNIQUE INDEX "key_flags_key_id_day_key" ON "key_flags"("key_id", "day");
 
 -- CreateIndex
+CREATE INDEX "license_clients_license_id_idx" ON "license_clients"("license_id");
+
+-- CreateIndex
 CREATE INDEX "payments_customer_id_idx" ON "payments"("customer_id");
 
 -- CreateIndex
@@ -1350,6 +1396,9 @@ CREATE INDEX "erasure_requests_status_work_at_idx" ON "erasure_requests"("status
 
 -- CreateIndex
 CREATE INDEX "replays_due_at_idx" ON "replays"("due_at");
+
+-- CreateIndex
+CREATE INDEX "signature_bindings_license_id_idx" ON "signature_bindings"("license_id");
 
 -- CreateIndex
 CREATE INDEX "stripe_writes_created_at_idx" ON "stripe_writes"("created_at");
@@ -1469,6 +1518,9 @@ ALTER TABLE "discounts" ADD CONSTRAINT "discounts_code_id_fkey" FOREIGN KEY ("co
 ALTER TABLE "api_keys" ADD CONSTRAINT "api_keys_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
+ALTER TABLE "license_clients" ADD CONSTRAINT "license_clients_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "payments" ADD CONSTRAINT "payments_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
@@ -1503,6 +1555,9 @@ ALTER TABLE "erasure_requests" ADD CONSTRAINT "erasure_requests_customer_id_fkey
 
 -- AddForeignKey
 ALTER TABLE "replay_parts" ADD CONSTRAINT "replay_parts_replay_id_fkey" FOREIGN KEY ("replay_id") REFERENCES "replays"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "signature_bindings" ADD CONSTRAINT "signature_bindings_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- Written by hand from here on: what the Prisma schema cannot say.
 

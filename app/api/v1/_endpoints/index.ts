@@ -10,6 +10,7 @@ import { invoiceEndpoints } from './invoices'
 import { keyEndpoints } from './keys'
 import { licenseEndpoints } from './licenses'
 import { misuseEndpoints } from './misuse'
+import { olpEndpoints } from './olp'
 import { peopleEndpoints } from './people'
 import { planChangeEndpoints } from './plan-changes'
 import { planEndpoints } from './plans'
@@ -19,10 +20,14 @@ import { publisherEndpoints } from './publisher'
 import { replayEndpoints } from './replays'
 import { reportEndpoints } from './reports'
 import { revenueEndpoints } from './revenue'
+import { setupCheckEndpoints } from './setup-check'
+import { signatureEndpoints } from './signatures'
 import { siteEndpoints } from './sites'
 import { stripeEndpoints } from './stripe'
+import { termsEndpoints } from './terms'
 import { tokenEndpoints } from './tokens'
 import { verificationEndpoints } from './verification'
+import { watermarkEndpoints } from './watermarks'
 
 export const AREAS: Record<string, Endpoint[]> = {
   Publisher: publisherEndpoints,
@@ -32,6 +37,11 @@ export const AREAS: Record<string, Endpoint[]> = {
   Licenses: licenseEndpoints,
   'Plan changes': planChangeEndpoints,
   Keys: keyEndpoints,
+  'License tokens': olpEndpoints,
+  'Signing keys': signatureEndpoints,
+  'Published terms': termsEndpoints,
+  'Set-up check': setupCheckEndpoints,
+  Watermarks: watermarkEndpoints,
   Billing: billingEndpoints,
   'Invoices and payments': invoiceEndpoints,
   Documents: documentEndpoints,

@@ -1,0 +1,17 @@
+import type { OpenProtocol } from '@/lib/gate/protocol'
+import { openMarkdown } from './markdown/protocol'
+import { openCap } from './olp/cap'
+import { openEncryption } from './olp/encryption'
+import { openPayPerCrawl } from './pay-per-crawl/protocol'
+import { openTerms } from './terms/protocol'
+import { openWebBotAuth } from './web-bot-auth/protocol'
+
+/** In this order: a token counts before a signature, and an answer is priced, then converted, then encrypted. */
+export const PROTOCOLS: readonly OpenProtocol[] = [
+  openCap,
+  openWebBotAuth,
+  openPayPerCrawl,
+  openTerms,
+  openMarkdown,
+  openEncryption,
+]

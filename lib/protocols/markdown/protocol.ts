@@ -1,0 +1,5 @@
+import type { Protocol } from '@/lib/gate/protocol'
+
+export function openMarkdown(): Protocol {
+  return {}
+}

@@ -1,0 +1,5 @@
+import type { Protocol } from '@/lib/gate/protocol'
+
+export function openWebBotAuth(): Protocol {
+  return {}
+}
