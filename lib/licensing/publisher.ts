@@ -6,6 +6,7 @@ import type { Transaction } from '@/lib/platform/database'
 import { WayleaveError } from '@/lib/platform/errors'
 import { emailField, line } from '@/lib/platform/fields'
 import { parseInput } from '@/lib/platform/input'
+import { changeGate } from './gate-change'
 
 export const publisherInput = z.strictObject({
   name: line(120),
@@ -46,7 +47,8 @@ export async function putPublisher(context: Context, input: unknown): Promise<Pu
   requireStaff(context.caller, 'admin')
   const fields = parseInput(publisherInput, input)
   const data = { name: fields.name, contactEmail: fields.contact_email }
-  await change(context, async ({ tx, audit }) => {
+  // The gates publish both with the terms.
+  await changeGate(context, async ({ tx, audit }) => {
     await tx.publisher.upsert({ where: { id: 1 }, create: { id: 1, ...data }, update: data })
     const summary = `Saved the details of ${fields.name}.`
     await audit({ action: 'publisher.updated', subjectId: 'publisher', summary, details: fields })

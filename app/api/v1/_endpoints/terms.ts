@@ -1,3 +1,19 @@
-import type { Endpoint } from '../_router/endpoint'
+import { getSiteProtocols, putSiteProtocols } from '@/lib/licensing/protocol-settings'
+import { siteProtocolsInput, siteProtocolsView } from '@/lib/licensing/site-protocols'
+import { endpoint } from '../_router/endpoint'
 
-export const termsEndpoints: Endpoint[] = []
+export const termsEndpoints = [
+  endpoint({
+    route: 'GET /sites/{slug}/protocols',
+    summary: 'Read what a site says and does in the open protocols',
+    answer: siteProtocolsView,
+    run: (context, { params }) => getSiteProtocols(context, params.slug),
+  }),
+  endpoint({
+    route: 'PUT /sites/{slug}/protocols',
+    summary: 'Replace what a site says and does in the open protocols',
+    input: siteProtocolsInput,
+    answer: siteProtocolsView,
+    run: (context, { params, input }) => putSiteProtocols(context, params.slug, input),
+  }),
+]
