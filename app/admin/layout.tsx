@@ -7,6 +7,7 @@ import {
   ClipboardCheck,
   FileClock,
   FileSignature,
+  Fingerprint,
   Globe,
   History,
   Inbox,
@@ -56,6 +57,7 @@ function navigation(waitingRequests: number): NavGroup[] {
         { href: '/admin/licenses', label: 'Licenses', icon: FileSignature },
         { href: '/admin/keys', label: 'Keys', icon: KeyRound },
         { href: '/admin/audits', label: 'Contract audits', icon: ClipboardCheck },
+        { href: '/admin/watermarks', label: 'Watermarks', icon: Fingerprint },
       ],
     },
     {

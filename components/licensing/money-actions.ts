@@ -9,6 +9,7 @@ import { formatTime } from '@/components/ui/format'
 import { adjustCredit } from '@/lib/billing/adjustments'
 import { topUpCredit } from '@/lib/billing/payments/paying'
 import { requestContext } from '@/lib/identity/request-context'
+import { putAskFirst } from '@/lib/licensing/ask-first'
 import { cancelLicense, keepLicense } from '@/lib/licensing/cancellation'
 import { cancelPlanChange } from '@/lib/licensing/plan-changes/requests'
 import { putSpendingCap } from '@/lib/licensing/spending-caps'
@@ -33,6 +34,13 @@ export async function liftCapAction(id: string, of: CapSide): Promise<FormResult
   return runAction(async () => {
     await putSpendingCap(await requestContext(), id, { amount: null, of })
     return 'The cap was lifted.'
+  })
+}
+
+export async function setAskFirstAction(id: string, ask_first: boolean): Promise<FormResult> {
+  return runAction(async () => {
+    await putAskFirst(await requestContext(), id, { ask_first })
+    return ask_first ? 'Each request must now accept its price.' : 'Requests need no longer accept their price.'
   })
 }
 

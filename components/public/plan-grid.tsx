@@ -2,6 +2,7 @@ import { SearchX, Tags } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { AskPublisher } from '@/components/identity/ask-publisher'
 import { describeContract } from '@/components/licensing/contract-words'
+import { describeDelivery } from '@/components/licensing/delivery-words'
 import { OFFER_LABELS, type OfferPart, OfferValue, TermsText } from '@/components/licensing/plan-summary'
 import { billingText, pathPrices, priceParts, trialText } from '@/components/licensing/price-words'
 import { BadFilter } from '@/components/ui/bad-filter'
@@ -125,7 +126,7 @@ function PlanCard({ plan, sites, action }: { plan: PlanView; sites: OfferedSite[
         aria-label="Contract"
         className="grid grid-cols-1 content-start gap-1 border-t pt-4 text-[0.8125rem] text-muted"
       >
-        {describeContract(plan.contract).map((term) => (
+        {[...describeDelivery(plan.delivery), ...describeContract(plan.contract)].map((term) => (
           <li key={term}>{term}</li>
         ))}
       </ul>

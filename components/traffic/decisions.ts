@@ -1,4 +1,4 @@
-import type { Decision } from '@/lib/ledger/event'
+import type { CredentialKind, Decision, GateHost } from '@/lib/ledger/event'
 import type { ErrorCode } from '@/lib/platform/errors'
 
 export const DECISION_LABELS: Record<Decision, string> = {
@@ -8,15 +8,30 @@ export const DECISION_LABELS: Record<Decision, string> = {
   would_refuse: 'Would be refused',
 }
 
+export const CREDENTIAL_LABELS: Record<CredentialKind, string> = {
+  api_key: 'API key',
+  license_token: 'License token',
+  signature: 'Signature',
+}
+
+export const HOST_LABELS: Record<GateHost, string> = {
+  gateway: 'the gateway',
+  portal: 'the portal',
+  forward_auth: 'forward auth',
+}
+
 /** The reasons that the gate records. */
 export const REASON_LABELS = {
   license_required: 'No license',
   blocked: 'Blocked by policy',
-  payment_required: 'Unpaid, capped or out of credit',
+  payment_required: 'Payment required',
+  invalid_request: 'Malformed request',
   invalid_key: 'Invalid key',
+  invalid_token: 'Invalid token',
+  invalid_signature: 'Invalid signature',
   license_inactive: 'License not active',
   not_licensed: 'Outside the license',
-  https_required: 'Key sent without HTTPS',
+  https_required: 'Credential sent without HTTPS',
   rate_limited: 'Over the rate limit',
   quota_exceeded: 'Quota used up',
   origin_unavailable: 'Origin unavailable',

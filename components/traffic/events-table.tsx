@@ -12,7 +12,7 @@ import { requestReceiptPath } from '@/lib/evidence/links'
 import type { Decision } from '@/lib/ledger/event'
 import type { RequestView } from '@/lib/ledger/requests'
 import { ERRORS } from '@/lib/platform/errors'
-import { DECISION_LABELS, reasonLabel } from './decisions'
+import { CREDENTIAL_LABELS, DECISION_LABELS, HOST_LABELS, reasonLabel } from './decisions'
 import { RequestRuling } from './request-ruling'
 
 const TONES: Record<Decision, Tone> = {
@@ -62,7 +62,10 @@ export function EventsTable({ requests, label = 'Requests', showsClient }: Event
                   <Badge tone="danger">Impostor</Badge>
                 </>
               )}
-              <Subline>{request.address}</Subline>
+              <Subline>
+                {request.key_kind && request.key_kind !== 'api_key' && `${CREDENTIAL_LABELS[request.key_kind]} · `}
+                {request.address}
+              </Subline>
             </div>
           ),
         },
@@ -84,7 +87,7 @@ function Outcome({ request: { status, decision, reason } }: { request: RequestVi
 }
 
 function RequestDialog({ request }: { request: RequestView }): ReactNode {
-  const { customer_name, key_name, crawler, reason } = request
+  const { customer_name, key_name, key_kind, crawler, reason } = request
   return (
     <Dialog
       trigger={
@@ -106,7 +109,7 @@ function RequestDialog({ request }: { request: RequestView }): ReactNode {
           <CopyText value={request.path} label="path" />
         </Description>
         <Description term="Site">
-          {request.site}, through the {request.host}
+          {request.site}, through {HOST_LABELS[request.host]}
         </Description>
         <Description term="Outcome">
           <Outcome request={request} />
@@ -116,7 +119,7 @@ function RequestDialog({ request }: { request: RequestView }): ReactNode {
           {formatCount(request.bytes, 'byte')}, {request.billable ? 'billable' : 'not billable'}
         </Description>
         {customer_name && <Description term="Customer">{customer_name}</Description>}
-        {key_name && <Description term="Key">{key_name}</Description>}
+        {key_kind && <Description term={CREDENTIAL_LABELS[key_kind]}>{key_name}</Description>}
         <Description term="Client">
           {[crawler, CLIENT_CLASSES[request.crawler_class]].filter(Boolean).join(' · ')}
         </Description>

@@ -1,5 +1,14 @@
 import { z } from 'zod'
-import { bytesIn, type Charge, feeCharge, requestsIn, type Usage, usageCharges } from '@/lib/pricing/charges'
+import {
+  bytesIn,
+  type Charge,
+  feeCharge,
+  ORIGIN_PRICED,
+  pricesIn,
+  requestsIn,
+  type Usage,
+  usageCharges,
+} from '@/lib/pricing/charges'
 import { discountsIn } from '@/lib/pricing/discounts'
 import type { Line } from '@/lib/pricing/line'
 import { toDecimal } from '@/lib/pricing/money'
@@ -22,6 +31,7 @@ const chargeTerms = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('waived'), ...priced }),
   z.object({ kind: z.enum(['included', 'overage']), ...metered, quota: count }),
   z.object({ kind: z.literal('requests'), ...metered, priced_path: z.string() }),
+  z.object({ kind: z.literal('summed'), ...metered, priced_path: z.string(), sum_before: decimalField }),
   z.object({ kind: z.literal('bytes'), ...metered }),
 ])
 export type ChargeTerms = z.output<typeof chargeTerms>
@@ -94,6 +104,11 @@ function usageTerms(timeline: Timeline, month: number, { billed, added }: MonthF
       if (kind === 'bytes') return { kind, ...terms, billed_before: bytesIn(before) }
       if (kind === 'included' || kind === 'overage')
         return { kind, ...terms, billed_before: requestsIn(before), quota: part.includedRequests ?? 0 }
+      if (key.split(' ')[2] === ORIGIN_PRICED) {
+        const summed = before.filter((row) => row.pricePath === ORIGIN_PRICED)
+        const sum_before = toDecimal(pricesIn(summed), timeline.currency)
+        return { kind: 'summed', ...terms, billed_before: requestsIn(summed), priced_path: ORIGIN_PRICED, sum_before }
+      }
       // The key is the kind, the part, the price and then the pattern.
       const pattern = key.split(' ').slice(3).join(' ')
       const atPrice = before.filter((row) => row.priceMicros === unitMicros && row.pricePath === pattern)

@@ -1,5 +1,6 @@
 import { auditsText, contractTerms, usesTerm } from '@/lib/contracts/terms'
 import type { TermsInForce } from '@/lib/contracts/terms-in-force'
+import type { DeliveryTerms } from '@/lib/licensing/delivery-terms'
 import { contractOfLicense, entitlementOfLicense, priceOfLicense } from '@/lib/licensing/offer'
 import { formatCount } from '@/lib/pricing/line'
 import { describePrice, isFree, type Price } from '@/lib/pricing/price'
@@ -23,7 +24,7 @@ export function termSections(terms: TermsInForce, sites: SiteNames): Section[] {
 }
 
 function termFacts(terms: TermsInForce, sites: SiteNames): Record<string, Fact[]> {
-  const { site_ids, allowed_paths, forbidden_paths, uses, rate_limit, quota } = entitlementOfLicense(terms)
+  const { site_ids, allowed_paths, forbidden_paths, uses, rate_limit, quota, delivery } = entitlementOfLicense(terms)
   const contract = contractOfLicense(terms)
   const siteNames = site_ids.map((id) => sites.get(id) ?? `A site since removed (${id})`)
   const interval = rate_limit.seconds === 1 ? 'second' : `${formatCount(rate_limit.seconds)} seconds`
@@ -36,11 +37,28 @@ function termFacts(terms: TermsInForce, sites: SiteNames): Record<string, Fact[]
       { label: 'Quota', value: quotaText(quota) },
       { label: 'Price', value: priceText(priceOfLicense(terms)) },
     ],
+    Delivery: deliveryFacts(delivery),
     'Contract terms': [
       ...[usesTerm(uses), ...contractTerms(contract)].map(({ label, text }) => ({ label, value: text })),
       { label: 'Audits', value: auditsText(contract) },
     ],
   }
+}
+
+function deliveryFacts({ counted_on, ask_first, excerpt_paths, excerpt_words, watermark }: DeliveryTerms): Fact[] {
+  const excerpts = [`Up to ${formatCount(excerpt_words)} words, and at most half of the page, from:`, ...excerpt_paths]
+  const counting =
+    counted_on === 'admission'
+      ? 'A request may count once it is let in, whatever the site then answers.'
+      : 'A request counts once the site has delivered it.'
+  return [
+    { label: 'Counting', value: ask_first ? `${counting} It must accept its price beforehand.` : counting },
+    { label: 'Excerpts', value: excerpt_paths.length > 0 ? excerpts.join('\n') : 'None' },
+    {
+      label: 'Watermark',
+      value: watermark ? 'Markdown and text carry an invisible mark that names this license.' : 'None',
+    },
+  ]
 }
 
 function requestsText(count: number): string {

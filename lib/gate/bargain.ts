@@ -1,4 +1,5 @@
 import type { RequestPrice } from '@/lib/licensing/request-price'
+import { ORIGIN_PRICED } from '@/lib/pricing/charges'
 import { formatMicros, type Money, toMicros } from '@/lib/pricing/money'
 import { isAllByRequest, isSoldByRequest } from '@/lib/pricing/price'
 import type { Facts, Scope } from './decide'
@@ -25,9 +26,6 @@ export interface Bargain {
   /** The origin's answer may name another price, so nothing is agreed until it comes. */
   isOpen: boolean
 }
-
-/** Stands where a path's pattern would on an invoice: "requests for …". */
-export const PRICED_BY_ORIGIN = 'pages that the site prices one by one'
 
 export function openBargain(
   { request }: Facts,
@@ -81,7 +79,7 @@ export function decideOnOriginPrice(bargain: Bargain, named: Money | 'unreadable
     return { code: 'origin_unavailable', cause: 'origin_price_unreadable', message }
   }
   const counts = micros !== null && micros !== listed.micros && (isAsked || micros < listed.micros)
-  const price = counts ? { path: PRICED_BY_ORIGIN, micros } : listed
+  const price = counts ? { path: ORIGIN_PRICED, micros } : listed
   return objectionTo(bargain, price.micros) ?? price
 }
 

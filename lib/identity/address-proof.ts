@@ -12,9 +12,11 @@ export async function proveAddress(change: IdentityChange, user: User): Promise<
   const holdsAccount = isSignedInAs(caller, user)
   if (!holdsAccount) await evictHolder(change, user.id)
   await tx.user.update({ where: { id: user.id }, data: { emailVerifiedAt: at } })
-  // A key made by the earlier holder must not come alive on the strength of someone else's proof.
-  const waitingKeys = { revokedAt: null, license: { status: 'pending', termsAcceptedById: user.id } } as const
-  if (holdsAccount || (await tx.apiKey.count({ where: waitingKeys })) === 0) change.releaseRequestsOf(user.id)
+  // A credential made by the earlier holder must not come alive on the strength of someone else's proof.
+  const live = { some: { revokedAt: null } }
+  const OR = [{ keys: live }, { clients: live }, { signatureBindings: live }]
+  if (holdsAccount || (await tx.license.count({ where: { status: 'pending', termsAcceptedById: user.id, OR } })) === 0)
+    change.releaseRequestsOf(user.id)
   change.actAs(user)
   await change.audit({
     action: 'user.email_verified',

@@ -32,3 +32,6 @@ export const deliveryInput = z.strictObject({
   excerpt_words: wholeNumber(1, MAX_EXCERPT_WORDS).default(100),
   watermark: z.boolean().default(false).describe('Markdown and text carry an invisible mark that names the license.'),
 })
+
+export const NOT_ALL_BY_REQUEST =
+  'Asking first needs a price per request, and none per GB or for overage, which cannot be named beforehand.'

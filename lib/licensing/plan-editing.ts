@@ -7,7 +7,8 @@ import { slugField } from '@/lib/platform/fields'
 import type { Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
-import { priceToColumns } from '@/lib/pricing/price'
+import { isAllByRequest, priceToColumns } from '@/lib/pricing/price'
+import { NOT_ALL_BY_REQUEST } from './delivery-terms'
 import { changeGate } from './gate-change'
 import { type PlanView, planInput, toPlanView } from './plan-schemas'
 import { findPlan, requirePlan } from './plans'
@@ -49,7 +50,8 @@ export async function putPlan(
   requireStaff(context.caller, 'admin')
   const { slug } = parseInput(z.object({ slug: slugField }), { slug: writtenSlug })
   const fields = parseInput(planInput, input)
-  const { name, listing, approval } = fields
+  const { name, listing, approval, delivery, price, quota } = fields
+  if (delivery.ask_first && !isAllByRequest(price, quota)) throw fieldError('delivery.ask_first', NOT_ALL_BY_REQUEST)
 
   return changeGate(context, async ({ tx, at, audit }) => {
     const sites = await loadSiteDirectory(tx)

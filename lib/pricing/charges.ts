@@ -1,12 +1,12 @@
 import { DAY_MS } from '@/lib/platform/clock'
 import { formatCount, type Line } from './line'
-import { formatMicros, roundToMinorUnit, toMicros } from './money'
+import { formatMicros, roundToMinorUnit, sumOf, toMicros } from './money'
 import type { FeeSpan, Part, Segment, Timeline } from './timeline'
 
 /** Billable requests that the gate admitted into one part, at one price. */
 export interface Usage {
   partStartMs: number
-  /** Empty for the plan's own price. */
+  /** Empty for the plan's own price, and `ORIGIN_PRICED` for one that the origin named. */
   pricePath: string
   priceMicros: bigint
   requests: number
@@ -16,6 +16,8 @@ export interface Usage {
 export interface Charge extends Line, Pick<Segment, 'planId'> {}
 
 export const BYTES_PER_GB = 1_000_000_000n
+/** Stands in place of a pattern, none of which begins with a letter. */
+export const ORIGIN_PRICED = 'origin'
 
 export function requestsIn(usage: readonly Usage[]): number {
   return usage.reduce((sum, { requests }) => sum + requests, 0)
@@ -23,6 +25,10 @@ export function requestsIn(usage: readonly Usage[]): number {
 
 export function bytesIn(usage: readonly Usage[]): number {
   return usage.reduce((sum, { bytes }) => sum + bytes, 0)
+}
+
+export function pricesIn(usage: readonly Usage[]): bigint {
+  return sumOf(usage.map(({ requests, priceMicros }) => BigInt(requests) * priceMicros))
 }
 
 export function overageOf({ includedRequests }: Part, requests: number): number {
@@ -49,16 +55,29 @@ export function feeCharge({ anchorMs, currency }: Timeline, { startMs, endMs, se
   }
 }
 
-type Metered = Pick<Charge, 'kind' | 'description' | 'detail' | 'quantity' | 'unitMicros'> & { rate?: string }
+type Metered = Pick<Charge, 'kind' | 'description' | 'detail' | 'quantity' | 'unitMicros'> & {
+  rate?: string
+  /** Where it is not the quantity times the unit. */
+  sumMicros?: bigint
+}
 
 /** `usage` is all of the part's. */
 export function usageCharges({ anchorMs, endMs, currency }: Timeline, part: Part, usage: readonly Usage[]): Charge[] {
   const { planId, planVersionId, planName } = part.segment
   const period = { startMs: part.startMs, endMs: Math.min(part.endMs, endMs ?? part.endMs) }
   const money = (micros: bigint): string => formatMicros(micros, currency)
-  return [...quotaUse(part, usage, money), ...requestUse(usage, money), ...byteUse(part, usage, money)]
-    .filter(({ kind, quantity, unitMicros }) => quantity > 0 && (unitMicros > 0n || kind === 'included'))
-    .map(({ rate = '', ...metered }) => ({
+  const byTerms = usage.filter(({ pricePath }) => pricePath !== ORIGIN_PRICED)
+  return [
+    ...quotaUse(part, usage, money),
+    ...requestUse(byTerms, money),
+    ...originUse(usage, money),
+    ...byteUse(part, usage, money),
+  ]
+    .filter(
+      ({ kind, quantity, unitMicros, sumMicros = unitMicros }) =>
+        quantity > 0 && (sumMicros > 0n || kind === 'included'),
+    )
+    .map(({ rate = '', sumMicros, ...metered }) => ({
       ...metered,
       key: `${metered.kind} ${part.startMs - anchorMs} ${rate}`.trimEnd(),
       planId,
@@ -66,7 +85,7 @@ export function usageCharges({ anchorMs, endMs, currency }: Timeline, part: Part
       description: `${planName}: ${metered.description}`,
       period,
       amountMicros: roundToMinorUnit(
-        BigInt(metered.quantity) * metered.unitMicros,
+        sumMicros ?? BigInt(metered.quantity) * metered.unitMicros,
         currency,
         metered.kind === 'bytes' ? BYTES_PER_GB : 1n,
       ),
@@ -117,6 +136,17 @@ function requestUse(usage: readonly Usage[], money: Money): Metered[] {
         unitMicros: priceMicros,
       }
     })
+}
+
+/** One line, rounded once: with a line for each price, a thousand pages at a fraction of a cent would round to nothing. */
+function originUse(usage: readonly Usage[], money: Money): Metered[] {
+  const rows = usage.filter(({ pricePath }) => pricePath === ORIGIN_PRICED)
+  const [quantity, sumMicros] = [requestsIn(rows), pricesIn(rows)]
+  if (quantity === 0) return []
+  const description = 'requests at the site’s own prices'
+  const detail = `${formatCount(quantity)} at the prices in crawler-charged, which add up to ${money(sumMicros)}`
+  const unitMicros = sumMicros / BigInt(quantity)
+  return [{ kind: 'requests', rate: ORIGIN_PRICED, description, detail, quantity, unitMicros, sumMicros }]
 }
 
 function byteUse({ segment }: Part, usage: readonly Usage[], money: Money): Metered[] {

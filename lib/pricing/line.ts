@@ -15,7 +15,7 @@ export interface Line extends Pick<Segment, 'planVersionId'> {
   period: Period | null
   /** Requests, bytes or started thousands, by kind; otherwise 1. */
   quantity: number
-  /** For bytes, the price of a GB. */
+  /** For bytes, the price of a GB. For requests that the origin priced, their mean price. */
   unitMicros: bigint
   /** A whole number of minor units. */
   amountMicros: bigint

@@ -68,8 +68,13 @@ export class Arithmetic {
       const amount = this.round(unit * BigInt(charge.covered_ms), BigInt(charge.whole_ms))
       return { key, kind, quantity: null, unit, amount }
     }
-    const counted = sumCounts(rates.filter((rate) => counts(charge, rate)))
+    const own = rates.filter((rate) => counts(charge, rate))
+    const counted = sumCounts(own)
     let quantity = charge.billed_before + (charge.kind === 'bytes' ? counted.bytes : counted.requests)
+    if (charge.kind === 'summed') {
+      const prices = sum(own.map(({ requests, price }) => BigInt(requests) * micros(price)))
+      return { key, kind: 'requests', quantity, unit: null, amount: this.round(micros(charge.sum_before) + prices) }
+    }
     if (charge.kind === 'included') quantity = Math.min(quantity, charge.quota)
     if (charge.kind === 'overage') quantity = Math.ceil(Math.max(0, quantity - charge.quota) / 1000)
     return {
@@ -101,6 +106,7 @@ export class Arithmetic {
 /** Whether the charge is for these events. */
 export function counts(charge: ChargeTerms, rate: Rate): boolean {
   if (!('periods' in charge) || !charge.periods.includes(rate.period)) return false
+  if (charge.kind === 'summed') return charge.priced_path === rate.priced_path
   if (charge.kind !== 'requests') return true
   return charge.priced_path === rate.priced_path && micros(charge.unit_price) === micros(rate.price)
 }

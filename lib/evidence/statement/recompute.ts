@@ -54,7 +54,9 @@ function checkPeriods({ periods }: StatedInvoice, rates: readonly Rate[]): strin
 function checkChargedOnce({ months }: StatedInvoice, rates: readonly Rate[]): string[] {
   const charges = months.flatMap((month) => month.charges)
   const problems = rates.flatMap((rate) => {
-    const kinds = charges.filter((charge) => counts(charge, rate)).map(({ kind }) => kind)
+    const kinds = charges
+      .filter((charge) => counts(charge, rate))
+      .map(({ kind }) => (kind === 'summed' ? 'requests' : kind))
     const events = `The requests at ${rate.price} in the period from ${rate.period}`
     if (new Set(kinds).size < kinds.length) return [`${events} are charged for twice.`]
     return micros(rate.price) !== 0n && !kinds.includes('requests') ? [`${events} have no charge at that price.`] : []

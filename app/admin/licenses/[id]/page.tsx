@@ -3,6 +3,7 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { AgreementLinks } from '@/components/licensing/agreement-links'
 import { CancelDialog } from '@/components/licensing/cancel-dialog'
+import { DoorsCard } from '@/components/licensing/doors-card'
 import { KeysCard } from '@/components/licensing/keys-card'
 import { LastChange } from '@/components/licensing/last-change'
 import { LicenseMoney } from '@/components/licensing/license-money'
@@ -112,6 +113,7 @@ export default async function LicensePage({
       </CardColumns>
       <ChangeHistory context={context} licenseId={id} />
       <KeysCard context={context} license={license} query={await readQuery(searchParams)} />
+      <DoorsCard {...money} />
       {refusals.length > 0 && (
         <Card title="Recent refusals" flush>
           <EventsTable label="Recent refusals" requests={refusals} />

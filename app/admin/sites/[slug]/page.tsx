@@ -34,6 +34,7 @@ export default async function SitePage({ params }: { params: Promise<{ slug: str
           <>
             <ButtonLink href={`/admin/traffic?site=${site.slug}`}>Traffic</ButtonLink>
             <ButtonLink href={`/admin/crawlers?site=${site.slug}`}>Crawlers</ButtonLink>
+            <ButtonLink href={`/admin/sites/${site.slug}/protocols`}>Open protocols</ButtonLink>
             {canEdit && <DeleteSiteDialog site={site} />}
             {canEdit && (
               <ButtonLink href={`/admin/sites/${site.slug}/edit`} variant="primary">

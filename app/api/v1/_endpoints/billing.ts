@@ -18,6 +18,7 @@ import {
   updateBillingSettings,
 } from '@/lib/billing/settings'
 import { chargesView, getCharges } from '@/lib/billing/statement'
+import { askFirstInput, putAskFirst } from '@/lib/licensing/ask-first'
 import { licenseView } from '@/lib/licensing/license-schemas'
 import { putSpendingCap, spendingCapInput } from '@/lib/licensing/spending-caps'
 import { listQuery, listView } from '@/lib/platform/paging'
@@ -90,6 +91,13 @@ export const billingEndpoints = [
     input: spendingCapInput,
     answer: licenseView,
     run: (context, { params, input }) => putSpendingCap(context, params.id, input),
+  }),
+  endpoint({
+    route: 'PUT /licenses/{id}/ask-first',
+    summary: 'Choose whether each request must accept its price',
+    input: askFirstInput,
+    answer: licenseView,
+    run: (context, { params, input }) => putAskFirst(context, params.id, input),
   }),
   endpoint({
     route: 'POST /licenses/{id}/first-payment',

@@ -4,6 +4,7 @@ import { UnpaidNotice } from '@/components/billing/unpaid-notice'
 import { RecentRefusals } from '@/components/dashboard/recent-refusals'
 import { TryCard } from '@/components/dashboard/try-card'
 import { CancelDialog } from '@/components/licensing/cancel-dialog'
+import { DoorsCard } from '@/components/licensing/doors-card'
 import { KeysCard } from '@/components/licensing/keys-card'
 import { LicenseMoney } from '@/components/licensing/license-money'
 import { LicenseNotices } from '@/components/licensing/license-notices'
@@ -75,6 +76,7 @@ export default async function LicensePage({ params, searchParams }: LicensePageP
       <LicenseNotices {...money} />
       <PlanChangeNotices {...money} />
       <KeysCard context={context} license={license} query={query} />
+      <DoorsCard {...money} />
       {license.started_at && (
         <Card title={license.ended_at ? 'Usage in its last month' : 'Usage this month'}>
           <UsageMeter usage={usage} />

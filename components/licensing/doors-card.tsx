@@ -1,0 +1,85 @@
+import type { ReactNode } from 'react'
+import { ConfirmDialog } from '@/components/forms/form-dialog'
+import { Badge } from '@/components/ui/badge'
+import { ButtonLink } from '@/components/ui/button'
+import { Card } from '@/components/ui/card'
+import { Code } from '@/components/ui/code'
+import { isAllByRequest } from '@/lib/pricing/price'
+import type { LicenseMoneyProps } from './license-money-props'
+import { setAskFirstAction } from './money-actions'
+
+type DoorsProps = Pick<LicenseMoneyProps, 'license' | 'side' | 'canAct'>
+
+/** The ways to use a license besides an API key. */
+export function DoorsCard(props: DoorsProps): ReactNode {
+  const { license, side } = props
+  const base = `/${side}/licenses/${license.id}`
+  return (
+    <Card title="Open protocols" description="They share this license’s limits, ledger and invoice with its keys.">
+      <ul className="flex flex-col divide-y">
+        <Door
+          title="License tokens"
+          control={
+            <ButtonLink size="sm" href={`${base}/clients`}>
+              Clients
+            </ButtonLink>
+          }
+        >
+          A crawler that speaks RSL trades client credentials for short-lived tokens.
+        </Door>
+        <Door
+          title="Signed requests"
+          control={
+            <ButtonLink size="sm" href={`${base}/signing-keys`}>
+              Signing keys
+            </ButtonLink>
+          }
+        >
+          A crawler that signs with Web Bot Auth needs no secret from here.
+        </Door>
+        {isAllByRequest(license.price, license.entitlement.quota) && <AskFirst {...props} />}
+      </ul>
+    </Card>
+  )
+}
+
+function AskFirst({ license, canAct }: DoorsProps): ReactNode {
+  const isDemanded = license.entitlement.delivery.ask_first
+  const isOn = isDemanded || license.ask_first
+  const control = canAct && !isDemanded && license.status !== 'ended' && (
+    <ConfirmDialog
+      trigger={isOn ? 'Stop asking first' : 'Ask first'}
+      size="sm"
+      variant="secondary"
+      submitVariant="primary"
+      title={isOn ? 'Stop asking first?' : 'Ask before each charge?'}
+      consequences={[
+        isOn
+          ? 'A request with no price header is served, and charged the price in the license’s terms.'
+          : 'From the next request on, a crawler that sends no price header gets a 402 in place of the page.',
+      ]}
+      action={setAskFirstAction.bind(null, license.id, !isOn)}
+      submit={isOn ? 'Stop asking' : 'Start asking'}
+    />
+  )
+  const badge = <Badge tone={isOn ? 'success' : 'neutral'}>{isOn ? 'Asks first' : 'Does not ask first'}</Badge>
+  return (
+    <Door title={<>Pay per crawl {badge}</>} control={control}>
+      {isDemanded && 'The terms require it. '}
+      {isOn ? 'A 402 names each price, and a request accepts it with' : 'A request can still limit its own price with'}{' '}
+      <Code>crawler-max-price</Code> or <Code>crawler-exact-price</Code>.
+    </Door>
+  )
+}
+
+function Door({ title, control, children }: { title: ReactNode; control: ReactNode; children: ReactNode }): ReactNode {
+  return (
+    <li className="flex flex-wrap items-center justify-between gap-x-6 gap-y-2 py-3 first:pt-0 last:pb-0">
+      <div className="min-w-0 flex-1 basis-64">
+        <p className="font-medium">{title}</p>
+        <p className="text-muted">{children}</p>
+      </div>
+      {control}
+    </li>
+  )
+}
