@@ -50,7 +50,7 @@ export interface LedgerEvent extends Ruled {
   status: number
   bytes: number
   billable: boolean
-  /** What a billable request costs by itself, in digits, and the pattern that set it if it is not the plan's own. */
+  /** What a billable request costs by itself, in digits, and what set it: see `Usage.pricePath`. */
   price_micros: string | null
   price_path: string | null
   verification_reason?: VerificationReason

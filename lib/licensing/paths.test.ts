@@ -1,8 +1,9 @@
 import path from 'node:path'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { deliveryInput } from './delivery-terms'
 import { readingsOf } from './path-readings'
-import { compilePathRules } from './paths'
+import { compilePathAccess, compilePathRules } from './paths'
 
 function allows(allowed: string[], forbidden: string[], target: string) {
   const readings = readingsOf(target)
@@ -131,4 +132,23 @@ describe('a path that origins read in different ways', () => {
     expect(readingsOf(`/${'a'.repeat(8192)}`)).toBeNull()
     expect(readingsOf(`/${'a%252f..;%5c%2e./'.repeat(200)}`)).toBeNull()
   })
+})
+
+test.each([
+  ['/blog/a', 'whole'],
+  ['/news/a', 'excerpt'],
+  ['/blog/paid/a', 'excerpt'],
+  ['/blog/PAID/a', 'excerpt'],
+  ['/blog/a/..%2Fpaid/a', 'excerpt'],
+  ['/blog/paid/sample/a', 'whole'],
+  ['/level/a', 'excerpt'],
+  ['/news/private/a', null],
+  ['/NEWS/a', null],
+])('with excerpt paths, the longer pattern decides and no spelling gets more: %s is %s', (path, access) => {
+  const accessTo = compilePathAccess({
+    allowed_paths: ['/blog/', '/blog/paid/sample/', '/level/*'],
+    forbidden_paths: ['/news/private/'],
+    delivery: deliveryInput.parse({ excerpt_paths: ['/news/', '/blog/paid/', '/level/'] }),
+  })
+  expect(accessTo(readingsOf(path)!)).toBe(access)
 })

@@ -17,7 +17,7 @@ const anyUse = fc.record({
   lateByMs: fc.nat(45 * DAY_MS),
   /** A gate whose clock is ahead names a part that never came to be. */
   strayMs: fc.constantFrom(0, 0, 0, 1),
-  pricePath: fc.constantFrom('', '/a b/', '/dear/*'),
+  pricePath: fc.constantFrom('', '/a b/', '/dear/*', 'origin'),
   priceMicros: fc.constantFrom(0n, 1n, 4999n, 1_250_000n),
   requests: fc.integer({ min: 1, max: 2500 }),
   bytes: fc.nat(),
