@@ -36,7 +36,7 @@ test('every change is audited in its own transaction, and reaches the gates if t
     const result = await makeChange()
     expect(await db.auditEntry.count({ where: { action } }), action).toBe(entries + 1)
     const { revision } = await db.gateState.findFirstOrThrow()
-    expect(revision > old.revision, action).toBe(/^(site|plan|license|key)\./.test(action))
+    expect(revision > old.revision, action).toBe(/^(site|plan|license|key)\.|^publisher\.updated/.test(action))
     if (/^(license|key)\./.test(action)) expect(await db.license.count({ where: { revision } }), action).toBe(1)
     return result
   }
