@@ -905,6 +905,8 @@ CREATE TABLE "token_keys" (
     "public_jwk" JSONB NOT NULL,
     "private_key" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "announced_at" TIMESTAMPTZ(3),
+    "compromised_at" TIMESTAMPTZ(3),
     "retired_at" TIMESTAMPTZ(3),
     "expires_at" TIMESTAMPTZ(3),
 
