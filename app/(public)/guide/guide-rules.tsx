@@ -58,7 +58,8 @@ export function GuideRules({ portalUrl }: { portalUrl: string }): ReactNode {
         <p>
           Every 2xx answer is billable, 206 included, and also when you hang up midway. Its size is the body’s bytes as
           sent. A HEAD request, an OPTIONS request with an empty answer, a redirect, a 304, an error and a body that the
-          site broke off are free, and use none of your quota.
+          site broke off are free, and use none of your quota. If your terms say that requests are counted on admission,
+          one may count whatever the site answers.
         </p>
         <p>
           To check a page you already hold for free, send <Code>If-None-Match</Code> or <Code>If-Modified-Since</Code>.
@@ -67,10 +68,10 @@ export function GuideRules({ portalUrl }: { portalUrl: string }): ReactNode {
       </GuideSection>
       <GuideSection id="payment">
         <p>
-          A 402 <Code>payment_required</Code> has one of three causes, and its message names which: the request would
-          pass the month’s spending cap, the prepaid credit cannot pay for it, or an invoice is unpaid past its grace
-          period. The request is not billed. Retrying does not help, so stop the crawl and tell a person. Your keys work
-          again as soon as the cap is raised, the credit topped up or the invoice paid.
+          A 402 <Code>payment_required</Code> that names no price has one of three causes, and its message names which:
+          the request would pass the month’s spending cap, the prepaid credit cannot pay for it, or an invoice is unpaid
+          past its grace period. The request is not billed. Retrying does not help, so stop the crawl and tell a person.
+          Your keys work again as soon as the cap is raised, the credit topped up or the invoice paid.
         </p>
         <p>
           Caps and credit count usage charges, after discounts and before tax, and not the base fee. A price per GB is

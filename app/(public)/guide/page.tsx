@@ -10,6 +10,7 @@ import { coveredSites, listOfferedSites, type OfferedSite } from '@/lib/licensin
 import { listPublicPlans } from '@/lib/licensing/plans'
 import { curlSnippet, examplePath, KEY_VARIABLE, portalContentUrl } from '@/lib/licensing/snippets'
 import { GuideEvidence } from './guide-evidence'
+import { GuideProtocols } from './guide-protocols'
 import { GuideRules } from './guide-rules'
 import { GuideContents, GuideSection } from './guide-section'
 
@@ -22,6 +23,7 @@ export default async function GuidePage(): Promise<ReactNode> {
   const [plan] = plans.data
   const [site] = plan ? coveredSites(sites, plan) : sites
   const path = plan ? examplePath(plan) : '/'
+  const portalPageUrl = site ? portalContentUrl(portalUrl, site.slug, path) : `${portalUrl}/licensed-content${path}`
 
   return (
     <div className="grid grid-cols-1 gap-x-16 lg:grid-cols-[minmax(0,48rem)_1fr]">
@@ -38,9 +40,7 @@ export default async function GuidePage(): Promise<ReactNode> {
         </GuideSection>
         <GuideSection id="fetch">
           <p>The Python and Node versions need no packages, and wait when they are told to.</p>
-          <SnippetTabs
-            url={site ? portalContentUrl(portalUrl, site.slug, path) : `${portalUrl}/licensed-content${path}`}
-          />
+          <SnippetTabs url={portalPageUrl} />
           <p>
             Most HTTP clients send <Code>X-API-Key</Code> on to wherever a redirect leads. Follow redirects yourself,
             and only within the site.
@@ -57,6 +57,7 @@ export default async function GuidePage(): Promise<ReactNode> {
             <SiteAddresses key={one.slug} site={one} portalUrl={portalUrl} />
           ))}
         </GuideSection>
+        <GuideProtocols site={site} pageUrl={portalPageUrl} />
         <GuideRules portalUrl={portalUrl} />
         <GuideEvidence portalUrl={portalUrl} />
       </div>

@@ -78,6 +78,7 @@ const OPEN_TO_LABS = [
   'DELETE /customers/{id}/lab-tokens/{token_id}',
   'DELETE /invitations/{id}',
   'PUT /licenses/{id}/spending-cap',
+  'PUT /licenses/{id}/ask-first',
   'POST /licenses/{id}/first-payment',
   'POST /licenses/{id}/top-ups',
   'POST /licenses/{id}/discount-code',
