@@ -6,8 +6,13 @@ const config: NextConfig = {
   poweredByHeader: false,
   agentRules: false,
   devIndicators: false,
-  // A page is loaded when it is first asked for, so that a restart does not wait for all of them.
-  experimental: { preloadEntriesOnStart: false },
+  experimental: {
+    // A page is loaded when it is first asked for, so that a restart does not wait for all of them.
+    preloadEntriesOnStart: false,
+    // The portal does not read source maps, and a CI machine builds only once.
+    turbopackSourceMaps: process.env.NODE_ENV !== 'production',
+    turbopackFileSystemCacheForBuild: !process.env.CI,
+  },
   // No page resizes images, so /_next/image need not be open.
   images: { unoptimized: true },
   // Sends <title> with the head for every client, instead of streaming it in later.

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { lockFolder } from '../../lib/runtime/processes/folder-lock.mjs'
 import { fingerprint, isInstalled, unlessFresh } from './freshness.mjs'
+import { replacePackageLinks } from './package-links.mjs'
 import { ROOT, runNode, StepFailure } from './run.mjs'
 
 const SCHEMA = ['package-lock.json', 'prisma/schema']
@@ -89,10 +90,10 @@ function bundle() {
 function buildPages() {
   const libraries = fs.readdirSync(join(ROOT, 'lib')).filter((name) => !NOT_IN_PAGES.includes(name))
   const inputs = fingerprint(ROOT, [...PAGES, ...libraries.sort().map((name) => `lib/${name}`)])
-  return unlessFresh(join(ROOT, '.next/.stamp'), inputs, () => {
-    console.error('Building the portal. This happens after each change, and takes a minute or two.')
-    // A Turbopack build reaches packages through symlinks, which do not survive being packed or copied.
-    const args = ['node_modules/next/dist/bin/next', 'build', '--webpack']
-    return runNode('Building the portal', args, { env: { NODE_ENV: 'production' }, isQuiet: true })
+  return unlessFresh(join(ROOT, '.next/.stamp'), inputs, async () => {
+    console.error('Building the portal. This happens after each change, and takes up to a minute.')
+    const args = ['node_modules/next/dist/bin/next', 'build']
+    await runNode('Building the portal', args, { env: { NODE_ENV: 'production' }, isQuiet: true })
+    replacePackageLinks(ROOT)
   })
 }
