@@ -4,6 +4,8 @@
  * so every `url` written here ends in one of them.
  */
 
+export const EVERY_PATH = '/*'
+
 const MAX_URL_LENGTH = 8192
 const ORIGIN = /^https?:\/\/[^/]*/i
 /** What a URL parser would escape, a `%` that begins no escape, and `$`, which would be taken for the anchor. */
@@ -32,7 +34,7 @@ export function rslUrlsOf(pattern: string): string[] {
   const spelled = wireSpelling(pattern)
   if (!spelled.includes('*')) {
     const itself = spelled.replace(/\/$/, '')
-    return itself === '' ? ['/*'] : [`${itself}/*`, `${itself}$`]
+    return itself === '' ? [EVERY_PATH] : [`${itself}/*`, `${itself}$`]
   }
   const closed = spelled.endsWith('*') ? spelled : `${spelled}$`
   if (closed.startsWith('/')) return [closed]
@@ -62,7 +64,7 @@ export function patternsPublishedAs(url: string, patterns: readonly string[]): s
 }
 
 /** Stands for whatever a star matches. No publisher's pattern names it, so only another star matches it. */
-const ANYTHING = '~!~'
+export const ANYTHING = '~!~'
 
 /**
  * A path, as sent on the wire, that stands for a `url` or for one of our patterns. A pattern that matches it matches

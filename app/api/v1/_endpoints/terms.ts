@@ -1,5 +1,6 @@
 import { getSiteProtocols, putSiteProtocols } from '@/lib/licensing/protocol-settings'
 import { siteProtocolsInput, siteProtocolsView } from '@/lib/licensing/site-protocols'
+import { previewTerms, termsQuery, termsView } from '@/lib/protocols/terms/preview'
 import { endpoint } from '../_router/endpoint'
 
 export const termsEndpoints = [
@@ -15,5 +16,12 @@ export const termsEndpoints = [
     input: siteProtocolsInput,
     answer: siteProtocolsView,
     run: (context, { params, input }) => putSiteProtocols(context, params.slug, input),
+  }),
+  endpoint({
+    route: 'GET /sites/{slug}/terms',
+    summary: "Preview the files and headers in which the gateway says a site's terms",
+    input: termsQuery,
+    answer: termsView,
+    run: (context, { params, input }) => previewTerms(context, params.slug, input),
   }),
 ]
