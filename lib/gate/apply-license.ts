@@ -28,7 +28,8 @@ export async function applyLicense(
     const chosen = chooseKey(facts, directory.keysFor(credential.names), isFree)
     if (!chosen) return unknownCredential(facts, credential)
     const { key, outcome: scope } = chosen
-    visit.key = key
+    // Anyone can name a lab's public key, so only a signature that holds puts a request in that lab's ledger.
+    visit.key = credential.kind === 'signature' && credential.flaw ? undefined : key
     if (scope === null) return PASSED
     if ('code' in scope) return scope
 

@@ -44,7 +44,7 @@ export function createOutbound(config: OutboundConfig): Outbound {
 
   async function resolve(hostname: string, chosenBy: ChosenBy): Promise<string[]> {
     const name = hostname.replace(/^\[|\]$/g, '')
-    const addresses = isIP(name) ? [name] : await findAddresses(name)
+    const addresses = isIP(name) ? [name] : await findAddresses(name, chosenBy)
     const objections = addresses.map((address) => addressObjection(address, config.outbound, chosenBy))
     const allowed = addresses.filter((_, index) => objections[index] === null)
     if (allowed.length === 0) throw new Error(objections[0] ?? `${name} has no address`)
@@ -122,15 +122,16 @@ function limitDecodedSize(response: Response, maxBytes: number): Response {
   return new Response(response.body.pipeThrough(limit), response)
 }
 
-function addressFinder(config: OutboundConfig): (name: string) => Promise<string[]> {
+function addressFinder(config: OutboundConfig): (name: string, chosenBy: ChosenBy) => Promise<string[]> {
   const { outbound } = config
   const servers = usableDnsServers(config)
   const resolver = new Resolver({ timeout: DNS_TIMEOUT_MS, tries: 2 })
   if (servers.length > 0) resolver.setServers(servers)
 
-  return async (name) => {
+  return async (name, chosenBy) => {
     if (name === 'localhost' || name.endsWith('.localhost')) return ['127.0.0.1', '::1']
-    if (servers.length > 0) {
+    // The system's look-up has two threads for the whole process, which outsiders' slow names must not hold up.
+    if (servers.length > 0 || (chosenBy === 'outsider' && outbound === 'public')) {
       const answers = await Promise.allSettled([resolver.resolve4(name), resolver.resolve6(name)])
       return answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []))
     }

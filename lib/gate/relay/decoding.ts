@@ -30,7 +30,8 @@ export class Decoding implements Receiver, Flow {
     if (decoder) this.#decodeWith(decoder)
     // No fault yet: an answer may name an encoding and have no body.
     else this.#undecodable = encoding
-    this.#receiver.head(status, { ...headers, 'content-length': undefined, 'accept-ranges': undefined })
+    const untrue = { 'content-length': undefined, 'accept-ranges': undefined, 'content-encoding': undefined }
+    this.#receiver.head(status, { ...headers, ...untrue })
   }
 
   chunk(bytes: Buffer): boolean {
