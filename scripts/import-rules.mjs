@@ -19,6 +19,7 @@ const LAYERS = [
     'lib/licensing',
     'lib/policy',
     'lib/privacy',
+    'lib/renditions',
     'lib/replay',
   ],
   ['lib/pricing'],

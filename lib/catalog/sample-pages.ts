@@ -2,6 +2,8 @@ export interface SamplePage {
   path: string
   title: string
   text: string
+  /** HTML that follows the text. */
+  more?: string
 }
 
 /** Invented pages, spread so that each starter plan opens more of them than the one before. */
@@ -10,6 +12,14 @@ export const SAMPLE_PAGES: readonly SamplePage[] = [
     path: '/blog/spring-tides',
     title: 'Why spring tides come all year',
     text: 'The name has nothing to do with the season. Twice a month the sun and the moon pull along one line, and the water springs higher up the quay than on any other day.',
+    more: `
+<h2>Springs and neaps</h2>
+<p>A week later the two pull at right angles, and the tide is at its tamest. These sample heights show the difference; see <a href="/docs/intro/reading-a-tide-table">how to read a table</a>.</p>
+<table>
+<tr><th>Tide<th>Moon<th>High water
+<tr><td>Spring<td>New or full<td>5.4 m
+<tr><td>Neap<td>Half<td>4.1 m
+</table>`,
   },
   {
     path: '/blog/night-ferry',

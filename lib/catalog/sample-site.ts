@@ -26,25 +26,34 @@ function answerFor(path: string): { status: number; type: string; body: string }
   if (path === '/robots.txt') return { status: 200, type: 'text/plain', body: SAMPLE_ROBOTS }
 
   const article = SAMPLE_PAGES.find((page) => page.path === path)
-  if (article) return { status: 200, type: 'text/html', body: layout(article.title, `<p>${article.text}</p>`) }
+  if (article) return { status: 200, type: 'text/html', body: articlePage(article) }
 
   const below = SAMPLE_PAGES.filter((page) => page.path.startsWith(path.endsWith('/') ? path : `${path}/`))
   if (below.length > 0) return { status: 200, type: 'text/html', body: layout('Contents', listOf(below)) }
   return { status: 404, type: 'text/html', body: layout('No such page', listOf(SAMPLE_PAGES)) }
 }
 
+function articlePage({ path, title, text, more = '' }: SamplePage): string {
+  const facts = `<meta name="author" content="Sample desk">
+<meta property="article:published_time" content="2026-01-15">
+<link rel="canonical" href="${path}">
+`
+  return layout(title, `<p>${text}</p>${more}`, facts)
+}
+
 function listOf(pages: readonly SamplePage[]): string {
   return `<ul>\n${pages.map(({ path, title }) => `<li><a href="${path}">${title}</a></li>\n`).join('')}</ul>`
 }
 
-function layout(title: string, content: string): string {
+function layout(title: string, content: string, facts = ''): string {
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width">
 <title>${title} | Sample site</title>
-<style>body { font: 1.1rem/1.6 Georgia, serif; max-width: 38rem; margin: 3rem auto; padding: 0 1rem }</style>
+${facts}<style>body { font: 1.1rem/1.6 Georgia, serif; max-width: 38rem; margin: 3rem auto; padding: 0 1rem }</style>
 <header><a href="/">Sample site</a></header>
+<nav><a href="/blog/">Blog</a> · <a href="/docs/">Docs</a> · <a href="/research/">Research</a></nav>
 <main>
 <h1>${title}</h1>
 ${content}

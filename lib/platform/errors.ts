@@ -40,6 +40,10 @@ export const ERRORS = {
   not_found: { status: 404, help: 'There is no such thing, or it is not yours to see.' },
   unknown_site: { status: 404, help: 'No site answers to this Host header or ?site= value.' },
   method_not_allowed: { status: 405, help: 'The route exists, but not with this method. See the Allow header.' },
+  not_acceptable: {
+    status: 406,
+    help: 'The request accepts only Markdown, and the page is too large or complex to convert. Accept text/html as well. The request is not billed.',
+  },
   conflict: { status: 409, help: 'The change clashes with what is already there. The message says with what.' },
   too_large: { status: 413, help: 'The request is over a limit. The message states the limit.' },
   rate_limited: { status: 429, help: 'Too many requests. Wait the number of seconds in Retry-After.' },

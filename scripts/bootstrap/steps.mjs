@@ -73,7 +73,11 @@ function bundle() {
     fs.rmSync(join(ROOT, 'dist'), { recursive: true, force: true })
     await build({
       absWorkingDir: ROOT,
-      entryPoints: { cli: 'lib/cli/main.ts', 'role-process': 'lib/runtime/launcher/role-process.ts' },
+      entryPoints: {
+        cli: 'lib/cli/main.ts',
+        'role-process': 'lib/runtime/launcher/role-process.ts',
+        'rendition-worker': 'lib/renditions/workers/worker.ts',
+      },
       outdir: 'dist',
       bundle: true,
       splitting: true,

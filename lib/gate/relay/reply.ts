@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import { pipeline, Readable } from 'node:stream'
+import { pipeline, Readable, type Transform } from 'node:stream'
 import type { Refusal } from '../refusal'
 import { headerOf, withoutHeaders } from '../request'
 import { DECODERS } from './decoding'
@@ -23,7 +23,8 @@ export interface OriginAsk {
  */
 export interface Editor {
   askOrigin?(ask: OriginAsk): OriginAsk
-  edit(reply: Reply): Reply | Refusal | Promise<Reply | Refusal>
+  /** `ended` aborts once the answer has gone out or has been given up. */
+  edit(reply: Reply, ended: AbortSignal): Reply | Refusal | Promise<Reply | Refusal>
 }
 
 /** For an editor that reads the body: all of it, also for HEAD, in an encoding that `decoded` can undo. */
@@ -38,20 +39,36 @@ export function askForWholeBody({ method, headers }: OriginAsk): OriginAsk {
   }
 }
 
+function encodingOf({ headers }: Reply): string {
+  const encoding = String(headers['content-encoding'] ?? '')
+  return encoding.trim().toLowerCase() || 'identity'
+}
+
+export function isDecodable(reply: Reply): boolean {
+  return encodingOf(reply) === 'identity' || DECODERS.has(encodingOf(reply))
+}
+
 /** The reply without any content encoding. Throws if it has one that is not known. */
 export function decoded(reply: Reply): Reply {
-  const encoding = String(reply.headers['content-encoding'] ?? 'identity').toLowerCase()
+  const encoding = encodingOf(reply)
   if (encoding === 'identity') return reply
-  const decoder = DECODERS.get(encoding)?.()
-  if (!decoder) throw new Error(`The origin sent ${encoding} content that cannot be decoded`)
+  const openDecoder = DECODERS.get(encoding)
+  if (!openDecoder) throw new Error(`The origin sent ${encoding} content that cannot be decoded`)
   const { 'content-encoding': _encoding, 'content-length': _length, ...headers } = reply.headers
+  return { ...reply, headers, body: unpack(reply, openDecoder) }
+}
+
+async function* unpack(packed: Reply, openDecoder: () => Transform): AsyncGenerator<Buffer> {
+  const { bytes, reply } = await readBeginning(packed, 0)
+  // An answer may name an encoding and have no body, which a decoder would take for one that was cut short.
+  if (bytes.length === 0) return
   // Whoever reads the decoder hears of a failure.
-  return { ...reply, headers, body: pipeline(Readable.from(reply.body), decoder, () => {}) }
+  yield* pipeline(Readable.from(reply.body), openDecoder(), () => {})
 }
 
 export interface Beginning {
   /** A little over the limit, if it is not whole. */
-  bytes: Buffer
+  bytes: Buffer<ArrayBuffer>
   isWhole: boolean
   /** To go on with in place of the one that was read from: it has the whole body again. */
   reply: Reply

@@ -1,0 +1,16 @@
+// A thread's entry when the gate runs from source, as in unit tests: Node 20 cannot load TypeScript.
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { compileFunction } from 'node:vm'
+import { build, stop } from 'esbuild'
+
+const { outputFiles } = await build({
+  entryPoints: [join(import.meta.dirname, 'worker.ts')],
+  bundle: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'cjs',
+  write: false,
+})
+await stop()
+compileFunction(outputFiles[0]?.text ?? '', ['require'])(createRequire(import.meta.url))
