@@ -24,8 +24,9 @@ export function crawlerId(name: string): string {
 
 /** AI crawlers, and the search engines that can be verified. A name is the product token in the user agent. */
 export const CRAWLERS: readonly Claim[] = entries.map((entry) => {
-  const { name, operator, class: className, ranges, dns, incomplete: isIncomplete } = entry
+  const { name, operator, class: className, ranges, dns, directories, incomplete: isIncomplete } = entry
   if (!isClientClass(className)) throw new Error(`registry.json: ${name} has the class ${className}`)
   const proof = { dnsSuffixes: dns ?? [], ranges: ranges ? { sources: ranges, ...FRESHNESS } : null, isIncomplete }
-  return { id: crawlerId(name), name, operator, class: className, proof: ranges || dns ? proof : null }
+  const known = directories ? { ...proof, directories } : ranges || dns ? proof : null
+  return { id: crawlerId(name), name, operator, class: className, proof: known }
 })

@@ -19,11 +19,12 @@ export function withRequest(
   path: string,
   needsHeaders: boolean,
 ): Bindings {
-  const { host, method, query, address, userAgent } = request
+  const { host, method, query, address, userAgent, signer = '' } = request
   const headers = joinHeaders(needsHeaders ? request.headers : [])
   // Built by hand: this runs for every request, and going through objects takes several times as long.
   const fields = new Map<string, CelInput>().set('host', host).set('method', method).set('path', path)
-  fields.set('query', query.slice(1)).set('ip', address).set('user_agent', userAgent).set('headers', headers)
+  fields.set('query', query.slice(1)).set('ip', address).set('user_agent', userAgent).set('signer', signer)
+  fields.set('headers', headers)
   const labels = new Map<string, CelInput>().set('bot_id', bot.id).set('host', host).set('path', path)
   return Object.assign({ request: fields, labels }, client)
 }

@@ -1,5 +1,5 @@
-import { identifyClient, PERSON } from '@/lib/crawlers/identify'
-import type { Claim } from '@/lib/crawlers/registry'
+import { identifyClient, PERSON, UNKNOWN } from '@/lib/crawlers/identify'
+import { type Claim, CRAWLERS } from '@/lib/crawlers/registry'
 import type { Verification } from '@/lib/crawlers/verification/model'
 import { readingsOf } from '@/lib/licensing/path-readings'
 import { clientBindings, subscriberOf, valueOfKey, withRequest } from './bindings'
@@ -63,25 +63,46 @@ export class PolicyEngine {
   readonly policy: Policy
   readonly site: PolicySite
   readonly #identities = new Map<Claim, Identity>()
+  readonly #bySigner = new Map<string, Identity>()
   readonly #prospects = new Map<Bot, Map<Verification, PlannedProspect>>()
 
   /** Rules see the file's own `site.id` and `site.host`, if it has them, and always the site's real mode. */
   constructor(policy: Policy, site: PolicySite) {
     this.policy = policy
     this.site = { id: policy.site.id ?? site.id, host: policy.site.host ?? site.host, mode: site.mode }
+    // The policy's own bots come first here too, and one with a built-in crawler's id takes its place.
+    const builtIn = CRAWLERS.filter(
+      ({ id, proof }) => proof?.directories && !policy.bots.some(({ bot }) => bot.id === id),
+    )
+    for (const identity of [...policy.bots, ...builtIn.map((claim) => this.#identityOf(claim))].toReversed()) {
+      for (const directory of identity.claim.proof?.directories ?? []) this.#bySigner.set(directory, identity)
+    }
+  }
+
+  /** Whether it is the directory of a crawler that the policy or the registry lists. */
+  knowsSigner(directory: string): boolean {
+    return this.#bySigner.has(directory)
+  }
+
+  /** `signer` is proven, and a user agent is only a claim. Whoever signs is no person. */
+  identifySigner(named: Identity, signer: string): Identity {
+    if (named.claim.class !== 'person' && named.claim.proof?.directories?.includes(signer)) return named
+    return this.#bySigner.get(signer) ?? (named.claim.class === 'person' ? this.#identityOf(UNKNOWN) : named)
   }
 
   /** The policy's own bots come first. The same client is always the same object. */
   identify(userAgent: string): Identity {
-    const { bots, defaultBot } = this.policy
+    const { bots } = this.policy
     const lowered = bots.length > 0 ? userAgent.toLowerCase() : ''
     const listed = bots.find(({ userAgents }) => userAgents.some((text) => lowered.includes(text)))
     if (listed?.asPerson && identifyClient(userAgent) === PERSON) {
       if (!listed.asPerson.unless.some((text) => lowered.includes(text))) return listed.asPerson
     }
-    if (listed) return listed
+    return listed ?? this.#identityOf(identifyClient(userAgent))
+  }
 
-    const claim = identifyClient(userAgent)
+  #identityOf(claim: Claim): Identity {
+    const { defaultBot } = this.policy
     let identity = this.#identities.get(claim)
     if (!identity) {
       const { id, name, operator, class: className } = claim

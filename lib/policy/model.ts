@@ -103,6 +103,8 @@ export interface PolicyRequest {
   userAgent: string
   /** Names and values in turn. */
   headers: readonly string[]
+  /** The directory whose key signed it, if that is proven. */
+  signer?: string
 }
 
 /** An error refuses the file. A warning does not. */
@@ -120,7 +122,7 @@ export const UNREADABLE_PATH_RULE = 'runtime.unreadable_path'
 /** The fields of each variable but `sets`. */
 export const FIELDS = {
   bot: ['id', 'name', 'class', 'operator', 'claimed', 'verified', 'impostor', 'verification'],
-  request: ['host', 'method', 'path', 'query', 'ip', 'user_agent', 'headers'],
+  request: ['host', 'method', 'path', 'query', 'ip', 'user_agent', 'signer', 'headers'],
   site: ['id', 'host', 'mode'],
   labels: ['bot_id', 'host', 'path'],
 } as const

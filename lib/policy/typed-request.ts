@@ -1,3 +1,4 @@
+import { typedDirectoryName } from '@/lib/crawlers/signatures/directory-name'
 import { normaliseAddress } from '@/lib/platform/addresses'
 import type { PolicyRequest } from './model'
 
@@ -14,6 +15,8 @@ export interface TypedRequest {
   method?: string | undefined
   ip?: string | undefined
   headers?: Record<string, string> | undefined
+  /** The directory by whose key it is taken to be well signed. */
+  signer?: string | undefined
 }
 
 /** The request as the gateway would have read it. An address that is missing, or is none, is empty. */
@@ -30,6 +33,7 @@ export function toPolicyRequest(typed: TypedRequest, defaultHost: string): Polic
     query: target.slice(path.length),
     address: normaliseAddress(typed.ip ?? '') ?? '',
     userAgent,
+    signer: typedDirectoryName(typed.signer ?? '') ?? '',
     headers: ['host', host, ...(userAgent ? ['user-agent', userAgent] : []), ...others.flat()],
   }
 }

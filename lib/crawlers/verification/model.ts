@@ -1,12 +1,19 @@
 import type { AddressTest } from '@/lib/platform/addresses'
 
-/** What a crawler's operator publishes so that sites can check it. With both kinds, either one proves it. */
+/** What a crawler's operator publishes so that sites can check it. With several kinds, any one proves it. */
 export interface Proof {
   /** In lower case, with no dot at either end. */
   dnsSuffixes: readonly string[]
   ranges: RangeProof | null
+  /** The key directories that it signs with: see `directoryName`. */
+  directories?: readonly string[]
   /** The real crawler may come from addresses that fail the check, so failing it proves nothing. */
   isIncomplete?: boolean
+}
+
+/** Such a crawler signs every request, so one in its name that is not signed is an impostor's. */
+export function isBySignatureOnly(proof: Proof | null): boolean {
+  return Boolean(proof?.directories?.length) && !proof?.ranges && proof?.dnsSuffixes.length === 0
 }
 
 export interface RangeProof {
@@ -36,6 +43,12 @@ const REASONS = {
   reverse_dns_match: { outcome: 'verified', words: 'Its address has a name of the operator’s that leads back to it.' },
   ip_range_match: { outcome: 'verified', words: 'Its address is in the operator’s published list.' },
   ip_range_match_stale: { outcome: 'verified', words: 'Its address is in an overdue copy of the operator’s list.' },
+  signature_match: { outcome: 'verified', words: 'It is signed with a key from the operator’s directory.' },
+  signature_missing: { outcome: 'impostor', words: 'It is not signed with a key from the operator’s directory.' },
+  signature_invalid: {
+    outcome: 'impostor',
+    words: 'It names the operator’s directory, but its signature does not hold.',
+  },
   reverse_dns_no_ptr: { outcome: 'impostor', words: 'Its address has no name in DNS.' },
   reverse_dns_no_roundtrip_match: {
     outcome: 'impostor',
@@ -47,6 +60,10 @@ const REASONS = {
     words: 'Its address is not in an overdue copy of the operator’s list.',
   },
   verification_not_required: { outcome: 'unchecked', words: 'There is no published way to check it.' },
+  signature_unlisted: {
+    outcome: 'unchecked',
+    words: 'Its signature is good, but anyone can sign, and its directory is no listed crawler’s.',
+  },
   incomplete_proof: {
     outcome: 'unchecked',
     words: 'Its address is not a known one, but the operator’s records do not cover all of its addresses.',
@@ -57,6 +74,11 @@ const REASONS = {
   no_address: { outcome: 'unchecked', words: 'Its address is not known.' },
   ptr_lookup_failed: { outcome: 'unchecked', isFailure: true, words: 'DNS did not answer for its address.' },
   forward_lookup_failed: { outcome: 'unchecked', isFailure: true, words: 'DNS did not answer for its name.' },
+  signature_directory_failed: {
+    outcome: 'unchecked',
+    isFailure: true,
+    words: 'The operator’s key directory could not be fetched.',
+  },
   ip_range_refresh_failed: {
     outcome: 'unchecked',
     isFailure: true,

@@ -4,7 +4,7 @@ import type { Clock } from '@/lib/platform/clock'
 import type { Dns } from '@/lib/platform/dns'
 import type { Claim } from '../registry'
 import { cdnOf } from './cdns'
-import { type RangeCopy, type RangeProof, VERIFICATIONS, type Verification } from './model'
+import { isBySignatureOnly, type RangeCopy, type RangeProof, VERIFICATIONS, type Verification } from './model'
 import { ReverseDns } from './reverse-dns'
 
 export interface VerifierParts {
@@ -13,7 +13,7 @@ export interface VerifierParts {
   now: Clock
 }
 
-/** Whether a client is the crawler that it names. */
+/** Whether a client is the crawler that it names, if no signature has settled that. */
 export class Verifier {
   readonly #parts: VerifierParts
   readonly #reverseDns: ReverseDns
@@ -27,6 +27,7 @@ export class Verifier {
   verify({ proof, class: className }: Claim, address: string): Verification | Promise<Verification> {
     if (className === 'link_preview' && !proof) return VERIFICATIONS.link_preview
     if (!proof) return VERIFICATIONS.verification_not_required
+    if (isBySignatureOnly(proof)) return VERIFICATIONS.signature_missing
     if (!isIP(address)) return VERIFICATIONS.no_address
 
     const byList = proof.ranges && this.#checkRanges(proof.ranges, address)

@@ -30,8 +30,14 @@ export function obstacleToPurpose({ policy }: Roster, purpose: string): string |
   return policy.dialect === 'crawlwall' && purpose === 'unknown' ? ONE_DEFAULT_BOT : null
 }
 
-/** An entry has one verifier. Where the registry has both, DNS has the last word, so it is the one to keep. */
 export function writtenVerifier(proof: Proof | null): Entry {
+  const byAddress = addressVerifier(proof)
+  if (!proof?.directories?.length) return byAddress
+  return { ...byAddress, ...(byAddress.type === 'none' && { type: 'signature' }), directories: [...proof.directories] }
+}
+
+/** An entry checks an address in one way. Where the registry has both, DNS has the last word, so it is the one to keep. */
+function addressVerifier(proof: Proof | null): Entry {
   if (proof?.dnsSuffixes.length) return { type: 'reverse_dns', allowed_suffixes: [...proof.dnsSuffixes] }
   if (!proof?.ranges) return { type: 'none' }
   const { sources, refreshMs, maxStaleMs } = proof.ranges

@@ -1,5 +1,6 @@
 import type { Claim } from '@/lib/crawlers/registry'
-import { VERIFICATIONS, type Verification } from '@/lib/crawlers/verification/model'
+import { isBySignatureOnly, VERIFICATIONS, type Verification } from '@/lib/crawlers/verification/model'
+import { verifyBySignature } from '@/lib/crawlers/verification/signed'
 import { isFreePath } from '@/lib/licensing/free-paths'
 import { redactSecrets } from '@/lib/platform/secrets'
 import type { PolicyEngine } from '../engine'
@@ -29,9 +30,12 @@ export async function explain(tester: Tester, question: Question): Promise<Expla
   const { engine } = tester
   const { policy, site } = engine
   const request = toPolicyRequest(tidyRequest(question), tester.host)
-  const { bot, claim } = engine.identify(request.userAgent)
-  const assumed = question.assume && assumedFor(claim, question.assume)
-  const verification = assumed ?? (await verify(tester, claim, request.address))
+  const { signer = '' } = request
+  const named = engine.identify(request.userAgent)
+  const { bot, claim } = signer ? engine.identifySigner(named, signer) : named
+  const bySignature = signer ? verifyBySignature(claim, { directory: signer, state: 'good' }) : null
+  const assumed = question.assume && !bySignature ? assumedFor(claim, question.assume) : undefined
+  const verification = bySignature ?? assumed ?? (await verify(tester, claim, request.address))
   const ruling = engine.decide(bot, verification, request)
   const trace = traceOf(engine, { bot, verification }, request, ruling)
   const decision = toDecisionView(policy, ruling)
@@ -41,14 +45,18 @@ export async function explain(tester: Tester, question: Question): Promise<Expla
 
   const explanation: ExplanationView = {
     mode: site.mode,
-    request: { method, host, path: trace.path, query: query.slice(1), ip, user_agent },
+    request: { method, host, path: trace.path, query: query.slice(1), ip, user_agent, signer },
     bot: { ...bot, line: policy.bots.find((listed) => listed.bot === bot)?.line ?? null },
     verification: {
       outcome: verification.outcome,
       reason: verification.reason,
       is_assumed: assumed !== undefined,
-      explanation: bot.claimed ? verification.words : 'It names no crawler, so there is nothing to check.',
-      checked_against: [...(claim.proof?.ranges?.sources ?? []), ...(claim.proof?.dnsSuffixes ?? [])],
+      explanation: bot.claimed || signer ? verification.words : 'It names no crawler, so there is nothing to check.',
+      checked_against: [
+        ...(claim.proof?.ranges?.sources ?? []),
+        ...(claim.proof?.dnsSuffixes ?? []),
+        ...(claim.proof?.directories ?? []),
+      ],
     },
     rules: trace.rules,
     decision,
@@ -62,12 +70,22 @@ export async function explain(tester: Tester, question: Question): Promise<Expla
 
 /** With no address to look for, no list is worth fetching. */
 async function verify({ verifier }: Tester, claim: Claim, address: string): Promise<Verification> {
-  return claim.proof && address === '' ? VERIFICATIONS.no_address : verifier.verify(claim, address)
+  return claim.proof && !isBySignatureOnly(claim.proof) && address === ''
+    ? VERIFICATIONS.no_address
+    : verifier.verify(claim, address)
+}
+
+const ASSUMED_OF_A_SIGNER = {
+  verified: VERIFICATIONS.signature_match,
+  impostor: VERIFICATIONS.signature_missing,
+  unchecked: VERIFICATIONS.signature_directory_failed,
+  failed: VERIFICATIONS.signature_directory_failed,
 }
 
 /** Undefined where the gate could never come to that outcome. */
 function assumedFor({ proof, class: className }: Claim, assumption: Assumption): Verification | undefined {
   if (!proof) return undefined
+  if (isBySignatureOnly(proof)) return ASSUMED_OF_A_SIGNER[assumption]
   const hasDns = proof.dnsSuffixes.length > 0
   if (assumption === 'verified') return hasDns ? VERIFICATIONS.reverse_dns_match : VERIFICATIONS.ip_range_match
   if (className === 'link_preview') return VERIFICATIONS.link_preview
@@ -85,13 +103,21 @@ function deciderOf(tester: Tester, request: PolicyRequest, { headers = {} }: Que
 }
 
 function notesOn(explanation: ExplanationView, { assume }: Question, { readings, path }: Trace): string[] {
-  const { bot, verification, decision, decided_by } = explanation
+  const { bot, request, verification, decision, decided_by } = explanation
   const others = readings.filter((reading) => reading !== path).slice(0, MAX_READINGS_SHOWN)
   const notes: [boolean, string][] = [
     [
-      bot.claimed && (assume === 'verified' || assume === 'impostor') && verification.outcome !== assume,
+      bot.claimed &&
+        !request.signer &&
+        (assume === 'verified' || assume === 'impostor') &&
+        verification.outcome !== assume,
       `${bot.name} can never be found to be ${assume === 'impostor' ? 'an impostor' : 'genuine'}, so that was not assumed.`,
     ],
+    [
+      verification.reason === 'signature_missing' && !verification.is_assumed,
+      'Give its directory as the signer, to see it verified.',
+    ],
+    [request.signer !== '', 'If that directory or its key is bound to a license, the license decides instead.'],
     [verification.reason === 'no_address', 'Give its address, or assume an outcome, to see it verified or exposed.'],
     [
       others.length > 0,

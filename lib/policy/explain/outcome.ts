@@ -60,7 +60,8 @@ export function outcomeOf(decision: DecisionView, wantsReceipt: boolean, circums
 
 function effectOf({ action, status, reason, limit, price }: DecisionView, isPerson: boolean): string {
   if (action === 'block') return `is refused with ${status}${reason && ` (${reason})`}`
-  if (action === 'require_license') return `is refused with ${status}, and told where to get a license`
+  if (action === 'require_license')
+    return `is refused with ${status}, and told where to get a license (with 402 and the price, if a public plan sells the path by the request)`
   if (limit) {
     const whose = `${limit.key} ${JSON.stringify(limit.value.slice(0, 120))}`
     return `passes up to ${limit.rpm.toLocaleString('en-US')} times a minute for ${whose}, and is refused with 429 beyond that`

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { BAD_DIRECTORY, typedDirectoryName } from '@/lib/crawlers/signatures/directory-name'
 import { normaliseAddress } from '@/lib/platform/addresses'
 import { optionalLine } from '@/lib/platform/fields'
 import { ASSUMPTIONS, type Assumption, type TypedRequest } from '../typed-request'
@@ -27,6 +28,10 @@ export const questionInput = z.strictObject({
     .refine((headers) => Object.keys(headers).length <= MAX_HEADERS, `Give at most ${MAX_HEADERS}.`)
     .refine((headers) => Object.keys(headers).every((name) => TOKEN.test(name)), 'A name has no spaces or colons.')
     .default({}),
+  signer: optionalLine(2000)
+    .refine((signer) => signer === '' || typedDirectoryName(signer) !== null, BAD_DIRECTORY)
+    .optional()
+    .describe('Takes the request to be well signed, with a key of this directory.'),
   assume: z
     .enum(ASSUMPTIONS, `Use one of: ${ASSUMPTIONS.join(', ')}.`)
     .optional()

@@ -18,7 +18,12 @@ const decisionView = z.object({
   line: z.int().nullable(),
   action: z.enum(POLICY_ACTIONS),
   reason: z.string(),
-  status: z.int().nullable().describe('Of the refusal, if the action always refuses.'),
+  status: z
+    .int()
+    .nullable()
+    .describe(
+      'Of the refusal, if the action always refuses. Where a public plan sells the path by the request, 401 becomes 402.',
+    ),
   price: z.object({ amount: z.string(), currency: z.string(), unit: z.string() }).nullable(),
   limit: z.object({ key: z.string(), value: z.string(), rpm: z.int() }).nullable(),
   tags: z.array(z.string()),
@@ -34,6 +39,7 @@ export const explanationView = z.object({
     query: z.string(),
     ip: z.string(),
     user_agent: z.string(),
+    signer: z.string().describe('As the rules read it. Empty if it is not signed.'),
   }),
   bot: z.object({
     id: z.string(),
@@ -48,7 +54,7 @@ export const explanationView = z.object({
     reason: z.string(),
     is_assumed: z.boolean(),
     explanation: z.string(),
-    checked_against: z.array(z.string()).describe("Its operator's address lists and DNS names."),
+    checked_against: z.array(z.string()).describe("Its operator's address lists, DNS names and key directories."),
   }),
   rules: z.array(triedRuleView).describe('In order, up to the one that decides.'),
   decision: decisionView.describe('What the rules say, whether or not they are applied.'),

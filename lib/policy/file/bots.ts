@@ -1,5 +1,6 @@
 import { CLIENT_CLASSES, type ClientClass, isClientClass } from '@/lib/crawlers/classes'
 import { identifyClient, PERSON, UNKNOWN } from '@/lib/crawlers/identify'
+import { BAD_DIRECTORY, typedDirectoryName } from '@/lib/crawlers/signatures/directory-name'
 import type { Proof } from '@/lib/crawlers/verification/model'
 import { HOUR_MS, SECOND_MS } from '@/lib/platform/clock'
 import { catchesBrowsers } from '../browser-text'
@@ -20,7 +21,8 @@ export function readBots(file: YamlFile, dialect: Dialect, written: WrittenBot[]
     if (ids.has(entry.id)) file.report('error', [...place, 'id'], `Another bot is called "${entry.id}".`)
     ids.add(entry.id)
     if (dialect === 'wayleave') checkOwnBot(file, place, entry)
-    else if (!entry.verify) file.report('error', place, 'Give it a verify.type: none, reverse_dns or ip_ranges.')
+    else if (!entry.verify)
+      file.report('error', place, 'Give it a verify.type: none, reverse_dns, ip_ranges or signature.')
     return readBot(file, place, entry)
   })
   const defaults = all.filter(({ bot }) => !bot.claimed)
@@ -29,7 +31,7 @@ export function readBots(file: YamlFile, dialect: Dialect, written: WrittenBot[]
   }
   // CrawlWall tries the default bot's own user agents too, and a client that has one claims to be that bot.
   const bots = all
-    .filter(({ userAgents }) => userAgents.length > 0)
+    .filter(({ userAgents, claim }) => userAgents.length > 0 || claim.proof?.directories)
     .map((listed) => ({ ...listed, bot: { ...listed.bot, claimed: true } }))
     .map(sparingPeople)
   return { bots, defaultBot: defaults[0]?.bot ?? null }
@@ -44,7 +46,7 @@ function sparingPeople(listed: ListedBot): ListedBot {
 }
 
 function checkOwnBot(file: YamlFile, place: Place, { id, class: className, match }: WrittenBot): void {
-  if (match.default) file.report('error', [...place, 'match', 'default'], 'Only a CrawlWall file has a default bot.')
+  if (match?.default) file.report('error', [...place, 'match', 'default'], 'Only a CrawlWall file has a default bot.')
   if (id === PERSON.id || id === UNKNOWN.id) file.report('error', [...place, 'id'], `"${id}" is taken.`)
   if (!OWN_CLASSES.includes(className)) {
     file.report(
@@ -56,12 +58,12 @@ function checkOwnBot(file: YamlFile, place: Place, { id, class: className, match
 }
 
 function readBot(file: YamlFile, place: Place, written: WrittenBot): ListedBot {
-  const { id, name, operator = '', match } = written
+  const { id, name, operator = '', match = {} } = written
   const userAgents = match.user_agents ?? []
-  if (!match.default && userAgents.length === 0) {
+  const proof = readProof(file, [...place, 'verify'], written.verify)
+  if (!match.default && userAgents.length === 0 && !proof?.directories) {
     file.report('error', [...place, 'match'], 'Give user_agents: the text that its user agent contains.')
   }
-  const proof = readProof(file, [...place, 'verify'], written.verify)
   return {
     bot: { id, name, operator, class: written.class, claimed: !match.default },
     claim: { id, name, operator, class: ledgerClassOf(written), proof },
@@ -72,12 +74,28 @@ function readBot(file: YamlFile, place: Place, written: WrittenBot): ListedBot {
 
 /** A CrawlWall file may call a class anything, and reports need one of ours. */
 function ledgerClassOf({ class: className, match }: WrittenBot): ClientClass {
-  const known = isClientClass(className) ? className : identifyClient(match.user_agents?.[0] ?? '').class
+  const known = isClientClass(className) ? className : identifyClient(match?.user_agents?.[0] ?? '').class
   return known === 'person' ? 'unknown' : known
 }
 
 function readProof(file: YamlFile, place: Place, verify: WrittenBot['verify']): Proof | null {
-  if (!verify || verify.type === 'none') return null
+  if (!verify) return null
+  const directories = (verify.directories ?? []).flatMap((written, index) => {
+    const name = typedDirectoryName(written)
+    if (!name) file.report('error', [...place, 'directories', index], BAD_DIRECTORY)
+    return name ?? []
+  })
+  if (verify.type === 'none') {
+    if (directories.length > 0) file.report('warning', place, 'directories do nothing with type: none. Use signature.')
+    return null
+  }
+  if (verify.type !== 'signature')
+    return { ...readAddressProof(file, place, verify), ...(directories.length > 0 && { directories }) }
+  if (!verify.directories?.length) file.report('error', place, 'signature needs directories.')
+  return { dnsSuffixes: [], ranges: null, directories }
+}
+
+function readAddressProof(file: YamlFile, place: Place, verify: NonNullable<WrittenBot['verify']>): Proof {
   if (verify.type === 'reverse_dns') {
     const dnsSuffixes = (verify.allowed_suffixes ?? []).map((written, index) => {
       const suffix = written.toLowerCase().replace(/^\*?\.|\.$/g, '')

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { BAD_DIRECTORY, typedDirectoryName } from '@/lib/crawlers/signatures/directory-name'
 import { OUTCOMES } from '@/lib/crawlers/verification/model'
 import { POLICY_ACTIONS } from '@/lib/ledger/event'
 import { normaliseAddress } from '@/lib/platform/addresses'
@@ -18,6 +19,7 @@ const request = section({
   method: optional(text(20)),
   ip: optional(text(100)),
   headers: optional(z.record(z.string(), z.preprocess(asText, optionalLine(8192)), 'Use lines of "name: value".')),
+  signer: optional(text(2000)),
   assume: optional(oneOf(ASSUMPTIONS)),
 })
 
@@ -44,7 +46,7 @@ export interface Fixture {
   expect: Expected
 }
 
-/** CrawlWall's format, with `headers`, `assume` and `verification` added. No fixtures if any problem is an error. */
+/** CrawlWall's format, with `headers`, `signer`, `assume` and `verification` added. No fixtures if any problem is an error. */
 export function readFixtures(source: string): { fixtures: Fixture[] | null; problems: Problem[] } {
   const file = new YamlFile(source, TEXT_KEYS)
   // A misspelt key in a fixture would let a test pass that was never made.
@@ -58,6 +60,8 @@ export function readFixtures(source: string): { fixtures: Fixture[] | null; prob
     if (asked.ip && !normaliseAddress(asked.ip)) {
       file.report('warning', [...place, 'request', 'ip'], 'This is not an address, so the request has none.')
     }
+    if (asked.signer && !typedDirectoryName(asked.signer))
+      file.report('error', [...place, 'request', 'signer'], BAD_DIRECTORY)
     return { name: name ?? `fixture_${index + 1}`, line: file.lineOf(place), request: asked, expect }
   })
   return { fixtures: file.hasErrors ? null : fixtures, problems: file.problems.toSorted((a, b) => a.line - b.line) }

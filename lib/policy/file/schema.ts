@@ -19,7 +19,8 @@ const action = section({
 export type WrittenAction = z.output<typeof action>
 
 const verify = section({
-  type: oneOf(['none', 'reverse_dns', 'ip_ranges']),
+  type: oneOf(['none', 'reverse_dns', 'ip_ranges', 'signature']),
+  directories: optional(listOf(text(2000), 50)),
   allowed_suffixes: optional(listOf(text(253), 50)),
   sources: optional(listOf(text(2000), 20)),
   refresh: optional(durationMs),
@@ -32,7 +33,7 @@ const bot = section({
   name: text(100),
   class: text(100),
   operator: optional(text(100)),
-  match: section({ user_agents: optional(listOf(untrimmed(300), 1000)), default: optional(flag) }),
+  match: optional(section({ user_agents: optional(listOf(untrimmed(300), 1000)), default: optional(flag) })),
   verify: optional(verify),
 })
 export type WrittenBot = z.output<typeof bot>

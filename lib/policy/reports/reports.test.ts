@@ -85,7 +85,7 @@ test('rows are by purpose and operator with the busy first, and other bots appea
   expect(await names({ seen: true })).toEqual(['ClaudeBot', 'anthropic-ai', 'GPTBot', 'Feedly', 'Unnamed clients'])
   expect(await names({ purpose: 'link_preview' })).not.toContain('Twitterbot')
   expect(await names({ search: 'ahrefsb' })).toEqual(['AhrefsBot'])
-  expect(await names({ search: 'openai' })).toEqual(['GPTBot', 'OAI-SearchBot', 'ChatGPT-User'])
+  expect(await names({ search: 'openai' })).toEqual(['GPTBot', 'OAI-SearchBot', 'ChatGPT-User', 'ChatGPT-Agent'])
   const { next_cursor: cursor } = await listCrawlers(admin, 'news', { limit: 2 })
   expect(await names({ limit: 1, cursor })).toEqual(['GPTBot'])
   const { people, purposes } = await listPurposes(admin, 'news')

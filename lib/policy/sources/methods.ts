@@ -6,7 +6,7 @@ import { type List, listQuery, parseQuery } from '@/lib/platform/paging'
 import { pageOf } from './page-of'
 import { type KnownCrawler, loadSources } from './wanted'
 
-const METHODS = ['ip_ranges', 'reverse_dns', 'none'] as const
+const METHODS = ['ip_ranges', 'reverse_dns', 'signature', 'none'] as const
 
 export const methodQuery = listQuery.extend({ method: z.enum(METHODS).optional() })
 
@@ -20,6 +20,7 @@ export const methodView = z
     methods: z.array(z.enum(METHODS)),
     sources: z.array(z.string()),
     dns_suffixes: z.array(z.string()),
+    directories: z.array(z.string()).describe('The key directories that it signs with.'),
     finds_impostors: z.boolean().describe('Whether a client that fails the check is an impostor.'),
   })
   .meta({ id: 'CrawlerVerification' })
@@ -28,9 +29,16 @@ export type MethodView = z.output<typeof methodView>
 export function methodOf({ claim: { proof, ...claim }, site }: KnownCrawler): MethodView {
   const sources = [...(proof?.ranges?.sources ?? [])]
   const dns_suffixes = [...(proof?.dnsSuffixes ?? [])]
-  const isUsed = { ip_ranges: sources.length > 0, reverse_dns: dns_suffixes.length > 0, none: !proof }
+  const directories = [...(proof?.directories ?? [])]
+  const isUsed = {
+    ip_ranges: sources.length > 0,
+    reverse_dns: dns_suffixes.length > 0,
+    signature: directories.length > 0,
+    none: !proof,
+  }
   const finds_impostors = proof !== null && !proof.isIncomplete && claim.class !== 'link_preview'
-  return { ...claim, site, methods: METHODS.filter((method) => isUsed[method]), sources, dns_suffixes, finds_impostors }
+  const methods = METHODS.filter((method) => isUsed[method])
+  return { ...claim, site, methods, sources, dns_suffixes, directories, finds_impostors }
 }
 
 /** How each crawler is verified: the sites' own first, then the registry's. */
@@ -43,5 +51,12 @@ export async function listMethods(context: Context, input?: unknown): Promise<Li
   const crawlers = await allMethods(context)
   const { method, ...query } = parseQuery(methodQuery, input)
   const chosen = crawlers.filter(({ methods }) => !method || methods.includes(method))
-  return pageOf(chosen, query, (view) => [view.name, view.operator, view.site, ...view.dns_suffixes, ...view.sources])
+  return pageOf(chosen, query, (view) => [
+    view.name,
+    view.operator,
+    view.site,
+    ...view.dns_suffixes,
+    ...view.sources,
+    ...view.directories,
+  ])
 }
