@@ -53,7 +53,7 @@ export async function openGate(
   const recorder = new Recorder(journal)
   const limiter = new Limiter({ redis, pool: quickPool, follower, journal, nodeId, now }, log)
   const ruleLimiter = new RuleLimiter(redis, config.secretKey, now)
-  const protocols = new Protocols(doors.map((open) => open({ config, directory, redis, outbound, now, log })))
+  const protocols = new Protocols(doors.map((open) => open({ config, directory, follower, redis, outbound, now, log })))
 
   // Dead processes' events go in first, so that a quota that has to be rebuilt counts them.
   await Promise.all([waitAtMost(RECOVERY_WAIT_MS, journal.recover()), redisAttempt])

@@ -7,6 +7,7 @@ import type { Redis } from '@/lib/platform/redis'
 import type { PriceOffer } from './bargain'
 import type { Credential } from './credentials'
 import type { Directory } from './directory/directory'
+import type { Follower } from './directory/follower'
 import type { Passage, Visit } from './passage'
 import type { Answer, Refusal } from './refusal'
 import type { Editor } from './relay/reply'
@@ -42,6 +43,7 @@ export interface Protocol {
 export interface ProtocolParts {
   config: Config
   directory: Directory
+  follower: Pick<Follower, 'isCurrent'>
   redis: Redis
   outbound: Outbound
   now: Clock

@@ -26,6 +26,7 @@ export interface SiteRow {
   robots_text: string
   /** For `protocolsOfSite`. */
   protocols: unknown
+  content_key_version: number
 }
 
 export interface RangeRow {
@@ -117,7 +118,7 @@ SELECT install_id, revision,
     SELECT id, public_jwk AS jwk, ${millisecondsOf('expires_at')} AS expires_at_ms FROM token_keys) key) AS token_keys,
   (SELECT coalesce(json_agg(site ORDER BY created_at, id), '[]') FROM (
     SELECT id, slug, name, origin, mode, public_url, allow_query_key, preserve_host,
-      origin_timeout_seconds, origin_secret, protocols, created_at,
+      origin_timeout_seconds, origin_secret, protocols, content_key_version, created_at,
       ARRAY(SELECT host FROM site_hosts WHERE site_id = sites.id ORDER BY position) AS hosts,
       coalesce(policy.version, 0) AS policy_version, policy.text AS policy_text,
       coalesce((SELECT text FROM site_robots WHERE site_id = sites.id), '') AS robots_text

@@ -647,6 +647,7 @@ CREATE TABLE "sites" (
     "origin_timeout_seconds" INTEGER NOT NULL DEFAULT 60,
     "origin_secret" TEXT,
     "protocols" JSONB NOT NULL DEFAULT '{}',
+    "content_key_version" INTEGER NOT NULL DEFAULT 1,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "sites_pkey" PRIMARY KEY ("id")
