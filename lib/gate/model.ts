@@ -5,6 +5,7 @@ import type { Clock } from '@/lib/platform/clock'
 import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
 import type { Outbound } from '@/lib/platform/outbound'
+import type { Redis } from '@/lib/platform/redis'
 import type { Directory } from './directory/directory'
 import type { Follower } from './directory/follower'
 import type { Limiter } from './limits/limiter'
@@ -13,7 +14,7 @@ import type { Protocols } from './protocol'
 
 /** The parts that one process's gate is made of. */
 export interface Gate {
-  config: Pick<Config, 'portalUrl' | 'trustedProxies' | 'adminToken'>
+  config: Pick<Config, 'portalUrl' | 'trustedProxies' | 'adminToken' | 'secretKey'>
   directory: Directory
   follower: Follower
   protocols: Protocols
@@ -21,7 +22,8 @@ export interface Gate {
   limiter: Limiter
   ruleLimiter: RuleLimiter
   journal: Journal
-  recorder: Recorder
+  recorder: Pick<Recorder, 'record' | 'count'>
+  redis: Redis
   outbound: Outbound
   now: Clock
   log: Log

@@ -83,6 +83,7 @@ export async function openGate(
     ruleLimiter,
     journal,
     recorder,
+    redis,
     outbound,
     now,
     log,

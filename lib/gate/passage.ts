@@ -71,10 +71,10 @@ export class Passage {
   readonly receiptId: string | null
   /** Takes the body as it is sent, if the receipt is to bind it. */
   readonly content: Hash | null
-  readonly #recorder: Recorder
+  readonly #recorder: Pick<Recorder, 'record' | 'count'>
   #isSettled = false
 
-  constructor(recorder: Recorder, visit: Visit, verdict: Verdict) {
+  constructor(recorder: Pick<Recorder, 'record' | 'count'>, visit: Visit, verdict: Verdict) {
     this.#recorder = recorder
     this.visit = visit
     this.verdict = verdict

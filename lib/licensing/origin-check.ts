@@ -78,7 +78,7 @@ function explainStatus(status: number, location: string): string {
   return `The origin was reached, but failed with ${status}. Its own log should say why.`
 }
 
-function explainFailure(error: unknown, { host, hostname }: URL): string {
+export function explainFailure(error: unknown, { host, hostname }: URL): string {
   const cause: unknown = error instanceof AggregateError ? error.errors[0] : error
   const code = systemCode(cause) ?? ''
   const { name, message } = cause instanceof Error ? cause : new Error(String(cause))
