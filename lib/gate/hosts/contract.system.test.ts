@@ -3,6 +3,7 @@ import net from 'node:net'
 import { buffer, text } from 'node:stream/consumers'
 import { afterAll, beforeEach, describe, expect, test } from 'vitest'
 import { getCharges } from '@/lib/billing/statement'
+import type { GateHost } from '@/lib/ledger/event'
 import { createKey, revokeKey, rotateKey } from '@/lib/licensing/key-changes'
 import { putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense, resumeLicense, suspendLicense } from '@/lib/licensing/license-status'
@@ -19,9 +20,9 @@ import { readReply, type SendOptions } from '@/test/http'
 
 // What every host of the gate must do, tried on the built product from outside.
 
-const install = await startGatedInstall({ TRUSTED_PROXIES: '127.0.0.1' })
-const { admin, wayleave } = install
 const origin = await startOrigin()
+const install = await startGatedInstall({ TRUSTED_PROXIES: '127.0.0.1' }, origin.url)
+const { admin, wayleave } = install
 await putQuay(admin, origin.url)
 await putSite(admin, 'other', { name: 'Other', hosts: ['other.example'], origin: origin.url, mode: 'enforce' })
 await putPlan(admin, 'research', {
@@ -38,16 +39,26 @@ afterAll(async () => {
   await install.close()
 })
 
-describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
+const HOSTS = ['gateway', 'portal', 'forward_auth'] as const
+const ON_ADMISSION = { delivery: { counted_on: 'admission' } }
+
+const refusal = (status: number, code: string, message = '') => ({
+  status,
+  code,
+  message: expect.stringContaining(message),
+  headers: { 'cache-control': 'no-store' },
+})
+
+function clientAt(host: GateHost) {
   const open = (target: string, headers: SendOptions['headers'] = {}, sending: SendOptions = {}) =>
     install.open(host, target, { ...sending, headers })
-  const get = async (...request: Parameters<typeof open>) => readReply(await open(...request))
-  const refusal = (status: number, code: string, message = '') => ({
-    status,
-    code,
-    message: expect.stringContaining(message),
-    headers: { 'cache-control': 'no-store' },
-  })
+  return { open, get: async (...request: Parameters<typeof open>) => readReply(await open(...request)) }
+}
+
+describe.each(HOSTS)('the %s', (host) => {
+  const { get } = clientAt(host)
+  const isBlind = host === 'forward_auth'
+  const newLab = (plan = {}, key = {}) => licenseLab(admin, { ...(isBlind && ON_ADMISSION), ...plan }, key)
 
   test('tells a crawler with no key where to get a license, without troubling the origin', async () => {
     const before = origin.seen.length
@@ -55,14 +66,14 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
     expect(reply).toMatchObject(refusal(401, 'license_required', wayleave.portalUrl))
     expect(reply.headers).toMatchObject({
       'www-authenticate': expect.stringMatching(/^License /),
-      link: `<${wayleave.portalUrl}/>; rel="license"`,
+      link: expect.stringMatching(/^<http:\/\/quay\.example\S*\/license\.xml>; rel="license"/),
     })
     expect(JSON.parse(reply.text).error.docs_url).toBe(`${wayleave.portalUrl}/docs/errors#license_required`)
     expect(origin.seen.length).toBe(before)
   })
 
   test('bills each path at its price, and answers 402 at the cap until it is lifted', async () => {
-    const lab = await licenseLab(admin, {
+    const lab = await newLab({
       price: { per_request: '0.01', paths: [{ path: '/blog/data/', per_request: '0.25' }] },
     })
     await putSpendingCap(admin, lab.id, { amount: '0.26' })
@@ -75,7 +86,7 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
   })
 
   test('takes a key in either header, or in the query if the site allows, and never lets it travel on', async () => {
-    const lab = await licenseLab(admin)
+    const lab = await newLab()
     const { secret } = lab.key
     const inQuery = `/blog/a?x=%7e&api_key=${secret}&y=a+b`
     expect(await get(inQuery)).toMatchObject(refusal(401, 'license_required', 'does not take keys in the URL'))
@@ -92,13 +103,13 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
       expect(origin.last().url).toBe('/blog/a?x=%7e&y=a+b')
       expect(origin.last().rawHeaders.join()).not.toContain(secret)
     }
-    expect(await lab.billedAfter(3)).toEqual({ requests: 3, bytes: 3 * PAGE.length })
+    expect(await lab.billedAfter(3)).toEqual({ requests: 3, bytes: isBlind ? 0 : 3 * PAGE.length })
     expect((await lab.events()).flatMap(Object.values).join() + wayleave.command.output()).not.toContain(secret)
   })
 
   test('refuses a key that is unknown, expired, revoked or rotated out', async () => {
     expect(await get('/blog/a', { 'x-api-key': `lic_${'0'.repeat(64)}` })).toMatchObject(refusal(403, 'invalid_key'))
-    const lab = await licenseLab(admin)
+    const lab = await newLab()
     const lastYear = { ...admin, now: () => Date.now() - 400 * DAY_MS }
     const expired = await createKey(lastYear, lab.id, { name: 'old' })
     expect(await get('/blog/a', { 'x-api-key': expired.secret })).toMatchObject(refusal(403, 'invalid_key', 'expired'))
@@ -114,7 +125,7 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
   })
 
   test('refuses a license from the request after it is suspended or ended', async () => {
-    const lab = await licenseLab(admin)
+    const lab = await newLab()
     await suspendLicense(admin, lab.id)
     expect(await get('/blog/a', lab.auth)).toMatchObject(refusal(403, 'license_inactive', 'suspended'))
     await resumeLicense(admin, lab.id)
@@ -124,7 +135,7 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
   })
 
   test('holds a license to its paths, names a plan that covers the rest, and forwards a path as it was sent', async () => {
-    const lab = await licenseLab(admin, { forbidden_paths: ['/blog/drafts/*'] })
+    const lab = await newLab({ forbidden_paths: ['/blog/drafts/*'] })
     expect(await get('/research/a', lab.auth)).toMatchObject(refusal(403, 'not_licensed', 'The Research plan does'))
     for (const target of [
       '/',
@@ -154,13 +165,13 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
   })
 
   test('holds a license to its sites and uses, and a key to its site and addresses', async () => {
-    const elsewhere = await licenseLab(admin, { sites: ['other'] })
+    const elsewhere = await newLab({ sites: ['other'] })
     expect(await get('/blog/a', elsewhere.auth)).toMatchObject(refusal(403, 'not_licensed', 'the site The Quay'))
     expect((await readReply(await install.open(host, '/blog/a', { headers: elsewhere.auth }, 'other'))).status).toBe(
       200,
     )
 
-    const reader = await licenseLab(admin, { uses: ['ai-input'] })
+    const reader = await newLab({ uses: ['ai-input'] })
     const statusFor = async (use?: string) => (await get('/blog/a', { ...reader.auth, 'x-intended-use': use })).status
     expect([
       await statusFor(),
@@ -169,10 +180,10 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
       await statusFor('fun'),
     ]).toEqual([200, 200, 403, 400])
 
-    const narrowed = await licenseLab(admin, {}, { site: 'other' })
+    const narrowed = await newLab({}, { site: 'other' })
     expect(await get('/blog/a', narrowed.auth)).toMatchObject(refusal(403, 'not_licensed', 'another site'))
 
-    const fenced = await licenseLab(admin, {}, { address_ranges: ['198.51.100.0/24'] })
+    const fenced = await newLab({}, { address_ranges: ['198.51.100.0/24'] })
     const from = (chain: string) =>
       get('/blog/a', {
         ...fenced.auth,
@@ -185,13 +196,13 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
 
   test('takes no key over plain HTTP for an HTTPS site', async () => {
     await putQuay(admin, origin.url, { public_url: 'https://quay.example' })
-    const lab = await licenseLab(admin)
+    const lab = await newLab()
     expect(await get('/blog/a', lab.auth)).toMatchObject(refusal(403, 'https_required'))
     expect((await get('/blog/a', { ...lab.auth, 'x-forwarded-proto': 'https' })).status).toBe(200)
   })
 
   test('keeps a licensed answer out of shared caches, and says what is left of the bucket', async () => {
-    const lab = await licenseLab(admin, { rate_limit: { requests: 2, seconds: 3600 } })
+    const lab = await newLab({ rate_limit: { requests: 2, seconds: 3600 } })
     const shared = {
       'cache-control': 'Public, max-age=60, s-maxage=600',
       'cdn-cache-control': 'max-age=600',
@@ -200,7 +211,7 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
     const path = origin.serve((_, response) => response.writeHead(200, { ...shared, 'x-ratelimit-limit': 99 }).end('a'))
     const { headers } = await get(path, lab.auth)
     expect(headers).toMatchObject({
-      'cache-control': 'private, max-age=60',
+      'cache-control': isBlind ? 'private' : 'private, max-age=60',
       'x-ratelimit-limit': '2',
       'x-ratelimit-remaining': '1',
     })
@@ -210,6 +221,28 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
     expect(refused).toMatchObject(refusal(429, 'rate_limited'))
     expect(Number(refused.headers['retry-after'])).toBeCloseTo(1800, -2)
   })
+
+  test('bills a GET and a POST, names each in the ledger, and gives HEAD away', async () => {
+    const lab = await newLab()
+    const echo = origin.serve((request, response) => request.pipe(response))
+    const { headers } = await get('/blog/a', lab.auth)
+    expect((await get(echo, lab.auth, { method: 'POST', body: 'é!' })).text).toBe('é!')
+    expect((await get('/blog/a', lab.auth, { method: 'HEAD' })).status).toBe(200)
+    expect((await lab.billedAfter(3)).requests).toBe(2)
+    expect((await lab.events())[0]).toMatchObject({ id: headers['x-wayleave-event-id'], host, path: '/blog/a' })
+  })
+
+  test('names its price to a crawler that offers less, and charges one that accepts', async () => {
+    const lab = await newLab({ price: { per_request: '0.02' } })
+    const offer = (price: string) => get('/blog/a', { ...lab.auth, 'crawler-max-price': price })
+    expect(await offer('USD 0.01')).toMatchObject({ status: 402, headers: { 'crawler-price': 'USD 0.02' } })
+    expect(await offer('USD 0.05')).toMatchObject({ text: PAGE, headers: { 'crawler-charged': 'USD 0.02' } })
+    expect((await lab.billedAfter(2)).requests).toBe(1)
+  })
+})
+
+describe.each(['gateway', 'portal'] as const)("the %s, which relays the origin's answer,", (host) => {
+  const { open, get } = clientAt(host)
 
   test("sends the origin its shared secret, and not a client's guess at it", async () => {
     const lab = await licenseLab(admin)
@@ -384,10 +417,10 @@ describe.each(['gateway', 'portal'] as const)('the %s', (host) => {
 test.each([
   ['rate_limited', { rate_limit: { requests: 15, seconds: 86_400 } }],
   ['quota_exceeded', { quota: { requests: 15, on_exceed: 'block' } }],
-])('the two hosts share one limit: %s', async (code, plan) => {
-  const lab = await licenseLab(admin, plan)
+])('the three hosts share one limit: %s', async (code, plan) => {
+  const lab = await licenseLab(admin, { ...ON_ADMISSION, ...plan })
   const replies = await times(60, async (index) =>
-    readReply(await install.open(index % 2 ? 'gateway' : 'portal', '/blog/a', { headers: lab.auth })),
+    readReply(await install.open(HOSTS[index % 3]!, '/blog/a', { headers: lab.auth })),
   )
   expect(tally(replies)).toEqual({ 200: 15, [`429 ${code}`]: 45 })
   expect((await lab.billedAfter(60)).requests).toBe(15)

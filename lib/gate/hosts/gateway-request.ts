@@ -11,8 +11,11 @@ import { Delivery, type Sink } from '../relay/delivery'
 import { OriginCall } from '../relay/origin-call'
 import { loopMark, originHeaders, publicHostOf, type Route } from '../relay/request-headers'
 import { splitTarget } from '../request'
+import { AUTH_PATH, answerProxy, REFUSAL_PATH } from './forward-auth'
 import { relayedHeaders } from './gateway-headers'
 import { type Handshake, withTunnel } from './gateway-websocket'
+import { hostnameOf } from './host-header'
+import { witness } from './witness'
 
 export interface Gateway {
   gate: Gate
@@ -22,8 +25,6 @@ export interface Gateway {
 
 const RESERVED_PREFIX = '/.wayleave/'
 const ABSOLUTE_TARGET = /^https?:\/\/([^/?#]*)\/?(.*)$/i
-const HOST = /^(\[[0-9a-f:.]+\]|[\w.-]*?)\.?(?::\d*)?$/
-const MAX_HOST_LENGTH = 260
 
 /** `handshake` is given when the request asks for a WebSocket. */
 export async function serve(
@@ -37,8 +38,13 @@ export async function serve(
 
   const { publicHost, target } = readTarget(request)
   const { path, query } = splitTarget(target)
+  const client = readClient(request, gateway.isTrustedProxy)
+  if (path === AUTH_PATH || path === REFUSAL_PATH) {
+    const answer = await answerProxy(gate, request, client, path)
+    return answer ? send(response, answer) : void response.destroy()
+  }
   if (path.startsWith(RESERVED_PREFIX)) return send(response, reservedAnswer(gateway, path))
-  const hostname = publicHost.length > MAX_HOST_LENGTH ? undefined : HOST.exec(publicHost)?.[1]
+  const hostname = hostnameOf(publicHost)
   if (hostname === undefined || !path.startsWith('/')) {
     return refuse({ code: 'invalid_request', message: 'The Host header or the path is malformed.' })
   }
@@ -48,13 +54,12 @@ export async function serve(
     return refuse({ code: 'origin_unavailable', message: "The site's origin leads back to this gateway." })
   }
 
-  const client = readClient(request, gateway.isTrustedProxy)
   const { address, protocol } = client
   const { method = 'GET', rawHeaders: headers } = request
   // HTTP/1.0 needs no Host.
   const route = { client, publicHost: publicHost || publicHostOf(site) }
   const asked = { site, publicHost: route.publicHost, method, path, query, headers, address, protocol }
-  const result = await check(gate, { host: 'gateway', ...asked })
+  const result = await witness(gate, { host: 'gateway', ...asked }, client, check)
   if (result instanceof Passage) relay(gateway, result, route, request, response, handshake)
   else send(response, result)
 }
