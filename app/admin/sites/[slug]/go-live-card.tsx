@@ -4,8 +4,24 @@ import { Card } from '@/components/ui/card'
 import { Code, CodeBlock } from '@/components/ui/code'
 import type { SiteView } from '@/lib/licensing/site-schemas'
 import type { Config } from '@/lib/platform/config'
+import { SetupCard } from './setup-card'
 
-export function GoLiveCard({ site, config }: { site: SiteView; config: Pick<Config, 'gatewayPort'> }): ReactNode {
+interface GoLiveProps {
+  site: SiteView
+  config: Pick<Config, 'gatewayPort'>
+}
+
+/** The steps, and under them the check that they worked. */
+export function GoLiveCard({ site, config }: GoLiveProps): ReactNode {
+  return (
+    <div className="flex min-w-0 flex-col gap-6">
+      <StepsCard site={site} config={config} />
+      <SetupCard site={site} />
+    </div>
+  )
+}
+
+function StepsCard({ site, config }: GoLiveProps): ReactNode {
   const gateway = `127.0.0.1:${config.gatewayPort}`
   return (
     <Card title="Point the site at the gateway" description="The gate sees only the requests that pass through it.">
@@ -16,7 +32,7 @@ export function GoLiveCard({ site, config }: { site: SiteView; config: Pick<Conf
             <Link className="link" prefetch={false} href={`/admin/crawlers/detail?site=${site.slug}&crawler=gptbot`}>
               the policy has for GPTBot
             </Link>
-            : at first, a 401 that asks for a license.
+            : at first, a 401 or 402 that asks for a license.
           </p>
           <CodeBlock label="test command" code={`curl -i -A GPTBot -H 'Host: ${site.hosts[0]}' http://${gateway}/`} />
         </Step>
@@ -26,6 +42,10 @@ export function GoLiveCard({ site, config }: { site: SiteView; config: Pick<Conf
             <Code>Host</Code> unchanged. With Caddy:
           </p>
           <CodeBlock label="Caddyfile" code={`${site.hosts.join(', ')} {\n  reverse_proxy ${gateway}\n}`} />
+          <p>
+            Or keep serving the site from nginx, Caddy or Traefik, and have it ask <Code>/.wayleave/auth</Code> about
+            each request. Wayleave’s <Code>deploy/</Code> folder has whole configurations for both ways.
+          </p>
         </Step>
         <Step title="Trust that proxy">
           <p>
