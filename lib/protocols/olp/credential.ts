@@ -1,0 +1,70 @@
+import type { Credential } from '@/lib/gate/credentials'
+import type { GateSite } from '@/lib/gate/directory/model'
+import type { ProtocolParts } from '@/lib/gate/protocol'
+import { type Refusal, unavailable } from '@/lib/gate/refusal'
+import { isFreePath } from '@/lib/licensing/free-paths'
+import type { SignedToken, TokenFault } from './token'
+import { olpUrl } from './urls'
+
+export type CredentialParts = Pick<ProtocolParts, 'directory' | 'follower' | 'now'> & { config: { portalUrl: string } }
+
+/** Where a token is shown. With no path, only whether it is alive is looked at. */
+interface Place {
+  site: GateSite
+  path: string | null
+}
+
+const FAULTS: Record<TokenFault, string> = {
+  malformed: 'This is not one of our license tokens, or not all of one.',
+  unknown_key: 'This token is signed by a key that is not known here.',
+  bad_signature: "This token's signature is wrong.",
+}
+
+export function clientName(clientId: string): string {
+  return `client ${clientId}`
+}
+
+/** A credential that names no client. */
+export function flawed(flaw: Refusal): Credential {
+  return { kind: 'license_token', names: [], flaw }
+}
+
+/** What the gate is to make of a token, here and now. Everything that can change is looked at afresh. */
+export function credentialOf(parts: CredentialParts, token: SignedToken | TokenFault, place: Place): Credential {
+  const invalid = (problem: string): Refusal => ({
+    code: 'invalid_token',
+    message: `${problem} Get a new one at ${olpUrl(parts.config.portalUrl, place.site.slug)}/token.`,
+  })
+  // The key may be newer than this gate's copy.
+  if (token === 'unknown_key' && !parts.follower.isCurrent) {
+    return flawed(unavailable('Your token cannot be checked right now.'))
+  }
+  if (typeof token === 'string') return flawed(invalid(FAULTS[token]))
+
+  const nowMs = parts.now()
+  const key = parts.directory.tokenKeys.find(({ id }) => id === token.keyId)
+  // Whoever has such a key could name any client, so the ledger names none.
+  if (!key || (key.expires_at_ms !== null && key.expires_at_ms <= nowMs)) {
+    return flawed(invalid('The key that signed this token has been withdrawn.'))
+  }
+  const names = [clientName(token.claims.client_id)]
+  const flaw =
+    token.expiresAtMs <= nowMs
+      ? invalid(`This token expired at ${new Date(token.expiresAtMs).toISOString()}.`)
+      : decideOnAudience(token, place)
+  // That the client is revoked matters more than where its token would have been good. The gate says so itself.
+  const isRevoked = flaw !== null && parts.directory.keysFor(names).some((client) => client.isRevoked)
+  return { kind: 'license_token', names, flaw: isRevoked ? null : flaw }
+}
+
+function decideOnAudience({ claims, covers }: SignedToken, { site, path }: Place): Refusal | null {
+  if (path === null) return null
+  if (claims.site_id !== site.id) {
+    return { code: 'not_licensed', message: `This token is for another site than ${site.name}.` }
+  }
+  if (covers(path) || isFreePath(path)) return null
+  return {
+    code: 'not_licensed',
+    message: `This token is for ${claims.resource.slice(0, 200)}. Ask for one whose resource covers this path.`,
+  }
+}
