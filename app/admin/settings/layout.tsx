@@ -7,6 +7,7 @@ const TABS = [
   { label: 'Billing', href: '/admin/settings/billing' },
   { label: 'Stripe', href: '/admin/settings/stripe' },
   { label: 'Signing keys', href: '/admin/settings/signing-keys' },
+  { label: 'Token keys', href: '/admin/settings/token-keys' },
   { label: 'Privacy', href: '/admin/settings/privacy' },
 ]
 

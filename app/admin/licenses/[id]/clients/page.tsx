@@ -1,0 +1,19 @@
+import type { ReactNode } from 'react'
+import { ClientsPage } from '@/components/olp/clients-page'
+import { readQuery, type SearchParams } from '@/components/ui/query'
+import { panelPage } from '../../../panel-page'
+
+export const metadata = { title: 'Token clients' }
+
+export default async function LicenseClientsPage({
+  params,
+  searchParams,
+}: {
+  params: Promise<{ id: string }>
+  searchParams: SearchParams
+}): Promise<ReactNode> {
+  const { context } = await panelPage()
+  return (
+    <ClientsPage context={context} side="admin" licenseId={(await params).id} query={await readQuery(searchParams)} />
+  )
+}
