@@ -34,9 +34,12 @@ export function CrawlerFields({ crawler }: { crawler?: OwnCrawler }): ReactNode 
         defaultValue={crawler?.user_agents.join('\n')}
         hint="One on each line. Letter case does not matter."
       />
-      <Disclosure summary="Verify it" open={Boolean(crawler?.dns_suffixes.length || crawler?.range_urls.length)}>
+      <Disclosure
+        summary="Verify it"
+        open={Boolean(crawler?.dns_suffixes.length || crawler?.range_urls.length || crawler?.directories.length)}
+      >
         <p className="text-muted">
-          Give one of these if its operator publishes it. Without either, anyone can use its name.
+          Give one of these if its operator publishes it. Without any, anyone can use its name.
         </p>
         <TextAreaField
           name="dns_suffixes"
@@ -56,6 +59,16 @@ export function CrawlerFields({ crawler }: { crawler?: OwnCrawler }): ReactNode 
           placeholder="https://example.com/crawler-ranges.json"
           defaultValue={crawler?.range_urls.join('\n')}
         />
+        <TextAreaField
+          name="directories"
+          label="Key directories"
+          optional
+          mono
+          rows={2}
+          placeholder="https://bot.example"
+          defaultValue={crawler?.directories.join('\n')}
+          hint="What it sends in Signature-Agent. A request that it signs is known whatever its user agent."
+        />
       </Disclosure>
     </>
   )
@@ -69,5 +82,6 @@ export function readCrawler(data: FormData): Record<keyof OwnCrawler, unknown> {
     user_agents: readLines(data, 'user_agents'),
     dns_suffixes: readWords(data, 'dns_suffixes'),
     range_urls: readLines(data, 'range_urls'),
+    directories: readLines(data, 'directories'),
   }
 }

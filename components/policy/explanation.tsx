@@ -42,6 +42,7 @@ export function Explanation({ explanation }: { explanation: TestView }): ReactNo
             {request.method} {request.path}
             {request.query && `?${request.query}`}
           </Code>
+          {request.signer && <Subline>request.signer is "{request.signer}"</Subline>}
         </Description>
         <Description term="Client">
           {bot.name || className} {bot.line !== null && <LineLink line={bot.line} />}

@@ -109,6 +109,16 @@ export function Tester({ action, text, isDraft }: { action: TestAction; text: st
               hint="Checked as the gateway would: by DNS, and the operator’s list."
             />
           </div>
+          <Disclosure summary="Signature">
+            <TextField
+              name="signer"
+              label="Signed by"
+              mono
+              optional
+              placeholder="https://chatgpt.com"
+              hint="The key directory in its Signature-Agent. The signature is taken to be good."
+            />
+          </Disclosure>
           <Disclosure summary="Method, host and headers">
             <FieldRow>
               <TextField name="method" label="Method" mono defaultValue="GET" />

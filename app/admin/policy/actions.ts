@@ -35,7 +35,7 @@ export async function testAction(slug: string, text: string | undefined, data: F
   return answer((context) => {
     const headers = readHeaderLines(readLines(data, 'headers'))
     if (!headers) throw fieldError('headers', 'Write each as Name: value.')
-    const names = ['user_agent', 'path', 'host', 'method', 'ip', 'assume']
+    const names = ['user_agent', 'path', 'host', 'method', 'ip', 'signer', 'assume']
     const fields = Object.fromEntries(names.map((name) => [name, readOptional(data, name)]))
     return testRequest(context, slug, { ...fields, headers, text })
   })

@@ -11,13 +11,18 @@ import { CLIENT_CLASSES } from '@/lib/crawlers/classes'
 import { listMethods, type MethodView } from '@/lib/policy/sources/methods'
 import type { TabProps } from './tab-props'
 
-const METHODS = { ip_ranges: 'Address list', reverse_dns: 'Reverse DNS', none: 'No published way' }
+const METHODS = {
+  ip_ranges: 'Address list',
+  reverse_dns: 'Reverse DNS',
+  signature: 'Signature',
+  none: 'No published way',
+}
 
 export function MethodsTab({ context, query }: TabProps): ReactNode {
   return (
     <List
       title="How each crawler is checked"
-      description="With both a list and a DNS name, either one proves it. A private address or a CDN’s is never called an impostor’s, nor is a link preview."
+      description="Of a list, a DNS name and a signature, any one proves it. A private address or a CDN’s is never called an impostor’s, nor is a link preview."
       query={query}
       load={(used) => listMethods(context, { ...used, limit: 25 })}
       search="Search crawler or operator"
@@ -58,7 +63,7 @@ export function MethodsTab({ context, query }: TabProps): ReactNode {
   )
 }
 
-function Check({ crawler: { name, methods, sources, dns_suffixes } }: { crawler: MethodView }): ReactNode {
+function Check({ crawler: { name, methods, sources, dns_suffixes, directories } }: { crawler: MethodView }): ReactNode {
   if (methods.includes('none')) return <span className="text-muted">{METHODS.none}</span>
   return (
     <div className="wrap-anywhere">
@@ -68,6 +73,7 @@ function Check({ crawler: { name, methods, sources, dns_suffixes } }: { crawler:
         </Link>
       )}
       {dns_suffixes.length > 0 && <div>A DNS name under {dns_suffixes.join(' or ')}</div>}
+      {directories.length > 0 && <div>A signature by {directories.join(' or ')}</div>}
     </div>
   )
 }

@@ -31,6 +31,7 @@ export function addPolicyCommands(program: Command): void {
     .option('--path <path>', 'a path with any query, or a whole URL', '/')
     .option('--ip <address>', "the client's address, which is checked live")
     .addOption(new Option('--assume <outcome>', 'in place of checking an address').choices(ASSUMPTIONS))
+    .option('--signer <directory>', 'take it to be well signed, with a key of this directory')
     .option('--host <host>', 'the Host header (default: localhost)')
     .option('--method <method>', 'the method', 'GET')
     .option('-H, --header <line>', '"Name: value"; may be repeated', (line: string, lines?: string[]) => [

@@ -8,16 +8,25 @@ import { formatTable, printable } from '../output'
 import { type FileOptions, policyPath, readPolicyFile, withTester } from './policy-file'
 
 type EvalOptions = FileOptions & { header?: string[] } & Partial<
-    Record<'ua' | 'userAgent' | 'path' | 'ip' | 'assume' | 'host' | 'method' | 'mode', string>
+    Record<'ua' | 'userAgent' | 'path' | 'ip' | 'signer' | 'assume' | 'host' | 'method' | 'mode', string>
   >
 
 const RESULTS = { matched: 'matches', not_matched: 'no', failed: 'fails' }
 
 export async function runEval(file: string | undefined, options: EvalOptions): Promise<void> {
-  const { ua, userAgent, path, ip, assume, host, method, header = [] } = options
+  const { ua, userAgent, path, ip, signer, assume, host, method, header = [] } = options
   const headers = readHeaderLines(header)
   if (!headers) throw new StartError('Write a header as "Name: value".')
-  const question = parseInput(questionInput, { user_agent: ua ?? userAgent, path, ip, assume, host, method, headers })
+  const question = parseInput(questionInput, {
+    user_agent: ua ?? userAgent,
+    path,
+    ip,
+    signer,
+    assume,
+    host,
+    method,
+    headers,
+  })
   const policy = await readPolicyFile(policyPath(file, options))
   const mode = options.mode ?? policy.site.mode ?? 'enforce'
   const explanation = await withTester(policy, mode, (tester) => explain(tester, question))

@@ -33,7 +33,7 @@ export async function proveBinding(context: Context, bindingId: string, input: u
 async function keysOf(context: Context, { jwk, directoryUrl, license }: BindingRow): Promise<PublicKey[]> {
   if (directoryUrl === null) return [readJwk(jwk)].flatMap((key) => ('problem' in key ? [] : key))
   // Each attempt fetches a URL of the lab's choosing.
-  await countAttempt(context, ['provider_visit_by_customer', `directory ${license.customerId}`])
+  await countAttempt(context, ['signing_proof_by_customer', license.customerId])
   const fetched = await fetchKeys(context.outbound, directoryUrl, context.now())
   if ('problem' in fetched) throw fieldError('signature', `The directory cannot be had. ${fetched.problem}`)
   return fetched.keys.filter((key) => isInForce(key, context.now()) && !isPublishedTestKey(key))

@@ -132,6 +132,20 @@ test('an own crawler is added, keeps its choice through a change, and leaves not
   expect((await stored()).text).not.toMatch(/acme/i)
 })
 
+test('an own crawler may be known by its key directory alone, and keeps it beside an address list', async () => {
+  const { admin } = await newSite()
+  const signer = { name: 'Signer', purpose: 'ai_assistant', directories: ['Bot.Example/'] }
+  const { id } = await addCrawler(admin, 'news', signer)
+  const read = () => getCrawler(admin, 'news', id)
+  expect(await read()).toMatchObject({ directories: ['https://bot.example'], user_agents: [], can_be_verified: true })
+  const listed = { ...signer, user_agents: ['SignerBot'], range_urls: ['https://bot.example/addresses'] }
+  for (const directories of [['https://a.example'], ['https://b.example'], []]) {
+    await replaceCrawler(admin, 'news', id, { ...listed, directories })
+    expect(await read()).toMatchObject({ directories, range_urls: listed.range_urls })
+  }
+  await expect(addCrawler(admin, 'news', { ...signer, name: 'Other', directories: [] })).rejects.toThrow('user_agents')
+})
+
 test('an own crawler that would catch people or another crawler is refused', async () => {
   const { admin, stored } = await newSite()
   await addCrawler(admin, 'news', ACME)

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { PERSON, UNKNOWN } from '@/lib/crawlers/identify'
 import { crawlerId } from '@/lib/crawlers/registry'
+import { BAD_DIRECTORY, typedDirectoryName } from '@/lib/crawlers/signatures/directory-name'
 import type { Proof } from '@/lib/crawlers/verification/model'
 import { requireStaff } from '@/lib/platform/caller'
 import { DAY_MS, HOUR_MS } from '@/lib/platform/clock'
@@ -30,6 +31,10 @@ const sourceField = line(2000).refine((source) => {
   return url && /^https?:$/.test(url.protocol) && !url.username && !url.password
 }, 'Use an http:// or https:// URL, with no password.')
 
+const directoryField = line(2000)
+  .refine((written) => typedDirectoryName(written) !== null, BAD_DIRECTORY)
+  .overwrite((written) => typedDirectoryName(written) ?? written)
+
 export const ownCrawlerInput = z
   .strictObject({
     name: line(100),
@@ -37,11 +42,20 @@ export const ownCrawlerInput = z
     purpose: z.enum(PURPOSES, `Use one of: ${PURPOSES.join(', ')}.`),
     user_agents: z
       .array(line(300))
-      .min(1, 'Give the text that its user agent contains.')
       .max(100, 'Give at most 100.')
+      .default([])
       .describe('A request is this crawler’s if its user agent contains any of these, in any letter case.'),
     dns_suffixes: z.array(suffixField).max(50, 'Give at most 50.').default([]),
     range_urls: z.array(sourceField).max(20, 'Give at most 20.').default([]),
+    directories: z
+      .array(directoryField)
+      .max(50, 'Give at most 50.')
+      .default([])
+      .describe('A request that is signed with a key of one of these is this crawler’s, and verified.'),
+  })
+  .refine(({ user_agents, directories }) => user_agents.length > 0 || directories.length > 0, {
+    path: ['user_agents'],
+    error: 'Give the text that its user agent contains.',
   })
   .refine(({ dns_suffixes, range_urls }) => dns_suffixes.length === 0 || range_urls.length === 0, {
     path: ['range_urls'],
@@ -140,17 +154,20 @@ function checkFields({ roster, policy }: Draft, id: string, { name, user_agents 
 /** Keeps what the form does not ask about, such as how often a list is fetched or a CrawlWall file's own class. */
 function toEntry(written: Entry, fields: OwnCrawler, old?: Client): Entry {
   const { operator: _, ...kept } = written
-  const { name, operator, purpose, user_agents, dns_suffixes, range_urls } = fields
+  const { name, operator, purpose, user_agents, dns_suffixes, range_urls, directories } = fields
   const ranges = range_urls.length > 0 ? { sources: range_urls, ...FRESHNESS } : null
-  const proof: Proof = { dnsSuffixes: dns_suffixes, ranges }
+  const proof: Proof = { dnsSuffixes: dns_suffixes, ranges, directories }
   const keepsRanges = ranges && old?.proof?.ranges && isEntry(written.verify)
+  const { directories: _old, ...byRanges } = Object(written.verify) as Entry
   return {
     ...kept,
     name,
     class: purpose === old?.purpose ? written.class : purpose,
     ...(operator && { operator }),
     match: { user_agents },
-    verify: keepsRanges ? { ...Object(written.verify), sources: range_urls } : writtenVerifier(proof),
+    verify: keepsRanges
+      ? { ...byRanges, sources: range_urls, ...(directories.length > 0 && { directories }) }
+      : writtenVerifier(proof),
   }
 }
 
@@ -162,8 +179,9 @@ export function definitionOf({ text }: Draft, { id, name, operator, purpose, pro
     name,
     operator,
     purpose,
-    user_agents: [isEntry(match) ? match.user_agents : []].flat().map(String),
+    user_agents: [(isEntry(match) && match.user_agents) || []].flat().map(String),
     dns_suffixes: [...(proof?.dnsSuffixes ?? [])],
     range_urls: [...(proof?.ranges?.sources ?? [])],
+    directories: [...(proof?.directories ?? [])],
   }
 }

@@ -14,6 +14,7 @@ export const crawlerDetailView = z.object({
   user_agents: z.array(z.string()).describe('Of an entry under `bots`.'),
   dns_suffixes: z.array(z.string()),
   range_urls: z.array(z.string()),
+  directories: z.array(z.string()),
   days: z.array(z.object({ day: z.iso.date(), requests: z.record(z.enum(DECISIONS), z.int()) })),
 })
 export type CrawlerDetailView = z.output<typeof crawlerDetailView>

@@ -1,5 +1,5 @@
 import type { Claim } from '@/lib/crawlers/registry'
-import { VERIFICATIONS, type Verification } from '@/lib/crawlers/verification/model'
+import { isBySignatureOnly, VERIFICATIONS, type Verification } from '@/lib/crawlers/verification/model'
 import { normaliseAddress } from '@/lib/platform/addresses'
 import { MINUTE_MS } from '@/lib/platform/clock'
 import type { LoadingVerifier } from '@/lib/policy/sources/verifiers'
@@ -58,7 +58,8 @@ export class Checks {
   }
 
   of(claim: Claim, client: string): Check {
-    if (!claim.proof) {
+    // A log has no signatures.
+    if (!claim.proof || isBySignatureOnly(claim.proof)) {
       return claim.class === 'link_preview' ? VERIFICATIONS.link_preview : VERIFICATIONS.verification_not_required
     }
     if (client.length > MAX_CLIENT_LENGTH) return VERIFICATIONS.no_address

@@ -57,7 +57,7 @@ export function OwnControls({ site, crawler }: PartProps & { site: string }): Re
 }
 
 export function Recognition({ crawler }: PartProps): ReactNode {
-  const { id, name, is_listed, can_be_verified, user_agents, dns_suffixes, range_urls } = crawler
+  const { id, name, is_listed, can_be_verified, user_agents, dns_suffixes, range_urls, directories } = crawler
   const texts = user_agents.length > 0 ? user_agents : [name]
   return (
     <Card
@@ -82,6 +82,7 @@ export function Recognition({ crawler }: PartProps): ReactNode {
             ))}
           </Description>
         )}
+        {directories.length > 0 && <Description term="Signs as">{directories.join(', ')}</Description>}
         {is_listed && !can_be_verified && (
           <Description term="Verification">None is known, so anyone can use this name.</Description>
         )}
