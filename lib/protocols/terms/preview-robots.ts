@@ -25,6 +25,8 @@ const REMARKS: Record<RobotsRemark, string> = {
   no_room: 'Crawlers may stop reading at 500 KiB, and the file leaves no room, so nothing is added.',
 }
 
+const NOT_UTF_8 = 'Some bytes are not UTF-8, and show here as \uFFFD. Crawlers get them as they are.'
+
 export interface RobotsPreview {
   status: number | null
   body: string | null
@@ -52,11 +54,9 @@ export async function previewRobots(
       try {
         const { reply, remarks } = await editRobots({ status: statusCode, headers, body }, terms)
         const bytes = reply.status < 300 && !remarks.includes('not_text') ? await decode(reply) : null
-        return {
-          status: reply.status,
-          body: bytes && decodeText(bytes),
-          notes: remarks.map((remark) => REMARKS[remark]),
-        }
+        const text = bytes && decodeText(bytes)
+        const notes = [...remarks.map((remark) => REMARKS[remark]), ...(text?.includes('\uFFFD') ? [NOT_UTF_8] : [])]
+        return { status: reply.status, body: text, notes }
       } finally {
         body.destroy()
       }

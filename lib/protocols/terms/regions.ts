@@ -29,21 +29,35 @@ export function pathIn(url: string): string {
   return globOf(url).replaceAll('*', ANYTHING)
 }
 
+/** Two plain prefixes overlap only if one holds the other. With a star before the end, it is not so simple. */
+function isFloating(url: string): boolean {
+  return /\*./.test(url)
+}
+
+function headOf(url: string): string {
+  return globOf(url).split('*', 1)[0] ?? ''
+}
+
+function mayMeet(oneHead: string, otherHead: string): boolean {
+  return oneHead.startsWith(otherHead) || otherHead.startsWith(oneHead)
+}
+
 /** `urls`, their overlaps and the whole site, the broadest first. Null if there are too many. */
 export function partition(urls: readonly string[]): string[] | null {
   const found = new Set([EVERY_PATH, ...urls])
+  const given = [...found].filter((url) => url.includes('*'))
+  const cutters = given.map((url) => ({ glob: globOf(url), head: headOf(url), holds: compileUrl(url) }))
   const budget = { steps: MAX_OVERLAP_STEPS }
-  // Two plain prefixes overlap only if one holds the other.
-  for (const floating of [...found].filter((url) => /\*./.test(url))) {
-    const holds = compileUrl(floating)
-    for (const url of [...found].filter((other) => other.includes('*') && !holds(pathIn(other)))) {
-      for (const glob of overlapOf(globOf(url), globOf(floating), budget)) {
-        found.add(glob.endsWith('*') ? glob : `${glob}$`)
-      }
-      if (budget.steps < 0 || found.size > MAX_REGIONS) return null
+  // A Set's iterator also visits what is added on the way.
+  for (const url of found) {
+    if (found.size > MAX_REGIONS) return null
+    if (!isFloating(url)) continue
+    const [head, path] = [headOf(url), pathIn(url)]
+    for (const cutter of cutters.filter((one) => mayMeet(head, one.head) && !one.holds(path))) {
+      for (const glob of overlapOf(globOf(url), cutter.glob, budget)) found.add(glob.endsWith('*') ? glob : `${glob}$`)
+      if (budget.steps < 0) return null
     }
   }
-  if (found.size > MAX_REGIONS) return null
   return [...found]
     .map((url) => ({ url, literals: globOf(url).replaceAll('*', '').length, stars: url.split('*').length }))
     .sort((one, other) => one.literals - other.literals || other.stars - one.stars || (one.url < other.url ? 1 : -1))
@@ -53,9 +67,6 @@ export function partition(urls: readonly string[]): string[] | null {
 /** Globs that together match just the paths that both match. */
 function overlapOf(left: string, right: string, budget: { steps: number }): Set<string> {
   const globs = new Set<string>()
-  const [leftHead = '', rightHead = ''] = [left, right].map((glob) => glob.split('*', 1)[0])
-  if (!leftHead.startsWith(rightHead) && !rightHead.startsWith(leftHead)) return globs
-
   const open: [leftAt: number, rightAt: number, glob: string][] = [[0, 0, '']]
   for (let next = open.pop(); next && budget.steps-- > 0; next = open.pop()) {
     const [leftAt, rightAt, glob] = next
@@ -82,11 +93,20 @@ export function withoutRepeats<Terms>(
   regions: readonly Region<Terms>[],
   gistOf: (terms: Terms) => unknown,
 ): Region<Terms>[] {
-  const kept: { region: Region<Terms>; gist: unknown; matches: (path: string) => boolean }[] = []
-  for (const region of regions) {
-    const [path, gist] = [pathIn(region.url), gistOf(region.terms)]
-    const inForce = kept.findLast(({ matches }) => matches(path))
-    if (!inForce || inForce.gist !== gist) kept.push({ region, gist, matches: compileUrl(region.url) })
+  const all = regions.map((region) => {
+    const { url, terms } = region
+    return { region, gist: gistOf(terms), head: headOf(url), floats: isFloating(url), matches: compileUrl(url) }
+  })
+  const kept: typeof all = []
+  for (const one of all) {
+    const path = pathIn(one.region.url)
+    // Without it, its paths would fall to the narrowest region that holds it, or to a narrower one that cuts across.
+    const heir = kept.findLast(
+      (other) =>
+        other.matches(path) ||
+        ((one.floats || other.floats) && other.gist !== one.gist && mayMeet(one.head, other.head)),
+    )
+    if (!heir || heir.gist !== one.gist) kept.push(one)
   }
   return kept.map(({ region }) => region).reverse()
 }

@@ -84,7 +84,7 @@ function writeRegions(regions: Region<RegionTerms>[], facts: RslFacts, hasOtherP
   const blocks: string[] = []
   let length = 0
   for (const { url, terms } of regions) {
-    const licenses = licensesOnSale(terms, portalUrl, hasOtherPlans)
+    const licenses = licensesOnSale(terms, facts, hasOtherPlans)
     const sold = branch('content', { url, server, encrypted: terms.isEncrypted || null }, [...licenses, copyright])
     // A `server` obliges a client to get a token, so what is free has a block of its own.
     blocks.push(sold, ...(terms.free.length > 0 ? [branch('content', { url }, freeLicenses(terms))] : []))
@@ -98,7 +98,7 @@ function writeRegions(regions: Region<RegionTerms>[], facts: RslFacts, hasOtherP
 
 function licensesOnSale(
   { sales, isForbidden, free }: RegionTerms,
-  portalUrl: string,
+  { site, portalUrl }: RslFacts,
   hasOtherPlans: boolean,
 ): string[] {
   const withheld = SIGNALLED_USES.filter((use) => !free.includes(use))
@@ -106,7 +106,8 @@ function licensesOnSale(
   if (isForbidden && !hasOtherPlans && withheld.length > 0) {
     return [branch('license', {}, [leaf('prohibits', { type: 'usage' }, withheld.join(' '))])]
   }
-  const listed = sales.map(({ offer, ...forPath }) => writeLicense({ ...offer, ...forPath }, portalUrl))
+  const mayOriginPrice = site.protocols.allow_origin_price
+  const listed = sales.map(({ offer, ...forPath }) => writeLicense({ ...offer, ...forPath, mayOriginPrice }, portalUrl))
   return listed.length > 0 && !hasOtherPlans ? listed : [...listed, writeLicenseByAgreement(portalUrl)]
 }
 

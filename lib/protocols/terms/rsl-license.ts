@@ -1,7 +1,7 @@
 import type { Contract } from '@/lib/licensing/contract'
 import type { Entitlement } from '@/lib/licensing/entitlement'
 import { toDecimal, toMicros } from '@/lib/pricing/money'
-import type { Price } from '@/lib/pricing/price'
+import { isSoldByRequest, type Price } from '@/lib/pricing/price'
 import { branch, leaf } from './xml'
 
 /** RSL has no words for limits or billing periods, and an unknown one in its own namespace would spoil the file. */
@@ -17,6 +17,8 @@ export interface PricedTerms {
   /** What a request for the path costs by itself. Left out, the plan's own price. */
   requestMicros?: bigint
   isExcerpt?: boolean
+  /** Whether the site lets its origin name another price for a page. */
+  mayOriginPrice?: boolean
 }
 
 export function permits(uses: readonly string[]): string {
@@ -53,7 +55,8 @@ function paymentOf({ terms, price, contract }: PricedTerms, requestMicros: bigin
   return branch('payment', { type: contract?.attribution_required ? 'attribution' : 'free' }, [signUp])
 }
 
-function detailsOf({ slug, name, terms, price, contract, isExcerpt }: PricedTerms, requestMicros: bigint): string {
+function detailsOf(plan: PricedTerms, requestMicros: bigint): string {
+  const { slug, name, terms, price, contract, isExcerpt, mayOriginPrice } = plan
   const { rate_limit, quota, delivery } = terms
   const unlessZero = (decimal: string): string | null => (toMicros(decimal) > 0n ? decimal : null)
   const charges = {
@@ -70,6 +73,7 @@ function detailsOf({ slug, name, terms, price, contract, isExcerpt }: PricedTerm
     sublicensing: contract?.sublicensing_permitted ? 'permitted' : null,
     watermark: delivery.watermark || null,
     'ask-first': delivery.ask_first || null,
+    'origin-may-set-price': (mayOriginPrice && !isExcerpt && isSoldByRequest(price)) || null,
     'excerpt-words': isExcerpt ? delivery.excerpt_words : null,
   }
   return branch('wl:plan', { ...OWN_NAMESPACE, slug, name, ...duties }, [
