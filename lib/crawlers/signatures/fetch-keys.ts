@@ -31,7 +31,7 @@ interface Document extends Download {
 
 /**
  * The keys of a directory, a JWKS or a client metadata document. The document says which it is, and not the request
- * that named it: otherwise a stranger could spoil a cached copy by naming it with the wrong type. It never rejects.
+ * that named it: otherwise a stranger could spoil a cached copy by naming it with the wrong type.
  */
 export async function fetchKeys(outbound: Outbound, name: string, nowMs: number): Promise<FetchedKeys | Problem> {
   const deadlineMs = performance.now() + TIMEOUT_MS

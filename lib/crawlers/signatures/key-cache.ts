@@ -50,7 +50,6 @@ export class KeyCache {
   readonly #byClient = new Allowance(STRANGERS.perMinuteByClient, MINUTE_MS)
   #strangersInFlight = 0
 
-  /** `fetch` never rejects. */
   constructor(fetch: (directory: string) => Promise<FetchedKeys | Problem>, now: Clock) {
     this.#fetch = fetch
     this.#now = now
@@ -81,7 +80,9 @@ export class KeyCache {
   #refresh(wanted: KeyWanted): Promise<void> | null {
     const { directory, isKnown } = wanted
     if (!isKnown && !this.#admitStranger(wanted)) return null
-    const fetching = this.#fetch(directory).then((result) => {
+    // No answer may leave its place taken for good.
+    const settled = this.#fetch(directory).catch((): Problem => ({ problem: 'It could not be read.' }))
+    const fetching = settled.then((result) => {
       const entry = entryAfter(this.#entryOf(wanted), result, this.#now())
       const home = isKnown || this.#known.has(directory) ? this.#known : this.#strangers
       home.set(directory, entry)

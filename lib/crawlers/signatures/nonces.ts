@@ -63,10 +63,10 @@ export class Nonces {
     const here = use.isStranger ? this.#strangers : this.#known
     if (!earlierHere) here.set(key, note)
 
-    const isLocal = earlierHere !== null || (use.isStranger && !this.#admitStranger(nowMs, lifeMs))
-    const shared = isLocal ? null : await this.#share(`wayleave:nonce:${key}`, note, lifeMs)
+    const isLocal = use.isStranger && (earlierHere !== null || !this.#admitStranger(nowMs, lifeMs))
+    const shared = isLocal ? null : await this.#share(`wayleave:nonce:${key}`, earlierHere ?? note, lifeMs)
     if (shared?.earlier) here.set(key, shared.earlier)
-    const [atMs, , earlierPurpose] = (earlierHere ?? shared?.earlier)?.split(' ') ?? []
+    const [atMs, , earlierPurpose] = (shared?.earlier ?? earlierHere)?.split(' ') ?? []
     return {
       earlier: atMs === undefined ? null : { atMs: Number(atMs), hadSamePurpose: earlierPurpose === purpose },
       knownSinceMs: nowMs - (shared?.memoryMs ?? MEMORY_WITHOUT_REDIS_MS),

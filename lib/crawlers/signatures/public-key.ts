@@ -25,6 +25,9 @@ const PEM = /-----BEGIN (RSA )?PUBLIC KEY-----([\w+/=\s]+)-----END/g
 const PRIVATE: Problem = { problem: 'This is a private key. Give only its public half, and replace the pair.' }
 const UNSUPPORTED: Problem = { problem: 'Use an Ed25519 or an RSA key.' }
 const UNREADABLE: Problem = { problem: 'Give one public key, as a JWK or as PEM ("-----BEGIN PUBLIC KEY-----").' }
+const NOT_JSON: Problem = {
+  problem: 'This is not valid JSON. Paste only the JWK, from { to }, with no comment or final comma.',
+}
 
 /** RFC 9421 prints their private halves. */
 const TEST_THUMBPRINTS = ['poqkLGiymh_W0uP6PZFw-dvez3QJT5SolqXBCW38r0U', 'oD0HwocPBSfpNy5W3bpJeyFGY_IQ_YpqxSjQ3Yd-CLA']
@@ -67,8 +70,8 @@ export function readPublicKey(written: unknown): PublicKey | Problem {
     const object = createPublicKey({ key, format: 'der', type: pem[1] ? 'pkcs1' : 'spki' })
     const isWhole = object.export({ format: 'der', type: pem[1] ? 'pkcs1' : 'spki' }).length === key.length
     return another || !isWhole ? UNREADABLE : toPublicKey(object)
-  } catch {
-    return UNREADABLE
+  } catch (error) {
+    return error instanceof SyntaxError && written.includes('{') ? NOT_JSON : UNREADABLE
   }
 }
 

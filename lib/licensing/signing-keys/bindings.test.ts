@@ -169,6 +169,7 @@ test.each([
   ['usual exponent', { jwk: { ...rsa.jwk, e: 'AQ' } }],
   ['test key', { jwk: { ...jwk, x: 'JrQLj5P_89iXES9-vFgrIy29clF9CC_oPPsw3c5D0bs' } }],
   ['Give one public key', { jwk: 'ssh-ed25519 AAAA' }],
+  ['not valid JSON', { jwk: '{ "kty": "OKP", }' }],
   ['Give one key of this set', { jwk: { keys: [jwk, other.jwk] } }],
   ['at most 16000', { jwk: 'x'.repeat(20_000) }],
   ['no password', { directory: 'https://me:secret@bot.example' }],

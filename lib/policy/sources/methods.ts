@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { isBySignatureOnly } from '@/lib/crawlers/verification/model'
 import { CLASS_NAMES } from '@/lib/ledger/report-scope'
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
@@ -36,7 +37,8 @@ export function methodOf({ claim: { proof, ...claim }, site }: KnownCrawler): Me
     signature: directories.length > 0,
     none: !proof,
   }
-  const finds_impostors = proof !== null && !proof.isIncomplete && claim.class !== 'link_preview'
+  const finds_impostors =
+    isBySignatureOnly(proof) || (proof !== null && !proof.isIncomplete && claim.class !== 'link_preview')
   const methods = METHODS.filter((method) => isUsed[method])
   return { ...claim, site, methods, sources, dns_suffixes, directories, finds_impostors }
 }

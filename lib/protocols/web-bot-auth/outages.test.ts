@@ -28,10 +28,16 @@ test.each(REDIS_KINDS)('a signature is not billed again when Redis (%s) loses it
   const used = await sign(30_000)
   expect((await node.crawl('/blog/a', used)).status).toBe(200)
   await services.redis.flushall()
-  expect((await node.crawl('/blog/a', used)).status).toBe(429)
   const forgotten = await other.crawl('/blog/a', used)
   expect([forgotten.status, forgotten.headers['retry-after']]).toEqual([503, '1'])
   expect(forgotten.message).toContain('Sign the request anew')
+  expect((await node.crawl('/blog/a', used)).status).toBe(429)
+  // One with no nonce may be repeated at once, but that must not get it past this.
+  const bare = await signRequest(key, 'http://quay.example/blog/a', {
+    createdMs: services.now() - 30_000,
+    params: { nonce: null },
+  })
+  for (const _ of [1, 2]) expect((await other.crawl('/blog/a', bare)).status).toBe(503)
   expect((await other.crawl('/blog/a', await sign())).status).toBe(200)
 
   link.cut()

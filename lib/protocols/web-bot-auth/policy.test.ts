@@ -9,7 +9,7 @@ import { startNode } from '@/test/gate/node'
 import { startOrigin } from '@/test/gate/origin'
 import { putQuay } from '@/test/gate/publisher'
 import { createTestServices } from '@/test/services'
-import { newSigningKey, type SignOptions, signRequest, startDirectory } from '@/test/signing'
+import { newSigningKey, signRequest, startDirectory } from '@/test/signing'
 
 const [origin, dns, key] = await Promise.all([startOrigin(), startDnsServer(), newSigningKey()])
 const [partner, friend, stranger, broken] = await Promise.all([
@@ -46,7 +46,7 @@ afterAll(async () => {
 })
 
 let visits = 0
-async function visit(userAgent: string, signing: SignOptions | null) {
+async function visit(userAgent: string, signing: object | null) {
   const path = `/visit-${++visits}`
   const signed = signing && (await signRequest(key, `http://quay.example${path}`, signing))
   const reply = await node.crawl(path, { ...signed, 'user-agent': userAgent, 'x-forwarded-for': '203.0.113.9' })

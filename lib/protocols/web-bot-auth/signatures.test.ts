@@ -232,8 +232,9 @@ test("a signature with another tag is the site's own, and reaches it", async () 
 })
 
 test('of several signatures the best counts, and all are used up', async () => {
+  const unbound = await newSigningKey()
   const all = await Promise.all([
-    signRequest(await newSigningKey(), PAGE_URL, { label: 'a' }),
+    signRequest(unbound, PAGE_URL, { label: 'a' }),
     signRequest(byKey.key, PAGE_URL, { label: 'b', lifetimeSeconds: 1e6 }),
     signRequest(byKey.key, PAGE_URL, { label: 'c' }),
     signRequest(byKey.key, PAGE_URL, { label: 'd' }),
