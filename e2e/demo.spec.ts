@@ -11,7 +11,7 @@ import { expectCrawlerStory, expectHistory, expectMoneyStory } from './support/d
 
 const DEMO = [...WAYLEAVE, 'demo', ...(process.env.TEST_DEV === '1' ? ['--dev'] : [])]
 const SEEDING_LIMIT_MS = 150_000
-const PRINTED = /Sign in at (\S+) with the password (\S+)\n[\s\S]+?(curl .+)\n[\s\S]+(curl .+)\n/
+const PRINTED = /Sign in at (\S+) with the password (\S+)\n[\s\S]+?(curl .+)\n[\s\S]+(curl -i -A .+)\n/
 const REPORTS = {
   Plans: 'Sample Growth',
   Customers: 'Sample Лаборатория Маяк',
@@ -81,7 +81,15 @@ test.afterAll(() => real?.close())
 
 test('the demo prints a curl that returns a licensed page, and has a story for each report', async () => {
   expect(await paste(real, first.licensed)).toMatch(new RegExp(`^HTTP/1.1 200[\\s\\S]+${SAMPLE_PAGES[0]?.title}`))
-  expect(await paste(real, first.refused)).toMatch(/^HTTP\/1.1 401[\s\S]+license_required/)
+  expect(await paste(real, first.refused)).toMatch(/^HTTP\/1.1 402[\s\S]+Sample Prepaid plan/)
+  if (findOnPath(['curl'])) {
+    const between = [...real.command.stdout().matchAll(/^ +(curl .+)/gm)].slice(1, -1)
+    expect(await Promise.all(between.map(([, curl]) => paste(real, curl!)))).toEqual(
+      ['\n---\ntitle: ', 'crawler-charged: USD 0.25', '<rsl ', '"token_type":"License"'].map((text) =>
+        expect.stringContaining(text),
+      ),
+    )
+  }
   expect((await real.portal('/')).text).toMatch(/sample data/i)
   await expectHistory(real)
   await expectMoneyStory(real)

@@ -1,20 +1,16 @@
 import fs from 'node:fs'
 import { join } from 'node:path'
-import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
-import { curlSnippet } from '@/lib/licensing/snippets'
-import type { Config } from '@/lib/platform/config'
 import { asSystem } from '@/lib/platform/context'
 import { storedSecret } from '@/lib/runtime/data-dir'
-import { STAFF } from '@/lib/runtime/demo/cast'
-import { FEATURED_LAB, OVERDUE_LAB } from '@/lib/runtime/demo/labs'
-import { issuePrintedKey } from '@/lib/runtime/demo/printed-key'
+import { issuePrintedCredentials, type PrintedCredentials } from '@/lib/runtime/demo/printed-credentials'
 import { seedDemo } from '@/lib/runtime/demo/seed'
 import { launch } from '@/lib/runtime/launcher/launch'
 import { openServices } from '@/lib/runtime/services'
 import { readVariables } from '@/lib/runtime/settings/env-file'
-import { localUrl, parseSettings, type Settings } from '@/lib/runtime/settings/settings'
+import { parseSettings, type Settings } from '@/lib/runtime/settings/settings'
 import { StartError } from '@/lib/runtime/start-error'
 import { banner } from './banner'
+import { demoInstructions } from './demo-instructions'
 
 /** Says that the folder is the demo's own, and holds `seeded` once it is whole. */
 const MARK = 'sample-data'
@@ -24,7 +20,7 @@ export async function runDemo({ dev, reset }: { dev?: boolean; reset?: boolean }
   const markFile = join(settings.dataDir, MARK)
   const isSeeded = (): boolean => fs.existsSync(markFile) && fs.readFileSync(markFile, 'utf8') === 'seeded'
   const password = (): string => `demo-${storedSecret(settings.dataDir, 'demo-password').slice(0, 12)}`
-  let key: string | null = null
+  let printed: PrintedCredentials = { key: null, client: null, payPerCrawlKey: null }
 
   await launch(settings, {
     isDev: dev,
@@ -36,12 +32,12 @@ export async function runDemo({ dev, reset }: { dev?: boolean; reset?: boolean }
       try {
         if (!isSeeded()) await seedDemo(services, password())
         fs.writeFileSync(markFile, 'seeded')
-        key = await issuePrintedKey(asSystem(services))
+        printed = await issuePrintedCredentials(asSystem(services))
       } finally {
         await close()
       }
     },
-    onReady: (config) => console.log(`${banner(config, null)}\n${instructions(config, password(), key)}\n`),
+    onReady: (config) => console.log(`${banner(config, null)}\n${demoInstructions(config, password(), printed)}\n`),
   })
 }
 
@@ -61,24 +57,4 @@ function startAfresh(dataDir: string): void {
   }
   fs.writeFileSync(join(dataDir, MARK), '')
   for (const name of contents) if (name !== MARK) fs.rmSync(join(dataDir, name), { recursive: true })
-}
-
-function instructions(config: Config, password: string, key: string | null): string {
-  const page = `${localUrl(config.host, config.gatewayPort)}${SAMPLE_PAGES[0]?.path}`
-  const licensed = key
-    ? ['Fetch a licensed page as that lab:', '', `  ${curlSnippet(page, key)}`]
-    : [`${FEATURED_LAB.name} has no active license now. To start afresh: npm run demo -- --reset`]
-  return [
-    `This is sample data. Sign in at ${config.portalUrl}/sign-in with the password ${password}`,
-    '',
-    ...STAFF.map(({ email, staff_role }) => `  ${email.padEnd(26)}the publisher's ${staff_role}`),
-    `  ${FEATURED_LAB.email.padEnd(26)}a lab with a license`,
-    `  ${OVERDUE_LAB.email.padEnd(26)}a lab with an overdue invoice`,
-    '',
-    ...licensed,
-    '',
-    'See an AI crawler with no key turned away:',
-    '',
-    `  curl -i -A GPTBot '${page}'`,
-  ].join('\n')
 }

@@ -13,6 +13,7 @@ import { MAX_FAULTS_NAMED } from '@/lib/platform/input'
 import { createPool } from '@/lib/platform/postgres'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
 import { ASK, newMarket, PLAN, PNG, REFUSED, SITE } from '@/test/market'
+import { newSigningKey } from '@/test/signing'
 import { ENDPOINTS } from './_endpoints'
 import { answerApiRequest } from './_router/answer'
 import { MAX_BODY_BYTES, matchPath } from './_router/read-call'
@@ -65,6 +66,15 @@ async function crawlerPolicyIds(api: Awaited<ReturnType<typeof newApi>>, lab) {
   }
 }
 
+async function protocolIds({ call }: Awaited<ReturnType<typeof newApi>>, licenseId: string) {
+  const { jwk } = await newSigningKey()
+  return {
+    clients: (await call(`POST /licenses/${licenseId}/clients`, { name: 'Crawler' })).id,
+    'signature-bindings': (await call(`POST /licenses/${licenseId}/signing-keys`, { jwk })).id,
+    'token-keys': (await call('POST /token-keys')).id,
+  }
+}
+
 /** An install with one of everything, and each route with its parameters filled in. */
 async function newFullApi() {
   const api = await newApi()
@@ -96,7 +106,7 @@ async function newFullApi() {
   }
   const creditNote = await api.call(`POST /invoices/${invoice.id}/credit-notes`, { amount: '1', reason: 'Goodwill.' })
   Object.assign(ids, { 'credit-notes': creditNote.id, receipts: ids.payments, agreements: ids.licenses })
-  Object.assign(ids, await crawlerPolicyIds(api, lab))
+  Object.assign(ids, await crawlerPolicyIds(api, lab), await protocolIds(api, lab.license.id))
   const routes = ENDPOINTS.map(({ route }) => route.replace(/(?<=\/([\w-]+)\/)\{\w+\}/g, (_, noun) => ids[noun]!))
   return { ...api, routes }
 }
@@ -120,6 +130,7 @@ const QUESTIONS: Record<string, string> = {
   'POST /quotes': '{"plan": "smaller"}',
   'POST /sites/harbour/policy/check': 'rules: []',
   'POST /sites/harbour/policy/explain': '{}',
+  'POST /watermarks/trace': '{"text": "No mark here."}',
 }
 
 test('a viewer can read everything and change nothing, and every answer fits its schema', async () => {

@@ -10,12 +10,15 @@ import { inviteMember } from '@/lib/identity/invitations'
 import { createLabToken, MAX_TOKENS_OF_MEMBER, revokeLabToken } from '@/lib/identity/lab-tokens'
 import { changeMemberRole, removeMember } from '@/lib/identity/members'
 import { endOtherSignIns } from '@/lib/identity/sign-ins'
+import { createClient } from '@/lib/licensing/clients/changes'
 import { putPlan } from '@/lib/licensing/plan-editing'
 import { putPublisher } from '@/lib/licensing/publisher'
+import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { putSite } from '@/lib/licensing/sites'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
 import { newBillingMarket } from '@/test/billing'
 import { PLAN, SITE } from '@/test/market'
+import { newSigningKey } from '@/test/signing'
 import { ENDPOINTS } from './_endpoints'
 import { answerApiRequest } from './_router/answer'
 
@@ -49,6 +52,8 @@ async function furnish({ system, admin, latestInvoice, record }: LabApi, lab: La
     licenses: lab.license.id,
     agreements: lab.license.id,
     keys: lab.key.id,
+    clients: (await createClient(lab.owner, lab.license.id, { name: 'Crawler' })).id,
+    'signature-bindings': (await createBinding(lab.owner, lab.license.id, { jwk: (await newSigningKey()).jwk })).id,
     requests: event.id,
     invoices: invoice.id,
     payments: payment.id,
@@ -88,6 +93,11 @@ const OPEN_TO_LABS = [
   'POST /licenses/{id}/keys',
   'POST /keys/{id}/rotate',
   'DELETE /keys/{id}',
+  'POST /licenses/{id}/clients',
+  'DELETE /clients/{id}',
+  'POST /licenses/{id}/signing-keys',
+  'POST /signature-bindings/{id}/prove',
+  'DELETE /signature-bindings/{id}',
   'POST /invoices/{id}/checkout',
 ]
 

@@ -37,12 +37,14 @@ export async function approveErasure(context: Context, requestId: string, input:
   return getErasureRequest(context, id)
 }
 
-/** A key that the gate still knew would go on putting the lab's addresses in the ledger under its name. */
+/** A credential that the gate still knew would go on putting the lab's addresses in the ledger under its name. */
 async function shutOut(step: GateChange, customerId: string): Promise<void> {
   const { tx, at } = step
   for (const { id } of await tx.license.findMany({ where: { customerId }, select: { id: true } })) {
     await tx.$executeRaw`UPDATE api_keys SET name = 'Erased', address_ranges = '{}', secret_hash = 'erased ' || id,
       revoked_at = coalesce(revoked_at, ${at}) WHERE license_id = ${id}`
+    await tx.licenseClient.deleteMany({ where: { licenseId: id } })
+    await tx.signatureBinding.deleteMany({ where: { licenseId: id } })
     // A billable event that came later still would bring an address back, and an invoice to nobody.
     await tx.ledgerHorizon.upsert({
       where: { scope: id },

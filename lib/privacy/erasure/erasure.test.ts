@@ -15,12 +15,14 @@ import { inviteMember } from '@/lib/identity/invitations'
 import { createLabToken } from '@/lib/identity/lab-tokens'
 import { removeMember } from '@/lib/identity/members'
 import { signUp } from '@/lib/identity/sign-up'
+import { createClient } from '@/lib/licensing/clients/changes'
 import { updateCustomer } from '@/lib/licensing/customers'
 import { createKey } from '@/lib/licensing/key-changes'
 import { grantLicense } from '@/lib/licensing/license-grants'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { approveLicense, endLicense } from '@/lib/licensing/license-status'
 import { putPlan } from '@/lib/licensing/plan-editing'
+import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { DAY_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import type { Mail } from '@/lib/platform/mailer'
@@ -84,6 +86,8 @@ async function busyLab(market: Market) {
   await updateBillingProfile(owner, id, { legal_name: 'Quill Ltd', address: '1 Quill Street', tax_id: 'QUILL1' })
   await approveLicense(admin, license.id)
   const key = await createKey(owner, license.id, { name: 'Quill laptop', address_ranges: ['203.0.113.0/24'] })
+  await createClient(owner, license.id, { name: 'Quill client' })
+  await createBinding(owner, license.id, { name: 'Quill agent', directory: 'https://quill.example' })
   const lab = { id, owner, license, key } as NonNullable<Parameters<typeof record>[0]>
   const client = { address: '203.0.113.3', user_agent: 'QuillBot' }
   await record(

@@ -9,11 +9,13 @@ import type { DocumentName } from '@/lib/documents/links'
 import { listInvitations } from '@/lib/identity/invitations'
 import { listLabTokens } from '@/lib/identity/lab-tokens'
 import { listMembers } from '@/lib/identity/members'
+import { listClients } from '@/lib/licensing/clients/clients'
 import { getCustomer } from '@/lib/licensing/customers'
 import { listDiscounts } from '@/lib/licensing/discounts/discounts'
 import { listKeys } from '@/lib/licensing/keys'
 import { getLicense, listLicenses } from '@/lib/licensing/licenses'
 import { listPlanChanges } from '@/lib/licensing/plan-changes/list'
+import { listBindings } from '@/lib/licensing/signing-keys/bindings'
 import type { Context } from '@/lib/platform/context'
 import type { List } from '@/lib/platform/paging'
 import { listErasureRequests } from '../erasure/requests'
@@ -36,6 +38,12 @@ const LISTS_OF_CUSTOMER: Record<string, (lab: Context, customerId: string, query
   invitations: listInvitations,
   'api-tokens': listLabTokens,
   balance: listBalanceEntries,
+}
+
+const LISTS_OF_LICENSE: typeof LISTS_OF_CUSTOMER = {
+  credit_entries: listCreditEntries,
+  clients: listClients,
+  signing_keys: listBindings,
 }
 
 export async function* recordFiles(lab: Context, customerId: string): AsyncGenerator<ZipFile, void> {
@@ -61,9 +69,12 @@ export async function* recordFiles(lab: Context, customerId: string): AsyncGener
 
 async function* licensesOf(lab: Context, customerId: string): AsyncGenerator<object, void> {
   for await (const { id } of allOf((page) => listLicenses(lab, { ...page, customer_id: customerId }))) {
-    const credit_entries: unknown[] = []
-    for await (const entry of allOf((page) => listCreditEntries(lab, id, page))) credit_entries.push(entry)
-    yield { ...(await getLicense(lab, id)), agreements: (await listAgreements(lab, id)).data, credit_entries }
+    const lists: Record<string, unknown[]> = {}
+    for (const [name, list] of Object.entries(LISTS_OF_LICENSE)) {
+      lists[name] = []
+      for await (const entry of allOf((page) => list(lab, id, page))) lists[name].push(entry)
+    }
+    yield { ...(await getLicense(lab, id)), agreements: (await listAgreements(lab, id)).data, ...lists }
   }
 }
 

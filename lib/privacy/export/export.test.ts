@@ -7,7 +7,9 @@ import { recordTransfer } from '@/lib/billing/payments/payments'
 import { sealInvoices } from '@/lib/evidence/sealing'
 import { createLabToken } from '@/lib/identity/lab-tokens'
 import { removeMember } from '@/lib/identity/members'
+import { createClient } from '@/lib/licensing/clients/changes'
 import { updateCustomer } from '@/lib/licensing/customers'
+import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { hashSecret } from '@/lib/platform/secrets'
@@ -44,7 +46,10 @@ test("an export holds all that is the lab's, and no secret, no other lab and not
     name: 'Λ Lab',
   })
 
+  const client = await createClient(lab.owner, lab.license.id, { name: 'Crawler' })
+  const binding = await createBinding(lab.owner, lab.license.id, { directory: 'https://lab.example' })
   const { names, text, json, all } = await download(staff, lab.id)
+  expect(json('licenses.json')).toMatchObject([{ clients: [{ id: client.id }], signing_keys: [{ id: binding.id }] }])
   expect(text('README.txt')).toContain('holds about Λ Lab')
   expect(json('profile.json')).toMatchObject({ id: lab.id, email: lab.email, billing: { balances: [] } })
   expect(json('members.json')).toMatchObject([{ email: lab.owner.caller.email }, { email: lab.member.caller.email }])

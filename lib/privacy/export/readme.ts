@@ -9,7 +9,8 @@ export interface ExportFacts {
 
 const CONTENTS = `profile.json            Name, contact and billing details
 members.json            Its people; invitations.json and api-tokens.json have the rest of the team
-licenses.json           Each license, with the text of its terms, who accepted them, and its prepaid credit
+licenses.json           Each license, with the text of its terms, who accepted them, its prepaid credit,
+                        its token clients and its signing keys
 plan-changes.json       Upgrades, downgrades and moves to new versions
 keys.json               API keys. No secret is stored, so none is here
 invoices.json           Invoices with their lines and credit notes

@@ -3,6 +3,7 @@ import { topUpCredit } from '@/lib/billing/payments/paying'
 import { recordTransfer } from '@/lib/billing/payments/payments'
 import { answerAudit, closeAudit } from '@/lib/contracts/audit-steps'
 import { listAudits } from '@/lib/contracts/audits'
+import { putAskFirst } from '@/lib/licensing/ask-first'
 import { cancelLicense } from '@/lib/licensing/cancellation'
 import { grantDiscount } from '@/lib/licensing/discounts/discounts'
 import { putOverrides } from '@/lib/licensing/license-grants'
@@ -28,6 +29,8 @@ export const SAMPLE_REFERENCE = 'Sample transfer'
 export const approve: Deed = ({ publisher, licenseId }) => approveLicense(publisher, licenseId)
 
 export const cancels: Deed = ({ lab, licenseId }) => cancelLicense(lab, licenseId)
+
+export const asksFirst: Deed = ({ lab, licenseId }) => putAskFirst(lab, licenseId, { ask_first: true })
 
 export const answersAudit: Deed = async ({ lab, licenseId }) => {
   for (const { id, terms } of (await listAudits(lab, { license_id: licenseId, status: 'open' })).data) {

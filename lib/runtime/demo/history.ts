@@ -1,7 +1,7 @@
 import type { LedgerEvent } from '@/lib/ledger/event'
 import { meterRequest } from '@/lib/licensing/metering'
 import { readingsOf } from '@/lib/licensing/path-readings'
-import { compilePathRules } from '@/lib/licensing/paths'
+import { compilePathAccess } from '@/lib/licensing/paths'
 import type { LicenseTimeline } from '@/lib/licensing/timeline'
 import type { License } from '@/lib/platform/generated/client'
 import { segmentAt } from '@/lib/pricing/timeline'
@@ -10,16 +10,16 @@ import { chance, type Day, delivery, PATHS, pick, refusal, visitOf, visitTimes }
 
 export interface CrawlingLab {
   lab: SampleLab
-  keyId: string
+  credentialIds: string[]
   license: Pick<License, 'id' | 'customerId' | 'status' | 'unpaidFrom'>
   timeline: LicenseTimeline
 }
 
-export function labEvents(day: Day, { lab, keyId, license, timeline }: CrawlingLab): LedgerEvent[] {
+export function labEvents(day: Day, { lab, credentialIds, license, timeline }: CrawlingLab): LedgerEvent[] {
   const { daysAgo } = day
   const { entitlement, isTrial } = segmentAt(timeline, day.startMs)
-  const rules = compilePathRules(entitlement)
-  const allowed = PATHS.filter((path) => rules(readingsOf(path) ?? []))
+  const accessTo = compilePathAccess(entitlement)
+  const allowed = PATHS.filter((path) => accessTo(readingsOf(path) ?? []))
   const prices = new Map(allowed.map((path) => [path, meterRequest(timeline, day.startMs, path)]))
   const userAgent = `sample-${lab.email.split('@')[0]}-bot/1.0 (sample data)`
   // A trial's quota is a hard limit, which this pace stays under.
@@ -40,7 +40,7 @@ export function labEvents(day: Day, { lab, keyId, license, timeline }: CrawlingL
       ...(outcome.billable && prices.get(path)),
       license_id: license.id,
       customer_id: license.customerId,
-      key_id: keyId,
+      key_id: pick(credentialIds, `door ${seed}`),
       // Each from a network of its own, in a range that is kept for tests.
       ...(daysAgo === lab.keyLeaksDaysAgo && { address: `198.18.${index}.7` }),
     }

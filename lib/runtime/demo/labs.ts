@@ -2,6 +2,7 @@ import {
   acceptAnswer,
   answersAudit,
   approve,
+  asksFirst,
   asksForErasure,
   asksToMoveTo,
   cancels,
@@ -26,6 +27,8 @@ export interface SampleLab {
   askedDaysAgo: number
   code?: string
   requestsPerDay: number
+  /** Besides a key, it crawls with license tokens and signatures. */
+  usesEveryDoor?: boolean
   /** How long it takes to pay an invoice. */
   paysAfterDays?: number
   /** From then on it pays nothing. */
@@ -46,11 +49,13 @@ export const FEATURED_LAB: SampleLab = {
   intendedUse: 'Answering questions about tides and moorings, with a link to each page.',
   askedDaysAgo: 192,
   requestsPerDay: 56,
+  usesEveryDoor: true,
   story: {
     192: [
       negotiate({
         quota: { requests: 1500, on_exceed: 'overage' },
         price: { base: '500', overage_per_1000: '80' },
+        delivery: { watermark: true, excerpt_paths: ['/research/'], excerpt_words: 40 },
         contract: { attribution_required: true, retention_days: 365, audit_frequency: 'quarterly' },
       }),
       approve,
@@ -71,6 +76,16 @@ export const OVERDUE_LAB: SampleLab = {
   requestsPerDay: 10,
   stopsPayingDaysAgo: 40,
   story: { 95: [approve] },
+}
+
+export const PAY_PER_CRAWL_LAB: SampleLab = {
+  name: 'Sample Лаборатория Маяк',
+  email: 'mayak@lab.example',
+  plan: 'prepaid',
+  intendedUse: 'Looking up single articles for a translation service.',
+  askedDaysAgo: 108,
+  requestsPerDay: 12,
+  story: { 108: [approve, topsUp('500')], 45: [topsUp('600')], 30: [asksFirst] },
 }
 
 export const LABS: SampleLab[] = [
@@ -137,15 +152,7 @@ export const LABS: SampleLab[] = [
     requestsPerDay: 15,
     story: { 126: [approve], 2: [asksToMoveTo('scale')] },
   },
-  {
-    name: 'Sample Лаборатория Маяк',
-    email: 'mayak@lab.example',
-    plan: 'prepaid',
-    intendedUse: 'Looking up single articles for a translation service.',
-    askedDaysAgo: 108,
-    requestsPerDay: 12,
-    story: { 108: [approve, topsUp('500')], 45: [topsUp('600')] },
-  },
+  PAY_PER_CRAWL_LAB,
   OVERDUE_LAB,
   {
     name: 'Sample Forecast Lab',

@@ -6,7 +6,6 @@ import { runAudits } from '@/lib/contracts/schedule'
 import { createUser } from '@/lib/identity/users'
 import { appendRecords } from '@/lib/ledger/append'
 import { createCustomer } from '@/lib/licensing/customers'
-import { createKey } from '@/lib/licensing/key-changes'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { loadTimelines } from '@/lib/licensing/load-timeline'
 import type { Caller } from '@/lib/platform/caller'
@@ -16,6 +15,7 @@ import { PolicyEngine } from '@/lib/policy/engine'
 import { loadPolicy, requirePolicy } from '@/lib/policy/versions'
 import { watchKeys } from '@/lib/privacy/misuse/watch'
 import { HISTORY_DAYS } from './cast'
+import { makeCredentials } from './credentials'
 import { SAMPLE_REFERENCE } from './deeds'
 import { callerOf, foundPublisher } from './founding'
 import { labEvents } from './history'
@@ -30,8 +30,8 @@ interface Joined {
   member: Caller
   customerId: string
   licenseId: string
-  /** Null until its license starts. */
-  keyId: string | null
+  /** None until its license starts. */
+  credentialIds: string[]
 }
 
 const USUAL_DAYS_TO_PAY = 12
@@ -85,15 +85,15 @@ async function signUp(publisher: Context, lab: SampleLab, password: string): Pro
   })
   const asking = { plan, plan_version: 1, intended_use: lab.intendedUse, accept_terms: true, code }
   const license = await requestLicense({ ...publisher, caller: member }, customerId, asking)
-  return { lab, member, customerId, licenseId: license.id, keyId: null }
+  return { lab, member, customerId, licenseId: license.id, credentialIds: [] }
 }
 
 async function playStory(publisher: Context, joined: Joined, daysAgo: number): Promise<void> {
   const { lab, member, customerId, licenseId } = joined
-  const asMember = { ...publisher, caller: member }
-  for (const deed of lab.story[daysAgo] ?? []) await deed({ publisher, lab: asMember, customerId, licenseId })
+  const scene = { publisher, lab: { ...publisher, caller: member }, customerId, licenseId }
+  for (const deed of lab.story[daysAgo] ?? []) await deed(scene)
   if (daysAgo === lab.askedDaysAgo && lab.requestsPerDay > 0) {
-    joined.keyId = (await createKey(asMember, licenseId, { name: 'Production crawler' })).id
+    joined.credentialIds = await makeCredentials(scene, lab)
   }
 }
 
@@ -127,9 +127,11 @@ async function recordTraffic(
     licenses.map(({ id }) => id),
     day.startMs,
   )
-  const licensed = joined.flatMap(({ lab, licenseId, keyId }) => {
+  const licensed = joined.flatMap(({ lab, licenseId, credentialIds }) => {
     const [license, timeline] = [licenses.find(({ id }) => id === licenseId), timelines.get(licenseId)]
-    return keyId && license && timeline ? labEvents(day, { lab, keyId, license, timeline }) : []
+    return credentialIds.length > 0 && license && timeline
+      ? labEvents(day, { lab, credentialIds, license, timeline })
+      : []
   })
   const unlicensed = [...rulers].flatMap(([siteId, ruler]) => visitorRecords({ ...day, siteId }, ruler))
   await appendRecords(pool, 'node_sample', [...unlicensed, ...licensed])

@@ -54,7 +54,8 @@ function ruledVisit(
   const verification = sampleVerification(claim, chance(`impostor ${seed}`) < (visitor?.impostorShare ?? 0))
   // Nobody here is fast enough to meet a rate limit.
   const { ruleId, action } = engine.decide(bot, verification, toPolicyRequest({ user_agent, path }, engine.site.host))
-  const code = action.type === 'block' ? 'blocked' : action.type === 'require_license' ? 'license_required' : null
+  // A sample plan sells every path by the request, so no license is a 402.
+  const code = action.type === 'block' ? 'blocked' : action.type === 'require_license' ? 'payment_required' : null
   const isEnforced = engine.site.mode === 'enforce'
   return {
     ...visitOf(day.siteId, user_agent, atMs, path),

@@ -1,0 +1,50 @@
+import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
+import { curlSnippet } from '@/lib/licensing/snippets'
+import type { Config } from '@/lib/platform/config'
+import { olpUrl } from '@/lib/protocols/olp/urls'
+import { SITE_SLUG, STAFF } from '@/lib/runtime/demo/cast'
+import { FEATURED_LAB, OVERDUE_LAB } from '@/lib/runtime/demo/labs'
+import type { PrintedCredentials } from '@/lib/runtime/demo/printed-credentials'
+import { localUrl } from '@/lib/runtime/settings/settings'
+
+export function demoInstructions(config: Config, password: string, printed: PrintedCredentials): string {
+  const { key, client, payPerCrawlKey } = printed
+  const site = localUrl(config.host, config.gatewayPort)
+  const page = `${site}${SAMPLE_PAGES[0]?.path}`
+  const logins = [
+    ...STAFF.map(({ email, staff_role }) => `  ${email.padEnd(26)}the publisher's ${staff_role}`),
+    `  ${FEATURED_LAB.email.padEnd(26)}a lab with a license`,
+    `  ${OVERDUE_LAB.email.padEnd(26)}a lab with an overdue invoice`,
+  ]
+  const tokenForm = `-d grant_type=client_credentials -d 'resource=/*' -d 'license=<license/>'`
+  return [
+    `This is sample data. Sign in at ${config.portalUrl}/sign-in with the password ${password}`,
+    logins.join('\n'),
+    key
+      ? step('Fetch a licensed page as that lab:', curlSnippet(page, key))
+      : `${FEATURED_LAB.name} has no active license now. To start afresh: npm run demo -- --reset`,
+    key &&
+      step(
+        'Get it as Markdown, with a watermark that the panel can trace:',
+        `${curlSnippet(page, key)} -H 'Accept: text/markdown'`,
+      ),
+    payPerCrawlKey &&
+      step(
+        'Pay by the page as another lab. Offer less, and be told the price:',
+        `${curlSnippet(page, payPerCrawlKey)} -H 'crawler-max-price: USD 0.25'`,
+      ),
+    client &&
+      step(
+        'Read the terms in RSL, and get a token to send as "Authorization: License <token>":',
+        `curl -i '${site}/license.xml'`,
+        `curl -i -u ${client.client_id}:${client.client_secret} ${tokenForm} '${olpUrl(config.portalUrl, SITE_SLUG)}/token'`,
+      ),
+    step('See an AI crawler with no key turned away:', `curl -i -A GPTBot '${page}'`),
+  ]
+    .filter(Boolean)
+    .join('\n\n')
+}
+
+function step(words: string, ...commands: string[]): string {
+  return [words, '', ...commands.map((command) => `  ${command}`)].join('\n')
+}
