@@ -4,24 +4,8 @@ import { Card } from '@/components/ui/card'
 import { Code, CodeBlock } from '@/components/ui/code'
 import type { SiteView } from '@/lib/licensing/site-schemas'
 import type { Config } from '@/lib/platform/config'
-import { SetupCard } from './setup-card'
 
-interface GoLiveProps {
-  site: SiteView
-  config: Pick<Config, 'gatewayPort'>
-}
-
-/** The steps, and under them the check that they worked. */
-export function GoLiveCard({ site, config }: GoLiveProps): ReactNode {
-  return (
-    <div className="flex min-w-0 flex-col gap-6">
-      <StepsCard site={site} config={config} />
-      <SetupCard site={site} />
-    </div>
-  )
-}
-
-function StepsCard({ site, config }: GoLiveProps): ReactNode {
+export function GoLiveCard({ site, config }: { site: SiteView; config: Pick<Config, 'gatewayPort'> }): ReactNode {
   const gateway = `127.0.0.1:${config.gatewayPort}`
   return (
     <Card title="Point the site at the gateway" description="The gate sees only the requests that pass through it.">

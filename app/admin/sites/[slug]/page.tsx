@@ -18,6 +18,7 @@ import { panelPage } from '../../panel-page'
 import { deleteSiteAction, testSiteAction } from '../actions'
 import { GoLiveCard } from './go-live-card'
 import { SecretCard } from './secret-card'
+import { SetupCard } from './setup-card'
 
 export const metadata: Metadata = { title: 'Site' }
 
@@ -54,6 +55,7 @@ export default async function SitePage({ params }: { params: Promise<{ slug: str
             )}
           </Card>
           <SecretCard site={site} canEdit={canEdit} />
+          <SetupCard site={site} canEdit={canEdit} />
         </div>
         <GoLiveCard site={site} config={context.config} />
       </CardColumns>

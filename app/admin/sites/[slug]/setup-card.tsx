@@ -4,11 +4,9 @@ import { Form } from '@/components/forms/form'
 import { Card } from '@/components/ui/card'
 import { Code } from '@/components/ui/code'
 import type { SiteView } from '@/lib/licensing/site-schemas'
-import { panelPage } from '../../panel-page'
 import { checkSetupAction } from './setup-actions'
 
-export async function SetupCard({ site }: { site: SiteView }): Promise<ReactNode> {
-  const { canEdit } = await panelPage()
+export function SetupCard({ site, canEdit }: { site: SiteView; canEdit: boolean }): ReactNode {
   return (
     <Card title="Set-up check">
       <p className="text-muted">
