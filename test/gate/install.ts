@@ -1,4 +1,5 @@
 import type { GateHost } from '@/lib/ledger/event'
+import { createClient } from '@/lib/licensing/clients/changes'
 import type { Variables } from '@/lib/runtime/settings/env-file'
 import { open, type SendOptions } from '../http'
 import { createTestServices } from '../services'
@@ -31,6 +32,18 @@ export async function startGatedInstall(env: Variables = {}, originUrl?: string)
         })
       }
       return open(wayleave.port, `/licensed-content${target}${site ? `?site=${site}` : ''}`, { ...options, headers })
+    },
+    /** A license token for the site `quay`, got at the portal with a new client of the license. */
+    async tokenFor(licenseId: string) {
+      const { client_id, client_secret } = await createClient(services.system, licenseId, { name: 'crawler' })
+      const authorization = `Basic ${btoa(`${client_id}:${client_secret}`)}`
+      const reply = await wayleave.portal('/olp/quay/token', {
+        method: 'POST',
+        headers: { authorization, 'content-type': 'application/x-www-form-urlencoded', 'x-forwarded-proto': 'https' },
+        body: String(new URLSearchParams({ grant_type: 'client_credentials', license: '<license/>', resource: '/*' })),
+      })
+      if (reply.status !== 200) throw new Error(reply.text)
+      return { clientId: client_id, token: reply.json<{ access_token: string }>().access_token }
     },
     async close() {
       await proxy?.close()

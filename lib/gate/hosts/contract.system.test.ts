@@ -4,10 +4,12 @@ import { buffer, text } from 'node:stream/consumers'
 import { afterAll, beforeEach, describe, expect, test } from 'vitest'
 import { getCharges } from '@/lib/billing/statement'
 import type { GateHost } from '@/lib/ledger/event'
+import { revokeClient } from '@/lib/licensing/clients/changes'
 import { createKey, revokeKey, rotateKey } from '@/lib/licensing/key-changes'
 import { putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense, resumeLicense, suspendLicense } from '@/lib/licensing/license-status'
 import { putPlan } from '@/lib/licensing/plan-editing'
+import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { putSite } from '@/lib/licensing/sites'
 import { putSpendingCap } from '@/lib/licensing/spending-caps'
 import { DAY_MS } from '@/lib/platform/clock'
@@ -17,6 +19,7 @@ import { startGatedInstall } from '@/test/gate/install'
 import { PAGE, startOrigin, writeUntilBlocked } from '@/test/gate/origin'
 import { licenseLab, putQuay } from '@/test/gate/publisher'
 import { readReply, type SendOptions } from '@/test/http'
+import { newSigningKey, signRequest } from '@/test/signing'
 
 // What every host of the gate must do, tried on the built product from outside.
 
@@ -48,6 +51,11 @@ const refusal = (status: number, code: string, message = '') => ({
   message: expect.stringContaining(message),
   headers: { 'cache-control': 'no-store' },
 })
+
+/** As the client addresses it, which is what it signs. */
+function urlAt(host: GateHost, path: string) {
+  return host === 'portal' ? `${wayleave.portalUrl}/licensed-content${path}` : `http://quay.example${path}`
+}
 
 function clientAt(host: GateHost) {
   const open = (target: string, headers: SendOptions['headers'] = {}, sending: SendOptions = {}) =>
@@ -230,6 +238,30 @@ describe.each(HOSTS)('the %s', (host) => {
     expect((await get('/blog/a', lab.auth, { method: 'HEAD' })).status).toBe(200)
     expect((await lab.billedAfter(3)).requests).toBe(2)
     expect((await lab.events())[0]).toMatchObject({ id: headers['x-wayleave-event-id'], host, path: '/blog/a' })
+  })
+
+  test('takes a license token, keeps it from the origin, and refuses it once its client is revoked', async () => {
+    const lab = await newLab()
+    const { clientId, token } = await install.tokenFor(lab.id)
+    const headers = { authorization: `License ${token}` }
+    expect((await get('/blog/a', headers)).text).toBe(PAGE)
+    expect(origin.last().rawHeaders.join()).not.toContain(token)
+    expect(await get('/research/a', headers)).toMatchObject(refusal(403, 'not_licensed'))
+    await revokeClient(admin, clientId)
+    const refused = await get('/blog/a', headers)
+    expect(refused).toMatchObject(refusal(401, 'invalid_token'))
+    expect(refused.headers['www-authenticate']).toMatch(/^License error="invalid_token"/)
+    expect((await lab.billedAfter(3)).requests).toBe(1)
+  })
+
+  test('takes a signature once, and only for the request that was signed', async () => {
+    const [lab, key] = [await newLab(), await newSigningKey()]
+    await createBinding(admin, lab.id, { jwk: key.jwk })
+    const signed = await signRequest(key, urlAt(host, '/blog/a'))
+    expect(await get('/blog/b', signed)).toMatchObject(refusal(401, 'invalid_signature'))
+    expect((await get('/blog/a', signed)).text).toBe(PAGE)
+    expect((await get('/blog/a', signed)).status).toBe(429)
+    await expect.poll(async () => (await lab.usage()).requests).toBe(1)
   })
 
   test('names its price to a crawler that offers less, and charges one that accepts', async () => {
@@ -417,11 +449,19 @@ describe.each(['gateway', 'portal'] as const)("the %s, which relays the origin's
 test.each([
   ['rate_limited', { rate_limit: { requests: 15, seconds: 86_400 } }],
   ['quota_exceeded', { quota: { requests: 15, on_exceed: 'block' } }],
-])('the three hosts share one limit: %s', async (code, plan) => {
+])('three hosts and three kinds of credential share one limit: %s', async (code, plan) => {
   const lab = await licenseLab(admin, { ...ON_ADMISSION, ...plan })
-  const replies = await times(60, async (index) =>
-    readReply(await install.open(HOSTS[index % 3]!, '/blog/a', { headers: lab.auth })),
-  )
+  const [{ token }, key] = [await install.tokenFor(lab.id), await newSigningKey()]
+  await createBinding(admin, lab.id, { jwk: key.jwk })
+  const credentials = [
+    async () => lab.auth,
+    async () => ({ authorization: `License ${token}` }),
+    (host: GateHost) => signRequest(key, urlAt(host, '/blog/a')),
+  ]
+  const replies = await times(60, async (index) => {
+    const host = HOSTS[index % 3]!
+    return clientAt(host).get('/blog/a', await credentials[Math.floor(index / 3) % 3]!(host))
+  })
   expect(tally(replies)).toEqual({ 200: 15, [`429 ${code}`]: 45 })
   expect((await lab.billedAfter(60)).requests).toBe(15)
 })

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, expect, test } from 'vitest'
 import { parse } from 'yaml'
+import { LICENSE_TOKEN_START } from '@/lib/platform/secrets'
 import { PACKAGE_ROOT } from '@/lib/runtime/package-root'
 import { AI_CRAWLER, BROWSER } from '@/test/gate/client'
 import { startNode } from '@/test/gate/node'
@@ -109,7 +110,11 @@ test('the files and every kind of credential go to the gateway', async () => {
   expect(await lab.billedAfter(3)).toEqual({ requests: 3, bytes: 3 * PAGE.length })
   expect((await traefik(SHIPPED, '/license.xml', {})).text).toContain('<rsl')
   const { rule } = parse(SHIPPED).http.routers['wayleave-credentials']
-  for (const headers of [{ authorization: 'license a.b.c' }, { 'signature-input': 'sig1=();tag="web-bot-auth"' }]) {
+  for (const headers of [
+    { authorization: 'license a.b.c' },
+    { authorization: `Bearer ${LICENSE_TOKEN_START}.b.c` },
+    { 'signature-input': 'sig1=();tag="web-bot-auth"' },
+  ]) {
     expect(matches(rule, new URL(`https://${HOST}/`), headers)).toBe(true)
   }
 })

@@ -1,13 +1,16 @@
 import { once } from 'node:events'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { PassThrough } from 'node:stream'
+import { PassThrough, Readable } from 'node:stream'
 import { buffer, text } from 'node:stream/consumers'
 import { chromium } from '@playwright/test'
-import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { WebSocket, WebSocketServer } from 'ws'
 import { putSiteProtocols } from '@/lib/licensing/protocol-settings'
+import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { putSite } from '@/lib/licensing/sites'
+import { DEFAULT_POLICY } from '@/lib/policy/default-policy'
+import { savePolicy } from '@/lib/policy/versions'
 import type { SetupCheckView } from '@/lib/protocols/setup-check/view'
 import { freePort } from '@/lib/runtime/ports'
 import { findBrowser } from '@/scripts/bootstrap/browser.mjs'
@@ -18,6 +21,7 @@ import { licenseLab, putQuay } from '@/test/gate/publisher'
 import { readReply, type SendOptions } from '@/test/http'
 import * as proxies from '@/test/proxies'
 import { forTest } from '@/test/scoped'
+import { newSigningKey, signRequest } from '@/test/signing'
 import { makeTempDir, removeDir } from '@/test/temp-dir'
 
 // The files in deploy/, run by the real nginx and Caddy in front of the built product.
@@ -40,13 +44,11 @@ sockets.on('connection', (socket) =>
 )
 
 const ON_ADMISSION = { delivery: { counted_on: 'admission' } }
-const putOurSite = (fields = {}) => putQuay(admin, origin.url, { hosts: [SITE_NAME], public_url: siteUrl, ...fields })
-await putOurSite()
+await putQuay(admin, origin.url, { hosts: [SITE_NAME], public_url: siteUrl, allow_query_key: true })
 await putSite(admin, 'lax', { name: 'Lax', hosts: ['lax.localhost'], origin: origin.url, mode: 'off' })
+const CLOSED = `rules:\n  - { id: closed, priority: 1, when: 'request.path == "/closed"', action: { type: block, status: 503, reason: closed } }`
+await savePolicy(admin, 'quay', { text: replaced(DEFAULT_POLICY, 'rules:', CLOSED) })
 
-beforeEach(async () => {
-  await putOurSite()
-})
 afterAll(async () => {
   origin.close()
   await install.close()
@@ -74,6 +76,7 @@ describe.each(['nginx', 'caddy'] as const)('%s', (server) => {
     let proxy: proxies.Proxy | undefined
     beforeAll(async () => {
       proxy = await proxies.startShipped(server, names, at, edit)
+      expect(proxy.output()).not.toContain('[warn]')
     })
     afterAll(() => proxy?.close())
   }
@@ -207,9 +210,13 @@ test.skipIf(proxies.isMissing('nginx'))(
     const edit = (config: string) => replaced(askAboutCredentials(config), '    location / {', locations)
     await forTest(proxies.startShipped('nginx', ['forward-auth'], at, edit))
     const lab = await licenseLab(admin, { ...ON_ADMISSION, rate_limit: { requests: 4, seconds: 86_400 } })
-    const headers = { ...lab.auth, cookie: 'session=1' }
+    const key = await newSigningKey()
+    await createBinding(admin, lab.id, { jwk: key.jwk })
+    // A second question would find the nonce spent.
+    const signedCrawl = async (path: string) =>
+      crawl(path, { ...(await signRequest(key, siteUrl + path)), cookie: 'session=1' })
     const replies = []
-    for (const name of ['folder/', 'tried', 'lost', 'app']) replies.push(await crawl(`/blog/${name}`, headers))
+    for (const name of ['folder/', 'tried', 'lost', 'app']) replies.push(await signedCrawl(`/blog/${name}`))
     expect(replies.map(({ status, text, headers }) => [status, text, headers['x-ratelimit-remaining']])).toEqual([
       [200, 'index', '3'],
       [200, 'index', '2'],
@@ -217,12 +224,19 @@ test.skipIf(proxies.isMissing('nginx'))(
       [200, PAGE, '0'],
     ])
     expect(origin.last()).toMatchObject({ url: '/front-controller', headers: { cookie: 'session=1' } })
-    expect((await crawl('/blog/tried', headers)).code).toBe('rate_limited')
+    expect((await signedCrawl('/blog/tried')).code).toBe('rate_limited')
     // Its own error_page hides ours: the reason is lost, but it is still one refusal.
-    expect((await crawl('/blog/lost', headers)).status).toBe(401)
+    expect((await signedCrawl('/blog/lost')).status).toBe(401)
     expect(await lab.billedAfter(6)).toEqual({ requests: 4, bytes: 0 })
   },
 )
+
+test('the set-up check says so when no proxy is running', async () => {
+  expect(await checkSetup()).toMatchObject({
+    ok: false,
+    findings: [{ detail: expect.stringContaining('Nothing is listening') }],
+  })
+})
 
 function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
   const licensedAt = way === 'forward_auth' ? 'forward_auth' : 'gateway'
@@ -241,13 +255,14 @@ function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
 
   test("takes a form, a large upload and long headers, and passes on the site's own credentials only", async () => {
     const echo = origin.serve(async (request, response) => response.end(await buffer(request)))
-    const cookie = `session=${'s'.repeat(12_000)}`
+    const cookie = `session=${'s'.repeat(12_000)}; note={env.HOME}$host caf\xe9`
     const own = { authorization: 'Basic b3du', 'x-api-key': 'own', 'content-type': 'application/x-www-form-urlencoded' }
     const headers = { ...own, cookie: `__Secure-wayleave.session=1; ${cookie}` }
-    expect((await read(echo, headers, { method: 'POST', body: 'tide=high' })).text).toBe('tide=high')
+    expect((await read(echo, headers, { method: 'POST', body: Buffer.from('tide=high') })).text).toBe('tide=high')
     expect(origin.last()).toMatchObject({ method: 'POST', headers: { ...own, cookie } })
     const upload = Buffer.alloc(3_000_000, 'u')
-    expect((await read(echo, {}, { method: 'PUT', body: upload })).bytes.equals(upload)).toBe(true)
+    const body = Readable.from([upload])
+    expect((await read(echo, { expect: '100-continue' }, { method: 'PUT', body })).bytes.equals(upload)).toBe(true)
   })
 
   test('carries events as they come, and a WebSocket', async () => {
@@ -293,6 +308,7 @@ function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
     }
     expect(await crawl('/blog/a', {}, { method: 'HEAD' })).toMatchObject({ status: 401, text: '', headers: unlicensed })
     expect((await crawl('/blog/a', {}, { method: 'POST', body: 'tide=high' })).code).toBe('license_required')
+    expect(await crawl('/closed')).toMatchObject({ status: 503, code: 'blocked' })
     expect(origin.seen.length).toBe(before)
 
     await crawl('/blog/a', auth)
@@ -305,7 +321,6 @@ function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
   })
 
   test("adds the gate's headers to a licensed page, counts it once, and keeps the key from the origin", async () => {
-    await putOurSite({ allow_query_key: true })
     const plan = { ...ON_ADMISSION, price: { per_request: '0.02' }, rate_limit: { requests: 5, seconds: 86_400 } }
     const lab = await licenseLab(admin, plan)
     const { secret } = lab.key
@@ -331,6 +346,20 @@ function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
     expect((await lab.billedAfter(3)).requests).toBe(2)
     const event = { id: headers['x-wayleave-event-id'], host: licensedAt, address: CLIENT_ADDRESS, path }
     expect((await lab.events())[0]).toMatchObject(event)
+  })
+
+  test('takes a token, which the origin never sees, and a signature, whose nonce it spends once', async () => {
+    const [lab, key] = [await licenseLab(admin, ON_ADMISSION), await newSigningKey()]
+    const [{ token }] = await Promise.all([install.tokenFor(lab.id), createBinding(admin, lab.id, { jwk: key.jwk })])
+    for (const scheme of ['License', 'Bearer']) {
+      expect((await crawl('/blog/a', { authorization: `${scheme} ${token}` })).text).toBe(PAGE)
+      expect(origin.last().headers.authorization).toBeUndefined()
+    }
+    const signed = await signRequest(key, `${siteUrl}/blog/a%2Fb?q=%7e`, { fields: ['@target-uri', '@method'] })
+    const statusOf = async () => (await crawl('/blog/a%2Fb?q=%7e', signed)).status
+    expect([await statusOf(), await statusOf()]).toEqual([200, 429])
+    await expect.poll(async () => (await lab.usage()).requests).toBe(3)
+    expect(new Set((await lab.events()).map(({ host }) => host))).toEqual(new Set([licensedAt]))
   })
 
   test('lets a client choose nothing by the headers of proxies, and not reach /.wayleave/auth', async () => {

@@ -3,6 +3,7 @@ import { MARK_HEADER, newMark, readSightings } from '@/lib/gate/sightings'
 import { putOverrides } from '@/lib/licensing/license-grants'
 import { putSiteProtocols } from '@/lib/licensing/protocol-settings'
 import type { Context } from '@/lib/platform/context'
+import { createRedis } from '@/lib/platform/redis'
 import { DEFAULT_POLICY } from '@/lib/policy/default-policy'
 import { savePolicy } from '@/lib/policy/versions'
 import { freePort } from '@/lib/runtime/ports'
@@ -274,4 +275,10 @@ test.each([
   `/${'a'.repeat(500)}`,
 ])('takes only a path on the site, not number %#', async (path) => {
   await expect(checkSetup(admin, 'quay', { path })).rejects.toMatchObject({ fields: { path: expect.any(String) } })
+})
+
+test('says that it needs Redis, rather than that the gate heard nothing', async () => {
+  const redis = createRedis(`redis://127.0.0.1:${await freePort()}`, services.log)
+  onTestFinished(() => redis.disconnect())
+  await expect(checkSetup({ ...admin, redis }, 'quay', {})).rejects.toMatchObject({ code: 'unavailable' })
 })

@@ -56,7 +56,7 @@ export function judgeFiles({ files, protocols }: Survey): Verdict {
   const names = (probes: Probe[]): string => probes.map(({ url }) => url.pathname).join(', ')
   if (others.length === 0) return passed('Your terms are published', `The gateway serves ${names(files)}.`)
 
-  const fate = (file: Probe): string => (isSuccess(file) ? 'is not the one that the gateway serves.' : describe(file))
+  const fate = (file: Probe): string => (isSuccess(file) ? 'is not the gateway’s.' : describe(file))
   const detail = others.map((file) => `${file.url.pathname} ${fate(file)}`).join(' ')
   const isRouted = others.every(({ sightings }) => sightings[0]?.host === 'gateway')
   const advice = isRouted
