@@ -22,7 +22,7 @@ export function MethodsTab({ context, query }: TabProps): ReactNode {
   return (
     <List
       title="How each crawler is checked"
-      description="Of a list, a DNS name and a signature, any one proves it. A private address or a CDN’s is never called an impostor’s, nor is a link preview."
+      description="Of a list, a DNS name and a signature, any one proves it. No check of an address accuses a private one, a CDN’s or a link preview."
       query={query}
       load={(used) => listMethods(context, { ...used, limit: 25 })}
       search="Search crawler or operator"

@@ -1,5 +1,6 @@
 import { afterAll, expect, test } from 'vitest'
 import { compilePolicy } from '@/lib/policy/compile'
+import { reviewPolicy } from '@/lib/policy/review'
 import { listMethods } from '@/lib/policy/sources/methods'
 import { testRequest } from '@/lib/policy/tester'
 import { savePolicy } from '@/lib/policy/versions'
@@ -22,8 +23,7 @@ broken.answer = (_, response) => response.writeHead(503).end()
 const services = await createTestServices({ config: { dnsServers: [dns.address], trustedProxies: ['127.0.0.1/32'] } })
 const admin = services.system
 await putQuay(admin, origin.url)
-await savePolicy(admin, 'quay', {
-  text: `
+const text = `
 bots:
   - id: partner
     name: PartnerBot
@@ -35,8 +35,8 @@ rules:
   - { id: verified, when: bot.verified, action: { type: allow } }
   - { id: friend, when: 'request.signer == "${friend.url}"', action: { type: allow } }
   - { id: people, when: 'bot.class == "person"', action: { type: allow } }
-runtime: { default_action: { type: require_license } }`,
-})
+runtime: { default_action: { type: require_license } }`
+await savePolicy(admin, 'quay', { text })
 const node = await startNode(services)
 
 afterAll(async () => {
@@ -81,6 +81,10 @@ test('a signature proves a crawler only by its own directory, and names any sign
     events.get(path)?.verificationReason,
   ])
   expect(got).toEqual(CASES.map((row) => row.slice(2)))
+})
+
+test('a policy is not warned of its rules about signers', () => {
+  expect(reviewPolicy(text).problems.filter(({ message }) => /friend|partner/i.test(message))).toEqual([])
 })
 
 test('a flaw refuses nobody by itself, and is told with a refusal', async () => {

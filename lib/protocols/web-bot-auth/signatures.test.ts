@@ -302,6 +302,22 @@ test("at the portal the URL is the portal's, and a nonce is shared with the gate
   expect(await get(PAGE_URL)).toBe(401)
 })
 
+test('at forward auth the method and URL are those that the proxy asks about', async () => {
+  const lab = await licenseLab(admin, { delivery: { counted_on: 'admission' } })
+  const key = await newSigningKey()
+  await createBinding(admin, lab.id, { jwk: key.jwk })
+  const signed = await signRequest(key, 'https://quay.example/blog/a?b=c', {
+    method: 'POST',
+    fields: ['@method', '@target-uri'],
+  })
+  const question = { 'x-forwarded-host': 'quay.example', 'x-forwarded-proto': 'https', 'x-forwarded-method': 'POST' }
+  const ask = async (target: string) =>
+    (await node.crawl('/.wayleave/auth', { ...signed, ...question, host: 'gateway', 'x-forwarded-uri': target })).status
+  expect([await ask('/blog/b'), await ask('/blog/a?b=c'), await ask('/blog/a?b=c')]).toEqual([401, 200, 429])
+  // Anyone can send the other two, so they are not in the lab's ledger.
+  expect((await lab.billedAfter(1)).requests).toBe(1)
+})
+
 test('a bound directory that cannot be had is a 503, and a new key in it works without a change here', async () => {
   const { key, directory, agent } = await directoryLab()
   const now = () => ({ agent, createdMs: services.now() })
