@@ -15,7 +15,7 @@ export async function watermarkSteps(page: Page, { wayleave }: Install): Promise
     wayleave.portal('/licensed-content/blog/spring-tides?site=marked', { headers }),
   ])
   expect(atGateway.text).toContain('title: "Why spring tides come all year"')
-  expect(atGateway.text).toContain('| Spring | New or full | 5.4 m |')
+  expect(atGateway.text).toContain('| Tide | Moon | High water |\n| --- | --- | --- |')
   expect(atPortal.text).toBe(atGateway.text)
   for (const name of ['content-type', 'etag', 'vary', 'content-signal', 'x-markdown-tokens']) {
     expect(atPortal.headers[name], name).toBe(atGateway.headers[name])

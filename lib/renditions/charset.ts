@@ -35,13 +35,10 @@ function declaredIn(bytes: Uint8Array): string | null {
 function guessEncoding(bytes: Uint8Array): string {
   const unicode = encodingOf(bytes)
   if (unicode !== 'utf-8') return unicode.toUpperCase()
-  // The beginning of a long page may stop inside a character.
-  return [0, 1, 2, 3].some((cut) => isUtf8(bytes.subarray(0, bytes.length - cut)) && isCutShort(bytes, cut))
-    ? 'UTF-8'
-    : 'windows-1252'
-}
-
-/** Whether the last `cut` bytes are the start of one more character, in a text that has others beyond ASCII. */
-function isCutShort(bytes: Uint8Array, cut: number): boolean {
-  return cut === 0 || ((bytes.at(-cut) ?? 0) >= 0xc2 && bytes.subarray(0, -cut).some((byte) => byte >= 0x80))
+  if (isUtf8(bytes)) return 'UTF-8'
+  // A stray byte, or the cut at the end of a long page's beginning, does not make the rest something else.
+  const text = new TextDecoder().decode(bytes)
+  const invalid = text.split('\ufffd').length - 1
+  const valid = text.replace(/[\p{ASCII}\ufffd]+/gu, '').length
+  return valid > invalid ? 'UTF-8' : 'windows-1252'
 }

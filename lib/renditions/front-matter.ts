@@ -1,7 +1,7 @@
 import type { PageFacts } from './model'
 
 /** YAML's or TOML's, at the start of a text. */
-export const FRONT_MATTER = /^\s*(---|\+\+\+)[ \t]*\r?\n(?:[\s\S]*?\n)??(?:\1|\.\.\.)[ \t]*(?:\r?\n|$)/
+export const FRONT_MATTER = /^\s*(---|\+\+\+)[ \t]*[\r\n](?:[\s\S]*?[\r\n])??(?:\1|\.\.\.)[ \t]*(?:\r\n?|\n|$)/
 
 export interface Notices {
   /** Whom to credit, if the license requires it. */

@@ -166,6 +166,7 @@ test.each([
   ['a late meta', null, bytes(`<!-- <meta charset=big5> ${' '.repeat(2000)}--><meta charset=gb2312><p>\xba\xa3`), '海'],
   ['ISO-2022-JP', 'iso-2022-jp', bytes('<p>\x1b$BD,\x1b(B'), '潮'],
   ['undeclared UTF-8', null, Buffer.from('<p>café'), 'café'],
+  ['undeclared UTF-8 with a stray byte', null, bytes('<p>d\xc3\xa9j\xc3\xa0 \xff'), 'déjà \ufffd'],
   ['undeclared windows-1252', null, bytes('<p>caf\xe9'), 'café'],
 ])('charset: %s', (_, charset, page, text) => {
   expect(renderText(page, { charset }).text).toBe(`${text}\n`)

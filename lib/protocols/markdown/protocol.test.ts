@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
-import { afterAll, describe, expect, test } from 'vitest'
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { serveLicensedContent } from '@/lib/gate/hosts/middleware'
 import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
 import { MAX_PAGE_BYTES } from '@/lib/renditions/model'
@@ -258,6 +258,23 @@ test('a page nested too deep, or packed in an unknown way, is told apart', async
     expect((await HOSTS.gateway(lab, path, EITHER)).headers['x-wayleave-unconverted']).toBe(reason)
     expect((await HOSTS.gateway(excerpted, path, EITHER)).status).toBe(403)
   }
+})
+
+test('while no thread can take a page, HTML may stand in for Markdown, but no text goes without its mark or cut', async () => {
+  const [marked, excerpted] = [await licenseLab(admin, MARKS), await licenseLab(admin, EXCERPTS)]
+  const stopping = await startNode(services)
+  onTestFinished(() => stopping.stop())
+  await stopping.gate.protocols.close()
+  const [page, text] = [file('text/html', ARTICLE), file('text/plain', PROSE)]
+
+  expect((await stopping.crawl(page, { ...marked.auth, ...EITHER })).headers['x-wayleave-unconverted']).toBe('busy')
+  const refused = [
+    await stopping.crawl(page, { ...marked.auth, ...MARKDOWN }),
+    await stopping.crawl(text, marked.auth),
+    await stopping.crawl(page, excerpted.auth),
+  ]
+  expect(refused.map(({ status, headers }) => [status, headers['retry-after']])).toEqual(Array(3).fill([503, '5']))
+  expect((await marked.billedAfter(3)).requests).toBe(1)
 })
 
 describe('tracing', () => {

@@ -38,11 +38,13 @@ export function findRuns(text: string): string[] {
 /** `places` are byte offsets, ascending. */
 export function insertMark(body: Uint8Array, places: Uint32Array, mark: string): Buffer {
   const markBytes = Buffer.from(mark)
-  const pieces: Uint8Array[] = []
+  const marked = Buffer.alloc(body.length + places.length * markBytes.length)
   let start = 0
-  for (const place of places) {
-    pieces.push(body.subarray(start, place), markBytes)
+  for (const [nth, place] of places.entries()) {
+    marked.set(body.subarray(start, place), start + nth * markBytes.length)
+    marked.set(markBytes, place + nth * markBytes.length)
     start = place
   }
-  return Buffer.concat([...pieces, body.subarray(start)])
+  marked.set(body.subarray(start), start + places.length * markBytes.length)
+  return marked
 }

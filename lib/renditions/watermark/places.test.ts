@@ -38,6 +38,9 @@ const X = 'never in here at all, not in any of these words which go on for long 
 
 test.each([
   `---\ntitle: ${X}\n\nnote: ${X}\n---`,
+  `---\rtitle: ${X}\r---`,
+  `<![CDATA[\n\n${X}\n]]>`,
+  `[a\\]]: /a '${X}'`,
   `+++\ntitle = "${X}"\n+++`,
   `\`\`\`\n${X}\n\n~~~\n    \`\`\`\n${X}\n\`\`\``,
   `- \`\`\`sh\n  ${X}\n\n  ${X}\n  \`\`\``,

@@ -15,10 +15,10 @@ const RAW_ELEMENT = /<(pre|script|style|textarea|code)(?=[\s>]|$)/i
 const RAW_ENDS: [RegExp, string][] = [
   [/<!--/, '-->'],
   [/<\?/, '?>'],
-  [/<!\[CDATA\[/, ']]>'],
+  [/<!\[cdata\[/, ']]>'],
 ]
 /** HTML, a link's definition or a directive. */
-const NOT_A_PARAGRAPH = /^(?:<[a-z/!?]|\[[^\]]*\]:|:::|!!!|(?:import|export) .*['"{=])/i
+const NOT_A_PARAGRAPH = /^(?:<[a-z/!?]|\[(?:\\.|[^\]\\])*\]:|:::|!!!|(?:import|export) .*['"{=])/i
 const LIKE_CODE = /[{};]\s*$|\s=\s/
 const WORDY = /(?:\p{L}+[,.]? ){7}/u
 const SYNTAX = new RegExp(
