@@ -34,7 +34,8 @@ export function askForWholeBody({ method, headers }: OriginAsk): OriginAsk {
     method: method === 'HEAD' ? 'GET' : method,
     headers: [
       ...withoutHeaders(headers, ['range', 'if-range', 'accept-encoding']),
-      ...['accept-encoding', encoding ? 'gzip' : 'identity'],
+      'accept-encoding',
+      encoding ? 'gzip' : 'identity',
     ],
   }
 }

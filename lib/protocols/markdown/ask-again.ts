@@ -9,14 +9,15 @@ export async function askWithoutRange(
   { site, path, query }: GateRequest,
   ask: OriginAsk,
   signal: AbortSignal,
-): Promise<Reply & { discard(): void }> {
+): Promise<Reply & { discard: () => void }> {
   const { statusCode, headers, body } = await origins.request({
     origin: site.originUrl.origin,
     path: path + query,
     method: 'GET',
     headers: [
       ...withoutHeaders(ask.headers, ['range', 'if-range', 'accept-encoding', 'content-length']),
-      ...['accept-encoding', 'identity'],
+      'accept-encoding',
+      'identity',
     ],
     headersTimeout: site.origin_timeout_seconds * 1000,
     bodyTimeout: BODY_SILENCE_MS,

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { serveLicensedContent } from '@/lib/gate/hosts/middleware'
+import { putSiteProtocols } from '@/lib/licensing/protocol-settings'
 import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
 import { MAX_PAGE_BYTES } from '@/lib/renditions/model'
 import { traceWatermarks } from '@/lib/renditions/watermark/trace'
@@ -275,6 +276,16 @@ test('while no thread can take a page, HTML may stand in for Markdown, but no te
   ]
   expect(refused.map(({ status, headers }) => [status, headers['retry-after']])).toEqual(Array(3).fill([503, '5']))
   expect((await marked.billedAfter(3)).requests).toBe(1)
+})
+
+test('encrypted Markdown still says that it varies, and what it may be used for', async () => {
+  const path = file('text/html', ARTICLE)
+  const lab = await licenseLab(admin, { uses: ['search'] })
+  const plain = await HOSTS.gateway(lab, path, MARKDOWN)
+  await putSiteProtocols(admin, 'quay', { encrypted_paths: [path] })
+  const { headers, bytes } = await HOSTS.gateway(lab, path, MARKDOWN)
+  expect(bytes.length - plain.bytes.length).toBe(28)
+  expect(headers).toMatchObject({ vary: 'Accept', 'content-signal': 'search=yes, ai-input=no, ai-train=no' })
 })
 
 describe('tracing', () => {

@@ -1,3 +1,5 @@
+import fc from 'fast-check'
+import MarkdownIt from 'markdown-it'
 import { expect, test } from 'vitest'
 import { articlePage, PROSE, renderText } from '@/test/articles'
 import type { Format } from '../model'
@@ -66,6 +68,42 @@ test.each([
   const text = marked(`${syntax}\n\n${PROSE}`)
   expect(text.slice(0, syntax.length)).toBe(syntax)
   expect(findRuns(text)).toEqual([MARK])
+})
+
+test('whatever the Markdown, a renderer makes the same of it, and finds no mark in code or in a tag', () => {
+  const renderer = new MarkdownIt({ html: true, linkify: true })
+  const inline = [
+    '*',
+    '**',
+    '_',
+    '~~',
+    '`',
+    '``',
+    '[',
+    ']',
+    '](/a)',
+    '](/a "',
+    '")',
+    ']: /a',
+    '\\',
+    '|',
+    '<b>',
+    'quay.example',
+  ]
+  const block = ['\n', '\n\n', '\n- ', '\n1. ', '\n> ', '\n    ', '\n```\n', '\n~~~\n', '\n# ', '\n---\n', '\n|-|-|\n']
+  const words = fc.constantFrom(X, ` ${X} `, ' ', 'word', '。潮')
+  const unit = fc.oneof(words, words, fc.constantFrom(...inline), fc.constantFrom(...block))
+  let marks = 0
+  fc.assert(
+    fc.property(fc.string({ unit, maxLength: 30, size: 'max' }), (source) => {
+      const html = renderer.render(marked(source))
+      marks += findRuns(html).length
+      expect(html.replaceAll(MARK, '')).toBe(renderer.render(source))
+      expect(html.match(/<code.*?<\/code>|<[^<>]*>/gs)?.join('') ?? '').not.toContain(MARK)
+    }),
+    { seed: 3, numRuns: 1000 },
+  )
+  expect(marks).toBeGreaterThan(200)
 })
 
 test('in plain text it stays out of what looks like code, but not out of indented prose', () => {

@@ -6,7 +6,7 @@ const BYTES_PER_MARK = 500
 const LEAST_BYTES_PER_MARK = 60
 
 /** After a plain word and before a space: no URL has such a place, no emphasis depends on it, and nothing joins there. */
-const AFTER_WORD = /(?<!\S)[("“‘«]?\p{L}[\p{L}\p{M}\u200c\u200d'’-]{0,60}(?<=[\p{L}\p{M}])[.,;:!?،؟।]?(?!\S)/gu
+const AFTER_WORD = /(?<!\S)[("“‘«]?\p{L}[\p{L}\p{M}\p{Join_Control}'’-]{0,60}(?<=[\p{L}\p{M}])[.,;:!?،؟।]?(?!\S)/gu
 /** For scripts without spaces: after their punctuation, or failing that between two characters that never join. */
 const AFTER_CLAUSE = /(?<=[\p{L}\p{M}])[。、，！？；።፡།។။](?=[\p{L}\s]|$)/gu
 const BETWEEN_IDEOGRAPHS = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}](?=\p{sc=Han})/gu
