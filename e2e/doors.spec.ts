@@ -9,6 +9,7 @@ import { licenseTokenSteps } from './doors/olp'
 import { checkSetupSteps } from './doors/proxies'
 import { tokenFromSiteUrl } from './doors/rsl-client'
 import { signatureSteps } from './doors/signatures'
+import { termsSteps } from './doors/terms'
 import { expect, expectAccessible, test } from './support'
 import { OWNER, press } from './support/accounts'
 
@@ -27,6 +28,9 @@ test('a publisher makes a client, traces a watermark and checks its set-up', asy
   await watermarkSteps(page, panel)
   await checkSetupSteps(page, panel)
 })
+
+test('a publisher changes what a site publishes, and the preview is what is served', ({ page }) =>
+  termsSteps(page, panel))
 
 // Last, because it moves the clock.
 test('a key, a token and a signature share one bucket, one quota, one ledger and one invoice', async ({ page }) => {

@@ -25,7 +25,7 @@ const MAX_DECISIONS = 8000
 export interface FreeUses {
   /** The narrowest first, so the last is the whole site. */
   regions: Region<SignalledUse[]>[]
-  at(path: string): SignalledUse[]
+  at: (path: string) => SignalledUse[]
   /** The rules that may let a crawler in or keep it out in a way that no list of paths can tell. */
   unreadRuleIds: string[]
 }

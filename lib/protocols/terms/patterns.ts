@@ -57,12 +57,6 @@ export function patternOfRslUrl(url: string): string | null {
   return isAnchored || !pattern.includes('*') || pattern.endsWith('*') ? pattern : `${pattern}*`
 }
 
-/** Those of our `patterns` that are published as this `url`. */
-export function patternsPublishedAs(url: string, patterns: readonly string[]): string[] {
-  const wanted = url.trim().replaceAll('&amp;', '&').replace(ORIGIN, '')
-  return patterns.filter((pattern) => rslUrlsOf(pattern).includes(wanted))
-}
-
 /** Stands for whatever a star matches. No publisher's pattern names it, so only another star matches it. */
 export const ANYTHING = '~!~'
 

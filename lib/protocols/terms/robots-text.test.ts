@@ -102,19 +102,11 @@ test('no rule is pushed past the 500 KiB at which crawlers stop', () => {
 })
 
 test('whatever the file, every byte is kept, and no allow, disallow or delay changes', () => {
-  const line = fc.constantFrom(
-    ...['User-agent: *', 'user-agent:a', 'USER-AGENT : b/1.0', ' User-agent: c # d', 'User-agent:', 'useragent: *'],
-    ...['Disallow: /', 'Disallow: /a', '\tdisallow:/a/b$', 'Disallow:', 'Allow: /a/b', 'Allow: /', 'Disallow /b'],
-    ...[
-      '\u00A0Disallow: /b',
-      '\u00A0User-agent: *',
-      'Crawl-delay: 5',
-      'Sitemap: https://quay.example/s.xml',
-      '',
-      '# User-agent: *',
-    ],
-    ...['Content-Signal: ai-train=yes', 'License: https://other.example/l.xml', 'Host: quay.example', 'words'],
-  )
+  const lines = `User-agent: *|user-agent:a|USER-AGENT : b/1.0| User-agent: c # d|User-agent:|useragent: *|# User-agent: *
+Disallow: /|Disallow: /a|\tdisallow:/a/b$|Disallow:|Allow: /a/b|Allow: /|Disallow /b|\u00A0Disallow: /b|\u00A0User-agent: *
+Crawl-delay: 5|Sitemap: https://quay.example/s.xml|Host: quay.example||words
+Content-Signal: ai-train=yes|License: https://other.example/l.xml`
+  const line = fc.constantFrom(...lines.split(/[|\n]/))
   const files = fc
     .tuple(
       fc.constantFrom('', '\uFEFF'),

@@ -26,7 +26,7 @@ interface Units {
   unitBytes: number
   /** Past any byte-order mark. */
   start: number
-  encode(ascii: string): Buffer
+  encode: (ascii: string) => Buffer
 }
 
 export function unitsOf(bytes: Buffer): Units {

@@ -53,7 +53,9 @@ function atPortal(path: string, headers: Record<string, string> = {}) {
 /** For one test. */
 async function arrange(finished: (undo: () => Promise<void>) => void, site: object, protocols: object = {}) {
   await Promise.all([putQuay(admin, origin.url, site), putSiteProtocols(admin, 'quay', protocols)])
-  finished(async () => void (await Promise.all([putQuay(admin, origin.url), putSiteProtocols(admin, 'quay', {})])))
+  finished(async () => {
+    await Promise.all([putQuay(admin, origin.url), putSiteProtocols(admin, 'quay', {})])
+  })
 }
 
 beforeEach(() => robotsAre(200, RULES))
@@ -226,7 +228,9 @@ test('a change of policy reaches every file and header, and the preview is what 
 }) => {
   await arrange(onTestFinished, { public_url: 'https://quay.example', mode: 'shadow' })
   await savePolicy(admin, 'quay', { text: ARCHIVE_POLICY })
-  onTestFinished(async () => void (await savePolicy(admin, 'quay', { text: DEFAULT_POLICY })))
+  onTestFinished(async () => {
+    await savePolicy(admin, 'quay', { text: DEFAULT_POLICY })
+  })
 
   const preview = await previewTerms(admin, 'quay', { path: '/archive/a' })
   for (const { url, body } of [preview.license_xml, preview.robots_txt, preview.tdmrep_json]) {
