@@ -18,7 +18,7 @@ export async function createClientAction(licenseId: string, data: FormData): Pro
     return {
       message: `${client.name} has the client id ${client.id}.`,
       secret: {
-        label: 'Client secret',
+        label: 'client secret',
         value: client.client_secret,
         note: status === 'active' ? 'Only a hash of it is stored.' : 'It will work once the license is active.',
         example: site && tokenSnippet(context.config.portalUrl, site.slug, entitlement, client),

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { createServer } from 'node:http'
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { buffer } from 'node:stream/consumers'
 import * as platformKeys from '@/app/.well-known/jwks.json/platform/route'
@@ -27,7 +27,7 @@ export async function startPortal() {
     return serveLicensedContent(parts.gate, request)
   }
 
-  const server = createServer(async (incoming, outgoing) => {
+  async function answer(incoming: IncomingMessage, outgoing: ServerResponse) {
     const { method, url: target = '/', httpVersion } = incoming
     const headers = headersFrom(incoming.rawHeaders)
     const address = headers.get('x-forwarded-for') ?? '127.0.0.1'
@@ -37,6 +37,10 @@ export async function startPortal() {
     const response = await route(new Request(url + target, { method, headers, body: body.length > 0 ? body : null }))
     const bytes = Buffer.from(await response.arrayBuffer())
     outgoing.writeHead(response.status, [...response.headers].flat()).end(bytes)
+  }
+
+  const server = createServer((incoming, outgoing) => {
+    answer(incoming, outgoing).catch((error: Error) => outgoing.destroy(error))
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const { port } = server.address() as AddressInfo

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { DAY_MS } from '@/lib/platform/clock'
+import type { Context } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
 import { newMarket } from '@/test/market'
 import { outcomesOf } from '@/test/people'
@@ -26,10 +27,8 @@ test('another lab cannot see or touch a client, and a viewer can only see it', a
   const { licensedLab, newLab, viewer, anonymous } = await newMarket()
   const [{ owner, license }, stranger] = [await licensedLab(), await newLab()]
   const { id } = await createClient(owner, license.id, { name: 'Crawler' })
-  const reads = (who: typeof anonymous | typeof viewer) =>
-    outcomesOf([getClient(who, id), listClients(who, license.id)])
-  const writes = (who: typeof anonymous | typeof viewer) =>
-    outcomesOf([createClient(who, license.id, { name: 'Mine' }), revokeClient(who, id)])
+  const reads = (who: Context) => outcomesOf([getClient(who, id), listClients(who, license.id)])
+  const writes = (who: Context) => outcomesOf([createClient(who, license.id, { name: 'Mine' }), revokeClient(who, id)])
 
   expect([...(await reads(stranger.owner)), ...(await writes(stranger.owner))]).toEqual(Array(4).fill('not_found'))
   expect([...(await reads(anonymous)), ...(await writes(anonymous))]).toEqual(Array(4).fill('unauthenticated'))

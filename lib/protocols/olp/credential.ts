@@ -42,11 +42,11 @@ export function credentialOf(parts: CredentialParts, token: SignedToken | TokenF
   if (typeof token === 'string') return flawed(invalid(FAULTS[token]))
 
   const nowMs = parts.now()
-  const key = parts.directory.tokenKeys.find(({ id }) => id === token.keyId)
+  const withdrawal = (): Refusal | null =>
+    isKeyInUse(parts, token.keyId, nowMs) ? null : invalid('The key that signed this token has been withdrawn.')
   // Whoever has such a key could name any client, so the ledger names none.
-  if (!key || (key.expires_at_ms !== null && key.expires_at_ms <= nowMs)) {
-    return flawed(invalid('The key that signed this token has been withdrawn.'))
-  }
+  const withdrawn = withdrawal()
+  if (withdrawn) return flawed(withdrawn)
   const names = [clientName(token.claims.client_id)]
   const flaw =
     token.expiresAtMs <= nowMs
@@ -54,7 +54,18 @@ export function credentialOf(parts: CredentialParts, token: SignedToken | TokenF
       : decideOnAudience(token, place)
   // That the client is revoked matters more than where its token would have been good. The gate says so itself.
   const isRevoked = flaw !== null && parts.directory.keysFor(names).some((client) => client.isRevoked)
-  return { kind: 'license_token', names, flaw: isRevoked ? null : flaw }
+  return {
+    kind: 'license_token',
+    names,
+    // A gate that finds its directory stale catches up and decides again, and may then know that the key is withdrawn.
+    get flaw() {
+      return withdrawal() ?? (isRevoked ? null : flaw)
+    },
+  }
+}
+
+function isKeyInUse({ directory }: CredentialParts, keyId: string, nowMs: number): boolean {
+  return directory.tokenKeys.some(({ id, expires_at_ms }) => id === keyId && (expires_at_ms ?? Infinity) > nowMs)
 }
 
 function decideOnAudience({ claims, covers }: SignedToken, { site, path }: Place): Refusal | null {

@@ -22,7 +22,7 @@ export function ContentKeysCard({ sites, canEdit }: { sites: ContentKeysView[]; 
           title="No site encrypts anything"
           action={<ButtonLink href="/admin/sites">Sites</ButtonLink>}
         >
-          Paths are marked as encrypted among a site’s protocols.
+          To encrypt some paths, open a site and then its protocols.
         </EmptyState>
       ) : (
         <Table

@@ -38,7 +38,7 @@ export default async function TokenKeysPage({ searchParams }: { searchParams: Se
     <>
       <List
         title="Token keys"
-        description={`They sign the license tokens that crawlers get by RSL. A key is replaced by itself after ${KEY_LIFE_DAYS} days.`}
+        description={`They sign the license tokens that crawlers get by RSL. Each is rotated automatically after ${KEY_LIFE_DAYS} days.`}
         actions={canEdit && <RotateDialog />}
         query={await readQuery(searchParams)}
         load={(query) => listTokenKeys(context, query)}
@@ -93,7 +93,7 @@ function KeysTable({ keys, canEdit }: { keys: TokenKeyView[]; canEdit: boolean }
       columns={[
         { header: 'Key id', cell: ({ id }) => <CopyText value={id} label="key id" /> },
         { header: 'Status', cell: ({ status }) => <Badge tone={TONES[status]}>{STATUS_LABELS[status]}</Badge> },
-        { header: 'Made', cell: ({ created_at }) => <Time wraps value={created_at} /> },
+        { header: 'Made (UTC)', cell: ({ created_at }) => <Time value={created_at} precision="day" /> },
         { header: 'Verifies until', cell: ({ verifies_until }) => <Time wraps value={verifies_until} fallback="–" /> },
         canEdit && {
           header: 'Actions',

@@ -49,6 +49,7 @@ export function readLicenseElement(xml: string): RslElement {
   if (xml.length > MAX_LICENSE_LENGTH) {
     throw new OAuthError('invalid_license', `license is over ${MAX_LICENSE_LENGTH} characters.`)
   }
+  if (xml.includes('\0')) throw new OAuthError('invalid_license', 'license looks like UTF-16. Send it as UTF-8.')
   let element: RslElement | undefined
   try {
     element = parseRsl(xml)

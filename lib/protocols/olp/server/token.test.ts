@@ -145,6 +145,7 @@ test.each([
   [{ license: permitting('ai-input', '<payment type="free"/>') }, 'invalid_license', 'neither on offer'],
   [{ license: '<license><permits>' }, 'invalid_license', 'not readable XML'],
   [{ license: '<license/><license/>' }, 'invalid_license', 'not readable XML'],
+  [{ license: Buffer.from('<license/>', 'utf16le').toString() }, 'invalid_license', 'UTF-16'],
   [{ license: '<content/>' }, 'invalid_license', 'one <license> element'],
   [{ license: '<!DOCTYPE a [<!ENTITY b "c">]><license>&b;</license>' }, 'invalid_license', 'DOCTYPE'],
   [{ license: `<license>${'<a>'.repeat(5000)}` }, 'invalid_license', 'nested 16 deep'],

@@ -8,6 +8,7 @@ import { send } from '@/test/http'
 import { useOlpInstall, withToken } from '@/test/olp/install'
 import { outcomesOf } from '@/test/people'
 import { credentialOf } from '../credential'
+import { verifyToken } from '../token'
 import { listTokenKeys, markTokenKeyCompromised, rotateTokenKey } from './keys'
 import { loadSigner } from './signer'
 
@@ -76,6 +77,15 @@ test.each(['current', 'retiring'])('a compromised %s key stops even tokens that 
   expect(await publishedIds()).not.toContain(keyIdOf(token))
   expect(await statusWith(await lab.token())).toBe(200)
   await expect(markTokenKeyCompromised(admin, keyIdOf(token))).rejects.toMatchObject({ code: 'conflict' })
+})
+
+test('a token that was read before its key was withdrawn is refused when the gate decides again', async () => {
+  const token = await lab.token()
+  const place = { site: node.gate.directory.siteForSlug('quay')!, path: '/blog/a' }
+  const credential = credentialOf(node.gate, await verifyToken(node.gate.directory.tokenKeys, token), place)
+  expect(credential.flaw).toBeNull()
+  await markTokenKeyCompromised(admin, keyIdOf(token))
+  expect(credential.flaw?.code).toBe('invalid_token')
 })
 
 test('a gate that has lost Postgres does not call a key that it has not heard of forged', () => {
