@@ -4,6 +4,7 @@ import { afterAll, expect, test } from 'vitest'
 import { parse } from 'yaml'
 import { LICENSE_TOKEN_START } from '@/lib/platform/secrets'
 import { PACKAGE_ROOT } from '@/lib/runtime/package-root'
+import { borrowDataStore } from '@/test/data-store'
 import { AI_CRAWLER, BROWSER } from '@/test/gate/client'
 import { startNode } from '@/test/gate/node'
 import { PAGE, startOrigin } from '@/test/gate/origin'
@@ -16,7 +17,7 @@ import { createTestServices } from '@/test/services'
 
 const HOST = 'www.example.com'
 const CLIENT = '198.51.100.7'
-const [services, origin] = await Promise.all([createTestServices(), startOrigin()])
+const [services, origin] = await Promise.all([createTestServices({}, borrowDataStore), startOrigin()])
 const admin = services.system
 const node = await startNode(services, { trustedProxies: ['127.0.0.1/32', '192.0.2.0/24'] })
 await putQuay(admin, origin.url, { hosts: [HOST], public_url: `https://${HOST}`, allow_query_key: true })

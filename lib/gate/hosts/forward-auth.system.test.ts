@@ -73,7 +73,7 @@ describe.each(['nginx', 'caddy'] as const)('%s', (server) => {
   const isMissing = proxies.isMissing(server)
 
   function useProxy(names: string[], edit?: (config: string) => string) {
-    let proxy: proxies.Proxy | undefined
+    let proxy: proxies.Proxy
     beforeAll(async () => {
       proxy = await proxies.startShipped(server, names, at, edit)
       expect(proxy.output()).not.toContain('[warn]')
@@ -140,7 +140,9 @@ describe.each(['nginx', 'caddy'] as const)('%s', (server) => {
 
     test('gives nobody a path that is encrypted for everyone', async () => {
       await putSiteProtocols(admin, 'quay', { encrypted_paths: ['/members/'], encrypted_for: 'everyone' })
-      onTestFinished(async () => void (await putSiteProtocols(admin, 'quay', {})))
+      onTestFinished(async () => {
+        await putSiteProtocols(admin, 'quay', {})
+      })
       for (const target of ['/members/a', '/blog/../MEMBERS/a']) {
         expect(await read(target), target).toMatchObject({ status: 403, message: expect.stringContaining('encrypted') })
       }

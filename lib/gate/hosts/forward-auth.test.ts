@@ -1,13 +1,14 @@
 import { afterAll, beforeEach, describe, expect, test } from 'vitest'
 import { putSiteProtocols } from '@/lib/licensing/protocol-settings'
 import { putSite } from '@/lib/licensing/sites'
+import { borrowDataStore } from '@/test/data-store'
 import { AI_CRAWLER, BROWSER, SITE_HOST, tally, times } from '@/test/gate/client'
 import { startNode } from '@/test/gate/node'
 import { licenseLab, putQuay } from '@/test/gate/publisher'
 import { type SendOptions, send } from '@/test/http'
 import { createTestServices } from '@/test/services'
 
-const services = await createTestServices()
+const services = await createTestServices({}, borrowDataStore)
 const admin = services.system
 const [node, untrusting] = await Promise.all([
   startNode(services, { trustedProxies: ['127.0.0.1/32'] }),

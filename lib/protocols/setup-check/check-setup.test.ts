@@ -7,6 +7,7 @@ import { createRedis } from '@/lib/platform/redis'
 import { DEFAULT_POLICY } from '@/lib/policy/default-policy'
 import { savePolicy } from '@/lib/policy/versions'
 import { freePort } from '@/lib/runtime/ports'
+import { borrowDataStore } from '@/test/data-store'
 import { type AskingProxyOptions, startAskingProxy } from '@/test/gate/asking-proxy'
 import { startNode } from '@/test/gate/node'
 import { startOrigin } from '@/test/gate/origin'
@@ -17,7 +18,7 @@ import { createTestServices } from '@/test/services'
 import { checkSetup } from './check-setup'
 import type { Finding } from './view'
 
-const [services, origin] = await Promise.all([createTestServices(), startOrigin()])
+const [services, origin] = await Promise.all([createTestServices({}, borrowDataStore), startOrigin()])
 const admin = services.system
 const [node, untrusting] = await Promise.all([
   startNode(services, { trustedProxies: ['127.0.0.1/32'] }),
@@ -89,7 +90,9 @@ describe('right set-ups', () => {
     const inMode = async (mode: string) => (await checkAt(node.port, { site: { mode } })).told('crawler')
     expect(await inMode('shadow')).toMatch(/^warning.*shadow mode.*In enforce mode it would be refused/)
     expect(await inMode('off')).toMatch(/^warning.*off mode/)
-    onTestFinished(async () => void (await savePolicy(admin, 'quay', { text: DEFAULT_POLICY })))
+    onTestFinished(async () => {
+      await savePolicy(admin, 'quay', { text: DEFAULT_POLICY })
+    })
     const licensing = (when: string) =>
       savePolicy(admin, 'quay', { text: DEFAULT_POLICY.replace(/bot\.class in .*/, when) })
     await licensing('bot.name == "GPTBot"')
@@ -210,7 +213,7 @@ describe('wrong set-ups', () => {
     test('a bare auth_request loses the body, and asks again after an internal redirect', async () => {
       const served = `proxy_pass ${origin.url};`
       expect((await checkBehind(served, { server: PLAIN_AUTH })).told('answers')).toMatch(
-        /^failed.*without link.*its body/,
+        /^failed.*without.* link.*its body/,
       )
       const twice = await checkBehind('try_files /none @app;', { server: `${PLAIN_AUTH} location @app { ${served} }` })
       expect(twice.told('answers')).toMatch(/^failed.*asked 2 times/)
@@ -227,7 +230,9 @@ test('names the plans and licenses that forward auth would refuse, or serve with
   const negotiated = await licenseLab(admin, { name: 'Plain', delivery: admission })
   await putOverrides(admin, negotiated.id, { delivery: { counted_on: 'delivery' } })
   await putSiteProtocols(admin, 'quay', { encrypted_paths: ['/sealed/'] })
-  onTestFinished(async () => void (await putSiteProtocols(admin, 'quay', {})))
+  onTestFinished(async () => {
+    await putSiteProtocols(admin, 'quay', {})
+  })
 
   expect((await checkAt(await asking())).told('plans').split('\n')).toEqual([
     expect.stringMatching(

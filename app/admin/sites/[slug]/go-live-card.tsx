@@ -8,7 +8,11 @@ import type { Config } from '@/lib/platform/config'
 export function GoLiveCard({ site, config }: { site: SiteView; config: Pick<Config, 'gatewayPort'> }): ReactNode {
   const gateway = `127.0.0.1:${config.gatewayPort}`
   return (
-    <Card title="Point the site at the gateway" description="The gate sees only the requests that pass through it.">
+    <Card
+      className="self-start"
+      title="Point the site at the gateway"
+      description="The gate sees only the requests that pass through it."
+    >
       <ol className="grid list-decimal grid-cols-1 gap-5 pl-5 marker:font-medium marker:text-muted">
         <Step title="Try it as a crawler">
           <p>
