@@ -46,12 +46,13 @@ function ClientStatus({ client: { status, license_status } }: { client: ClientVi
   return <Badge tone="success">Active</Badge>
 }
 
-function RevokeClientDialog({ client: { id, name, last_used_at } }: { client: ClientView }): ReactNode {
+export function RevokeClientDialog({ client, size = 'sm' }: { client: ClientView; size?: 'sm' | 'md' }): ReactNode {
+  const { id, name, last_used_at } = client
   return (
     <ConfirmDialog
       trigger="Revoke"
       triggerLabel={`Revoke ${name}`}
-      size="sm"
+      size={size}
       title={`Revoke ${name}?`}
       consequences={[
         'It gets no more tokens, and those that it has are refused from the next request.',

@@ -21,7 +21,8 @@ export async function eraseMail(tx: Transaction, customerId: string, { leaving }
       UNION SELECT id FROM licenses WHERE customer_id = ${customerId}
       UNION SELECT id FROM invoices WHERE customer_id = ${customerId}
       UNION SELECT id FROM payments WHERE customer_id = ${customerId}
-      UNION SELECT key_flags.id FROM key_flags JOIN api_keys ON api_keys.id = key_id
+      UNION SELECT key_flags.id FROM key_flags
+        JOIN (SELECT id, license_id FROM api_keys UNION ALL SELECT id, license_id FROM license_clients) key ON key.id = key_id
         JOIN licenses ON licenses.id = license_id WHERE customer_id = ${customerId}
       UNION SELECT compliance_audits.id FROM compliance_audits JOIN licenses ON licenses.id = license_id
         WHERE customer_id = ${customerId}))`

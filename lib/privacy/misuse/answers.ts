@@ -7,8 +7,14 @@ import { WayleaveError } from '@/lib/platform/errors'
 import { optionalProse } from '@/lib/platform/fields'
 import { parseInput } from '@/lib/platform/input'
 import { getKeyFlag, type KeyFlagDetailView } from './flags'
+import { nounOf } from './watched'
 
-// The third answer to a flag is `revokeKey`.
+// The third answer to a flag is `revokeKey`, or `revokeClient`.
+
+const ADVICE = {
+  api_key: 'rotate the key now. A key can also be limited to your own addresses',
+  license_token: 'make a new client and revoke this one now',
+}
 
 export const warningInput = z.strictObject({ message: optionalProse(2000).default('') })
 
@@ -17,7 +23,8 @@ export async function warnOfKeyFlag(context: Context, id: string, input?: unknow
   requireStaff(context.caller, 'admin')
   const { message } = parseInput(warningInput, input ?? {})
   const flag = await getKeyFlag(context, id)
-  const key = `${flag.key_name} (${flag.key_prefix}…)`
+  const noun = nounOf(flag.key_kind)
+  const key = `${noun} ${flag.key_name} (${flag.key_prefix}…)`
   await change(context, async (step) => {
     const where = { id: flag.id, warnedAt: null, dismissedAt: null }
     const isOpen =
@@ -27,15 +34,15 @@ export async function warnOfKeyFlag(context: Context, id: string, input?: unknow
       action: 'key.misuse_warned',
       subjectId: flag.key_id,
       customerId: flag.customer_id,
-      summary: `Warned ${flag.customer_name} that the key ${key} may have got out.`,
+      summary: `Warned ${flag.customer_name} that the ${key} may have got out.`,
       details: { flag_id: flag.id },
     })
     await notifyCustomer(step, flag.customer_id, {
-      subject: `Your key ${flag.key_name} may have got out`,
+      subject: `Your ${noun} ${flag.key_name} may have got out`,
       paragraphs: [
-        `On ${flag.day} (UTC) your key ${key} came from ${flag.summary}. Its requests are billed to you.`,
+        `On ${flag.day} (UTC) your ${key} came from ${flag.summary}. Its requests are billed to you.`,
         message || null,
-        'If they are not all yours, rotate the key now. A key can also be limited to your own addresses:',
+        `If they are not all yours, ${ADVICE[flag.key_kind]}:`,
         licenseLink(context.config.portalUrl, flag.license_id),
       ],
     })
@@ -54,7 +61,7 @@ export async function dismissKeyFlag(context: Context, id: string): Promise<KeyF
       where: { id: flag.id, dismissedAt: null },
       data: { dismissedAt: at },
     })
-    const summary = `Dismissed the flag on the key ${flag.key_prefix}….`
+    const summary = `Dismissed the flag on the ${nounOf(flag.key_kind)} ${flag.key_prefix}….`
     if (count > 0) await audit({ action: 'key.flag_dismissed', subjectId: flag.id, summary })
   })
   return getKeyFlag(context, id)

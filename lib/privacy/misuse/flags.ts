@@ -1,5 +1,4 @@
 import { z } from 'zod'
-import { KEY_PARTS, type KeyRow } from '@/lib/licensing/keys'
 import { requireStaff } from '@/lib/platform/caller'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
@@ -9,6 +8,7 @@ import type { KeyFlag, Prisma } from '@/lib/platform/generated/client'
 import { containing, type List, listQuery, mapList, parseQuery, readList } from '@/lib/platform/paging'
 import { describeSurge } from './habit'
 import { daysBefore } from './watch'
+import { findWatched, WATCHED_KINDS, type Watched } from './watched'
 
 export const FLAG_STATUSES = ['open', 'warned', 'revoked', 'dismissed'] as const
 const DAYS_SHOWN_AFTER = 7
@@ -26,6 +26,7 @@ export const keyFlagView = z
     user_agents: z.int(),
     usual_user_agents: z.int(),
     key_id: z.string(),
+    key_kind: z.enum(WATCHED_KINDS).describe('For `license_token`, the key is a token client.'),
     key_name: z.string(),
     key_prefix: z.string(),
     license_id: z.string(),
@@ -44,7 +45,7 @@ export type KeyFlagDetailView = z.output<typeof keyFlagDetailView>
 
 const dayOf = (time: Date): string => time.toISOString().slice(0, 10)
 
-function toView(flag: KeyFlag, key: KeyRow): KeyFlagView {
+function toView(flag: KeyFlag, key: Watched): KeyFlagView {
   const habit = { networks: flag.usualNetworks, userAgents: flag.usualUserAgents }
   return {
     id: flag.id,
@@ -56,6 +57,7 @@ function toView(flag: KeyFlag, key: KeyRow): KeyFlagView {
     user_agents: flag.userAgents,
     usual_user_agents: flag.usualUserAgents,
     key_id: key.id,
+    key_kind: key.kind,
     key_name: key.name,
     key_prefix: key.prefix,
     license_id: key.licenseId,
@@ -69,16 +71,13 @@ function toView(flag: KeyFlag, key: KeyRow): KeyFlagView {
 export async function listKeyFlags(context: Context, input?: unknown): Promise<List<KeyFlagView>> {
   requireStaff(context.caller, 'viewer')
   const { status, ...query } = parseQuery(keyFlagQuery, input)
-  const { keyFlag, apiKey } = context.db
+  const { keyFlag } = context.db
   const flagged = await keyFlag.groupBy({ by: ['keyId'] })
   const text = query.search && containing(query.search)
-  const keys = await apiKey.findMany({
-    where: {
-      id: { in: flagged.map(({ keyId }) => keyId) },
-      ...(text && { OR: [{ name: text }, { prefix: text }, { license: { customer: { name: text } } }] }),
-      ...(status && status !== 'dismissed' && { revokedAt: status === 'revoked' ? { not: null } : null }),
-    },
-    include: KEY_PARTS,
+  const keys = await findWatched(context, {
+    id: { in: flagged.map(({ keyId }) => keyId) },
+    ...(text && { OR: [{ name: text }, { prefix: text }, { license: { customer: { name: text } } }] }),
+    ...(status && status !== 'dismissed' && { revokedAt: status === 'revoked' ? { not: null } : null }),
   })
   const where: Prisma.KeyFlagWhereInput = {
     keyId: { in: keys.map(({ id }) => id) },
@@ -87,7 +86,7 @@ export async function listKeyFlags(context: Context, input?: unknown): Promise<L
   }
   const list = await readList(query, { table: keyFlag, where, find: (page) => keyFlag.findMany(page) })
   const keysById = new Map(keys.map((key) => [key.id, key]))
-  return mapList(list, (flag) => toView(flag, keysById.get(flag.keyId) as KeyRow))
+  return mapList(list, (flag) => toView(flag, keysById.get(flag.keyId) as Watched))
 }
 
 /** With the key's days before the flag, and a week after it. */
@@ -97,11 +96,12 @@ export async function getKeyFlag(context: Context, id: string): Promise<KeyFlagD
   const flag = await db.keyFlag.findUnique({ where: { id: lookupKey(id) } })
   if (!flag) throw new WayleaveError('not_found', 'There is no such flag.')
   const lastMs = Math.min(now(), flag.day.getTime() + DAYS_SHOWN_AFTER * DAY_MS)
-  const [key, before, since] = await Promise.all([
-    db.apiKey.findUniqueOrThrow({ where: { id: flag.keyId }, include: KEY_PARTS }),
+  const [[key], before, since] = await Promise.all([
+    findWatched(context, { id: flag.keyId }),
     daysBefore(context, flag),
     db.keyDay.findMany({ where: { keyId: flag.keyId, day: { gte: flag.day, lte: new Date(lastMs) } } }),
   ])
+  if (!key) throw new WayleaveError('not_found', 'There is no such flag.')
   const counted = [...before, flag, ...since]
   const days: KeyFlagDetailView['days'] = []
   for (let dayMs = Math.min(...counted.map(({ day }) => day.getTime())); dayMs <= lastMs; dayMs += DAY_MS) {

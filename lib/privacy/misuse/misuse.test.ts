@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { createClient, revokeClient } from '@/lib/licensing/clients/changes'
 import { revokeKey, rotateKey } from '@/lib/licensing/key-changes'
 import { DAY_MS } from '@/lib/platform/clock'
 import { newMarket } from '@/test/market'
@@ -75,6 +76,22 @@ test('the publisher can warn the lab once, and then revoke the key', async () =>
   await revokeKey(admin, lab.key.id)
   const totals = ['open', 'warned', 'revoked', 'dismissed'].map((status) => listKeyFlags(admin, { status }))
   expect((await Promise.all(totals)).map(({ total }) => total)).toEqual([0, 0, 1, 0])
+})
+
+test('a token client is flagged as a key is, and revoking it settles the flag', async () => {
+  const { flagsAfter, record, advance, admin, mails, lab } = await withHabit([], 0)
+  const { id: key_id } = await createClient(admin, lab.license.id, { name: 'RSL crawler' })
+  const from = (count: number) => networks(count).map((event) => ({ ...event, key_id }))
+  for (let day = 0; day < 3; day += 1) {
+    await record(lab, ...from(2))
+    advance(DAY_MS)
+  }
+  const flags = await flagsAfter(from(20))
+  expect(flags).toMatchObject([{ key_id, key_kind: 'license_token', key_name: 'RSL crawler', status: 'open' }])
+  await warnOfKeyFlag(admin, flags[0]!.id)
+  expect((await mails(lab.email)).at(-1)?.body).toContain('make a new client and revoke this one')
+  await revokeClient(admin, key_id)
+  expect((await listKeyFlags(admin, { status: 'revoked', search: 'rsl' })).total).toBe(1)
 })
 
 test('a dismissed surge becomes the habit, and only a greater one is flagged', async () => {

@@ -1,4 +1,3 @@
-import { KEY_PARTS, type KeyRow, keysWithStatus } from '@/lib/licensing/keys'
 import { notifyStaff } from '@/lib/licensing/notices'
 import { requireStaff } from '@/lib/platform/caller'
 import { change } from '@/lib/platform/change'
@@ -8,11 +7,12 @@ import type { KeyDay } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { describeSurge, HABIT_DAYS, habitOf, type Spread, SURGE_FLOOR, surgesOver } from './habit'
 import { countKeyDays } from './key-days'
+import { findWatched, nounOf, type Watched } from './watched'
 
 /** A worker that was away over a weekend still finds what happened meanwhile. */
 const WATCHED_DAYS = 4
 
-/** Flags each active key that has lately come from many more networks or user agents than is its habit. */
+/** Flags each active key or token client that has lately come from many more networks or user agents than is its habit. */
 export async function watchKeys(context: Context): Promise<void> {
   requireStaff(context.caller, 'admin')
   const { db, now } = context
@@ -27,9 +27,8 @@ export async function watchKeys(context: Context): Promise<void> {
   for (const day of wideDays) {
     const habit = await habitBefore(context, day)
     if (!habit || surgesOver(habit, day).length === 0) continue
-    const where = { id: day.keyId, ...keysWithStatus('active', new Date(now())) }
-    const key = await db.apiKey.findFirst({ where, include: KEY_PARTS })
-    if (key) await raiseFlag(context, key, day, habit)
+    const [key] = await findWatched(context, { id: day.keyId, revokedAt: null })
+    if (key && (key.expiresAt === null || key.expiresAt.getTime() > now())) await raiseFlag(context, key, day, habit)
   }
 }
 
@@ -52,7 +51,7 @@ export async function daysBefore({ db }: Context, { keyId, day }: Pick<KeyDay, '
   })
 }
 
-function raiseFlag(context: Context, key: KeyRow, today: KeyDay, habit: Spread): Promise<void> {
+function raiseFlag(context: Context, key: Watched, today: KeyDay, habit: Spread): Promise<void> {
   const { keyId, day, networks, userAgents } = today
   return change(context, async (step) => {
     const { tx, at } = step
@@ -66,19 +65,20 @@ function raiseFlag(context: Context, key: KeyRow, today: KeyDay, habit: Spread):
     const data = { id, keyId, day, networks, userAgents, ...usual, createdAt: at }
     if ((await tx.keyFlag.createMany({ data, skipDuplicates: true })).count === 0) return
     const { customer } = key.license
-    const summary = `The key ${key.name} (${key.prefix}…) of ${customer.name} came from ${describeSurge(habit, today)} in one day.`
+    const noun = nounOf(key.kind)
+    const summary = `The ${noun} ${key.name} (${key.prefix}…) of ${customer.name} came from ${describeSurge(habit, today)} in one day.`
     // With no customer, since labs can read their own audit trail and it is the publisher's choice to tell them.
     await step.audit({
       action: 'key.flagged',
       subjectId: id,
-      summary: `Flagged the key ${key.prefix}….`,
+      summary: `Flagged the ${noun} ${key.prefix}….`,
       details: { key_id: keyId },
     })
     await notifyStaff(step, {
-      subject: `A key of ${customer.name} may have got out`,
+      subject: `A ${noun} of ${customer.name} may have got out`,
       paragraphs: [
         summary,
-        'It still works. You can warn the lab, revoke the key, or dismiss the flag:',
+        `It still works. You can warn the lab, revoke the ${noun}, or dismiss the flag:`,
         `${context.config.portalUrl}/admin/keys/flags/${id}`,
       ],
     })

@@ -5,15 +5,18 @@ import { ActionButton } from '@/components/forms/action-button'
 import { TextAreaField } from '@/components/forms/fields'
 import { FormDialog } from '@/components/forms/form-dialog'
 import { RevokeKeyDialog } from '@/components/licensing/key-dialogs'
+import { RevokeClientDialog } from '@/components/olp/clients-table'
 import { ButtonLink } from '@/components/ui/button'
 import { Card } from '@/components/ui/card'
 import { formatDate, formatNumber } from '@/components/ui/format'
 import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound, withQuery } from '@/components/ui/query'
 import { Stat, Stats } from '@/components/ui/stat'
-import type { KeyView } from '@/lib/licensing/key-schemas'
+import { getClient } from '@/lib/licensing/clients/clients'
 import { getKey } from '@/lib/licensing/keys'
+import type { Context } from '@/lib/platform/context'
 import { getKeyFlag, type KeyFlagDetailView } from '@/lib/privacy/misuse/flags'
+import { nounOf } from '@/lib/privacy/misuse/watched'
 import { panelPage } from '../../../panel-page'
 import { dismissAction, warnAction } from '../actions'
 import { FlagBadge } from '../flag-badge'
@@ -36,13 +39,13 @@ export default async function FlagPage({ params }: { params: Promise<{ id: strin
         back={{ href: '/admin/keys/flags', label: 'Flagged keys' }}
         title={flag.customer_name}
         badge={<FlagBadge flag={flag} />}
-        description={`On ${formatDate(day)} (UTC), the key ${flag.key_name} (${flag.key_prefix}…) came from ${flag.summary}. It may have been shared or leaked, or the lab may have moved its crawler.`}
+        description={`On ${formatDate(day)} (UTC), the ${nounOf(flag.key_kind)} ${flag.key_name} (${flag.key_prefix}…) came from ${flag.summary}. It may have been shared or leaked, or the lab may have moved its crawler.`}
         actions={
           <>
             <ButtonLink href={withQuery('/admin/ledger', { license_id, key_id, from: day, to: day })}>
               See the requests
             </ButtonLink>
-            {canEdit && isPending && <Answers flag={flag} apiKey={await getKey(context, key_id)} />}
+            {canEdit && isPending && <Answers flag={flag} revoke={await revokeDialog(context, flag)} />}
           </>
         }
       />
@@ -72,7 +75,13 @@ export default async function FlagPage({ params }: { params: Promise<{ id: strin
   )
 }
 
-function Answers({ flag, apiKey }: { flag: KeyFlagDetailView; apiKey: KeyView }): ReactNode {
+async function revokeDialog(context: Context, { key_id, key_kind }: KeyFlagDetailView): Promise<ReactNode> {
+  if (key_kind === 'license_token') return <RevokeClientDialog client={await getClient(context, key_id)} size="md" />
+  const apiKey = await getKey(context, key_id)
+  return apiKey.status === 'active' && <RevokeKeyDialog apiKey={apiKey} size="md" />
+}
+
+function Answers({ flag, revoke }: { flag: KeyFlagDetailView; revoke: ReactNode }): ReactNode {
   return (
     <>
       <ActionButton action={dismissAction.bind(null, flag.id)}>Dismiss</ActionButton>
@@ -88,7 +97,7 @@ function Answers({ flag, apiKey }: { flag: KeyFlagDetailView; apiKey: KeyView })
           <TextAreaField name="message" label="Your own words" hint="Optional. They are added to the mail." />
         </FormDialog>
       )}
-      {apiKey.status === 'active' && <RevokeKeyDialog apiKey={apiKey} size="md" />}
+      {revoke}
     </>
   )
 }
