@@ -52,6 +52,7 @@ export function originHeaders(
     const clean = name === 'cookie' ? withoutPortalCookies(value) : redactSecrets(value)
     if (clean !== value && (clean === '' || CREDENTIAL_HEADERS.has(name))) continue
     if (gate.config.adminToken && CREDENTIAL_HEADERS.has(name) && value.includes(gate.config.adminToken)) continue
+    if (name === 'authorization' && hasBasicSecret(value)) continue
     sent.push(written, clean)
   }
 
@@ -63,6 +64,13 @@ export function originHeaders(
   // The answer to a TRACE is the request, secret and all.
   if (site.originSecret && method !== 'TRACE') sent.push(ORIGIN_SECRET_HEADER, site.originSecret)
   return sent
+}
+
+/** As `curl -u` sends it, or an OAuth client that takes the site for its license server and encodes the underscore. */
+function hasBasicSecret(authorization: string): boolean {
+  const encoded = /^basic\s+(\S+)/i.exec(authorization)?.[1] ?? ''
+  const pair = Buffer.from(encoded, 'base64').toString().replace(/%5f/gi, '_')
+  return redactSecrets(pair) !== pair
 }
 
 /** How this install knows a request that it has already forwarded (RFC 8586). */

@@ -37,6 +37,18 @@ async function verdictAt(path: string, headers: Record<string, string>, site = '
 const INVALID = '401 invalid_token invalid_token'
 const OUTSIDE = '403 not_licensed insufficient_scope'
 
+test("a client's secret or an API key that is sent to the site by HTTP Basic does not reach the origin", async () => {
+  async function relayed(pair: string) {
+    const authorization = `Basic ${btoa(pair)}`
+    await node.read('/blog/a', { headers: { authorization } })
+    return origin.last().headers.authorization === authorization
+  }
+  const hex = 'a'.repeat(64)
+  for (const pair of [`cli_1:wlc_${hex}`, `cli%5F1:wlc%5F${hex}`, `lic_${hex}:`])
+    expect(await relayed(pair)).toBe(false)
+  expect(await relayed(`reader:${hex}`)).toBe(true)
+})
+
 test('a token counts under License in any letter case and under Bearer, and the origin never sees it', async () => {
   const token = await lab.token()
   for (const scheme of ['License ', 'license  ', 'LICENSE\t', 'Bearer ', 'bearer ']) {
