@@ -34,8 +34,7 @@ export function openBargain(
   offer: PriceOffer | null,
 ): Bargain {
   const { segment } = standing.part
-  // Asking the origin for its price must have no side effect.
-  const canAskOrigin = request.host !== 'forward_auth' && (request.method === 'GET' || request.method === 'HEAD')
+  const canAskOrigin = request.host !== 'forward_auth'
   return {
     offer,
     asksFirst: (license.asksFirst || standing.terms.delivery.ask_first) && isAllByRequest(segment.price, segment.quota),
@@ -48,13 +47,17 @@ export function openBargain(
 /** What to reserve on admission. */
 export function decideOnPrice(facts: Facts, bargain: Bargain, standing: Standing): RequestPrice | Refusal {
   const { offer, asksFirst, listed, isOpen } = bargain
-  const { credential } = facts
+  const { credential, request } = facts
   if (offer && credential?.kind === 'signature' && !credential.covered.includes(offer.header)) {
     return { code: 'invalid_request', cause: 'price_unsigned', message: `The signature must cover ${offer.header}.` }
   }
   if (offer && toMicros(standing.part.segment.price.per_gb) > 0n)
     return cannotPromise(offer, 'also pays for each GB, which is known only afterwards')
   if (!isOpen) return objectionTo(bargain, listed.micros) ?? listed
+  // Many origins answer a POST as they do a GET, so it is priced alike. But it may act, so it is not sent just to ask.
+  const mayAct = request.method !== 'GET' && request.method !== 'HEAD'
+  const isCovered = offer?.currency === bargain.currency && offer.micros >= listed.micros
+  if (mayAct && !isCovered) return objectionTo(bargain, listed.micros) ?? listed
   const mostMicros = offer?.micros ?? (asksFirst ? 0n : listed.micros)
   return mostMicros < listed.micros ? { ...listed, micros: mostMicros } : listed
 }

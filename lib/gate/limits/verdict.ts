@@ -62,10 +62,12 @@ export async function reprice(portalUrl: string, passage: Passage, price: Reques
   if (!reservation || passage.isSettled) return null
   const { account } = reservation
   const byMicros = Number(price.micros - reservation.price.micros)
+  // A lower price holds at once, so that a client that leaves meanwhile gives back only what is still reserved.
+  if (byMicros <= 0) reservation.price = price
   const obstacle = byMicros === 0 ? null : await account.adjust(byMicros)
   if (obstacle) return obstacle === 'uncounted' ? UNCOUNTED : overSpendingLimit(portalUrl, obstacle, reservation)
   // If the client left meanwhile, the old price has been given back.
-  if (passage.isSettled) await account.adjust(-byMicros)
+  if (passage.isSettled && byMicros > 0) await account.adjust(-byMicros)
   else reservation.price = price
   return null
 }

@@ -1,5 +1,8 @@
 import { afterAll, describe, expect, test } from 'vitest'
 import { getCharges } from '@/lib/billing/statement'
+import { check } from '@/lib/gate/gate'
+import { reprice } from '@/lib/gate/limits/verdict'
+import { Passage } from '@/lib/gate/passage'
 import { putAskFirst } from '@/lib/licensing/ask-first'
 import { archivePlan, putPlan } from '@/lib/licensing/plan-editing'
 import { putSiteProtocols } from '@/lib/licensing/protocol-settings'
@@ -178,6 +181,54 @@ describe('a price that the origin names', () => {
     expect(
       (await node.crawl(pricedAt('USD 0'), { ...lab.auth, ...max('USD 0') })).headers['x-ratelimit-remaining'],
     ).toMatch(/^4[89]$/)
+  })
+
+  test('cannot be dodged by another method, which reaches the origin only if it accepts the listed price', async () => {
+    await allow(true)
+    const lab = await licenseLab(admin, { price: PRICE, delivery: { ask_first: true } })
+    const post = async (offer = {}) =>
+      said(await node.read(dear, { method: 'POST', headers: { ...lab.auth, ...offer } }))
+    const seen = origin.seen.length
+    expect(await post()).toBe('402 MissingCrawlerPrice asks USD 0.02')
+    for (const offer of ['USD 0.01', 'EUR 1'])
+      expect(await post(max(offer))).toBe('402 InvalidCrawlerMaxPrice asks USD 0.02')
+    expect(origin.seen).toHaveLength(seen)
+    expect(await post(max('USD 0.02'))).toBe('402 InvalidCrawlerMaxPrice asks USD 0.30')
+    expect(await post(exact('USD 0.30'))).toBe('200 charged USD 0.30')
+    expect(await billed(lab, 1)).toBe('0.30')
+  })
+
+  test('is asked for as Cloudflare asks, whatever the crawler says in that header', async () => {
+    await allow(true)
+    const lab = await licenseLab(admin, { price: PRICE })
+    const path = origin.serve(({ headers }, response) => {
+      const isAsked = headers['cf-pay-per-crawl'] === 'protocol=cloudflare, pricing=in-band'
+      response.writeHead(200, isAsked ? { 'crawler-price': 'USD 0.30' } : {}).end(PAGE)
+    })
+    const bypass = 'protocol=cloudflare, pricing=bypass'
+    for (const forged of [{}, { 'CF-Pay-Per-Crawl': bypass, cf_pay_per_crawl: bypass }])
+      expect(await ask(lab, path, { ...max('USD 1'), ...forged })).toBe('200 charged USD 0.30')
+    expect(origin.last().headers).not.toHaveProperty('cf_pay_per_crawl')
+  })
+
+  test('frees no more of a cap than it held, if the client leaves while the price is being lowered', async () => {
+    await allow(true)
+    const lab = await licenseLab(admin, { price: { per_request: '0.50' } })
+    await putSpendingCap(admin, lab.id, { amount: '0.50' })
+    const site = node.gate.directory.siteForSlug('quay')!
+    const asked = { host: 'gateway', site, publicHost: 'quay.example', method: 'GET', path: '/blog/a' } as const
+    const headers = ['x-api-key', lab.key.secret]
+    const admit = () => check(node.gate, { ...asked, query: '', headers, address: '127.0.0.1', protocol: 'http' })
+
+    const leaving = (await admit()) as Passage
+    const lowering = reprice('', leaving, { path: 'origin', micros: 0n })
+    leaving.settle({ status: 499, bytes: 0, ending: 'client_left' }, () => {})
+    const admitted = (await times(2, admit)).filter((result) => result instanceof Passage)
+    await lowering
+    for (const passage of admitted) passage.settle({ status: 200, bytes: 1, ending: 'complete' }, () => {})
+    expect(admitted).toHaveLength(1)
+    expect(await ask(lab, '/blog/a')).toBe('402')
+    expect(await billed(lab, 1)).toBe('0.50')
   })
 
   test('adds up on one line, so that fractions of a cent are not rounded away one by one', async () => {

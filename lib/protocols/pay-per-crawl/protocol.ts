@@ -4,7 +4,7 @@ import type { Passage, Visit } from '@/lib/gate/passage'
 import type { Head, Protocol, ProtocolParts } from '@/lib/gate/protocol'
 import { type Refusal, type RefusalCause, statusOf } from '@/lib/gate/refusal'
 import type { Editor } from '@/lib/gate/relay/reply'
-import type { GateRequest } from '@/lib/gate/request'
+import { type GateRequest, withoutHeaders } from '@/lib/gate/request'
 import { readPrice, writePrice } from './price-header'
 
 const OFFER_KINDS: ReadonlyMap<string, PriceOffer['kind']> = new Map([
@@ -12,6 +12,11 @@ const OFFER_KINDS: ReadonlyMap<string, PriceOffer['kind']> = new Map([
   ['crawler-max-price', 'max'],
 ])
 const NAME_LENGTHS = new Set([...OFFER_KINDS.keys()].map((name) => name.length))
+
+/** An origin that was written for Cloudflare names a price only when this asks it to. */
+const ASK_FOR_PRICE = ['cf-pay-per-crawl', 'protocol=cloudflare, pricing=in-band']
+/** To CGI and PHP, an underscore is a hyphen. */
+const ASK_SPELLING = /^cf[-_]pay[-_]per[-_]crawl$/
 
 const ERRORS_BY_CAUSE: Record<RefusalCause, string | null> = {
   unlicensed: null,
@@ -59,6 +64,10 @@ function originPriceEditor(portalUrl: string, passage: Passage): Editor | null {
   const bargain = passage.verdict.reservation?.bargain
   if (!bargain?.isOpen) return null
   return {
+    askOrigin({ method, headers }) {
+      const forged = headers.map((text) => text.toLowerCase()).filter((text) => ASK_SPELLING.test(text))
+      return { method, headers: [...withoutHeaders(headers, forged), ...ASK_FOR_PRICE] }
+    },
     async edit(reply) {
       if (reply.status < 200 || reply.status > 299) return reply
       const named = reply.headers['crawler-price']
