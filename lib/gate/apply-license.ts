@@ -31,10 +31,11 @@ export async function applyLicense(
     // Anyone can name a lab's public key, so only a signature that holds puts a request in that lab's ledger.
     visit.key = credential.kind === 'signature' && credential.flaw ? undefined : key
     if (scope === null) return PASSED
-    if ('code' in scope) return scope
+    const offer: PriceOffer | Refusal | null = gate.protocols.readPriceOffer(visit.request)
+    // Pay per crawl has a status of its own for a signature that does not hold.
+    if ('code' in scope) return offer && scope.code === 'invalid_signature' ? { status: 400, ...scope } : scope
 
     const { license } = key
-    const offer: PriceOffer | Refusal | null = gate.protocols.readPriceOffer(visit.request)
     if (offer && 'code' in offer) return offer
     const bargain = openBargain(facts, license, scope, offer)
     const price = decideOnPrice(facts, bargain, scope.standing)

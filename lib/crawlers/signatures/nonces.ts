@@ -13,6 +13,14 @@ const STRANGERS_IN_REDIS = 100_000
 const STRANGERS_BURST_MS = 10 * MINUTE_MS
 /** Without Redis, a process knows only its own past, so it vouches for little of it. */
 const MEMORY_WITHOUT_REDIS_MS = MINUTE_MS
+/** A signer's own share holds this much of its pace at once. */
+const OWN_BURST_MS = MINUTE_MS
+
+/** How often a signer may add a nonce without drawing on the strangers' share. */
+export interface Share {
+  owner: string
+  everyMs: number
+}
 
 export interface Use {
   /** What may be used once, with all that makes it unique: the install, the key, the nonce. */
@@ -20,8 +28,8 @@ export interface Use {
   /** What it is used for. */
   purpose: string
   forgetAtMs: number
-  /** Anyone can make a key and sign, so these have a bounded share. */
-  isStranger: boolean
+  /** Null for a stranger. Anyone can make a key and sign, so all of those have one bounded share. */
+  share: Share | null
 }
 
 export interface History {
@@ -40,6 +48,7 @@ export class Nonces {
   readonly #strangers = new LRUCache<string, string>({ max: MAX_REMEMBERED_HERE })
   /** Each costs the time for which it is kept. */
   readonly #strangersShare = new Allowance(STRANGERS_IN_REDIS * STRANGERS_BURST_MS, STRANGERS_BURST_MS)
+  readonly #ownShares = new Allowance(OWN_BURST_MS, OWN_BURST_MS)
 
   constructor(redis: Redis, now: Clock) {
     this.#redis = redis
@@ -60,10 +69,12 @@ export class Nonces {
 
     const noteHere = this.#known.get(key) ?? this.#strangers.get(key)
     const earlierHere = noteHere && Number(noteHere.split(' ')[1]) >= nowMs ? noteHere : null
-    const here = use.isStranger ? this.#strangers : this.#known
+    // A repeat costs nothing, or whoever saw one signature could use up its signer's share.
+    const isStranger = !use.share || (!earlierHere && !this.#admitOwn(use.share, nowMs))
+    const here = isStranger ? this.#strangers : this.#known
     if (!earlierHere) here.set(key, note)
 
-    const isLocal = use.isStranger && (earlierHere !== null || !this.#admitStranger(nowMs, lifeMs))
+    const isLocal = isStranger && (earlierHere !== null || !this.#admitStranger(nowMs, lifeMs))
     const shared = isLocal ? null : await this.#share(`wayleave:nonce:${key}`, earlierHere ?? note, lifeMs)
     if (shared?.earlier) here.set(key, shared.earlier)
     const [atMs, , earlierPurpose] = (shared?.earlier ?? earlierHere)?.split(' ') ?? []
@@ -72,6 +83,12 @@ export class Nonces {
       knownSinceMs: nowMs - (shared?.memoryMs ?? MEMORY_WITHOUT_REDIS_MS),
       isShared: shared !== null,
     }
+  }
+
+  #admitOwn({ owner, everyMs }: Share, nowMs: number): boolean {
+    if (!this.#ownShares.has(owner, nowMs, everyMs)) return false
+    this.#ownShares.spend(owner, nowMs, everyMs)
+    return true
   }
 
   #admitStranger(nowMs: number, lifeMs: number): boolean {

@@ -13,7 +13,7 @@ export function addressedUrls(request: GateRequest, portalUrl: string): string[]
   const host = isPortal ? headerOf(request.headers, 'host') : request.publicHost
   const asked = host ? URL.parse(`${protocol}://${host}`) : null
   const name = asked?.hostname.replace(/^\[|\]$|\.$/g, '') ?? ''
-  const ownNames = [publicUrl?.hostname, 'localhost', ...(isPortal ? [] : site.hosts)]
+  const ownNames = [publicUrl?.hostname, URL.parse(portalUrl)?.hostname, 'localhost', ...(isPortal ? [] : site.hosts)]
   const isOwn = ownNames.includes(name) || (/^[\d.]+$|:/.test(name) && isLoopback(name))
   const origins = [isOwn ? asked?.origin : undefined, publicUrl?.origin].filter((origin) => origin !== undefined)
   return [...new Set(origins)].map((origin) => origin + (portalTarget ?? request.path + request.query))

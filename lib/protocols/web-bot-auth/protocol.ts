@@ -7,7 +7,8 @@ import { type GateRequest, headerOf } from '@/lib/gate/request'
 import type { SignatureReader } from './reader'
 import { TAG } from './tag'
 
-const COMPONENTS = '"@authority" "@method" "@path" "signature-agent";key="sig1"'
+/** With the query: one that has no nonce would otherwise be the same for each page of a list, and pass for a replay. */
+const COMPONENTS = '"@authority" "@method" "@path" "@query" "signature-agent";key="sig1"'
 const PRICE_HEADERS = ['crawler-exact-price', 'crawler-max-price']
 const CAUSES: Refusal['cause'][] = ['unlicensed', 'payer_unknown', 'price_unsigned']
 

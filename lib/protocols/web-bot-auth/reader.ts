@@ -127,9 +127,9 @@ export class SignatureReader {
       if ('problem' in checked && checked.isMismatch) continue
       if ('problem' in checked) return invalid(`The signature cannot be checked. ${checked.problem}`)
       const bindings = bound.keysFor(names)
-      const isKnown = bindings.length > 0 || (agent !== null && site.engine.knowsSigner(agent))
+      const isListed = agent !== null && site.engine.knowsSigner(agent)
       const use = { scope: `${bound.installId} ${key.thumbprint}`, purpose: `${method} ${url}`, nowMs: now() }
-      return spend(this.#nonces, { signature, base: checked.base, bindings, isKnown, ...use })
+      return spend(this.#nonces, { signature, base: checked.base, bindings, isListed, ...use })
     }
     return mismatch(signature, method, urls)
   }

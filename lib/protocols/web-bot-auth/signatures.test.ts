@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto'
-import { afterAll, afterEach, expect, test } from 'vitest'
+import { afterAll, afterEach, expect, onTestFinished, test } from 'vitest'
 import { signatureHeaders } from 'web-bot-auth'
 import { signerFromJWK } from 'web-bot-auth/crypto'
 import { serveLicensedContent } from '@/lib/gate/hosts/middleware'
@@ -268,6 +268,16 @@ test('with no nonce, a signature serves one URL for a few seconds', async () => 
   expect((await node.crawl('/blog/a', headers)).message).toContain('with a nonce')
 })
 
+test('a signer that covers just what Accept-Signature asks for can fetch several pages of one path in a second', async () => {
+  const asked = String((await node.crawl('/blog/a')).headers['accept-signature'])
+  const fields = /\((.*)\)/.exec(asked)![1]!.split(' ')
+  const options = { fields, agent: byDirectory.agent, createdMs: Date.now(), params: { nonce: null } }
+  for (const query of ['', '?page=2', '?page=3']) {
+    const headers = await signRequest(byDirectory.key, PAGE_URL + query, options)
+    expect((await node.crawl(`/blog/a${query}`, headers)).status, query).toBe(200)
+  }
+})
+
 test("a signature that was made for a stranger's site does not count, though a lone site answers to that Host", async () => {
   const at = async (host: string) =>
     node.crawl('/blog/a', { ...(await signRequest(byKey.key, `http://${host}/blog/a`)), host })
@@ -275,6 +285,13 @@ test("a signature that was made for a stranger's site does not count, though a l
     expect((await at(host)).code).toBe('invalid_signature')
   for (const host of ['QUAY.example:8080', 'quay.example:80', `127.0.0.1:${node.port}`, 'localhost', '[::1]:8080'])
     expect((await at(host)).status, host).toBe(200)
+})
+
+test("a gateway that shares the portal's host name can be signed for by that name", async () => {
+  const beside = await startNode(services, { portalUrl: 'http://wayleave.example:3000' })
+  onTestFinished(() => beside.stop())
+  const headers = await signRequest(byKey.key, 'http://wayleave.example:8080/blog/a')
+  expect((await beside.crawl('/blog/a', { ...headers, host: 'wayleave.example:8080' })).status).toBe(200)
 })
 
 test('behind a proxy that changes Host, the URL is the public one', async () => {
@@ -381,4 +398,10 @@ test('a price is accepted only by a header that is signed', async () => {
     expect.stringContaining('"crawler-max-price"'),
   ])
   expect((await crawl(key, { headers })).headers['crawler-charged']).toBe('USD 0.01')
+
+  const signed = await signRequest(key, PAGE_URL, { headers })
+  for (const change of [{ signature: undefined }, { 'crawler-max-price': 'USD 9' }]) {
+    const { status, headers: told } = await node.crawl('/blog/a', { ...signed, ...change })
+    expect([status, told['crawler-error']]).toEqual([400, 'InvalidSignature'])
+  }
 })
