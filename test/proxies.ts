@@ -85,6 +85,12 @@ export async function startShipped(server: Server, names: string[], at: Addresse
   return server === 'caddy' ? startCaddy(at.port, edit(text)) : startNginx(at.port, edit(text))
 }
 
+/** The block that docs/proxies.md gives for a configuration of one's own. */
+export function documentedLines(server: Server) {
+  const page = readFileSync(join(PACKAGE_ROOT, 'docs/proxies.md'), 'utf8')
+  return page.split(`\`\`\`${server}\n`)[1]!.split('```')[0]!
+}
+
 /** `text` goes in the http block, where `$DIR` is a folder of its own. As in Debian's nginx.conf, gzip is on. */
 export function startNginx(port: number, text: string) {
   const dir = makeTempDir()
@@ -102,7 +108,7 @@ export function startNginx(port: number, text: string) {
 }
 
 /** With no admin endpoint, and nothing that would call out or touch the machine's trust store. */
-function startCaddy(port: number, text: string) {
+export function startCaddy(port: number, text: string) {
   const dir = makeTempDir()
   const options = ['admin off', 'auto_https off', 'skip_install_trust', 'ocsp_stapling off', 'default_bind 127.0.0.1']
   const global = [...options, 'grace_period 1s', 'servers {', 'protocols h1 h2', '}'].join('\n')

@@ -46,15 +46,16 @@ http:
           X-Original-URI: ""
           X-Original-URL: ""
           X-Rewrite-URL: ""
+          Sec-Wayleave-Clean: "1" # Asks for the authResponseHeaders below
           X-Wayleave-Secret: "" # CHANGE: the site's shared secret, if your server checks for one
 
     wayleave-auth:
       forwardAuth:
-        address: http://127.0.0.1:8080/.wayleave/auth # CHANGE: the gateway, by a name that is not a site's
+        address: http://127.0.0.1:8080/.wayleave/auth # CHANGE: the gateway
         # The entry point has already dropped those of anyone but a trusted CDN.
         trustForwardHeader: true
-        # As the client sent them, less Wayleave's secrets.
-        authResponseHeaders: [Authorization, X-Api-Key, Cookie, Referer, User-Agent]
+        # As the client sent them, less Wayleave's secrets. The last is only listed to be dropped.
+        authResponseHeaders: [Authorization, X-Api-Key, Cookie, Referer, User-Agent, Sec-Wayleave-Clean]
 
     wayleave-private:
       headers:

@@ -40,7 +40,10 @@ export function newMark({ config, now }: Services, path: string): { id: string; 
 }
 
 /** Null unless the request has a good mark. */
-export function probeIdOf({ config, now }: Gate, { headers, path }: GateRequest): string | null {
+export function probeIdOf(
+  { config, now }: Gate,
+  { headers, path }: Pick<GateRequest, 'headers' | 'path'>,
+): string | null {
   const mark = headerOf(headers, MARK_HEADER) ?? markIn(headerOf(headers, 'user-agent') ?? '')
   if (mark === undefined) return null
   const [id = '', expiresAtMs, markedPath] = unseal(config.secretKey, PURPOSE, mark)?.split(' ') ?? []

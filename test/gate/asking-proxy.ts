@@ -30,7 +30,7 @@ export async function startAskingProxy(options: AskingProxyOptions) {
       void pipeline(answer, response.writeHead(answer.statusCode!, sent), () => {})
     if (goesToGateway(request)) return pass(await open(gatewayPort, url, { method, headers: forwarded, body: request }))
 
-    const question = { host: 'wayleave', 'x-forwarded-method': method, 'x-forwarded-uri': url }
+    const question = { 'sec-wayleave-clean': '1', 'x-forwarded-method': method, 'x-forwarded-uri': url }
     const noBody = { 'content-length': undefined, 'transfer-encoding': undefined }
     const verdict = await open(gatewayPort, '/.wayleave/auth', { headers: { ...forwarded, ...question, ...noBody } })
     if (verdict.statusCode !== 200) return pass(verdict)

@@ -1,7 +1,11 @@
 import type { IncomingMessage } from 'node:http'
 import type { Client } from '@/lib/platform/client-address'
 import type { Directory } from '../directory/directory'
+import type { GateSite } from '../directory/model'
+import type { Gate } from '../model'
 import type { Refusal } from '../refusal'
+import { splitTarget } from '../request'
+import { probeIdOf } from '../sightings'
 import { hostnameOf } from './host-header'
 
 /** The request that a proxy asks about. */
@@ -19,29 +23,29 @@ const DIALECTS = [
   { target: 'x-original-uri', method: 'x-original-method' },
 ] as const
 const METHOD = /^[\w-]{1,32}$/
+const LOOPBACK_HOST = /^(?:localhost|127\.0\.0\.1|\[::1\]):(\d+)$/
 
-/**
- * A proxy that relays a visitor's request is as trusted as one that asks. The two differ in Host: a visitor's request
- * is addressed to the site, and a question to the gateway.
- */
-export function decideOnAsker(directory: Directory, { headers }: IncomingMessage, client: Client): Refusal | null {
-  if (!client.isPeerTrusted) {
-    return {
-      code: 'forbidden',
-      message: `Only a proxy in TRUSTED_PROXIES may ask here, and ${client.peer} is not one.`,
-    }
-  }
-  const host = headers.host?.toLowerCase() ?? ''
-  const hostname = hostnameOf(host) ?? ''
-  const isSiteName = directory.siteForHost(hostname)?.hosts.includes(hostname)
-  if (!isSiteName && host !== String(headers['x-forwarded-host']).toLowerCase()) return null
-  const rule = "A proxy that asks sends the site's name in X-Forwarded-Host, and another, such as wayleave, in Host."
-  return { code: 'forbidden', message: `This request is addressed to the site, so it is a visitor's. ${rule}` }
+/** A proxy passes this refusal on to its visitors, so only the set-up check is told the proxy's address. */
+export function decideOnAsker(gate: Gate, request: IncomingMessage, client: Client): Refusal | null {
+  if (client.isPeerTrusted) return null
+  const target = request.headers['x-forwarded-uri'] ?? request.headers['x-original-uri'] ?? ''
+  const isCheck = probeIdOf(gate, { headers: request.rawHeaders, path: splitTarget(String(target)).path }) !== null
+  const which = isCheck ? `, and ${client.peer} is not one` : '. "Check my set-up" names the address to add'
+  return { code: 'forbidden', message: `Only a proxy in TRUSTED_PROXIES may ask here${which}.` }
+}
+
+/** A proxy writes one of the two headers and may pass the client's other on, which must not choose a laxer site. */
+export function decideOnHost(directory: Directory, request: IncomingMessage, site: GateSite): Refusal | null {
+  const host = request.headers.host?.toLowerCase() ?? ''
+  // Traefik sends the address that it dials, and a site that was first tried on this machine may list that name.
+  if (Number(LOOPBACK_HOST.exec(host)?.[1]) === request.socket.localPort) return null
+  if ((directory.siteForHost(hostnameOf(host) ?? '') ?? site) === site) return null
+  return { code: 'forbidden', message: 'Host and X-Forwarded-Host name different sites.' }
 }
 
 /**
- * Proxies pass the client's own headers on with the question. So nothing has a default, which a client could replace,
- * and two headers that say the same thing must agree.
+ * Proxies pass the client's own headers on with the question. So the target and the method have no default, which a
+ * client could replace, and two headers that say the same thing must agree.
  */
 export function readQuestion({ headersDistinct: headers }: IncomingMessage): Question | Refusal {
   if (!DIALECTS.some(({ target, method }) => headers[target] && headers[method])) {
@@ -53,9 +57,9 @@ export function readQuestion({ headersDistinct: headers }: IncomingMessage): Que
     const message = 'Send no X-Forwarded-Uri, X-Forwarded-Method, X-Original-URI or X-Original-Method of your own.'
     return { code: 'invalid_request', message }
   }
-  const publicHost = headers['x-forwarded-host']?.join().toLowerCase() ?? ''
+  const publicHost = (headers['x-forwarded-host']?.join() || (headers.host?.join() ?? '')).toLowerCase()
   const hostname = hostnameOf(publicHost)
-  if (!hostname) return malformed("must send the site's name, and no other, in X-Forwarded-Host")
+  if (!hostname) return malformed("must send the site's name, and no other, in X-Forwarded-Host or Host")
   if (!target.startsWith('/') || !METHOD.test(method)) {
     return { code: 'invalid_request', message: 'The method or the path is malformed.' }
   }

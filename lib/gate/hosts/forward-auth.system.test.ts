@@ -83,6 +83,7 @@ describe.each(['nginx', 'caddy'] as const)('%s', (server) => {
 
   describe.skipIf(isMissing)('in front of the gateway and the portal', () => {
     useProxy(['gateway', 'portal'])
+    testReaders('gateway')
     testEveryWay('gateway')
 
     test('streams an upload to the origin as it comes', async () => {
@@ -128,6 +129,7 @@ describe.each(['nginx', 'caddy'] as const)('%s', (server) => {
 
   describe.skipIf(isMissing)('asking, with credentials sent to the gateway', () => {
     useProxy(['forward-auth', 'portal'])
+    testReaders('forward_auth')
     testEveryWay('forward_auth_and_gateway')
 
     test('serves a license that forward auth could not, and bills its bytes', async () => {
@@ -164,6 +166,28 @@ describe.each(['nginx', 'caddy'] as const)('%s', (server) => {
       const reply = await crawl('/blog/a', (await licenseLab(admin)).auth)
       expect(reply).toMatchObject({ status: 403, message: expect.stringContaining('counted on delivery') })
     })
+  })
+
+  test.skipIf(isMissing)('gates a site with the few lines in docs/proxies.md', async () => {
+    const lines = proxies.documentedLines(server).replace('127.0.0.1:8080', `127.0.0.1:${at.gatewayPort}`)
+    const { certFile, keyFile } = certificate
+    const start = {
+      caddy: () =>
+        proxies.startCaddy(
+          port,
+          `${SITE_NAME}:${port} {\ntls ${certFile} ${keyFile}\n${lines}reverse_proxy ${origin.url}\n}`,
+        ),
+      nginx: () =>
+        proxies.startNginx(
+          port,
+          `server { listen 127.0.0.1:${port} ssl; ssl_certificate ${certFile}; ssl_certificate_key ${keyFile};
+          ${lines} location / { proxy_pass ${origin.url}; } }`,
+        ),
+    }
+    await forTest(start[server]())
+    const { auth } = await licenseLab(admin, ON_ADMISSION)
+    expect([(await read('/blog/a?q=1')).text, (await crawl('/blog/a?q=1', auth)).text]).toEqual([PAGE, PAGE])
+    expect((await crawl('/blog/a?q=1', { 'x-forwarded-host': 'lax.localhost' })).status).toBe(401)
   })
 
   test.skipIf(isMissing)('answers 503 while the gateway is down, or serves people if told to', async () => {
@@ -240,9 +264,8 @@ test('the set-up check says so when no proxy is running', async () => {
   })
 })
 
-function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
-  const licensedAt = way === 'forward_auth' ? 'forward_auth' : 'gateway'
-
+/** A request with no credential goes the same way whatever is chosen for those that have one. */
+function testReaders(way: 'gateway' | 'forward_auth') {
   test('gives a reader the page as the origin sent it, and the origin who asked', async () => {
     const reply = await read('/blog/AC%2FDC?q=%7e+{host}', { 'x-original-url': '/admin', 'x-wayleave-secret': 'guess' })
     expect(reply).toMatchObject({ status: 200, text: PAGE, headers: { 'cache-control': 'public, s-maxage=600' } })
@@ -284,6 +307,10 @@ function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
     expect(String((await once(socket, 'message'))[0])).toBe('heard ebb')
     socket.terminate()
   })
+}
+
+function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
+  const licensedAt = way === 'forward_auth' ? 'forward_auth' : 'gateway'
 
   test('shows a crawler the true status, headers and body of each refusal', async () => {
     const plan = { ...ON_ADMISSION, price: { per_request: '0.02' }, rate_limit: { requests: 1, seconds: 3600 } }

@@ -1,4 +1,4 @@
-import { afterAll, beforeEach, describe, expect, test } from 'vitest'
+import { afterAll, afterEach, describe, expect, test } from 'vitest'
 import { putSiteProtocols } from '@/lib/licensing/protocol-settings'
 import { putSite } from '@/lib/licensing/sites'
 import { borrowDataStore } from '@/test/data-store'
@@ -14,12 +14,9 @@ const [node, untrusting] = await Promise.all([
   startNode(services, { trustedProxies: ['127.0.0.1/32'] }),
   startNode(services),
 ])
-await putSite(admin, 'lax', { name: 'Lax', hosts: ['lax.example'], origin: 'sample', mode: 'off' })
+await putSite(admin, 'lax', { name: 'Lax', hosts: ['lax.example', '127.0.0.1'], origin: 'sample', mode: 'off' })
+await putQuay(admin, 'sample')
 
-beforeEach(async () => {
-  await putQuay(admin, 'sample')
-  await putSiteProtocols(admin, 'quay', {})
-})
 afterAll(async () => {
   await Promise.all([node.stop(), untrusting.stop()])
   await services.close()
@@ -39,41 +36,64 @@ describe('who may ask', () => {
   test('a peer that is not trusted is told so, and spends nothing', async () => {
     const lab = await licenseLab(admin, { ...ON_ADMISSION, quota: { requests: 1 } })
     const reply = await ask('/blog/a', lab.auth, untrusting.port)
-    expect(reply).toMatchObject(refusal(403, 'TRUSTED_PROXIES may ask here, and 127.0.0.1 is not'))
+    expect(reply).toMatchObject(refusal(403, 'TRUSTED_PROXIES may ask here'))
+    // A proxy passes this on to its visitors.
+    expect(reply.message).not.toContain('127.0.0.1')
     expect((await ask('/blog/a', lab.auth)).status).toBe(200)
   })
 
+  test('a stock Caddy, Traefik or nginx is answered for the site', async () => {
+    const lab = await licenseLab(admin, ON_ADMISSION)
+    const nginx = { ...AS_NGINX, 'x-original-uri': '/blog/a' }
+    for (const told of [
+      { host: SITE_HOST },
+      // The gateway's address, which is also a name of the lax site.
+      { host: `127.0.0.1:${node.port}` },
+      { ...nginx, host: 'QUAY.example.:443', 'x-forwarded-host': undefined },
+      { ...nginx, host: 'upstream' },
+    ]) {
+      expect((await ask('/blog/a', told)).code, told.host).toBe('license_required')
+      expect((await ask('/blog/a', { ...told, ...lab.auth })).headers['x-wayleave-decision']).toBe('licensed')
+    }
+  })
+
   test.each([
-    ["the site's name", { host: 'QUAY.example.:443' }],
-    ["another site's name", { host: 'lax.example' }],
-    ['the name that the proxy forwarded', { host: 'any.example', 'x-forwarded-host': 'any.example' }],
-  ])("a visitor's request that a trusted proxy relays to %s is no question", async (_, headers) => {
-    expect(await ask('/blog/a', headers)).toMatchObject(refusal(403, "a visitor's"))
+    [SITE_HOST, 'lax.example'],
+    [`${SITE_HOST}:${node.port}`, 'lax.example'],
+    ['lax.example', SITE_HOST],
+    ['127.0.0.1', SITE_HOST],
+  ])('no site decides if Host is %s and X-Forwarded-Host is %s', async (host, forwarded) => {
+    expect(await ask('/blog/a', { host, 'x-forwarded-host': forwarded })).toMatchObject(refusal(403, 'different sites'))
+  })
+
+  test("a page's script that reaches it cannot read the reader's cookies or password back", async () => {
+    const own = { host: SITE_HOST, 'user-agent': BROWSER, cookie: 'session=hidden', authorization: 'Basic hidden' }
+    const { status, headers, text } = await ask('/blog/a', own)
+    expect([status, text]).toEqual([200, ''])
+    expect(JSON.stringify(headers)).not.toContain('hidden')
   })
 })
 
 describe('reading the question', () => {
-  test.each([
-    ['Caddy and Traefik', { 'x-forwarded-method': 'POST' }],
-    ['nginx', { ...AS_NGINX, 'x-original-uri': '/blog/a%2Fb?q=1', 'x-original-method': 'POST' }],
-    [
-      'both at once',
-      { 'x-forwarded-method': 'POST', 'x-original-uri': '/blog/a%2Fb?q=1', 'x-original-method': 'POST' },
-    ],
-  ])('takes the request as %s tell it', async (_, told) => {
+  test('takes the request as Caddy and Traefik tell it, as nginx does, and both at once', async () => {
     const lab = await licenseLab(admin, ON_ADMISSION)
     const from = { 'x-forwarded-for': '192.0.2.1, 198.51.100.7', 'x-forwarded-proto': 'https' }
-    await ask('/blog/a%2Fb?q=1', { ...lab.auth, ...told, ...from, 'x-forwarded-host': 'Quay.example:8443' })
-    expect(await lab.billedAfter(1)).toEqual({ requests: 1, bytes: 0 })
-    expect(await lab.events()).toMatchObject([
-      {
-        host: 'forward_auth',
-        method: 'POST',
-        path: '/blog/a%2Fb',
-        address: '198.51.100.7',
-        urlOrigin: 'https://quay.example:8443',
-      },
-    ])
+    const [caddy, nginx] = [
+      { 'x-forwarded-method': 'POST' },
+      { 'x-original-uri': '/blog/a%2Fb?q=1', 'x-original-method': 'POST' },
+    ]
+    for (const told of [caddy, { ...AS_NGINX, ...nginx }, { ...caddy, ...nginx }]) {
+      await ask('/blog/a%2Fb?q=1', { ...lab.auth, ...told, ...from, 'x-forwarded-host': 'Quay.example:8443' })
+    }
+    expect(await lab.billedAfter(3)).toEqual({ requests: 3, bytes: 0 })
+    const event = {
+      host: 'forward_auth',
+      method: 'POST',
+      path: '/blog/a%2Fb',
+      address: '198.51.100.7',
+      urlOrigin: 'https://quay.example:8443',
+    }
+    expect(await lab.events()).toMatchObject([event, event, event])
   })
 
   test.each([
@@ -88,7 +108,7 @@ describe('reading the question', () => {
     ['a second host', { 'x-forwarded-host': ['lax.example', SITE_HOST] }, 'X-Forwarded-Host'],
     ['no method', { 'x-forwarded-method': undefined }, 'must send'],
     ['half of each pair', { 'x-forwarded-uri': undefined, 'x-original-uri': '/blog/a' }, 'must send'],
-    ['no host', { 'x-forwarded-host': undefined }, 'X-Forwarded-Host'],
+    ['a malformed host', { host: 'a b', 'x-forwarded-host': undefined }, 'X-Forwarded-Host'],
     ['a target that is no path', { 'x-forwarded-uri': 'http://lax.example/' }, 'malformed'],
   ])('refuses %s', async (_, headers, message) => {
     expect(await ask('/blog/a', headers)).toMatchObject(refusal(400, message))
@@ -103,11 +123,19 @@ describe('reading the question', () => {
 })
 
 describe('the answer', () => {
+  afterEach(async () => {
+    await putQuay(admin, 'sample')
+    await putSiteProtocols(admin, 'quay', {})
+  })
+
   test("gives the origin's share of the request: the site's own credentials, and none of ours", async () => {
     await putQuay(admin, 'sample', { generate_origin_secret: true })
     const lab = await licenseLab(admin, ON_ADMISSION)
     const sent = { ...lab.auth, authorization: 'Basic b3du', cookie: 'a=1; wayleave.session=2; b=3' }
-    const { headers } = await ask(`/blog/a?api_key=own&api_key=${lab.key.secret}&q=%7e`, sent)
+    const { headers } = await ask(`/blog/a?api_key=own&api_key=${lab.key.secret}&q=%7e`, {
+      ...sent,
+      'sec-wayleave-clean': '1',
+    })
     expect(headers).toMatchObject({
       'x-wayleave-decision': 'licensed',
       'cache-control': 'private',

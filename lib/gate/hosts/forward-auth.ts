@@ -6,10 +6,10 @@ import { Passage } from '../passage'
 import { type Answer, refusalAnswer } from '../refusal'
 import { Delivery } from '../relay/delivery'
 import { originHeaders } from '../relay/request-headers'
-import { splitTarget, withoutHeaders } from '../request'
+import { headerOf, splitTarget, withoutHeaders } from '../request'
 import { checkBlind } from './forward-auth-limits'
 import { emptyAnswer, PARCEL_HEADER, packRefusal, unpackRefusal } from './forward-auth-nginx'
-import { decideOnAsker, readQuestion } from './forward-auth-question'
+import { decideOnAsker, decideOnHost, readQuestion } from './forward-auth-question'
 import { witness } from './witness'
 
 export const AUTH_PATH = '/.wayleave/auth'
@@ -17,6 +17,8 @@ export const REFUSAL_PATH = '/.wayleave/auth/refusal'
 
 /** Where a secret of ours may stand. The answer has each as the origin is to get it, or not at all. */
 const CLEANED_HEADERS = ['authorization', 'x-api-key', 'cookie', 'referer', 'user-agent']
+/** Asks for them. No page's script can send a Sec- header, so none can read its reader's HttpOnly cookies back here. */
+const CLEAN_HEADER = 'sec-wayleave-clean'
 
 /** The gate's host for a proxy that serves the site itself and only asks. Null if the proxy has stopped waiting. */
 export async function answerProxy(
@@ -26,7 +28,7 @@ export async function answerProxy(
   path: string,
 ): Promise<Answer | null> {
   const { headers } = request
-  const stranger = decideOnAsker(gate.directory, request, client)
+  const stranger = decideOnAsker(gate, request, client)
   if (!stranger && path === REFUSAL_PATH) return unpackRefusal(gate, String(headers[PARCEL_HEADER]))
   const answer = stranger ? refusalAnswer(gate.config.portalUrl, stranger) : await decide(gate, request, client)
   const isForNginx = path === AUTH_PATH && headers['x-wayleave-proxy'] === 'nginx'
@@ -43,6 +45,8 @@ async function decide(gate: Gate, request: IncomingMessage, client: Client): Pro
   if (!site || (serverName && gate.directory.siteForHost(String(serverName)) !== site)) {
     return refuseUnknownSite(gate, hostname)
   }
+  const twoSites = decideOnHost(gate.directory, request, site)
+  if (twoSites) return refusalAnswer(gate.config.portalUrl, twoSites)
 
   const headers = ['host', publicHost, ...withoutHeaders(request.rawHeaders, ['host'])]
   const { address, protocol } = client
@@ -77,8 +81,10 @@ function admission(gate: Gate, passage: Passage, client: Client, targetAsSent: s
   const headers = ['x-wayleave-decision', isLicensed ? 'licensed' : 'passed']
   if (isLicensed) headers.push('cache-control', 'private')
   if (path + query !== targetAsSent) headers.push('x-wayleave-target', path + query, 'x-wayleave-query', query.slice(1))
-  const cleaned = joined(originHeaders(gate, passage, { client, publicHost }))
-  headers.push(...[...cleaned].filter(([name]) => CLEANED_HEADERS.includes(name)).flat())
+  if (headerOf(passage.visit.request.headers, CLEAN_HEADER) !== undefined) {
+    const cleaned = joined(originHeaders(gate, passage, { client, publicHost }))
+    headers.push(...[...cleaned].filter(([name]) => CLEANED_HEADERS.includes(name)).flat())
+  }
   headers.push(...[...joined(passage.headers)].flat())
   return emptyAnswer(200, headers)
 }
