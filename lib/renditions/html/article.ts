@@ -2,8 +2,9 @@ import { Readability } from '@mozilla/readability'
 import type { PageAddress, PageFacts } from '../model'
 import { parsePage, removeAll, select, textOf } from './document'
 import { chooseDate, chooseTitle, cleanAuthor, readDeclared } from './facts'
-import { mainContentOf, tidy } from './furniture'
+import { tidy } from './furniture'
 import { resolveLinks, resolverFor } from './links'
+import { mainContentOf, removePageEdges, removeWidgets, subjectOf } from './main-content'
 
 /** Below this Readability guesses. */
 const SHORTEST_ARTICLE = 500
@@ -30,13 +31,16 @@ export function readArticle(html: string, address: PageAddress): Article {
   document.head.append(...select(document.body, 'script[type="application/ld+json"]'))
   removeAll(document, 'base')
   tidy(document.body)
+  removeWidgets(document.body)
 
   const main = mainContentOf(document.body.cloneNode(true) as Element)
   const options = { keepClasses: true, serializer: (node: Node) => node as Element }
   const found = new Readability(document, options).parse()
-  const content = found?.content && isArticle(found.content, main) ? withOtherSections(found.content, main) : main
+  if (found?.content) removePageEdges(found.content)
+  const subject = subjectOf(main)
+  const content = chooseContent(found?.content, main, subject)
 
-  const title = chooseTitle(declared, found?.title)
+  const title = chooseTitle(declared, found?.title, textOf(subject?.querySelector('h1')))
   const first = content.querySelector('h1, h2')
   if (first && textOf(first) === title) first.remove()
   resolveLinks(content, resolve)
@@ -48,6 +52,29 @@ export function readArticle(html: string, address: PageAddress): Article {
     canonicalUrl: declared.canonicals.map(resolve).find((url) => url?.startsWith('http')) ?? address.url,
   }
   return { facts, content }
+}
+
+function chooseContent(found: Element | null | undefined, main: Element, subject: Element | undefined): Element {
+  if (!found || !isArticle(found, main)) return subject && !isIndex(main) && standsFor(subject, main) ? subject : main
+  if (subject && lacksPlainText(found, subject) && standsFor(subject, found)) return subject
+  return withOtherSections(found, main)
+}
+
+/** An `article` may hold only the heading and the lead. */
+function standsFor(subject: Element, other: Element): boolean {
+  return textOf(subject).length >= textOf(other).length * LEAST_SHARE
+}
+
+/** Readability takes the longest run of paragraphs. One that no name sets apart from the article belongs to it too. */
+function lacksPlainText(found: Element, subject: Element): boolean {
+  const kept = new Set(select(found, 'p').map(textOf))
+  const isPlain = (element: Element | null): boolean =>
+    element === subject ||
+    (element !== null &&
+      /^(?:p|div|section|header)$/.test(element.localName) &&
+      element.attributes.length === 0 &&
+      isPlain(element.parentElement))
+  return select(subject, 'p').some((one) => isPlain(one) && textOf(one) !== '' && !kept.has(textOf(one)))
 }
 
 function isArticle(found: Element, main: Element): boolean {

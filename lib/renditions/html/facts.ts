@@ -13,6 +13,7 @@ const DATE_TAGS = [
   'main time[datetime]',
 ]
 const BEFORE_SITE_NAME = /^\s+[|·•»–—/:-]+\s/
+const AFTER_SITE_NAME = /\s[|·•»–—/-]{1,2}\s$/
 const MONTH = '(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\\.?'
 const NAMED_DATE = new RegExp(`(?:\\d\\d? ${MONTH}|\\b${MONTH} \\d\\d?),? \\d{4}`, 'i')
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)? ?(Z|[+-]\d\d:?\d\d)?)?$/
@@ -34,16 +35,28 @@ export function readDeclared(document: Document): Declared {
     pageTitle: textOf(document.querySelector('head title')),
     headings: select(document, 'h1')
       .filter((heading) => !heading.querySelector('a[href="/"]'))
-      .map((heading) => textOf(heading).replace(/\s*[¶#§]$/, '')),
+      .map((heading) => withoutAnchor(textOf(heading))),
     dates: DATE_TAGS.map((tag) => attribute(tag, 'content') ?? attribute(tag, 'datetime') ?? ''),
     language: /^[a-z]{2,3}(?:-[a-z\d]{2,8}){0,2}$/i.test(language) ? language : null,
     canonicals: [attribute('link[rel~="canonical" i]', 'href'), attribute('meta[property="og:url"]', 'content')],
   }
 }
 
+function withoutAnchor(heading: string): string {
+  return heading.replace(/ ?[¶#§]$/, '')
+}
+
 /** A title is often the page's heading followed by the site's name, and Readability may have cut its start off. */
-export function chooseTitle({ pageTitle, headings }: Declared, found: string | null | undefined): string | null {
+export function chooseTitle(
+  { pageTitle, headings }: Declared,
+  found: string | null | undefined,
+  articleHeading: string,
+): string | null {
   const title = oneLine(found) || pageTitle
+  const own = withoutAnchor(articleHeading)
+  const followsSiteName = own && title.endsWith(own) && AFTER_SITE_NAME.test(title.slice(0, -own.length))
+  // Some sites give every page their own name, as its title and as a heading.
+  if (own && (followsSiteName || headings.includes(title))) return clipped(own, MAX_TITLE_LENGTH)
   const leads = (whole: string, heading: string): boolean =>
     heading !== '' && whole.startsWith(heading) && BEFORE_SITE_NAME.test(whole.slice(heading.length))
   const isCutOff = (heading: string): boolean =>

@@ -8,8 +8,6 @@ const NEVER_READ =
 const HIDING_STYLE = /(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)/i
 const HEADINGS = 'h1, h2, h3, h4, h5, h6'
 const LANGUAGE_CLASS = /(?:^|\s)(?:language-|lang-|highlight-(?:source-)?|brush:\s*)([\w+#.-]{1,30})/
-const NAMED_AS_FURNITURE =
-  /(?:^|[\s_-])(?:sidebar|breadcrumbs?|navbar|nav|menu|masthead|footer|cookies?|consent|share|sharing|social|newsletter|comments|related|advert\w*|ads?|skip)(?:$|[\s_-])/i
 
 /** Takes out what no reader of any page reads, and shields from Readability what it would mistake for furniture. */
 export function tidy(body: Element): void {
@@ -33,25 +31,6 @@ export function tidy(body: Element): void {
     const side = styled ?? cell.getAttribute('align')
     if (side) cell.setAttribute('data-align', side.toLowerCase())
   }
-}
-
-/** A page's own content by its markup alone, for one that is no article. It changes `body`. */
-export function mainContentOf(body: Element): Element {
-  const main = select(body, 'main, [role=main]').find((element) => textOf(element) !== '') ?? body
-  removeAll(main, '#comments, .comments, .comments-area, #disqus_thread')
-  const wholeLength = textOf(main).length
-  const isMinor = (element: Element): boolean => textOf(element).length < wholeLength / 2
-  for (const element of select(main, 'aside, [role=complementary], [role=banner], [role=contentinfo], form')) {
-    if (isMinor(element)) element.remove()
-  }
-  for (const element of select(main, 'header, footer')) {
-    const isThePages = main === body && !element.closest('article, section, blockquote, figure')
-    if (isThePages && textOf(element).length < wholeLength) element.remove()
-  }
-  for (const element of select(main, 'div, ul, section')) {
-    if (NAMED_AS_FURNITURE.test(`${element.className} ${element.id}`) && isMinor(element)) element.remove()
-  }
-  return main
 }
 
 function renameTo(name: string, element: Element): void {
