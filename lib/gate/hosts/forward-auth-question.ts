@@ -22,6 +22,7 @@ const DIALECTS = [
   { target: 'x-forwarded-uri', method: 'x-forwarded-method' },
   { target: 'x-original-uri', method: 'x-original-method' },
 ] as const
+export const NOT_TRUSTED = 'Only a proxy in TRUSTED_PROXIES may ask here'
 const METHOD = /^[\w-]{1,32}$/
 const LOOPBACK_HOST = /^(?:localhost|127\.0\.0\.1|\[::1\]):(\d+)$/
 
@@ -31,7 +32,7 @@ export function decideOnAsker(gate: Gate, request: IncomingMessage, client: Clie
   const target = request.headers['x-forwarded-uri'] ?? request.headers['x-original-uri'] ?? ''
   const isCheck = probeIdOf(gate, { headers: request.rawHeaders, path: splitTarget(String(target)).path }) !== null
   const which = isCheck ? `, and ${client.peer} is not one` : '. "Check my set-up" names the address to add'
-  return { code: 'forbidden', message: `Only a proxy in TRUSTED_PROXIES may ask here${which}.` }
+  return { code: 'forbidden', message: `${NOT_TRUSTED}${which}.` }
 }
 
 /** A proxy writes one of the two headers and may pass the client's other on, which must not choose a laxer site. */

@@ -7,6 +7,7 @@ import { startNode } from '@/test/gate/node'
 import { licenseLab, putQuay } from '@/test/gate/publisher'
 import { type SendOptions, send } from '@/test/http'
 import { createTestServices } from '@/test/services'
+import { MARK_HEADER, newMark } from '../sightings'
 
 const services = await createTestServices({}, borrowDataStore)
 const admin = services.system
@@ -209,6 +210,12 @@ describe('for nginx', () => {
     expect(status).toBe(402)
     expect(unpacked).toMatchObject({ status, text, headers: { ...headers, date: expect.any(String) } })
     expect(await lab.billedAfter(2)).toEqual({ requests: 0, bytes: 0 })
+  })
+
+  test('the set-up check learns the address of one that is not trusted', async () => {
+    const marked = { 'x-wayleave-proxy': 'nginx', [MARK_HEADER]: newMark(services, '/blog/a').mark }
+    const { headers } = await ask('/blog/a?q', marked, untrusting.port)
+    expect(await unpack(headers['x-wayleave-refusal'], untrusting.port)).toMatchObject(refusal(403, '127.0.0.1 is not'))
   })
 
   test('no other answer can be had by making a parcel up', async () => {

@@ -9,7 +9,7 @@ import { originHeaders } from '../relay/request-headers'
 import { headerOf, splitTarget, withoutHeaders } from '../request'
 import { checkBlind } from './forward-auth-limits'
 import { emptyAnswer, PARCEL_HEADER, packRefusal, unpackRefusal } from './forward-auth-nginx'
-import { decideOnAsker, decideOnHost, readQuestion } from './forward-auth-question'
+import { decideOnAsker, decideOnHost, NOT_TRUSTED, readQuestion } from './forward-auth-question'
 import { witness } from './witness'
 
 export const AUTH_PATH = '/.wayleave/auth'
@@ -29,7 +29,11 @@ export async function answerProxy(
 ): Promise<Answer | null> {
   const { headers } = request
   const stranger = decideOnAsker(gate, request, client)
-  if (!stranger && path === REFUSAL_PATH) return unpackRefusal(gate, String(headers[PARCEL_HEADER]))
+  if (path === REFUSAL_PATH) {
+    const unpacked = unpackRefusal(gate, String(headers[PARCEL_HEADER]))
+    // An nginx that is not trusted may still unpack the refusal that says so.
+    if (!stranger || unpacked.body.includes(NOT_TRUSTED)) return unpacked
+  }
   const answer = stranger ? refusalAnswer(gate.config.portalUrl, stranger) : await decide(gate, request, client)
   const isForNginx = path === AUTH_PATH && headers['x-wayleave-proxy'] === 'nginx'
   return answer && answer.status !== 200 && isForNginx ? packRefusal(gate, answer) : answer

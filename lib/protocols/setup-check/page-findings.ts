@@ -16,6 +16,7 @@ function adviceForReader({ status, text, sightings: [sighting] }: Probe): string
     return 'Set the site’s public URL to the address that readers type. This server must be able to reach it.'
   if (status < 400) return 'Set the site’s public URL to the address that the redirects end at.'
   if (text.includes('TRUSTED_PROXIES')) return 'Add that address to TRUSTED_PROXIES, and restart.'
+  if (text.includes('name different sites')) return 'Have the proxy send this site’s name in both headers.'
   if (text.includes('"unknown_site"')) return 'Have the proxy pass the host name on, and list it among the site’s.'
   if (sighting?.answer?.body.includes('is encrypted')) return 'Have the proxy send this path to the gateway.'
   if (sighting?.answer) return 'The gate refused it. Try the request in the policy’s tester to see which rule did.'
