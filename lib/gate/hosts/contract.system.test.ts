@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import net from 'node:net'
 import { buffer, text } from 'node:stream/consumers'
-import { afterAll, beforeEach, describe, expect, test } from 'vitest'
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { getCharges } from '@/lib/billing/statement'
 import type { GateHost } from '@/lib/ledger/event'
 import { revokeClient } from '@/lib/licensing/clients/changes'
@@ -34,9 +34,6 @@ await putPlan(admin, 'research', {
   rate_limit: { requests: 1, seconds: 1 },
 })
 
-beforeEach(async () => {
-  await putQuay(admin, origin.url)
-})
 afterAll(async () => {
   origin.close()
   await install.close()
@@ -51,6 +48,12 @@ const refusal = (status: number, code: string, message = '') => ({
   message: expect.stringContaining(message),
   headers: { 'cache-control': 'no-store' },
 })
+
+/** For one test. */
+function changeQuay(originUrl: string, fields: object = {}) {
+  onTestFinished(async () => void (await putQuay(admin, origin.url)))
+  return putQuay(admin, originUrl, fields)
+}
 
 /** As the client addresses it, which is what it signs. */
 function urlAt(host: GateHost, path: string) {
@@ -99,7 +102,7 @@ describe.each(HOSTS)('the %s', (host) => {
     const inQuery = `/blog/a?x=%7e&api_key=${secret}&y=a+b`
     expect(await get(inQuery)).toMatchObject(refusal(401, 'license_required', 'does not take keys in the URL'))
 
-    await putQuay(admin, origin.url, { allow_query_key: true })
+    await changeQuay(origin.url, { allow_query_key: true })
     const tellTale = { referer: `http://a/?api_key=${secret}`, 'user-agent': `Crawler ${secret}` }
     const ways = [
       [inQuery, {}],
@@ -203,7 +206,7 @@ describe.each(HOSTS)('the %s', (host) => {
   })
 
   test('takes no key over plain HTTP for an HTTPS site', async () => {
-    await putQuay(admin, origin.url, { public_url: 'https://quay.example' })
+    await changeQuay(origin.url, { public_url: 'https://quay.example' })
     const lab = await newLab()
     expect(await get('/blog/a', lab.auth)).toMatchObject(refusal(403, 'https_required'))
     expect((await get('/blog/a', { ...lab.auth, 'x-forwarded-proto': 'https' })).status).toBe(200)
@@ -278,10 +281,10 @@ describe.each(['gateway', 'portal'] as const)("the %s, which relays the origin's
 
   test("sends the origin its shared secret, and not a client's guess at it", async () => {
     const lab = await licenseLab(admin)
-    const { origin_secret } = await putQuay(admin, origin.url, { generate_origin_secret: true })
+    const { origin_secret } = await changeQuay(origin.url, { generate_origin_secret: true })
     await get('/blog/a', { ...lab.auth, 'x-wayleave-secret': 'guess' })
     expect(origin.last().headers['x-wayleave-secret']).toBe(origin_secret)
-    await putQuay(admin, origin.url, { origin_secret: null })
+    await changeQuay(origin.url, { origin_secret: null })
     await get('/blog/a', { ...lab.auth, 'x-wayleave-secret': 'guess' })
     expect(origin.last().headers['x-wayleave-secret']).toBeUndefined()
   })
@@ -350,9 +353,9 @@ describe.each(['gateway', 'portal'] as const)("the %s, which relays the origin's
 
   test('answers 502 for an origin that is down, 504 for one that is slow, and bills neither', async () => {
     const lab = await licenseLab(admin)
-    await putQuay(admin, origin.url, { origin_timeout_seconds: 1 })
+    await changeQuay(origin.url, { origin_timeout_seconds: 1 })
     expect(await get(origin.hold().path, lab.auth)).toMatchObject(refusal(504, 'origin_unavailable'))
-    await putQuay(admin, `http://127.0.0.1:${await freePort()}`)
+    await changeQuay(`http://127.0.0.1:${await freePort()}`)
     expect(await get('/blog/a', lab.auth)).toMatchObject(refusal(502, 'origin_unavailable'))
     expect(await lab.billedAfter(2)).toEqual({ requests: 0, bytes: 0 })
   })

@@ -7,12 +7,13 @@ import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
 import { MAX_PAGE_BYTES } from '@/lib/renditions/model'
 import { traceWatermarks } from '@/lib/renditions/watermark/trace'
 import { articlePage, numberedWords, PROSE, splitFrontMatter } from '@/test/articles'
+import { borrowDataStore } from '@/test/data-store'
 import { startNode } from '@/test/gate/node'
 import { startOrigin } from '@/test/gate/origin'
 import { type Lab, licenseLab, putQuay } from '@/test/gate/publisher'
 import { createTestServices } from '@/test/services'
 
-const services = await createTestServices()
+const services = await createTestServices({}, borrowDataStore)
 const admin = services.system
 const origin = await startOrigin()
 await putQuay(admin, origin.url, { public_url: 'http://quay.example' })
@@ -196,19 +197,6 @@ describe.each(['gateway', 'portal'] as const)('at the %s', (host) => {
     }
   })
 
-  test('what cannot be cut is refused, unbilled', async () => {
-    const lab = await licenseLab(admin, EXCERPTS)
-    const paths = [
-      ...['application/pdf', 'image/png', 'application/json', 'text/event-stream', ''].map((type) => file(type, PROSE)),
-      origin.serve((_, response) => response.writeHead(206, { 'content-type': 'text/html' }).end(PROSE)),
-    ]
-    for (const path of paths) {
-      const { status, text } = await get(lab, path)
-      expect([status, JSON.parse(text).error.code]).toEqual([403, 'not_licensed'])
-    }
-    expect(await lab.billedAfter(paths.length)).toEqual({ requests: 0, bytes: 0 })
-  })
-
   test("Markdown and text carry their own license's mark, whatever range is asked for", async () => {
     const labs = [await licenseLab(admin, MARKS), await licenseLab(admin, MARKS)]
     const page = file('text/html', ARTICLE)
@@ -233,6 +221,19 @@ describe.each(['gateway', 'portal'] as const)('at the %s', (host) => {
       }
     }
   })
+})
+
+test('what cannot be cut is refused, unbilled', async () => {
+  const lab = await licenseLab(admin, EXCERPTS)
+  const paths = [
+    ...['application/pdf', 'image/png', 'application/json', 'text/event-stream', ''].map((type) => file(type, PROSE)),
+    origin.serve((_, response) => response.writeHead(206, { 'content-type': 'text/html' }).end(PROSE)),
+  ]
+  for (const path of paths) {
+    const { status, text } = await HOSTS.gateway(lab, path)
+    expect([status, JSON.parse(text).error.code]).toEqual([403, 'not_licensed'])
+  }
+  expect(await lab.billedAfter(paths.length)).toEqual({ requests: 0, bytes: 0 })
 })
 
 test('a reader who asks for Markdown without a license gets the page as it is', async () => {

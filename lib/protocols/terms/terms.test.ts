@@ -11,6 +11,7 @@ import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
 import { DEFAULT_POLICY } from '@/lib/policy/default-policy'
 import { ARCHIVE_POLICY } from '@/lib/policy/templates/archive'
 import { savePolicy } from '@/lib/policy/versions'
+import { borrowDataStore } from '@/test/data-store'
 import { startNode } from '@/test/gate/node'
 import { PAGE, startOrigin } from '@/test/gate/origin'
 import { licenseLab, putQuay } from '@/test/gate/publisher'
@@ -21,7 +22,7 @@ import { openPublications } from './published'
 import { MAX_ROBOTS_BYTES } from './robots-text'
 import { answerTdmPolicy } from './tdm-policy'
 
-const services = await createTestServices()
+const services = await createTestServices({}, borrowDataStore)
 const admin = services.system
 const { portalUrl, gatewayPort } = services.config
 const origin = await startOrigin()
