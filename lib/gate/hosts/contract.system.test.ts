@@ -51,7 +51,9 @@ const refusal = (status: number, code: string, message = '') => ({
 
 /** For one test. */
 function changeQuay(originUrl: string, fields: object = {}) {
-  onTestFinished(async () => void (await putQuay(admin, origin.url)))
+  onTestFinished(async () => {
+    await putQuay(admin, origin.url)
+  })
   return putQuay(admin, originUrl, fields)
 }
 
