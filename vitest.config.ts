@@ -9,6 +9,8 @@ const NOT_SOURCE = ['node_modules', '.next', 'dist', 'data', 'data-demo'].map((f
 
 const shared = {
   exclude: NOT_SOURCE,
+  // Loading and warming Prisma afresh for each file would take longer than most files do.
+  isolate: false,
   testTimeout: 60_000,
   hookTimeout: 120_000,
   expect: { poll: { timeout: 15_000 } },
@@ -28,13 +30,11 @@ export default defineConfig({
         test: {
           ...shared,
           name: 'unit',
-          // Loading and warming Prisma afresh for each file would take longer than most files do.
-          isolate: false,
           include: ['**/*.test.{ts,tsx}'],
           exclude: [...NOT_SOURCE, SYSTEM, PUBLIC_DATA, REAL_STRIPE, ...MOCKING],
         },
       },
-      { resolve, test: { ...shared, name: 'unit-alone', include: MOCKING } },
+      { resolve, test: { ...shared, name: 'unit-alone', include: MOCKING, isolate: true } },
       { resolve, test: { ...shared, name: 'system', include: [SYSTEM], testTimeout: 120_000 } },
       { resolve, test: { ...shared, name: 'public-data', include: [PUBLIC_DATA] } },
       { resolve, test: { ...shared, name: 'real-stripe', include: [REAL_STRIPE], testTimeout: 180_000 } },

@@ -12,6 +12,10 @@ import { testConfig } from './services'
 import { makeTempDir, removeDir } from './temp-dir'
 
 export const ADMIN_TOKEN = 'an-admin-token-for-tests'
+/** Among a command's settings, it makes the command start faster and run slower. An install has it already. */
+export const SHORT_LIVED = {
+  NODE_OPTIONS: `--import=${pathToFileURL(join(PACKAGE_ROOT, 'test/short-lived.mjs')).href}`,
+}
 
 export interface WayleaveOptions {
   /** Settings, over the harness's own. Undefined takes one away. */
@@ -147,7 +151,7 @@ export async function createWayleave({ env = {}, role, isEmbedded }: WayleaveOpt
   const database = isEmbedded || env.DATABASE_URL ? null : await createTestDatabase()
   const stores = { DATABASE_URL: database?.url, REDIS_URL: sharedStores().redisUrl, SECRET_KEY: testConfig().secretKey }
   const ports = { PORT: String(await freePort()), GATEWAY_PORT: String(await freePort()) }
-  const NODE_OPTIONS = `--import=${pathToFileURL(join(PACKAGE_ROOT, 'test/short-lived.mjs')).href} ${env.NODE_OPTIONS ?? ''}`
+  const NODE_OPTIONS = `${SHORT_LIVED.NODE_OPTIONS} ${env.NODE_OPTIONS ?? ''}`
   const settings = {
     ...ports,
     DATA_DIR: join(cwd, 'data'),

@@ -9,7 +9,7 @@ import { runSql } from '@/test/databases'
 import { startMailServer } from '@/test/mail-server'
 import { forTest, tempDirForTest } from '@/test/scoped'
 import { startTestPostgres, startTestRedis } from '@/test/stores'
-import { ADMIN_TOKEN, Wayleave } from '@/test/wayleave'
+import { ADMIN_TOKEN, SHORT_LIVED, Wayleave } from '@/test/wayleave'
 import { PACKAGE_ROOT } from './package-root'
 import { freePort } from './ports'
 import { findOnPath } from './processes/find-on-path'
@@ -90,7 +90,7 @@ test('its three roles, started at once on an empty database, do the job', async 
   function container(name: string) {
     const { command, environment, healthcheck } = services[name]!
     const volume = tempDirForTest()
-    const env = { ...environment, DATA_DIR: volume }
+    const env = { ...environment, ...SHORT_LIVED, DATA_DIR: volume }
     const run = (words: string[]) =>
       runCommand(
         words.flatMap((word) => (word === 'wayleave' ? WAYLEAVE : word)),

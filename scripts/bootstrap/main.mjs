@@ -14,12 +14,20 @@ const SUITES = {
   browser: () => runNode('The browser tests', [...PLAYWRIGHT, ...args]),
 }
 
+/** Unit and system tests often wait for a store or a process, so one system file at a time runs beside the rest. */
 async function runEverySuite() {
-  // The unit tests need no pages, and often wait, so the build runs beside them.
-  const results = await Promise.allSettled([SUITES.unit(), prepare({ withPages: !isDev })])
+  const built = prepare({ withPages: !isDev })
+  const unit = SUITES.unit()
+  const system = built.then(() =>
+    runNode('The system tests', [...VITEST, '--project=system', '--maxWorkers=1', ...args], {
+      env: { NODE_ENV: 'test' },
+      prints: 'at its end',
+    }),
+  )
+  // A checkout can run only one development server.
+  const browser = Promise.all([unit, isDev ? system : built]).then(SUITES.browser)
+  const results = await Promise.allSettled([built, unit, system, browser])
   for (const result of results) if (result.status === 'rejected') throw result.reason
-  await SUITES.system()
-  await SUITES.browser()
 }
 
 try {

@@ -12,14 +12,14 @@ export class StepFailure extends Error {}
  * Runs one of Node's scripts in the project's root. A signal to this process goes on to it.
  * @param {string} what
  * @param {string[]} args
- * @param {{ env?: Record<string, string>, isQuiet?: boolean }} [options] A quiet step prints only if it fails.
+ * @param {{ env?: Record<string, string>, prints?: 'as it goes' | 'at its end' | 'if it fails' }} [options]
  * @returns {Promise<void>}
  */
-export async function runNode(what, args, { env = {}, isQuiet = false } = {}) {
+export async function runNode(what, args, { env = {}, prints = 'as it goes' } = {}) {
   const child = spawn(process.execPath, args, {
     cwd: ROOT,
     env: { ...process.env, NEXT_TELEMETRY_DISABLED: '1', CHECKPOINT_DISABLE: '1', ...env },
-    stdio: isQuiet ? ['ignore', 'pipe', 'pipe'] : 'inherit',
+    stdio: prints === 'as it goes' ? 'inherit' : ['ignore', 'pipe', 'pipe'],
   })
   let output = ''
   for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk) => (output += chunk))
@@ -34,7 +34,9 @@ export async function runNode(what, args, { env = {}, isQuiet = false } = {}) {
   for (const name of STOP_SIGNALS) process.off(name, passOn)
 
   if (isStopped) throw new StepFailure(`${what} was stopped.`)
-  if (status === 0) return
-  process.stderr.write(output)
-  throw new StepFailure(`${what} failed.`)
+  if (status !== 0) {
+    process.stderr.write(output)
+    throw new StepFailure(`${what} failed.`)
+  }
+  if (prints === 'at its end') process.stdout.write(output)
 }

@@ -4,10 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { lockFolder } from '../../lib/runtime/processes/folder-lock.mjs'
 import { fingerprint, isInstalled, unlessFresh } from './freshness.mjs'
 import { replacePackageLinks } from './package-links.mjs'
+import { queryCompilerAsFile } from './query-compiler.mjs'
 import { ROOT, runNode, StepFailure } from './run.mjs'
 
 const SCHEMA = ['package-lock.json', 'prisma/schema']
-const BUNDLE = [...SCHEMA, 'lib', 'tsconfig.json', 'scripts/bootstrap/steps.mjs']
+const BUNDLE = [...SCHEMA, 'lib', 'tsconfig.json', 'scripts/bootstrap']
 const PAGES = [...SCHEMA, 'app', 'components', 'middleware.ts', 'next.config.ts', 'postcss.config.mjs', 'tsconfig.json']
 /** Next imports nothing from these. */
 const NOT_IN_PAGES = ['cli', 'runtime']
@@ -62,7 +63,9 @@ async function install() {
 
 function generateClient() {
   return unlessFresh(join(ROOT, 'lib/platform/generated/.stamp'), fingerprint(ROOT, SCHEMA), () =>
-    runNode('Generating the database client', ['node_modules/prisma/build/index.js', 'generate'], { isQuiet: true }),
+    runNode('Generating the database client', ['node_modules/prisma/build/index.js', 'generate'], {
+      prints: 'if it fails',
+    }),
   )
 }
 
@@ -81,6 +84,7 @@ function bundle() {
       outdir: 'dist',
       bundle: true,
       splitting: true,
+      plugins: [queryCompilerAsFile],
       external: Object.keys(dependencies).filter((name) => !INLINED.includes(name)),
       // Some of them are CommonJS, and require Node's own modules.
       banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
@@ -97,7 +101,7 @@ function buildPages() {
   return unlessFresh(join(ROOT, '.next/.stamp'), inputs, async () => {
     console.error('Building the portal. This happens after each change, and takes up to a minute.')
     const args = ['node_modules/next/dist/bin/next', 'build']
-    await runNode('Building the portal', args, { env: { NODE_ENV: 'production' }, isQuiet: true })
+    await runNode('Building the portal', args, { env: { NODE_ENV: 'production' }, prints: 'if it fails' })
     replacePackageLinks(ROOT)
   })
 }

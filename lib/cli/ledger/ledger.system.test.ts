@@ -3,12 +3,12 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { runCommand, WAYLEAVE } from '@/test/command'
 import { forTest } from '@/test/scoped'
-import { startWayleave } from '@/test/wayleave'
+import { SHORT_LIVED, startWayleave } from '@/test/wayleave'
 
 test('the ledger commands find an embedded install, and its export verifies', async () => {
   const wayleave = await forTest(startWayleave({ isEmbedded: true }))
   async function run(...args: string[]) {
-    const command = runCommand([...WAYLEAVE, ...args], { DATA_DIR: wayleave.dataDir }, wayleave.cwd)
+    const command = runCommand([...WAYLEAVE, ...args], { ...SHORT_LIVED, DATA_DIR: wayleave.dataDir }, wayleave.cwd)
     return { status: await command.status, stdout: command.stdout(), stderr: command.stderr() }
   }
   await wayleave.api('PUT', '/sites/news', { name: 'News', hosts: ['news.example'], origin: 'sample', mode: 'enforce' })
