@@ -23,8 +23,10 @@ export default defineConfig({
     contextOptions: { reducedMotion: 'reduce' },
     launchOptions: {
       executablePath: process.env.BROWSER_PATH,
-      // The browser keeps to this machine, as the product does under OUTBOUND=loopback.
       args: [
+        // A page is gone before optimised code could pay for itself, and the next one can use its bytecode.
+        '--js-flags=--no-flush-bytecode --no-maglev --no-turbofan',
+        // The browser keeps to this machine, as the product does under OUTBOUND=loopback.
         '--no-proxy-server',
         '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1',
       ],

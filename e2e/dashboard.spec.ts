@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { readFile } from 'node:fs/promises'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import type { Page } from '@playwright/test'
+import type { Cookie, Page } from '@playwright/test'
 import { STARTER_PLANS } from '@/lib/licensing/starter-plans'
 import { LANGUAGES, runSnippet } from '@/test/snippet-runners'
 import { expect, expectAccessible, test, useInstall } from './support'
@@ -14,6 +14,7 @@ const FREE = { ...STARTER_PLANS[0]!.plan, quota: { requests: 5 } }
 const USE = 'Answering <i>questions</i>, with links.'
 let licensePath = ''
 let secret = ''
+let cookies: Cookie[] = []
 
 test.beforeAll(async () => {
   const { wayleave } = install
@@ -26,6 +27,11 @@ test.beforeAll(async () => {
   })
   for (const { slug, plan } of STARTER_PLANS) await wayleave.api('PUT', `/plans/${slug}`, plan)
 })
+
+async function open(page: Page, path: string) {
+  await page.context().addCookies(cookies)
+  await page.goto(path)
+}
 
 async function ask(page: Page) {
   await page.getByLabel('Intended use').fill(USE)
@@ -79,6 +85,7 @@ test('a visitor picks a plan, signs up, accepts the terms it was shown, and is l
 test('a new key is shown once, works in the try box and in its curl, and usage follows live', async ({ page }) => {
   await page.goto(licensePath)
   await signIn(page, member)
+  cookies = await page.context().cookies()
   await press(page, 'New key')
   await page.getByRole('dialog').getByLabel('Name').fill('Crawler')
   await press(page, 'Create key')
@@ -106,7 +113,7 @@ test("the reports and the export hold the lab's own requests, and no other's", a
   await wayleave.gateway('/docs/intro/first-visit', { headers: other.auth })
   await expect.poll(() => wayleave.api('GET', `/licenses/${other.id}/usage`)).toMatchObject({ requests: 1 })
 
-  await signIn(page, member)
+  await open(page, '/dashboard')
   await expect(page.getByRole('list', { name: 'Top paths' }).getByRole('listitem')).toHaveCount(3)
   await expect(page.getByRole('figure', { name: 'Requests by day' })).toContainText(/Licensed 2.*Refused 1/)
   await expectAccessible(page)
@@ -142,8 +149,7 @@ test("the reports and the export hold the lab's own requests, and no other's", a
 test('a rotated key overlaps with its successor, and a revoked one fails at once', async ({ page }) => {
   const statusWith = async (key: string) =>
     (await install.wayleave.gateway('/blog/', { method: 'HEAD', headers: { 'x-api-key': key } })).status
-  await page.goto(licensePath)
-  await signIn(page, member)
+  await open(page, licensePath)
   await press(page, 'Rotate Crawler')
   await press(page, 'Rotate key')
   await expect(page.getByRole('dialog', { name: 'Your new API key' })).toBeVisible()
@@ -169,7 +175,7 @@ test('a rotated key overlaps with its successor, and a revoked one fails at once
 })
 
 test('a lab reads why it was declined, withdraws a request, ends its license and renames itself', async ({ page }) => {
-  await signIn(page, member)
+  await open(page, '/dashboard')
   await page.getByRole('link', { name: 'Plans', exact: true }).click()
   await expect(page.getByRole('region', { name: 'Free' })).toContainText('Open your license')
   await expectAccessible(page)
@@ -219,8 +225,7 @@ test('the try box follows no redirect, and cuts a large body short', async ({ pa
     origin: `http://127.0.0.1:${port}`,
     mode: 'enforce',
   })
-  await page.goto('/dashboard/try')
-  await signIn(page, member)
+  await open(page, '/dashboard/try')
   await page.getByLabel('Key', { exact: true }).fill((await wayleave.license({ listing: 'private' })).key.secret)
 
   await expect(await tryPath(page, '/moved')).toContainText('The site answered with a redirect')
@@ -231,7 +236,7 @@ test('the try box follows no redirect, and cuts a large body short', async ({ pa
 })
 
 test('no page is wider than a phone', async ({ page }) => {
-  await signIn(page, member)
+  await page.context().addCookies(cookies)
   await page.setViewportSize({ width: 390, height: 800 })
   const own = ['', '/licenses', '/plans', '/plans/standard', '/usage', '/requests', '/try'].map(
     (path) => `/dashboard${path}`,

@@ -1,11 +1,11 @@
-import type { BrowserContext, Locator, Page } from '@playwright/test'
+import type { Locator, Page } from '@playwright/test'
 import type { InvoiceView } from '@/lib/billing/invoices/schemas'
 import type { QuoteView } from '@/lib/billing/quotes'
 import { createUser } from '@/lib/identity/users'
 import { formatMoney } from '@/lib/pricing/money'
 import { bodyRows, expectFieldError, expectToast, field, usePanel } from './admin/panel'
 import { expect, expectAccessible, test } from './support'
-import { expectHeading, press, sampleLogin, signIn } from './support/accounts'
+import { expectHeading, press, sampleLogin } from './support/accounts'
 
 const panel = usePanel()
 const OPEN = { allowed_paths: ['*'], rate_limit: { requests: 1000, seconds: 60 }, terms: 'Sample terms.' }
@@ -43,7 +43,6 @@ const PLANS = {
 }
 let customerId = ''
 let licenseId = ''
-let ownersCookies: Awaited<ReturnType<BrowserContext['cookies']>> | undefined
 
 test.beforeAll(async () => {
   const { wayleave, services } = panel
@@ -58,11 +57,8 @@ test.beforeAll(async () => {
   await services.db.user.updateMany({ data: { emailVerifiedAt: new Date() } })
 })
 
-async function openAsLab(page: Page, path: string) {
-  if (ownersCookies) await page.context().addCookies(ownersCookies)
-  else await signIn(page, sampleLogin('Owner'))
-  ownersCookies = await page.context().cookies()
-  await page.goto(path)
+function openAsLab(page: Page, path: string) {
+  return panel.openAs(page, path, sampleLogin('Owner'))
 }
 
 async function ask(page: Page) {
@@ -278,10 +274,8 @@ test('the publisher gives notice of a new version, which a member can read but n
   await expect(bodyRows(page, 'Plan changes')).toHaveText([/New version.*Scheduled/, /Cancelled/, /Upgrade.*Done/])
   await expectAccessible(page)
 
-  await page.context().clearCookies()
-  await signIn(page, sampleLogin('Member'))
   await page.setViewportSize({ width: 390, height: 800 })
-  await page.goto(`/dashboard/licenses/${licenseId}`)
+  await panel.openAs(page, `/dashboard/licenses/${licenseId}`, sampleLogin('Member'))
   await expectHeading(page, 'Premium license')
   await expect(page.getByRole('main').getByRole('button', { name: /cap|code|Cancel|End license|back/ })).toHaveCount(0)
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390)

@@ -4,7 +4,7 @@ import { billLicense, SETTLE_MS } from '@/lib/billing/closing'
 import { applyRetention } from '@/lib/privacy/retention'
 import { bodyRows, expectFieldError, expectToast, field, usePanel } from './admin/panel'
 import { expect, expectAccessible, test } from './support'
-import { press, signIn, takeSecret } from './support/accounts'
+import { press, takeSecret } from './support/accounts'
 
 const panel = usePanel()
 const PLAN = { name: 'Standard', allowed_paths: ['/blog/'], rate_limit: { requests: 100, seconds: 1 } }
@@ -39,8 +39,7 @@ test('a lab makes a token, exports its data and asks for erasure, which the publ
   const { id, customerId, login } = await panel.labAsks('Sample Lab', 'standard', 'Answering questions.')
   const key = await wayleave.api<{ secret: string }>('POST', `/licenses/${id}/keys`, { name: 'Crawler' })
   const lab = await newPage()
-  await lab.goto('/dashboard/settings/tokens')
-  await signIn(lab, login)
+  await panel.openAs(lab, '/dashboard/settings/tokens', login)
   await press(lab, 'New token')
   await field(lab, 'Name').fill('Reports')
   await press(lab, 'Create token')
@@ -71,7 +70,8 @@ test('a lab makes a token, exports its data and asks for erasure, which the publ
   await expect(page.getByRole('region', { name: 'Erasure was asked for' })).toContainText('It must end first.')
   await expectAccessible(page)
   await wayleave.api('POST', `/licenses/${id}/end`, {})
-  // The worker closes a license a minute after its end.
+  // The worker closes a license a minute after its end. It looks first, or its earlier clock could undo the closing.
+  await expect.poll(() => panel.services.db.license.count({ where: { id, billAt: { lte: new Date() } } })).toBe(0)
   await billLicense({ ...panel.services.system, now: () => Date.now() + 2 * SETTLE_MS }, id)
   await page.reload()
   await press(page, 'Erase customer')

@@ -1,7 +1,7 @@
 import { expect, test, useInstall } from './support'
 import { expectHeading, sampleLogin, signOut, signUp } from './support/accounts'
 
-const install = useInstall({ env: { PORTAL_URL: 'https://localhost' } })
+const install = useInstall({ role: 'portal', env: { PORTAL_URL: 'https://localhost' } })
 
 test('behind HTTPS every cookie is secure and bound to the host', async ({ page }) => {
   // The browser stands in for the proxy: it treats localhost as secure.

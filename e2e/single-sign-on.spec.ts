@@ -17,7 +17,7 @@ const install = useInstall(async () => {
   // Next rewrites this host to localhost, which must not reach the redirect URI.
   const portalUrl = `http://127.0.0.1:${port}`
   provider = await startOidcProvider(portalUrl, ACCOUNTS)
-  return { env: { ...provider.env, PORT: String(port), PORTAL_URL: portalUrl } }
+  return { role: 'portal', env: { ...provider.env, PORT: String(port), PORTAL_URL: portalUrl } }
 })
 test.afterAll(() => provider.close())
 

@@ -13,7 +13,7 @@ import {
 } from './support/accounts'
 
 // No mail server here: nothing may dead-end.
-const install = useInstall()
+const install = useInstall({ role: 'portal' })
 const deputy = sampleLogin('Deputy')
 
 async function invite(page: Page, email: string, role: string): Promise<string> {

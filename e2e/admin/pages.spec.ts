@@ -46,6 +46,9 @@ const PLAIN_PAGES = [
   '/settings/stripe',
   '/keys/flags',
   '/keys/flags/flag_1',
+  '/sites/news/protocols',
+  '/settings/token-keys',
+  '/watermarks',
 ].map((path) => `/admin${path}`)
 /** Their own specs run axe on these. */
 const CHECKED_PAGES = [
@@ -131,6 +134,7 @@ test.beforeAll(async () => {
   PAGES.push(`/admin/invoices/${invoiceId}`, priced)
   const audit = await wayleave.api<{ id: string }>('POST', `/licenses/${id}/audits`, { note: NAME })
   PLAIN_PAGES.push(`/admin/audits/${audit.id}`, `/admin/customers/${customerId}/balance`, `${priced}/credit`)
+  PLAIN_PAGES.push(`/admin/licenses/${id}/clients`, `/admin/licenses/${id}/signing-keys`)
   FORMS.push(`/admin/licenses/${id}/overrides`, `${priced}/change`)
 })
 
@@ -157,11 +161,16 @@ test("every page passes axe, fits a phone, and keeps users' markup as text", asy
   }
 })
 
-test('a viewer reads every page, and is offered nothing that changes anything', async ({ page }) => {
-  const forReading = /^(Copy |View version|Details$|Read$|Read the terms$|Live|Download$|Line \d|Explain$)/
-  await panel.open(page, '/admin', 'viewer')
+test('a viewer reads every page, and is offered nothing that changes anything', async ({
+  page: viewer,
+  browser,
+  baseURL,
+}) => {
+  const forReading = /^(Copy |View version|Details$|Read$|Read the terms$|Live|Download$|Line \d|Explain$|Look for marks$)/
+  await panel.open(viewer, '/admin/outbox', 'viewer')
   // The server decides what is offered, and running the scripts of so many pages is slow.
-  await page.route('**/_next/static/**/*.js', (route) => route.abort())
+  const storageState = await viewer.context().storageState()
+  const page = await browser.newPage({ baseURL, storageState, javaScriptEnabled: false })
   const seen: string[] = []
   for (const path of [...PAGES, ...PLAIN_PAGES, ...CHECKED_PAGES]) {
     expect((await page.goto(path))?.status(), path).toBe(200)
@@ -181,6 +190,7 @@ test('a viewer reads every page, and is offered nothing that changes anything', 
     await page.goto(path)
     await expect(page).toHaveURL(path.replace(/\/(-\/new|edit|overrides|change)$/, ''))
   }
+  await page.close()
 })
 
 test('an admin who is made a viewer is refused by the page still open', async ({ page }) => {

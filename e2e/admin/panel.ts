@@ -9,6 +9,7 @@ import { createTestServices, type TestServices } from '@/test/services'
 import type { Wayleave } from '@/test/wayleave'
 import { expect, test, useInstall } from '../support'
 import { type Login, OWNER, signIn } from '../support/accounts'
+import { giveSignInCookie } from '../support/sign-in-cookie'
 
 export const CRAWLER = { 'user-agent': 'Mozilla/5.0 (compatible; GPTBot/1.2; +https://openai.com/gptbot)' }
 
@@ -19,6 +20,8 @@ export interface Panel {
   services: TestServices
   /** Opens `path` as a member of staff, who signs in once for the whole file, or until that expires. */
   open(page: Page, path: string, role?: StaffRole): Promise<void>
+  /** The same, for anyone who has an account. */
+  openAs(page: Page, path: string, login: Login): Promise<void>
   /** A new lab, whose owner asks for the first version of `plan`. */
   labAsks(name: string, plan: string, intendedUse: string): Promise<{ id: string; customerId: string; login: Login }>
 }
@@ -26,19 +29,27 @@ export interface Panel {
 /** An install that is past the wizard, with no site and no plan. */
 export function usePanel(options?: Parameters<typeof useInstall>[0]): Panel {
   const install = useInstall(options)
-  const cookies = new Map<StaffRole, Awaited<ReturnType<BrowserContext['cookies']>>>()
+  const cookies = new Map<string, Awaited<ReturnType<BrowserContext['cookies']>>>()
 
   const panel = {
     async open(page, path, role = 'admin') {
-      await page.context().clearCookies()
       const login = { ...OWNER, name: `Sample ${role}`, email: `${role}@publisher.example` }
-      if (!cookies.has(role)) await createUser(panel.services.system, { ...login, staff_role: role })
-      await page.context().addCookies(cookies.get(role) ?? [])
-      if (cookies.has(role)) await page.goto(path)
-      if (cookies.has(role) && !page.url().includes('/sign-in')) return
-      await signIn(page, login)
-      cookies.set(role, await page.context().cookies())
+      if (!cookies.has(login.email)) await createUser(panel.services.system, { ...login, staff_role: role })
+      await panel.openAs(page, path, login)
+    },
+    async openAs(page, path, login) {
+      const context = page.context()
+      await context.clearCookies()
+      const known = cookies.get(login.email)
+      if (known) await context.addCookies(known)
+      else await giveSignInCookie(page, panel.services.system, panel.wayleave.portalUrl, login.email)
       await page.goto(path)
+      // The install's clock has been moved past the sign-in's end.
+      if (page.url().includes('/sign-in')) {
+        await signIn(page, login)
+        await page.goto(path)
+      }
+      cookies.set(login.email, await context.cookies())
     },
     async labAsks(name, plan, intendedUse) {
       const { system } = panel.services

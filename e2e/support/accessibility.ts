@@ -1,11 +1,16 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { expect, type Page } from '@playwright/test'
+import { type BrowserContext, expect, type Page } from '@playwright/test'
 import type Axe from 'axe-core'
 
 declare const axe: typeof Axe
 
 const SOURCE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8')
+
+/** Leaves axe, not yet run, in each document. The browser then compiles it once, and not once for each. */
+export async function preloadAxe(context: BrowserContext): Promise<void> {
+  await context.addInitScript(`window.loadAxe = function () {${SOURCE}\n}`)
+}
 
 /** Fails on any serious or critical finding of axe on the page as it now stands. */
 export async function expectAccessible(page: Page): Promise<void> {
@@ -19,8 +24,8 @@ export async function expectAccessible(page: Page): Promise<void> {
 }
 
 async function findFaults(page: Page): Promise<string[]> {
-  // Loading axe takes about as long as running it, so each document gets it once.
-  if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(`${SOURCE};0`)
+  const isLoaded = await page.evaluate("'axe' in window || (window.loadAxe?.(), 'axe' in window)")
+  if (!isLoaded) await page.evaluate(`${SOURCE};0`)
   return page.evaluate(async () => {
     // Text that is still fading in has too little contrast.
     const finite = document.getAnimations().filter(({ effect }) => effect?.getTiming().iterations !== Infinity)

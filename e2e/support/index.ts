@@ -1,6 +1,7 @@
-import { test as base, expect, type Page } from '@playwright/test'
+import { test as base, type ConsoleMessage, expect, type Page } from '@playwright/test'
 import { type MailServer, startMailServer } from '@/test/mail-server'
 import { startWayleave, type Wayleave, type WayleaveOptions } from '@/test/wayleave'
+import { Tabs } from './tabs'
 
 export { expect } from '@playwright/test'
 export { expectAccessible } from './accessibility'
@@ -44,7 +45,7 @@ export function useInstall(options: InstallOptions | (() => Promise<InstallOptio
 let current: Install | undefined
 
 /** Every test also fails on an uncaught error in a page, or on anything that the content security policy blocks. */
-export const test = base.extend<{ newPage: () => Promise<Page>; pageFaults: string[] }>({
+export const test = base.extend<{ newPage: () => Promise<Page>; pageFaults: string[] }, { tabs: Tabs }>({
   // oxlint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
   baseURL: ({}, provide) => provide(current?.wayleave.portalUrl),
   // oxlint-disable-next-line no-empty-pattern
@@ -53,23 +54,30 @@ export const test = base.extend<{ newPage: () => Promise<Page>; pageFaults: stri
     await provide(faults)
     expect(faults).toEqual([])
   },
-  page: ({ page, pageFaults }, provide) => provide(watched(page, pageFaults)),
+  tabs: [({ browser }, provide) => provide(new Tabs(browser)), { scope: 'worker' }],
+  page: async ({ newPage }, provide) => provide(await newPage()),
+  context: ({ page }, provide) => provide(page.context()),
   /** A page with cookies of its own: a second person. */
-  async newPage({ browser, baseURL, pageFaults }, provide) {
-    const pages: Page[] = []
+  async newPage({ tabs, baseURL, pageFaults }, provide) {
+    const lent: { page: Page; unwatch: () => void }[] = []
     await provide(async () => {
-      const page = await (await browser.newContext({ baseURL })).newPage()
-      pages.push(page)
-      return watched(page, pageFaults)
+      const page = await tabs.borrow(baseURL)
+      lent.push({ page, unwatch: watch(page, pageFaults) })
+      return page
     })
-    await Promise.all(pages.map((page) => page.context().close()))
+    for (const { page, unwatch } of lent) {
+      unwatch()
+      // A failed test's pages stay as they are for its screenshots. Its worker ends with it.
+      if (test.info().status === 'passed') await tabs.giveBack(page)
+    }
   },
 })
 
-function watched(page: Page, faults: string[]): Page {
-  page.on('pageerror', (error) => faults.push(`${page.url()}: ${error.message}`))
-  page.on('console', (message) => {
+function watch(page: Page, faults: string[]): () => void {
+  const onError = (error: Error): void => void faults.push(`${page.url()}: ${error.message}`)
+  const onMessage = (message: ConsoleMessage): void => {
     if (message.text().includes('Content Security Policy')) faults.push(`${page.url()}: ${message.text()}`)
-  })
-  return page
+  }
+  page.on('pageerror', onError).on('console', onMessage)
+  return () => void page.off('pageerror', onError).off('console', onMessage)
 }
