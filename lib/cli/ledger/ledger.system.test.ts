@@ -33,7 +33,7 @@ test('the ledger commands find an embedded install, and its export verifies', as
   const lines = readFileSync(join(wayleave.cwd, 'ledger.jsonl'), 'utf8').trim().split('\n')
   expect(lines.map((line) => JSON.parse(line))).toMatchObject([
     { event: { price: '0.25', license_id: lab.id }, receipt: expect.any(String) },
-    { event: { rule_id: 'license_ai_crawlers', status: 401 } },
+    { event: { rule_id: 'license_ai_crawlers', status: 402 } },
   ])
 
   const [verified, vacuumed] = await Promise.all([
