@@ -166,7 +166,8 @@ test('a viewer reads every page, and is offered nothing that changes anything', 
   browser,
   baseURL,
 }) => {
-  const forReading = /^(Copy |View version|Details$|Read$|Read the terms$|Live|Download$|Line \d|Explain$|Look for marks$)/
+  const forReading =
+    /^(Copy |View version|Details$|Read$|Read the terms$|Live|Download$|Line \d|Explain$|Look for marks$)/
   await panel.open(viewer, '/admin/outbox', 'viewer')
   // The server decides what is offered, and running the scripts of so many pages is slow.
   const storageState = await viewer.context().storageState()
