@@ -67,6 +67,11 @@ describe('who may ask', () => {
     expect(await ask('/blog/a', { host, 'x-forwarded-host': forwarded })).toMatchObject(refusal(403, 'different sites'))
   })
 
+  test("a stock Caddy may pass a reader's WebSocket handshake on with its question", async () => {
+    const handshake = { connection: 'Upgrade', upgrade: 'websocket', 'sec-websocket-key': 'dGlkZQ==' }
+    expect((await ask('/live', { host: SITE_HOST, 'user-agent': BROWSER, ...handshake })).status).toBe(200)
+  })
+
   test("a page's script that reaches it cannot read the reader's cookies or password back", async () => {
     const own = { host: SITE_HOST, 'user-agent': BROWSER, cookie: 'session=hidden', authorization: 'Basic hidden' }
     const { status, headers, text } = await ask('/blog/a', own)
