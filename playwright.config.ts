@@ -9,8 +9,8 @@ export default defineConfig({
   testDir: 'e2e',
   globalSetup: './test/global-setup.ts',
   tsconfig: './tsconfig.json',
-  // A checkout can run only one development server.
-  workers: isDev ? 1 : 2,
+  // A checkout can run only one development server. Otherwise one more than two cores, since tests often wait.
+  workers: isDev ? 1 : 3,
   forbidOnly: true,
   timeout: 180_000,
   expect: { timeout: isDev ? 45_000 : 15_000 },

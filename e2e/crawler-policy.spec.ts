@@ -80,7 +80,7 @@ test('a publisher replays a log, licenses a crawler, sees it in the shadow repor
     await press(page, 'Enforce')
     await expectToast(page, 'is now in enforce mode.')
     expect(await answers()).toEqual({
-      crawler: 'license_required',
+      crawler: 'payment_required',
       otherCrawler: 200,
       searchEngine: 200,
       impostor: 'blocked',

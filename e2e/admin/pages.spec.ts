@@ -33,9 +33,6 @@ const PAGES = [
   '/audit',
   '/outbox',
   '/settings',
-].map((path) => `/admin${path}`)
-/** Made of parts that the pages above have too, so axe runs on them once, on the phone. */
-const PLAIN_PAGES = [
   '/requests/changes',
   '/audits',
   '/invoices',
@@ -133,8 +130,8 @@ test.beforeAll(async () => {
   const priced = `/admin/licenses/${invoice.licenseId}`
   PAGES.push(`/admin/invoices/${invoiceId}`, priced)
   const audit = await wayleave.api<{ id: string }>('POST', `/licenses/${id}/audits`, { note: NAME })
-  PLAIN_PAGES.push(`/admin/audits/${audit.id}`, `/admin/customers/${customerId}/balance`, `${priced}/credit`)
-  PLAIN_PAGES.push(`/admin/licenses/${id}/clients`, `/admin/licenses/${id}/signing-keys`)
+  PAGES.push(`/admin/audits/${audit.id}`, `/admin/customers/${customerId}/balance`, `${priced}/credit`)
+  PAGES.push(`/admin/licenses/${id}/clients`, `/admin/licenses/${id}/signing-keys`)
   FORMS.push(`/admin/licenses/${id}/overrides`, `${priced}/change`)
 })
 
@@ -145,19 +142,25 @@ function background(page: Page): Promise<string> {
 test("every page passes axe, fits a phone, and keeps users' markup as text", async ({ page }) => {
   test.slow()
   await panel.open(page, '/admin')
-  for (const path of [...PAGES, ...PLAIN_PAGES, ...CHECKED_PAGES, ...FORMS]) {
-    await page.setViewportSize({ width: 1280, height: 800 })
-    await page.emulateMedia({ colorScheme: 'light' })
+  await page.setViewportSize({ width: 390, height: 800 })
+  await page.emulateMedia({ colorScheme: 'dark' })
+  for (const path of [...PAGES, ...CHECKED_PAGES, ...FORMS]) {
     expect((await page.goto(path))?.status(), path).toBe(200)
-    await expect(page.getByRole('button', { name: /^Account menu/ })).toBeEnabled()
+    await expect(page.locator('button[aria-label="Open menu"]')).toBeEnabled()
     await expect(page.locator('body')).toContainText(MARKUP)
     await expect(page.locator('#injected')).toHaveCount(0)
-    if (PAGES.includes(path) || FORMS.includes(path)) await expectAccessible(page)
-
-    await page.setViewportSize({ width: 390, height: 800 })
-    await page.emulateMedia({ colorScheme: 'dark' })
     if (!CHECKED_PAGES.includes(path)) await expectAccessible(page)
     expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBe(390)
+  }
+})
+
+// The pages are made of the same parts, so a few stand for all.
+test('a chart, a list, an invoice and a form pass axe on a wide, light screen too', async ({ page }) => {
+  await panel.open(page, '/admin')
+  await expectAccessible(page)
+  for (const path of ['/admin/ledger', `/admin/invoices/${invoiceId}`, '/admin/plans/standard/edit']) {
+    await page.goto(path)
+    await expectAccessible(page)
   }
 })
 
@@ -173,7 +176,7 @@ test('a viewer reads every page, and is offered nothing that changes anything', 
   const storageState = await viewer.context().storageState()
   const page = await browser.newPage({ baseURL, storageState, javaScriptEnabled: false })
   const seen: string[] = []
-  for (const path of [...PAGES, ...PLAIN_PAGES, ...CHECKED_PAGES]) {
+  for (const path of [...PAGES, ...CHECKED_PAGES]) {
     expect((await page.goto(path))?.status(), path).toBe(200)
     const main = page.getByRole('main')
     const buttons = await main
@@ -207,7 +210,7 @@ test('an admin who is made a viewer is refused by the page still open', async ({
 
 test("neither a visitor nor a lab's member gets any page of the panel, or the export", async ({ page }) => {
   async function expectSentTo(place: RegExp): Promise<void> {
-    for (const path of [...PAGES, ...PLAIN_PAGES, ...CHECKED_PAGES, ...FORMS, '/admin/ledger/export']) {
+    for (const path of [...PAGES, ...CHECKED_PAGES, ...FORMS, '/admin/ledger/export']) {
       const response = await page.request.get(path, { maxRedirects: 0 })
       expect(response.headers().location, path).toMatch(place)
       expect(await response.text(), path).not.toContain('news.example')

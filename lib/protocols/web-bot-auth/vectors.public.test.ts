@@ -20,7 +20,7 @@ const FOR_VECTORS = { maxLifetimeSeconds: Number.POSITIVE_INFINITY, allowsTestKe
 /** The real reader. The vectors name hosts that do not exist, so the fetch is answered here and nothing is sent. */
 function read(vector, limits: Limits, host = 'example.com') {
   const { thumbprint } = readJwk(vector.key) as PublicKey
-  const binding = { id: 'sig_0', jwk: vector.key, license: { status: 'active' } }
+  const binding = { id: 'sig_0', jwk: vector.key, license: { status: 'pending' } }
   const isBound = (name: string) => !vector.signature_agent && name === `jwk ${thumbprint}`
   const parts = {
     config: { outbound: 'public', portalUrl: 'https://portal.example' },
