@@ -36,3 +36,7 @@ test.each<[Parameters<typeof chooseNextStep>[0], Parameters<typeof chooseNextSte
 ])('a lab is shown its most pressing step (%#)', (licenses, keys, title) => {
   expect(chooseNextStep(licenses, keys, NOW_MS)?.title).toBe(title)
 })
+
+test('a lab that crawls with a token or a signature is not told to make a key', () => {
+  expect(chooseNextStep([license], [], NOW_MS, [key])).toBeNull()
+})

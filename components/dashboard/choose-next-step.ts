@@ -15,11 +15,20 @@ export interface Step {
 
 type License = Pick<LicenseView, 'id' | 'status' | 'plan_name' | 'status_reason' | 'started_at' | 'awaiting'>
 type Key = Pick<KeyView, 'license_id' | 'name' | 'expires_at' | 'replaced_by' | 'last_used_at'>
+type Credential = Pick<Key, 'license_id' | 'last_used_at'>
 
 const pageOf = (licenseId: string): string => `/dashboard/licenses/${licenseId}`
 
-/** The most pressing thing for a lab to do, given its licenses, newest first, and its active keys. */
-export function chooseNextStep(licenses: License[], activeKeys: Key[], nowMs: number): Step | null {
+/**
+ * The most pressing thing for a lab to do, given its licenses, newest first, and its active keys. `otherCredentials`
+ * are its active token clients and signing keys.
+ */
+export function chooseNextStep(
+  licenses: License[],
+  activeKeys: Key[],
+  nowMs: number,
+  otherCredentials: Credential[] = [],
+): Step | null {
   const active = licenses.filter(({ status }) => status === 'active')
   const keys = activeKeys.filter((key) => active.some(({ id }) => id === key.license_id))
 
@@ -45,7 +54,8 @@ export function chooseNextStep(licenses: License[], activeKeys: Key[], nowMs: nu
     return { tone: 'warning', title, text, action: 'Open its license', href: pageOf(expiring.license_id) }
   }
 
-  const keyless = active.find(({ id }) => !keys.some((key) => key.license_id === id))
+  const credentials = [...keys, ...otherCredentials]
+  const keyless = active.find(({ id }) => !credentials.some((key) => key.license_id === id))
   if (keyless) {
     const text = `Your ${keyless.plan_name} license is active, and has no key that works.`
     return { tone: 'success', title: 'Next: make a key', text, action: 'Make a key', href: pageOf(keyless.id) }
@@ -67,7 +77,7 @@ export function chooseNextStep(licenses: License[], activeKeys: Key[], nowMs: nu
     return { tone: 'success', title: 'Next: choose a plan', text, action: 'See the plans', href: '/dashboard/plans' }
   }
 
-  if (keys.some((key) => key.last_used_at)) return null
+  if (credentials.some((key) => key.last_used_at)) return null
   const text = 'Send one from the browser, or copy a snippet from the crawler guide.'
   return { tone: 'success', title: 'Next: make a first request', text, action: 'Try it now', href: '/dashboard/try' }
 }

@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react'
 import { ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
+import { listClients } from '@/lib/licensing/clients/clients'
 import { listKeys } from '@/lib/licensing/keys'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
+import { listBindings } from '@/lib/licensing/signing-keys/bindings'
 import type { Context } from '@/lib/platform/context'
 import { MAX_PAGE_SIZE } from '@/lib/platform/paging'
 import { chooseNextStep } from './choose-next-step'
@@ -15,7 +17,16 @@ interface NextStepProps {
 
 export async function NextStep({ context, customerId, licenses }: NextStepProps): Promise<ReactNode> {
   const keys = await listKeys(context, { customer_id: customerId, status: 'active', limit: MAX_PAGE_SIZE })
-  const step = chooseNextStep(licenses, keys.data, context.now())
+  const active = { status: 'active', limit: MAX_PAGE_SIZE }
+  const others = await Promise.all(
+    licenses
+      .filter(({ status }) => status === 'active')
+      .flatMap(({ id }) => [listClients(context, id, active), listBindings(context, id, active)]),
+  )
+  const otherCredentials = others.flatMap(({ data }) =>
+    data.map(({ license_id, last_used_at }) => ({ license_id, last_used_at })),
+  )
+  const step = chooseNextStep(licenses, keys.data, context.now(), otherCredentials)
   if (!step) return null
   return (
     <Callout

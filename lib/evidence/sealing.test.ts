@@ -4,6 +4,7 @@ import { SMALL_INVOICE_REQUESTS } from '@/lib/billing/invoices/seal-queue'
 import { voidInvoice } from '@/lib/billing/invoices/voiding'
 import { documentPdf, documentResponse } from '@/lib/documents/documents'
 import { exportInvoiceEvents } from '@/lib/documents/events-csv'
+import { newBillingMarket } from '@/test/billing'
 import { METERED_PRICE, newClosedMonth, statementOf, verifyInvoice } from '@/test/evidence'
 import { pdfText } from '@/test/pdf'
 import { SEAL_RETRY_MS, sealInvoices } from './sealing'
@@ -27,6 +28,16 @@ test('a worker that stops midway leaves nothing, and two at once then seal each 
   await Promise.all([sealInvoices(system), sealInvoices(system), statementOf(lab.member, invoice)])
   expect([await system.db.invoiceSeal.count(), await system.db.publisherKey.count()]).toEqual([2, 1])
   expect(await verifyInvoice(lab.member, invoice)).toMatchObject({ ok: true, seal: { requests: BATCH_ROWS + 2 } })
+})
+
+test('pages that the origin priced are one line of the invoice, which its statement bears out', async () => {
+  const { billedLab, record, closeMonth, latestInvoice } = await newBillingMarket()
+  const lab = await billedLab({ price: { per_request: '0.01' } })
+  await record(lab, ...['4000', '4100', '4200', '4300'].map((price_micros) => ({ price_micros, price_path: 'origin' })))
+  await closeMonth(lab)
+  const invoice = await latestInvoice(lab)
+  expect(invoice.lines).toMatchObject([{ kind: 'requests', quantity: 4, amount: '0.02' }])
+  expect(await verifyInvoice(lab.member, invoice)).toMatchObject({ ok: true })
 })
 
 test('a statement names no address, is never edited, is for its lab alone, and outlasts its events', async () => {

@@ -18,7 +18,11 @@ export function GuideProtocols({ site, pageUrl }: { site: OfferedSite | undefine
           <Description term="RSL">
             Make a client. The site’s license file names the server that trades its credentials for a token, which you
             send as <Code>Authorization: License</Code>.
-            {site && <CopyText value={`${site.url}/license.xml`} label="address of the license file" />}
+            {site && (
+              <div className="mt-1">
+                <CopyText value={`${site.url}/license.xml`} label="address of the license file" />
+              </div>
+            )}
           </Description>
           <Description term="Web Bot Auth">
             Bind your key directory, or one public key, and prove that it is yours. From then on your signed requests
