@@ -1,4 +1,5 @@
 import type { Page } from '@playwright/test'
+import { parseHTML } from 'linkedom'
 import { approveLicense } from '@/lib/licensing/license-status'
 import { putPublisher } from '@/lib/licensing/publisher'
 import { expect, expectAccessible, test } from '../support'
@@ -164,37 +165,31 @@ test('a chart, a list, an invoice and a form pass axe on a wide, light screen to
   }
 })
 
-test('a viewer reads every page, and is offered nothing that changes anything', async ({
-  page: viewer,
-  browser,
-  baseURL,
-}) => {
+test('a viewer reads every page, and is offered nothing that changes anything', async ({ page }) => {
   const forReading =
     /^(Copy |View version|Details$|Read$|Read the terms$|Live|Download$|Line \d|Explain$|Look for marks$)/
-  await panel.open(viewer, '/admin/outbox', 'viewer')
-  // The server decides what is offered, and running the scripts of so many pages is slow.
-  const storageState = await viewer.context().storageState()
-  const page = await browser.newPage({ baseURL, storageState, javaScriptEnabled: false })
+  await panel.open(page, '/admin/outbox', 'viewer')
   const seen: string[] = []
+  // The server decides what is offered, and drawing so many pages is slow.
   for (const path of [...PAGES, ...CHECKED_PAGES]) {
-    expect((await page.goto(path))?.status(), path).toBe(200)
-    const main = page.getByRole('main')
-    const buttons = await main
-      .getByRole('button')
-      .evaluateAll((all) => all.map((one) => one.ariaLabel ?? one.textContent))
+    const response = await page.request.get(path, { maxRedirects: 0 })
+    expect(response.status(), path).toBe(200)
+    const main = parseHTML(await response.text()).document.querySelector('main')!
+    const buttons = [...main.querySelectorAll('button:not([role=tab], [hidden], [hidden] *)')].map(
+      (one) => one.getAttribute('aria-label') ?? one.textContent,
+    )
     seen.push(...buttons)
     expect(
       buttons.filter((name) => !forReading.test(name)),
       path,
     ).toEqual([])
-    await expect(main.locator('a[href$="/new"], a[href$="/edit"], a[href$="/overrides"]')).toHaveCount(0)
+    expect(main.querySelector('a[href$="/new"], a[href$="/edit"], a[href$="/overrides"]'), path).toBeNull()
   }
   expect(seen).toEqual(expect.arrayContaining(['Details', 'Explain']))
   for (const path of FORMS) {
-    await page.goto(path)
-    await expect(page).toHaveURL(path.replace(/\/(-\/new|edit|overrides|change)$/, ''))
+    const { location } = (await page.request.get(path, { maxRedirects: 0 })).headers()
+    expect(location).toBe(path.replace(/\/(-\/new|edit|overrides|change)$/, ''))
   }
-  await page.close()
 })
 
 test('an admin who is made a viewer is refused by the page still open', async ({ page }) => {
