@@ -14,6 +14,8 @@ export async function preloadAxe(context: BrowserContext): Promise<void> {
 
 /** Fails on any serious or critical finding of axe on the page as it now stands. */
 export async function expectAccessible(page: Page): Promise<void> {
+  // Until the page's script has run, its buttons are disabled, and a table of them has nothing to focus.
+  await expect(page.locator('button[aria-label="Open menu"]:disabled')).toHaveCount(0)
   let findings = await findFaults(page)
   if (findings.some((finding) => finding.startsWith('document-title'))) {
     // After a link is followed, the new title can come a moment later than the page.
