@@ -21,6 +21,7 @@ const LAYERS = [
     'lib/privacy',
     'lib/renditions',
     'lib/replay',
+    'lib/subscribers',
   ],
   ['lib/pricing'],
   ['lib/platform'],

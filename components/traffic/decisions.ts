@@ -11,6 +11,7 @@ export const DECISION_LABELS: Record<Decision, string> = {
 export const CREDENTIAL_LABELS: Record<CredentialKind, string> = {
   api_key: 'API key',
   license_token: 'License token',
+  agent: 'Linked agent',
   signature: 'Signature',
 }
 

@@ -18,8 +18,13 @@ export interface Signature extends Named<'signature'> {
   covered: readonly string[]
 }
 
+export interface AgentToken extends Named<'agent'> {
+  /** Null unless the token is whole and its link stands. */
+  readonly linkId: string | null
+}
+
 /** A credential as it came, not yet looked up. */
-export type Credential = Named<'api_key' | 'license_token'> | Signature
+export type Credential = Named<'api_key' | 'license_token'> | Signature | AgentToken
 
 interface Presented {
   /** Null if there is none that counts. */

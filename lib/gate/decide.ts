@@ -36,6 +36,7 @@ export interface Scope {
 const BAD_CREDENTIALS = {
   api_key: { code: 'invalid_key', noun: 'This API key' },
   license_token: { code: 'invalid_token', noun: "This token's client" },
+  agent: { code: 'invalid_token', noun: "This agent's token" },
   signature: { code: 'invalid_signature', noun: 'This signing key' },
 } as const
 
@@ -49,8 +50,18 @@ function decideOnTransport({ request }: Facts): Refusal | null {
   return { code: 'https_required', message: `${request.site.name} takes credentials over HTTPS only.` }
 }
 
-export function unknownCredential(facts: Facts, { flaw }: Credential): Refusal {
-  return decideOnTransport(facts) ?? flaw ?? invalid(facts, 'is not known here')
+/** For a credential that leads to no license. */
+export function unknownCredential(facts: Facts, { kind, flaw }: Credential): Refusal {
+  const refusal = decideOnTransport(facts) ?? flaw
+  return refusal ?? (kind === 'agent' ? accountWithoutLicense(facts) : invalid(facts, 'is not known here'))
+}
+
+/** Not a 401, which would send the agent for a new token that is no better. */
+function accountWithoutLicense({ request: { site, path }, offers, portalUrl }: Facts): Refusal {
+  const readings = readingsOf(path)
+  const offer = readings && offers.find(({ terms }) => coversSite(terms, site.id) && terms.accessTo(readings))
+  const advice = offer ? `The ${offer.name} plan covers this path` : 'No public plan covers this path'
+  return { code: 'not_licensed', message: `The linked account has no license. ${advice}: see ${portalUrl}/.` }
 }
 
 /** Whether the key itself, and its license, are good for anything. */

@@ -111,7 +111,7 @@ export class Passage {
 
   /** Whether it got a row of its own. For a refusal, which has nothing to settle, this takes the place of `settle`. */
   record(outcome: Outcome): boolean {
-    const { request, atMs, userAgent, identity, hasCredential, key } = this.visit
+    const { request, atMs, userAgent, identity, credential, hasCredential, key } = this.visit
     const { decision, reservation } = this.verdict
     const { status, bytes, ending } = outcome
     const site_id = request.site.id
@@ -134,7 +134,7 @@ export class Passage {
       site_id,
       license_id: key?.license.id ?? null,
       customer_id: key?.license.customerId ?? null,
-      key_id: key?.id ?? null,
+      key_id: key?.id ?? (credential?.kind === 'agent' ? credential.linkId : null),
       part_start_ms: reservation?.account.partStartMs ?? null,
       method: request.method,
       path: path.slice(0, MAX_PATH_LENGTH),

@@ -1,5 +1,6 @@
 import type { Caller } from '@/lib/platform/caller'
 import type { User } from '@/lib/platform/generated/client'
+import { endLinks } from './agents/link-ending'
 import type { IdentityChange } from './identity-change'
 
 /**
@@ -37,8 +38,9 @@ export async function evictHolder(change: IdentityChange, userId: string): Promi
   await tx.labToken.updateMany({ where: { userId, revokedAt: null }, data: { revokedAt: at } })
 }
 
-/** Ends what lets a person into the account or its teams. */
-export async function endWaysIn({ tx }: IdentityChange, userId: string): Promise<void> {
+/** Ends what lets a person, or an agent of theirs, into the account or its teams. */
+export async function endWaysIn({ tx, atGate }: IdentityChange, userId: string): Promise<void> {
+  await endLinks(await atGate(), { userId }, 'account_reclaimed')
   await tx.user.update({ where: { id: userId }, data: { passwordHash: null } })
   await tx.signIn.deleteMany({ where: { userId } })
   await tx.oidcAccount.deleteMany({ where: { userId } })

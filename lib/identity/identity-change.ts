@@ -1,3 +1,4 @@
+import { type GateChange, GateTurn } from '@/lib/licensing/gate-change'
 import { approveVerifiedRequests } from '@/lib/licensing/license-requests'
 import type { Caller, UserCaller } from '@/lib/platform/caller'
 import { type Change, change } from '@/lib/platform/change'
@@ -12,6 +13,8 @@ export interface IdentityChange extends Change {
   actAs(user: User): void
   /** Once this has committed, starts the free licenses that waited only for the user's address to be verified. */
   releaseRequestsOf(userId: string): void
+  /** Takes the gate's lock too, for what the gate enforces. */
+  atGate: () => Promise<GateChange>
 }
 
 const IDENTITY_LOCK = 0x776c6964
@@ -23,9 +26,10 @@ export async function changeIdentity<Result>(
 ): Promise<Result> {
   const audited = { ...context }
   const verifiedIds: string[] = []
+  const turn = new GateTurn()
   const result = await change(audited, async (base) => {
     await base.tx.$executeRaw`SELECT pg_advisory_xact_lock(${IDENTITY_LOCK})`
-    return work({
+    const outcome = await work({
       ...base,
       caller: await reread(base.tx, context.caller),
       actAs(user) {
@@ -33,8 +37,12 @@ export async function changeIdentity<Result>(
         audited.caller = callerOf({ ...user, memberships: [] }, context.caller.address)
       },
       releaseRequestsOf: (userId) => void verifiedIds.push(userId),
+      atGate: () => turn.join(base),
     })
+    await turn.announce(base.tx)
+    return outcome
   })
+  await turn.spread(context)
   for (const userId of verifiedIds) {
     // The change has committed. If this fails, the requests still wait in the publisher's queue.
     await approveVerifiedRequests(context, userId).catch((error: unknown) =>

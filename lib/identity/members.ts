@@ -11,9 +11,10 @@ import type { Context } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
 import { WayleaveError } from '@/lib/platform/errors'
 import { lookupKey } from '@/lib/platform/fields'
-import type { Customer, Membership, Prisma, User } from '@/lib/platform/generated/client'
+import type { Customer, CustomerKind, Membership, Prisma, User } from '@/lib/platform/generated/client'
 import { parseInput } from '@/lib/platform/input'
 import { type List, listQuery, mapList, parseQuery, readList } from '@/lib/platform/paging'
+import { endLinks } from './agents/link-ending'
 import { changeIdentity, type IdentityChange } from './identity-change'
 import { memberRoleField, requireTeamManager } from './roles'
 import { toUserView, usersMatching, userView } from './users'
@@ -29,6 +30,7 @@ export type MemberView = z.output<typeof memberView>
 export interface Lab {
   id: string
   name: string
+  kind: CustomerKind
   role: MemberRole
 }
 
@@ -38,7 +40,7 @@ export async function listOwnLabs({ caller, db }: Context): Promise<Lab[]> {
     include: { customer: true },
     orderBy: { createdAt: 'asc' },
   })
-  return memberships.map(({ customer, role }) => ({ id: customer.id, name: customer.name, role }))
+  return memberships.map(({ customer, role }) => ({ id: customer.id, name: customer.name, kind: customer.kind, role }))
 }
 
 export async function listMembers(
@@ -80,13 +82,14 @@ export function changeMemberRole(
   })
 }
 
-/** Any member may leave. Their API tokens go too. The lab's keys belong to its licenses, so they keep working. */
+/** Any member may leave. Their API tokens and agents go too. The lab's keys belong to its licenses, so they keep working. */
 export function removeMember(context: Context, customerId: string, userId: string): Promise<MemberView> {
   return changeIdentity(context, async (change) => {
     const { tx, caller } = change
     if (caller.kind !== 'user' || caller.id !== userId) requireTeamManager(caller, customerId, 'customer')
     const member = await findMember(change, customerId, userId)
     await stepDown(change, member)
+    await endLinks(await change.atGate(), { userId, customerId }, 'left_team')
     await tx.membership.delete({ where: { userId_customerId: { userId, customerId } } })
     const summary = `Removed ${member.user.email} from the team.`
     await change.audit({ action: 'member.removed', subjectId: userId, customerId, summary })

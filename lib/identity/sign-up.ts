@@ -1,11 +1,12 @@
 import { z } from 'zod'
 import { addCustomer, customerInput } from '@/lib/licensing/customers'
 import { requireSignedIn } from '@/lib/platform/caller'
+import type { Change } from '@/lib/platform/change'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
 import { countAttempt, networkOf } from '@/lib/platform/throttle'
-import { changeIdentity, type IdentityChange } from './identity-change'
+import { changeIdentity } from './identity-change'
 import { inBackground, mailLink, type PendingMail } from './link-mail'
 import { ownPath } from './next-path'
 import { hashNewPassword } from './passwords'
@@ -13,11 +14,25 @@ import { type NewSignIn, openSignIn } from './sign-ins'
 import { insertUser, newUserInput } from './users'
 
 const labInput = z.strictObject({ lab_name: customerInput.shape.name })
-const signUpInput = newUserInput.extend({ ...labInput.shape, next: z.string().optional() })
+const readerInput = newUserInput.extend({ next: z.string().optional() })
+const signUpInput = readerInput.extend(labInput.shape)
 
 /** Always makes a new customer: an address that matches an existing one's proves nothing. */
 export async function signUp(context: Context, input: unknown): Promise<NewSignIn & PendingMail> {
-  const { name, email, password, lab_name, next } = parseInput(signUpInput, input)
+  const { lab_name, ...person } = parseInput(signUpInput, input)
+  return makeAccount(context, person, lab_name)
+}
+
+/** For one person, who is a customer under their own name. */
+export async function signUpAsReader(context: Context, input: unknown): Promise<NewSignIn & PendingMail> {
+  return makeAccount(context, parseInput(readerInput, input), null)
+}
+
+async function makeAccount(
+  context: Context,
+  { name, email, password, next }: z.output<typeof readerInput>,
+  labName: string | null,
+): Promise<NewSignIn & PendingMail> {
   await countAttempt(context, ['sign_up_by_address', networkOf(context.caller)])
   const passwordHash = await hashNewPassword(password, email)
 
@@ -25,7 +40,7 @@ export async function signUp(context: Context, input: unknown): Promise<NewSignI
     const user = await insertUser(change, { name, email, passwordHash })
     change.actAs(user)
     await change.audit({ action: 'user.created', subjectId: user.id, summary: `${email} signed up.` })
-    await insertLab(change, user, lab_name)
+    await insertOwnCustomer(change, user, labName)
     return openSignIn(change, user, 'password')
   })
   const sending = context.mailer ? mailLink(context, 'verify_email', email, ownPath(next)) : Promise.resolve()
@@ -35,21 +50,32 @@ export async function signUp(context: Context, input: unknown): Promise<NewSignI
 /** For someone who has an account but no lab: a newcomer by OIDC, or a member who was removed. */
 export async function createOwnLab(context: Context, input: unknown): Promise<{ id: string }> {
   requireSignedIn(context.caller)
-  const { lab_name } = parseInput(labInput, input)
+  return createOwnCustomer(context, parseInput(labInput, input).lab_name)
+}
+
+/** The same, for someone who comes as a reader. */
+export async function becomeReader(context: Context): Promise<{ id: string }> {
+  requireSignedIn(context.caller)
+  return createOwnCustomer(context, null)
+}
+
+async function createOwnCustomer(context: Context, labName: string | null): Promise<{ id: string }> {
   await countAttempt(context, ['sign_up_by_address', networkOf(context.caller)])
   return changeIdentity(context, (change) => {
     const user = requireSignedIn(change.caller)
     if (user.memberships.length > 0) throw new WayleaveError('conflict', 'You already belong to a lab.')
-    return insertLab(change, user, lab_name)
+    return insertOwnCustomer(change, user, labName)
   })
 }
 
-async function insertLab(
-  change: IdentityChange,
-  owner: { id: string; email: string },
-  name: string,
+/** With no lab's name, a reader. */
+export async function insertOwnCustomer(
+  change: Change,
+  owner: { id: string; name: string; email: string },
+  labName: string | null,
 ): Promise<{ id: string }> {
-  const { id } = await addCustomer(change, { name, email: owner.email })
+  const fields = { name: labName ?? owner.name, email: owner.email }
+  const { id } = await addCustomer(change, fields, labName === null ? 'reader' : 'lab')
   await change.tx.membership.create({ data: { userId: owner.id, customerId: id, role: 'owner', createdAt: change.at } })
   return { id }
 }

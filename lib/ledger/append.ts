@@ -84,6 +84,14 @@ WITH incoming AS (
   INSERT INTO key_uses AS old (key_id, last_used_at)
   SELECT key_id, max(at) FROM new_events WHERE key_id IS NOT NULL GROUP BY 1 ORDER BY 1
   ON CONFLICT (key_id) DO UPDATE SET last_used_at = greatest(old.last_used_at, excluded.last_used_at)
+), agents AS (
+  INSERT INTO agent_days AS old (link_id, day, requests, billable_requests, billable_bytes)
+  SELECT key_id, (at AT TIME ZONE 'UTC')::date, count(*), count(*) FILTER (WHERE billable),
+    coalesce(sum(bytes) FILTER (WHERE billable), 0)
+  FROM new_events WHERE starts_with(key_id, 'agl_') GROUP BY 1, 2 ORDER BY 1, 2
+  ON CONFLICT (link_id, day) DO UPDATE SET requests = old.requests + excluded.requests,
+    billable_requests = old.billable_requests + excluded.billable_requests,
+    billable_bytes = old.billable_bytes + excluded.billable_bytes
 ), parts AS (
   INSERT INTO usage_parts AS old (license_id, part_start, price_path, price_micros, round, node_id, requests, bytes)
   SELECT license_id, part_start, coalesce(price_path, ''), coalesce(price_micros, 0), round, $2, count(*), sum(bytes)

@@ -12,7 +12,7 @@ export const NO_ADDRESS = 'anon_none'
 export const GATE_HOSTS = ['gateway', 'portal', 'forward_auth'] as const
 export type GateHost = (typeof GATE_HOSTS)[number]
 
-export const CREDENTIAL_KINDS = ['api_key', 'license_token', 'signature'] as const
+export const CREDENTIAL_KINDS = ['api_key', 'license_token', 'signature', 'agent'] as const
 export type CredentialKind = (typeof CREDENTIAL_KINDS)[number]
 
 export const POLICY_ACTIONS = ['allow', 'block', 'rate_limit', 'allow_metered', 'require_license'] as const

@@ -50,7 +50,10 @@ export const requestView = z
     customer_id: z.string().nullable(),
     customer_name: z.string().nullable(),
     license_id: z.string().nullable(),
-    key_id: z.string().nullable().describe('The API key, the client that got the token, or the signing key.'),
+    key_id: z
+      .string()
+      .nullable()
+      .describe("The API key, the client that got the token, the signing key, or the agent's link."),
     key_name: z.string().nullable(),
     key_kind: z.enum(CREDENTIAL_KINDS).nullable(),
     crawler: z.string(),
@@ -125,7 +128,9 @@ export async function readRequests(
       LEFT JOIN customers ON customers.id = customer_id
       LEFT JOIN LATERAL (SELECT name, 'api_key' AS kind FROM api_keys WHERE id = key_id
         UNION ALL SELECT name, 'license_token' FROM license_clients WHERE id = key_id
-        UNION ALL SELECT name, 'signature' FROM signature_bindings WHERE id = key_id) credential ON true
+        UNION ALL SELECT name, 'signature' FROM signature_bindings WHERE id = key_id
+        UNION ALL SELECT name, 'agent' FROM agent_links link JOIN agent_clients ON agent_clients.id = client_id
+          WHERE link.id = key_id) credential ON true
       ORDER BY at DESC, page.id DESC`,
   )
   return rows.map((row) => ({ ...row, at: row.at.toISOString() }))

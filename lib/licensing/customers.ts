@@ -11,12 +11,15 @@ import { parseInput } from '@/lib/platform/input'
 import { containing, type List, listQuery, mapList, parseQuery, readList } from '@/lib/platform/paging'
 import { ownedRecord } from './access'
 
+export const CUSTOMER_KINDS = ['lab', 'reader'] as const
+
 export const customerInput = z.strictObject({ name: line(120), email: emailField })
 export const customerChangeInput = customerInput.partial()
 
 export const customerView = z
   .object({
     id: z.string(),
+    kind: z.enum(CUSTOMER_KINDS).describe('A reader is one person.'),
     name: z.string(),
     email: z.string(),
     members: z.int(),
@@ -30,9 +33,10 @@ export type CustomerView = z.output<typeof customerView>
 const WITH_COUNTS = { _count: { select: { memberships: true, licenses: { where: { status: 'active' } } } } } as const
 type CustomerRow = Prisma.CustomerGetPayload<{ include: typeof WITH_COUNTS }>
 
-function toCustomerView({ id, name, email, createdAt, erasedAt, _count }: CustomerRow): CustomerView {
+function toCustomerView({ id, kind, name, email, createdAt, erasedAt, _count }: CustomerRow): CustomerView {
   return {
     id,
+    kind,
     name,
     email,
     members: _count.memberships,
@@ -61,9 +65,10 @@ export async function refuseIfErased(tx: Transaction, id: string): Promise<void>
 export async function addCustomer(
   { tx, at, audit }: Change,
   fields: z.output<typeof customerInput>,
+  kind: CustomerView['kind'] = 'lab',
 ): Promise<CustomerView> {
   const { name, email } = fields
-  const customer = await tx.customer.create({ data: { id: newId('cus'), name, email, createdAt: at } })
+  const customer = await tx.customer.create({ data: { id: newId('cus'), kind, name, email, createdAt: at } })
   await audit({
     action: 'customer.created',
     subjectId: customer.id,

@@ -5,6 +5,8 @@ import type { Transaction } from '@/lib/platform/database'
 import { announceRevision, LEASE_MS, REVISION_CHANNEL } from './revisions'
 
 export interface GateChange extends Change {
+  /** The revision at which the gates will have this change. */
+  revision: number
   /** Call for every license whose status, terms or keys change. Gates reread all sites and plans anyway. */
   touchLicense(licenseId: string): void
 }
@@ -17,25 +19,46 @@ export async function changeGate<Result>(
   context: Context,
   work: (change: GateChange) => Promise<Result>,
 ): Promise<Result> {
-  const licenseIds = new Set<string>()
-  let revision = 0
-  async function takeTurn(tx: Transaction): Promise<void> {
-    revision = (await tx.gateState.update({ where: { id: 1 }, data: { revision: { increment: 1 } } })).revision
-  }
+  const turn = new GateTurn()
   async function workAndAnnounce(base: Change): Promise<Result> {
-    const result = await work({ ...base, touchLicense: (id) => void licenseIds.add(id) })
-    await base.tx.license.updateMany({ where: { id: { in: [...licenseIds] } }, data: { revision } })
-    await base.tx.$executeRaw`SELECT pg_notify(${REVISION_CHANNEL}, '')`
+    const result = await work(await turn.join(base))
+    await turn.announce(base.tx)
     return result
   }
-  const result = await change(context, workAndAnnounce, takeTurn)
-
-  // The change has committed, so neither store failing now may be reported as its failure.
-  await Promise.allSettled([
-    ...[...licenseIds].map((id) => announceRevision(context.redis, id, revision)),
-    waitForGates(context, revision),
-  ])
+  const result = await change(context, workAndAnnounce, (tx) => turn.take(tx))
+  await turn.spread(context)
   return result
+}
+
+/** One transaction's turn at the gate's lock. Unless the turn is taken, its other steps do nothing. */
+export class GateTurn {
+  #revision = 0
+  readonly #licenseIds = new Set<string>()
+
+  async take(tx: Transaction): Promise<void> {
+    this.#revision ||= (await tx.gateState.update({ where: { id: 1 }, data: { revision: { increment: 1 } } })).revision
+  }
+
+  async join(base: Change): Promise<GateChange> {
+    await this.take(base.tx)
+    return { ...base, revision: this.#revision, touchLicense: (id) => void this.#licenseIds.add(id) }
+  }
+
+  /** The transaction's last step. */
+  async announce(tx: Transaction): Promise<void> {
+    if (this.#revision === 0) return
+    await tx.license.updateMany({ where: { id: { in: [...this.#licenseIds] } }, data: { revision: this.#revision } })
+    await tx.$executeRaw`SELECT pg_notify(${REVISION_CHANNEL}, '')`
+  }
+
+  /** After the commit, so neither store failing now may be reported as the change's failure. */
+  async spread(context: Context): Promise<void> {
+    if (this.#revision === 0) return
+    await Promise.allSettled([
+      ...[...this.#licenseIds].map((id) => announceRevision(context.redis, id, this.#revision)),
+      waitForGates(context, this.#revision),
+    ])
+  }
 }
 
 /** Until each gate has the revision, or has been silent for so long that it no longer trusts its own copy. */

@@ -22,6 +22,10 @@ export async function notifyCustomer(step: Change, customerId: string, notice: N
   await send(step, [customer.email, ...owners.map(({ email }) => email)], { ...notice, paragraphs })
 }
 
+export function notifyPerson(step: Change, email: string, notice: Notice): Promise<void> {
+  return send(step, [email], notice)
+}
+
 /** To the staff who can act on it. An install run through the API alone has none, so then to the contact address. */
 export async function notifyStaff(step: Change, notice: Notice): Promise<void> {
   const staff = await step.tx.user.findMany({

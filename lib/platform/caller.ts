@@ -20,8 +20,11 @@ export interface UserCaller {
   staffRole: StaffRole | null
   memberships: { customerId: string; role: MemberRole }[]
   address: string | null
-  /** Set if a lab's API token is acting for the user. There is then no staff role, and only the token's own lab. */
-  token?: { id: string; name: string; prefix: string }
+  /**
+   * Set if a lab's API token is acting for the user, or a linked agent, which has no prefix. There is then no staff
+   * role, and only the token's own customer.
+   */
+  token?: { id: string; name: string; prefix: string | null }
 }
 
 const RANK: Record<StaffRole, number> = { viewer: 1, admin: 2, owner: 3 }
@@ -60,7 +63,8 @@ export function requireSignedIn(caller: Caller): UserCaller {
 
 /** How the audit log names a user. */
 export function actorNameOf({ email, token }: UserCaller): string {
-  return token ? `${email}, by the API token ${token.name} (${token.prefix}…)` : email
+  if (!token) return email
+  return `${email}, by the ${token.prefix === null ? `agent ${token.name}` : `API token ${token.name} (${token.prefix}…)`}`
 }
 
 export function requireStaff(caller: Caller, atLeast: StaffRole): void {

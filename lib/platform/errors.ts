@@ -7,7 +7,7 @@ export const ERRORS = {
   },
   invalid_token: {
     status: 401,
-    help: 'The license token is malformed or has expired, or its client was revoked. Get a new one from the server that /license.xml names.',
+    help: 'The token is malformed or has expired, its client was revoked, or its agent was unlinked. A license token comes from the server that /license.xml names. An agent refreshes its token, or asks to be linked again.',
   },
   invalid_signature: {
     status: 401,
@@ -31,6 +31,10 @@ export const ERRORS = {
   not_licensed: {
     status: 403,
     help: 'The path, site or use is outside the license. The message names a plan that covers it, if there is one.',
+  },
+  insufficient_scope: {
+    status: 403,
+    help: "The agent's token lacks the scope that this needs. WWW-Authenticate names it. Ask the user to link again with that scope.",
   },
   https_required: {
     status: 403,

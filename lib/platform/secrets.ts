@@ -11,6 +11,11 @@ export const LICENSE_TOKEN_TYPE = 'wayleave+jwt'
 export const LICENSE_TOKEN_START = Buffer.from(`{"typ":"${LICENSE_TOKEN_TYPE}"`).toString('base64url')
 const ANY_LICENSE_TOKEN = new RegExp(`${LICENSE_TOKEN_START}[\\w.-]*`, 'g')
 
+/** A linked agent's tokens. An access token carries its claims, so it is longer than the other secrets. */
+export const ACCESS_TOKEN_START = 'wlt_'
+export const REFRESH_TOKEN_START = 'wlr_'
+const ANY_AGENT_TOKEN = /(wl[tr])_[0-9a-f]{64,}/gi
+
 // With no word boundary, since a key may follow `%3D`. Other services' tokens start with `public_` or `newrelic_`.
 const ANY_SECRET = /((?<!pub|re)lic|wla|wlc|wll|wlo)_[0-9a-f]{64}/gi
 
@@ -36,7 +41,11 @@ export function secretsMatch(given: string, expected: string): boolean {
 
 /** Blanks every secret that we issue, wherever it stands in `text`. */
 export function redactSecrets(text: string): string {
-  return text.length < 68 ? text : text.replace(ANY_SECRET, '$1_redacted').replace(ANY_LICENSE_TOKEN, 'token_redacted')
+  if (text.length < 68) return text
+  return text
+    .replace(ANY_SECRET, '$1_redacted')
+    .replace(ANY_AGENT_TOKEN, '$1_redacted')
+    .replace(ANY_LICENSE_TOKEN, 'token_redacted')
 }
 
 /** A key for one purpose, so that SECRET_KEY itself is never used twice. */
@@ -44,17 +53,26 @@ export function deriveKey(secretKey: string, purpose: string): Buffer {
   return Buffer.from(hkdfSync('sha256', secretKey, '', `wayleave ${purpose}`, 32))
 }
 
-export function encryptSecret(secretKey: string, plain: string): string {
+/** Encrypts, so that only a holder of `key` can read or change it. */
+export function seal(key: Buffer, plain: string): Buffer {
   const nonce = randomBytes(12)
-  const cipher = createCipheriv('aes-256-gcm', deriveKey(secretKey, 'stored secrets'), nonce)
+  const cipher = createCipheriv('aes-256-gcm', key, nonce)
   const sealed = Buffer.concat([cipher.update(plain, 'utf8'), cipher.final()])
-  return Buffer.concat([nonce, cipher.getAuthTag(), sealed]).toString('base64url')
+  return Buffer.concat([nonce, cipher.getAuthTag(), sealed])
+}
+
+/** Throws unless `bytes` were sealed with `key`. */
+export function unseal(key: Buffer, bytes: Buffer): string {
+  const decipher = createDecipheriv('aes-256-gcm', key, bytes.subarray(0, 12), { authTagLength: 16 })
+  decipher.setAuthTag(bytes.subarray(12, 28))
+  return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString('utf8')
+}
+
+export function encryptSecret(secretKey: string, plain: string): string {
+  return seal(deriveKey(secretKey, 'stored secrets'), plain).toString('base64url')
 }
 
 /** Throws if `stored` was encrypted under another SECRET_KEY. */
 export function decryptSecret(secretKey: string, stored: string): string {
-  const bytes = Buffer.from(stored, 'base64url')
-  const decipher = createDecipheriv('aes-256-gcm', deriveKey(secretKey, 'stored secrets'), bytes.subarray(0, 12))
-  decipher.setAuthTag(bytes.subarray(12, 28))
-  return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString('utf8')
+  return unseal(deriveKey(secretKey, 'stored secrets'), Buffer.from(stored, 'base64url'))
 }

@@ -1,7 +1,15 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { RangeCopy } from '@/lib/crawlers/verification/model'
 import { inRanges } from '@/lib/platform/addresses'
-import { compileKey, compileLicense, compileOffer, type GateKey, type GateSite, type Offer } from './model'
+import {
+  compileKey,
+  compileLicense,
+  compileOffer,
+  type GateKey,
+  type GateLicense,
+  type GateSite,
+  type Offer,
+} from './model'
 import type { DirectoryRows, LicenseRow, PublicRows, PublisherRow, RangeRow, SiteRow, TokenKeyRow } from './rows'
 
 type SiteCompiler = (row: SiteRow, previous: GateSite | undefined) => GateSite
@@ -23,6 +31,10 @@ export class Directory {
   /** Each list is by the age of the license. */
   readonly #keysByName = new Map<string, GateKey[]>()
   readonly #namesByLicense = new Map<string, string[]>()
+  /** Of the links that stand. */
+  readonly #customerByLink = new Map<string, string>()
+  /** Each list is by the age of the license. */
+  readonly #licensesByCustomer = new Map<string, GateLicense[]>()
 
   constructor(compileSite: SiteCompiler) {
     this.#compileSite = compileSite
@@ -38,9 +50,13 @@ export class Directory {
     return slug === null ? this.#sites[0] : this.#sites.find((site) => site.slug === slug)
   }
 
-  /** See `KeyRow.name`. */
+  /** See `KeyRow.name`. An agent's link is found by its id, and is a key to each license of its customer. */
   keysFor(names: readonly string[]): readonly GateKey[] {
-    return names.flatMap((name) => this.#keysByName.get(name) ?? [])
+    return names.flatMap((name) => this.#keysByName.get(name) ?? this.#keysOfLink(name))
+  }
+
+  hasLink(id: string): boolean {
+    return this.#customerByLink.has(id)
   }
 
   rangeCopyOf(url: string): RangeCopy | undefined {
@@ -72,11 +88,23 @@ export class Directory {
       this.#rangesByUrl.clear()
       this.#keysByName.clear()
       this.#namesByLicense.clear()
+      this.#customerByLink.clear()
+      this.#licensesByCustomer.clear()
     }
     this.applyPublic(rows)
     for (const row of rows.licenses) this.#replaceLicense(row)
+    for (const { id, customer_id, is_ended } of rows.links) {
+      if (is_ended) this.#customerByLink.delete(id)
+      else this.#customerByLink.set(id, customer_id)
+    }
     this.tokenKeys = rows.token_keys
     this.revision = rows.revision
+  }
+
+  #keysOfLink(id: string): GateKey[] {
+    const licenses = this.#licensesByCustomer.get(this.#customerByLink.get(id) ?? '') ?? []
+    const unlimited = { jwk: null, siteId: null, allowsAddress: null, expiresAtMs: null, isRevoked: false }
+    return licenses.map((license) => ({ id, license, ...unlimited }))
   }
 
   #replaceLicense(row: LicenseRow): void {
@@ -86,6 +114,11 @@ export class Directory {
       else this.#keysByName.delete(name)
     }
     const license = compileLicense(row)
+    const siblings = this.#licensesByCustomer.get(row.customer_id)?.filter(({ id }) => id !== row.id) ?? []
+    this.#licensesByCustomer.set(
+      row.customer_id,
+      [...siblings, license].toSorted((one, other) => (one.id < other.id ? -1 : 1)),
+    )
     for (const key of row.keys) {
       const keys = [...this.keysFor([key.name]), compileKey(key, license)]
       this.#keysByName.set(

@@ -86,6 +86,12 @@ export interface LicenseRow {
   keys: KeyRow[]
 }
 
+export interface LinkRow {
+  id: string
+  customer_id: string
+  is_ended: boolean
+}
+
 /** All that requests without a credential need. The snapshot on disk holds this and no more. */
 export interface PublicRows {
   install_id: string
@@ -101,6 +107,7 @@ export interface DirectoryRows extends PublicRows {
   revision: number
   licenses: LicenseRow[]
   token_keys: TokenKeyRow[]
+  links: LinkRow[]
 }
 
 export interface DirectoryHead {
@@ -116,6 +123,9 @@ SELECT install_id, revision,
   (SELECT json_build_object('name', name, 'contact_email', contact_email) FROM publisher) AS publisher,
   (SELECT coalesce(json_agg(key), '[]') FROM (
     SELECT id, public_jwk AS jwk, ${millisecondsOf('expires_at')} AS expires_at_ms FROM token_keys) key) AS token_keys,
+  (SELECT coalesce(json_agg(link), '[]') FROM (
+    SELECT id, customer_id, ended_at IS NOT NULL AS is_ended
+    FROM agent_links WHERE revision > $1 AND ($1 >= 0 OR ended_at IS NULL)) link) AS links,
   (SELECT coalesce(json_agg(site ORDER BY created_at, id), '[]') FROM (
     SELECT id, slug, name, origin, mode, public_url, allow_query_key, preserve_host,
       origin_timeout_seconds, origin_secret, protocols, content_key_version, created_at,
@@ -156,7 +166,7 @@ const HEAD = `
 SELECT install_id, revision, (SELECT coalesce(max(recovered_at)::text, '') FROM gate_nodes) AS recovery_mark
 FROM gate_state`
 
-/** Every site and offer, and the licenses and address lists that changed after `sinceRevision`. */
+/** Every site and offer, and the licenses, links and address lists that changed after `sinceRevision`. */
 export async function loadRows(pool: Pool, sinceRevision: number): Promise<DirectoryRows> {
   return onlyRow((await pool.query<DirectoryRows>(LOAD, [sinceRevision])).rows)
 }

@@ -1,27 +1,15 @@
 import type { Visit } from '@/lib/gate/passage'
 import { type Refusal, statusOf } from '@/lib/gate/refusal'
+import { asShortDescription } from '../oauth/description'
 
-const MAX_DESCRIPTION_LENGTH = 300
-
-/** Text in the characters that OAuth allows an error_description, which are also safe in a quoted header value. */
-export function asDescription(text: string): string {
-  return text
-    .normalize('NFD')
-    .replace(/\p{M}/gu, '')
-    .replace(/["‘’“”]/g, "'")
-    .replace(/[^ -[\]-~]/gu, '?')
-}
-
-/** The value of WWW-Authenticate, for every 401 and 402, and for the 403 and 503 of a token. */
+/** The value of WWW-Authenticate, for every 401 and 402, and for the 403 and 503 of a token. An agent gets OAuth's. */
 export function challengeFor(refusal: Refusal, { credential }: Visit): string | null {
+  if (credential?.kind === 'agent') return null
   // The commonest refusal by far, and its body says the rest.
   if (refusal.cause === 'unlicensed') return 'License error="invalid_request"'
   const error = errorOf(refusal, credential?.kind === 'license_token')
   if (error === null) return null
-  const description = asDescription(refusal.message)
-  const short =
-    description.length > MAX_DESCRIPTION_LENGTH ? `${description.slice(0, MAX_DESCRIPTION_LENGTH - 3)}...` : description
-  return `License error="${error}", error_description="${short}"`
+  return `License error="${error}", error_description="${asShortDescription(refusal.message)}"`
 }
 
 function errorOf(refusal: Refusal, hasToken: boolean): string | null {

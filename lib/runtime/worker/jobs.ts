@@ -1,5 +1,6 @@
 import { reconcileStripe } from '@/lib/billing/stripe/reconciliation'
 import { pruneStripeRecords } from '@/lib/billing/stripe/records'
+import { endExpiredLinks } from '@/lib/identity/agents/link-ending'
 import { pruneIdentity } from '@/lib/identity/prune'
 import { warnOfExpiringKeys } from '@/lib/licensing/key-expiry'
 import { DAY_MS } from '@/lib/platform/clock'
@@ -17,6 +18,7 @@ export interface ScheduledJob {
 export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'warn_of_expiring_keys', schedule: '7 * * * *', run: warnOfExpiringKeys },
   { name: 'prune_identity', schedule: '23 * * * *', run: pruneIdentity },
+  { name: 'end_expired_links', schedule: '27 * * * *', run: endExpiredLinks },
   { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },
   { name: 'prune_stripe_records', schedule: '53 * * * *', run: pruneStripeRecords },

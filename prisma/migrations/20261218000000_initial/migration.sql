@@ -1,4 +1,13 @@
 -- CreateEnum
+CREATE TYPE "agent_client_source" AS ENUM ('admin', 'dynamic', 'document');
+
+-- CreateEnum
+CREATE TYPE "agent_link_method" AS ENUM ('browser', 'device', 'chained');
+
+-- CreateEnum
+CREATE TYPE "agent_link_ending" AS ENUM ('user', 'client', 'publisher', 'token_reuse', 'left_team', 'account_reclaimed', 'expired');
+
+-- CreateEnum
 CREATE TYPE "invoice_kind" AS ENUM ('first', 'period', 'change', 'final', 'supplementary', 'top_up');
 
 -- CreateEnum
@@ -38,6 +47,9 @@ CREATE TYPE "on_exceed" AS ENUM ('block', 'overage');
 CREATE TYPE "billing_interval" AS ENUM ('month', 'year');
 
 -- CreateEnum
+CREATE TYPE "customer_kind" AS ENUM ('lab', 'reader');
+
+-- CreateEnum
 CREATE TYPE "license_status" AS ENUM ('pending', 'active', 'suspended', 'ended');
 
 -- CreateEnum
@@ -69,6 +81,50 @@ CREATE TYPE "replay_status" AS ENUM ('uploading', 'queued', 'reading', 'done', '
 
 -- CreateEnum
 CREATE TYPE "delivery_outcome" AS ENUM ('handled', 'ignored', 'failed');
+
+-- CreateTable
+CREATE TABLE "agent_clients" (
+    "id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "source" "agent_client_source" NOT NULL,
+    "metadata" JSONB NOT NULL,
+    "secret_hash" TEXT,
+    "secret_prefix" TEXT,
+    "is_pkce_exempt" BOOLEAN NOT NULL DEFAULT false,
+    "requires_hint_match" BOOLEAN NOT NULL DEFAULT false,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "blocked_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "agent_clients_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "agent_links" (
+    "id" TEXT NOT NULL,
+    "client_id" TEXT NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "customer_id" TEXT NOT NULL,
+    "subject" TEXT NOT NULL,
+    "scopes" TEXT[],
+    "method" "agent_link_method" NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+    "ended_at" TIMESTAMPTZ(3),
+    "ending" "agent_link_ending",
+    "revision" INTEGER NOT NULL,
+
+    CONSTRAINT "agent_links_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "linking_settings" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "max_links_per_user" INTEGER NOT NULL,
+    "allows_registration" BOOLEAN NOT NULL,
+    "allows_documents" BOOLEAN NOT NULL,
+
+    CONSTRAINT "linking_settings_pkey" PRIMARY KEY ("id")
+);
 
 -- CreateTable
 CREATE TABLE "publisher" (
@@ -635,6 +691,17 @@ CREATE TABLE "key_uses" (
 );
 
 -- CreateTable
+CREATE TABLE "agent_days" (
+    "link_id" TEXT NOT NULL,
+    "day" DATE NOT NULL,
+    "requests" BIGINT NOT NULL,
+    "billable_requests" BIGINT NOT NULL,
+    "billable_bytes" BIGINT NOT NULL,
+
+    CONSTRAINT "agent_days_pkey" PRIMARY KEY ("link_id","day")
+);
+
+-- CreateTable
 CREATE TABLE "sites" (
     "id" TEXT NOT NULL,
     "slug" TEXT NOT NULL,
@@ -711,6 +778,7 @@ CREATE TABLE "plan_versions" (
 -- CreateTable
 CREATE TABLE "customers" (
     "id" TEXT NOT NULL,
+    "kind" "customer_kind" NOT NULL DEFAULT 'lab',
     "name" TEXT NOT NULL,
     "email" TEXT NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
@@ -1170,6 +1238,18 @@ CREATE TABLE "stripe_state" (
 );
 
 -- CreateIndex
+CREATE INDEX "agent_links_client_id_subject_idx" ON "agent_links"("client_id", "subject");
+
+-- CreateIndex
+CREATE INDEX "agent_links_user_id_idx" ON "agent_links"("user_id");
+
+-- CreateIndex
+CREATE INDEX "agent_links_customer_id_idx" ON "agent_links"("customer_id");
+
+-- CreateIndex
+CREATE INDEX "agent_links_revision_idx" ON "agent_links"("revision");
+
+-- CreateIndex
 CREATE INDEX "audit_entries_at_idx" ON "audit_entries"("at");
 
 -- CreateIndex
@@ -1413,6 +1493,15 @@ CREATE UNIQUE INDEX "stripe_deliveries_event_id_key" ON "stripe_deliveries"("eve
 CREATE INDEX "stripe_deliveries_received_at_idx" ON "stripe_deliveries"("received_at");
 
 -- AddForeignKey
+ALTER TABLE "agent_links" ADD CONSTRAINT "agent_links_client_id_fkey" FOREIGN KEY ("client_id") REFERENCES "agent_clients"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "agent_links" ADD CONSTRAINT "agent_links_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "agent_links" ADD CONSTRAINT "agent_links_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "license_months" ADD CONSTRAINT "license_months_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
@@ -1609,3 +1698,5 @@ CREATE INDEX "events_unhashed_billable" ON "events" ("license_id", "part_start",
   WHERE "billable" AND NOT starts_with("address", 'anon_');
 CREATE INDEX "audit_entries_unhashed" ON "audit_entries" ("at") WHERE NOT starts_with("address", 'anon_');
 CREATE UNIQUE INDEX "erasure_requests_one_open" ON "erasure_requests" ("customer_id") WHERE "status" IN ('waiting', 'erasing', 'done');
+
+CREATE UNIQUE INDEX "agent_links_one_live" ON "agent_links" ("client_id", "user_id", "customer_id") WHERE "ended_at" IS NULL;

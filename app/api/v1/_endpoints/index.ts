@@ -1,5 +1,8 @@
 import type { Endpoint } from '../_router/endpoint'
+import { agentClientEndpoints } from './agent-clients'
+import { agentLinkEndpoints } from './agent-links'
 import { billingEndpoints } from './billing'
+import { checkoutEndpoints } from './checkouts'
 import { contractEndpoints } from './contracts'
 import { crawlerEndpoints } from './crawlers'
 import { customerEndpoints } from './customers'
@@ -24,6 +27,7 @@ import { setupCheckEndpoints } from './setup-check'
 import { signatureEndpoints } from './signatures'
 import { siteEndpoints } from './sites'
 import { stripeEndpoints } from './stripe'
+import { subscriberEndpoints } from './subscribers'
 import { termsEndpoints } from './terms'
 import { tokenEndpoints } from './tokens'
 import { verificationEndpoints } from './verification'
@@ -39,6 +43,10 @@ export const AREAS: Record<string, Endpoint[]> = {
   Keys: keyEndpoints,
   'License tokens': olpEndpoints,
   'Signing keys': signatureEndpoints,
+  'Linked agents': agentLinkEndpoints,
+  'Agent clients': agentClientEndpoints,
+  Checkouts: checkoutEndpoints,
+  'Outside memberships': subscriberEndpoints,
   'Published terms': termsEndpoints,
   'Set-up check': setupCheckEndpoints,
   Watermarks: watermarkEndpoints,
