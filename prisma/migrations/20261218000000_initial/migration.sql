@@ -77,6 +77,9 @@ CREATE TYPE "charge_status" AS ENUM ('open', 'paid', 'cancelled');
 CREATE TYPE "erasure_status" AS ENUM ('waiting', 'withdrawn', 'declined', 'erasing', 'done');
 
 -- CreateEnum
+CREATE TYPE "purchase_proof" AS ENUM ('sign_in', 'pass');
+
+-- CreateEnum
 CREATE TYPE "replay_status" AS ENUM ('uploading', 'queued', 'reading', 'done', 'failed');
 
 -- CreateEnum
@@ -1045,6 +1048,7 @@ CREATE TABLE "checkouts" (
     "description" TEXT NOT NULL,
     "credit_micros" BIGINT,
     "return_path" TEXT NOT NULL,
+    "is_guest" BOOLEAN NOT NULL DEFAULT false,
     "status" "checkout_status" NOT NULL,
     "fault" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
@@ -1151,6 +1155,31 @@ CREATE TABLE "erasure_requests" (
     "stripe_customer_id" TEXT,
 
     CONSTRAINT "erasure_requests_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "purchases" (
+    "id" TEXT NOT NULL,
+    "client_id" TEXT,
+    "link_id" TEXT,
+    "user_id" TEXT,
+    "customer_id" TEXT,
+    "plan_version_id" TEXT NOT NULL,
+    "discount_code" TEXT NOT NULL,
+    "quote" JSONB NOT NULL,
+    "return_url" TEXT,
+    "ride_id" TEXT,
+    "pass_hash" TEXT,
+    "browser_hash" TEXT,
+    "pass_used_at" TIMESTAMPTZ(3),
+    "license_id" TEXT,
+    "accepted_by" "purchase_proof",
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+    "confirmed_at" TIMESTAMPTZ(3),
+    "cancelled_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "purchases_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -1478,6 +1507,24 @@ CREATE INDEX "erasure_requests_customer_id_idx" ON "erasure_requests"("customer_
 CREATE INDEX "erasure_requests_status_work_at_idx" ON "erasure_requests"("status", "work_at");
 
 -- CreateIndex
+CREATE UNIQUE INDEX "purchases_ride_id_key" ON "purchases"("ride_id");
+
+-- CreateIndex
+CREATE INDEX "purchases_client_id_idx" ON "purchases"("client_id");
+
+-- CreateIndex
+CREATE INDEX "purchases_link_id_idx" ON "purchases"("link_id");
+
+-- CreateIndex
+CREATE INDEX "purchases_user_id_idx" ON "purchases"("user_id");
+
+-- CreateIndex
+CREATE INDEX "purchases_customer_id_idx" ON "purchases"("customer_id");
+
+-- CreateIndex
+CREATE INDEX "purchases_license_id_idx" ON "purchases"("license_id");
+
+-- CreateIndex
 CREATE INDEX "replays_due_at_idx" ON "replays"("due_at");
 
 -- CreateIndex
@@ -1644,6 +1691,24 @@ ALTER TABLE "policy_versions" ADD CONSTRAINT "policy_versions_site_id_fkey" FORE
 
 -- AddForeignKey
 ALTER TABLE "erasure_requests" ADD CONSTRAINT "erasure_requests_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "purchases" ADD CONSTRAINT "purchases_client_id_fkey" FOREIGN KEY ("client_id") REFERENCES "agent_clients"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "purchases" ADD CONSTRAINT "purchases_link_id_fkey" FOREIGN KEY ("link_id") REFERENCES "agent_links"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "purchases" ADD CONSTRAINT "purchases_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "purchases" ADD CONSTRAINT "purchases_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "purchases" ADD CONSTRAINT "purchases_plan_version_id_fkey" FOREIGN KEY ("plan_version_id") REFERENCES "plan_versions"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "purchases" ADD CONSTRAINT "purchases_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "replay_parts" ADD CONSTRAINT "replay_parts_replay_id_fkey" FOREIGN KEY ("replay_id") REFERENCES "replays"("id") ON DELETE CASCADE ON UPDATE CASCADE;
