@@ -21,6 +21,8 @@ export const LIMITS = {
   wrong_client_by_address: { attempts: 50, windowMs: 15 * MINUTE_MS },
   link_by_user: { attempts: 60, windowMs: HOUR_MS },
   purchase_by_agent: { attempts: 30, windowMs: HOUR_MS },
+  membership_link_by_user: { attempts: 30, windowMs: HOUR_MS },
+  membership_check_by_user: { attempts: 10, windowMs: HOUR_MS },
   wrong_code_by_customer: { attempts: 20, windowMs: HOUR_MS },
   signing_proof_by_customer: { attempts: 30, windowMs: HOUR_MS },
   provider_visit_by_customer: { attempts: 30, windowMs: HOUR_MS },

@@ -23,6 +23,7 @@ const SUBJECTS = optionsOf({
   client: 'Token clients',
   binding: 'Labs’ signing keys',
   customer: 'Customers',
+  subscriber: 'Subscribers',
   'plan.': 'Plans',
   plan_change: 'Changes of plan',
   discount: 'Discounts',

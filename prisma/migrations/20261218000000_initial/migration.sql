@@ -85,6 +85,9 @@ CREATE TYPE "replay_status" AS ENUM ('uploading', 'queued', 'reading', 'done', '
 -- CreateEnum
 CREATE TYPE "delivery_outcome" AS ENUM ('handled', 'ignored', 'failed');
 
+-- CreateEnum
+CREATE TYPE "subscriber_fault" AS ENUM ('unreachable', 'unreadable', 'client_refused', 'link_lost', 'revoked');
+
 -- CreateTable
 CREATE TABLE "agent_clients" (
     "id" TEXT NOT NULL,
@@ -815,6 +818,7 @@ CREATE TABLE "licenses" (
     "ended_at" TIMESTAMPTZ(3),
     "trial_days" INTEGER NOT NULL DEFAULT 0,
     "trial_ends_at" TIMESTAMPTZ(3),
+    "is_by_membership" BOOLEAN NOT NULL DEFAULT false,
     "cancels_at" TIMESTAMPTZ(3),
     "currency" TEXT,
     "asks_first" BOOLEAN NOT NULL DEFAULT false,
@@ -1266,6 +1270,57 @@ CREATE TABLE "stripe_state" (
     CONSTRAINT "stripe_state_pkey" PRIMARY KEY ("id")
 );
 
+-- CreateTable
+CREATE TABLE "membership_systems" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "settings" JSONB NOT NULL,
+    "client_secret" TEXT NOT NULL,
+    "metadata" JSONB NOT NULL,
+    "discover_at" TIMESTAMPTZ(3),
+    "last_try" TEXT,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "membership_systems_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "subscribers" (
+    "id" TEXT NOT NULL,
+    "system_id" INTEGER NOT NULL DEFAULT 1,
+    "subject" TEXT NOT NULL,
+    "user_id" TEXT,
+    "customer_id" TEXT NOT NULL,
+    "tokens" TEXT,
+    "is_refresh_in_doubt" BOOLEAN NOT NULL DEFAULT false,
+    "values" TEXT[],
+    "plan" TEXT,
+    "expires_at" TIMESTAMPTZ(3),
+    "active_until" TIMESTAMPTZ(3),
+    "lapse_told_at" TIMESTAMPTZ(3),
+    "linked_at" TIMESTAMPTZ(3) NOT NULL,
+    "checked_at" TIMESTAMPTZ(3) NOT NULL,
+    "answered_at" TIMESTAMPTZ(3) NOT NULL,
+    "fault" "subscriber_fault",
+    "fault_detail" TEXT,
+    "failures" INTEGER NOT NULL DEFAULT 0,
+    "check_at" TIMESTAMPTZ(3) NOT NULL,
+    "lease_id" TEXT,
+    "lease_ends_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "subscribers_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "membership_attempts" (
+    "state_hash" TEXT NOT NULL,
+    "system_id" INTEGER NOT NULL DEFAULT 1,
+    "sign_in_id" TEXT NOT NULL,
+    "sealed" TEXT NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "membership_attempts_pkey" PRIMARY KEY ("state_hash")
+);
+
 -- CreateIndex
 CREATE INDEX "agent_links_client_id_subject_idx" ON "agent_links"("client_id", "subject");
 
@@ -1539,6 +1594,21 @@ CREATE UNIQUE INDEX "stripe_deliveries_event_id_key" ON "stripe_deliveries"("eve
 -- CreateIndex
 CREATE INDEX "stripe_deliveries_received_at_idx" ON "stripe_deliveries"("received_at");
 
+-- CreateIndex
+CREATE UNIQUE INDEX "subscribers_subject_key" ON "subscribers"("subject");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "subscribers_user_id_key" ON "subscribers"("user_id");
+
+-- CreateIndex
+CREATE INDEX "subscribers_check_at_idx" ON "subscribers"("check_at");
+
+-- CreateIndex
+CREATE INDEX "subscribers_customer_id_idx" ON "subscribers"("customer_id");
+
+-- CreateIndex
+CREATE INDEX "membership_attempts_sign_in_id_idx" ON "membership_attempts"("sign_in_id");
+
 -- AddForeignKey
 ALTER TABLE "agent_links" ADD CONSTRAINT "agent_links_client_id_fkey" FOREIGN KEY ("client_id") REFERENCES "agent_clients"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
@@ -1715,6 +1785,21 @@ ALTER TABLE "replay_parts" ADD CONSTRAINT "replay_parts_replay_id_fkey" FOREIGN 
 
 -- AddForeignKey
 ALTER TABLE "signature_bindings" ADD CONSTRAINT "signature_bindings_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "subscribers" ADD CONSTRAINT "subscribers_system_id_fkey" FOREIGN KEY ("system_id") REFERENCES "membership_systems"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "subscribers" ADD CONSTRAINT "subscribers_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "subscribers" ADD CONSTRAINT "subscribers_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "membership_attempts" ADD CONSTRAINT "membership_attempts_system_id_fkey" FOREIGN KEY ("system_id") REFERENCES "membership_systems"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "membership_attempts" ADD CONSTRAINT "membership_attempts_sign_in_id_fkey" FOREIGN KEY ("sign_in_id") REFERENCES "sign_ins"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- Written by hand from here on: what the Prisma schema cannot say.
 
