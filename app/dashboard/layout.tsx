@@ -1,5 +1,6 @@
 import {
   BookOpen,
+  Cable,
   ChartColumn,
   ClipboardCheck,
   FlaskConical,
@@ -17,43 +18,52 @@ import { LabSwitch } from '@/components/dashboard/lab-switch'
 import { VerifyEmailNotice } from '@/components/identity/verify-email-notice'
 import { type NavGroup, SidebarShell } from '@/components/shell/sidebar-shell'
 import { listAudits } from '@/lib/contracts/audits'
+import type { Lab } from '@/lib/identity/members'
 import { requireLab } from '@/lib/identity/request-context'
 import { signOutAction } from '@/lib/identity/session-actions'
 
-function navigation(openAudits: number): NavGroup[] {
-  return [
-    {
-      items: [
-        { href: '/dashboard', label: 'Overview', icon: LayoutDashboard },
-        { href: '/dashboard/licenses', label: 'Licenses and keys', icon: KeyRound },
-        { href: '/dashboard/plans', label: 'Plans', icon: Tags },
-        { href: '/dashboard/audits', label: 'Audits', icon: ClipboardCheck, count: openAudits },
-        { href: '/dashboard/team', label: 'Team', icon: Users },
-        { href: '/dashboard/settings', label: 'Settings', icon: Settings },
-      ],
-    },
-    {
-      label: 'Traffic',
-      items: [
-        { href: '/dashboard/usage', label: 'Usage', icon: ChartColumn },
-        { href: '/dashboard/requests', label: 'Requests', icon: ScrollText },
-      ],
-    },
-    {
-      label: 'Money',
-      items: [
-        { href: '/dashboard/billing', label: 'Billing', icon: Wallet },
-        { href: '/dashboard/invoices', label: 'Invoices', icon: ReceiptText },
-      ],
-    },
-    {
-      label: 'Build',
-      items: [
-        { href: '/dashboard/try', label: 'Try a request', icon: FlaskConical },
-        { href: '/guide', label: 'Crawler guide', icon: BookOpen },
-      ],
-    },
+const OVERVIEW = { href: '/dashboard', label: 'Overview', icon: LayoutDashboard }
+const AGENTS = { href: '/dashboard/agents', label: 'Connected agents', icon: Cable }
+const PLANS = { href: '/dashboard/plans', label: 'Plans', icon: Tags }
+const SETTINGS = { href: '/dashboard/settings', label: 'Settings', icon: Settings }
+
+const TRAFFIC: NavGroup = {
+  label: 'Traffic',
+  items: [
+    { href: '/dashboard/usage', label: 'Usage', icon: ChartColumn },
+    { href: '/dashboard/requests', label: 'Requests', icon: ScrollText },
+  ],
+}
+const MONEY: NavGroup = {
+  label: 'Money',
+  items: [
+    { href: '/dashboard/billing', label: 'Billing', icon: Wallet },
+    { href: '/dashboard/invoices', label: 'Invoices', icon: ReceiptText },
+  ],
+}
+const BUILD: NavGroup = {
+  label: 'Build',
+  items: [
+    { href: '/dashboard/try', label: 'Try a request', icon: FlaskConical },
+    { href: '/guide', label: 'Crawler guide', icon: BookOpen },
+  ],
+}
+
+/** A reader has no team and builds no crawler. */
+function navigation({ kind }: Lab, openAudits: number): NavGroup[] {
+  const isLab = kind === 'lab'
+  const licenses = { href: '/dashboard/licenses', label: isLab ? 'Licenses and keys' : 'Licenses', icon: KeyRound }
+  const audits = { href: '/dashboard/audits', label: 'Audits', icon: ClipboardCheck, count: openAudits }
+  const items = [
+    OVERVIEW,
+    licenses,
+    AGENTS,
+    PLANS,
+    ...(isLab || openAudits > 0 ? [audits] : []),
+    ...(isLab ? [{ href: '/dashboard/team', label: 'Team', icon: Users }] : []),
+    SETTINGS,
   ]
+  return [{ items }, TRAFFIC, MONEY, ...(isLab ? [BUILD] : [])]
 }
 
 export default async function DashboardLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
@@ -64,7 +74,7 @@ export default async function DashboardLayout({ children }: { children: ReactNod
     <SidebarShell
       home="/dashboard"
       caption={labs.length > 1 ? 'Lab dashboard' : customer.name}
-      nav={navigation(audits.total)}
+      nav={navigation(customer, audits.total)}
       user={{ name, email }}
       signOut={signOutAction}
       links={staffRole ? [{ href: '/admin', label: 'Admin panel' }] : []}

@@ -37,7 +37,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       <PageHeader title="Overview" description={customer.name} actions={<AutoRefresh />} />
       <UnpaidNotice context={context} customerId={customer.id} />
       <LimitNotices context={context} licenses={live} />
-      <NextStep context={context} customerId={customer.id} licenses={licenses.data} />
+      <NextStep context={context} customer={customer} licenses={licenses.data} />
       {live.length > 0 && (
         <Card
           title="Licenses"
@@ -53,7 +53,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       )}
       {traffic.totals.requests > 0 && <TrafficStats totals={traffic.totals} note={`In ${DEFAULT_REPORT_DAYS} days`} />}
       <Card title="Requests by day" description={period}>
-        <TrafficChart traffic={traffic} emptyHint="Requests made with your keys appear here within seconds." />
+        <TrafficChart traffic={traffic} emptyHint="Requests made on your licenses appear here within seconds." />
       </Card>
       {traffic.totals.requests > 0 && (
         <>

@@ -17,6 +17,12 @@ type License = Pick<LicenseView, 'id' | 'status' | 'plan_name' | 'status_reason'
 type Key = Pick<KeyView, 'license_id' | 'name' | 'expires_at' | 'replaced_by' | 'last_used_at'>
 type Credential = Pick<Key, 'license_id' | 'last_used_at'>
 
+interface Linking {
+  /** Those that may read. Each opens all the licenses. */
+  agents: Pick<Key, 'last_used_at'>[]
+  isReader: boolean
+}
+
 const pageOf = (licenseId: string): string => `/dashboard/licenses/${licenseId}`
 
 /**
@@ -28,6 +34,7 @@ export function chooseNextStep(
   activeKeys: Key[],
   nowMs: number,
   otherCredentials: Credential[] = [],
+  { agents, isReader }: Linking = { agents: [], isReader: false },
 ): Step | null {
   const active = licenses.filter(({ status }) => status === 'active')
   const keys = activeKeys.filter((key) => active.some(({ id }) => id === key.license_id))
@@ -56,7 +63,11 @@ export function chooseNextStep(
 
   const credentials = [...keys, ...otherCredentials]
   const keyless = active.find(({ id }) => !credentials.some((key) => key.license_id === id))
-  if (keyless) {
+  if (keyless && agents.length === 0 && isReader) {
+    const text = `Your ${keyless.plan_name} license is active, and no agent can use it yet.`
+    return { tone: 'success', title: 'Next: link an agent', text, action: 'See how', href: '/dashboard/agents' }
+  }
+  if (keyless && agents.length === 0) {
     const text = `Your ${keyless.plan_name} license is active, and has no key that works.`
     return { tone: 'success', title: 'Next: make a key', text, action: 'Make a key', href: pageOf(keyless.id) }
   }
@@ -64,7 +75,7 @@ export function chooseNextStep(
   const pending = licenses.find(({ status }) => status === 'pending')
   if (pending) {
     const title = `Your request for ${pending.plan_name} is waiting for approval`
-    const text = 'You can make a key meanwhile. It starts to work when the license does.'
+    const text = `You can ${isReader ? 'link an agent' : 'make a key'} meanwhile. It starts to work when the license does.`
     return { tone: 'neutral', title, text, action: 'Open the request', href: pageOf(pending.id) }
   }
 
@@ -73,11 +84,13 @@ export function chooseNextStep(
     const isDeclined = last?.status_reason && !last.started_at
     const text = isDeclined
       ? `Your request for ${last.plan_name} was declined: ${last.status_reason}`
-      : 'Say what the content is for and accept the terms. Then you can make a key.'
+      : isReader
+        ? 'A plan decides what your agents can read.'
+        : 'Say what the content is for and accept the terms. Then you can make a key.'
     return { tone: 'success', title: 'Next: choose a plan', text, action: 'See the plans', href: '/dashboard/plans' }
   }
 
-  if (credentials.some((key) => key.last_used_at)) return null
+  if (isReader || [...credentials, ...agents].some((key) => key.last_used_at)) return null
   const text = 'Send one from the browser, or copy a snippet from the crawler guide.'
   return { tone: 'success', title: 'Next: make a first request', text, action: 'Try it now', href: '/dashboard/try' }
 }

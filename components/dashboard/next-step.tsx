@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react'
 import { ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
+import { listLinks } from '@/lib/identity/agents/links'
+import type { Lab } from '@/lib/identity/members'
 import { listClients } from '@/lib/licensing/clients/clients'
 import { listKeys } from '@/lib/licensing/keys'
 import type { LicenseView } from '@/lib/licensing/license-schemas'
@@ -11,12 +13,12 @@ import { chooseNextStep } from './choose-next-step'
 
 interface NextStepProps {
   context: Context
-  customerId: string
+  customer: Lab
   licenses: LicenseView[]
 }
 
-export async function NextStep({ context, customerId, licenses }: NextStepProps): Promise<ReactNode> {
-  const keys = await listKeys(context, { customer_id: customerId, status: 'active', limit: MAX_PAGE_SIZE })
+export async function NextStep({ context, customer, licenses }: NextStepProps): Promise<ReactNode> {
+  const keys = await listKeys(context, { customer_id: customer.id, status: 'active', limit: MAX_PAGE_SIZE })
   const active = { status: 'active', limit: MAX_PAGE_SIZE }
   const others = await Promise.all(
     licenses
@@ -26,7 +28,10 @@ export async function NextStep({ context, customerId, licenses }: NextStepProps)
   const otherCredentials = others.flatMap(({ data }) =>
     data.map(({ license_id, last_used_at }) => ({ license_id, last_used_at })),
   )
-  const step = chooseNextStep(licenses, keys.data, context.now(), otherCredentials)
+  const links = await listLinks(context, { customer_id: customer.id, ...active })
+  const agents = links.data.filter(({ scopes }) => scopes.includes('read'))
+  const isReader = customer.kind === 'reader'
+  const step = chooseNextStep(licenses, keys.data, context.now(), otherCredentials, { agents, isReader })
   if (!step) return null
   return (
     <Callout

@@ -37,6 +37,19 @@ export function DoorsCard(props: DoorsProps): ReactNode {
         >
           A crawler that signs with Web Bot Auth needs no secret from here.
         </Door>
+        <Door
+          title="Linked agents"
+          control={
+            <ButtonLink
+              size="sm"
+              href={side === 'admin' ? `/admin/agents?customer_id=${license.customer_id}` : '/dashboard/agents'}
+            >
+              Agents
+            </ButtonLink>
+          }
+        >
+          An assistant that a person has linked reads with their consent, and needs no key.
+        </Door>
         {isAllByRequest(license.price, license.entitlement.quota) && <AskFirst {...props} />}
       </ul>
     </Card>

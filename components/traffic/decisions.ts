@@ -30,6 +30,7 @@ export const REASON_LABELS = {
   invalid_key: 'Invalid key',
   invalid_token: 'Invalid token',
   invalid_signature: 'Invalid signature',
+  insufficient_scope: 'Token may not read',
   license_inactive: 'License not active',
   not_licensed: 'Outside the license',
   https_required: 'Credential sent without HTTPS',

@@ -50,7 +50,7 @@ export function EventsTable({ requests, label = 'Requests', showsClient }: Event
           ),
         },
         {
-          header: showsClient ? 'Client' : 'Key',
+          header: showsClient ? 'Client' : 'Key or agent',
           cell: (request) => (
             <div className="min-w-32">
               {showsClient

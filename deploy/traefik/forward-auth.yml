@@ -13,13 +13,13 @@ http:
         || Path(`/.well-known/tdmrep.json`) || QueryRegexp(`api_key`, `^lic_[0-9a-f]{64}$`))
       service: wayleave-gateway
 
-    # A key, a license token (each begins with eyJ0...) or a crawler's signature.
+    # A key, a license token (each begins with eyJ0...), an agent's token or a crawler's signature.
     wayleave-credentials:
       entryPoints: [websecure]
       priority: 2000
       rule: >-
         Host(`www.example.com`) && !PathPrefix(`/.wayleave/auth`) && (HeaderRegexp(`X-Api-Key`, `lic_[0-9a-f]{64}`)
-        || HeaderRegexp(`Authorization`, `(?i)^License |eyJ0eXAiOiJ3YXlsZWF2ZStqd3Qi|lic_[0-9a-f]{64}`)
+        || HeaderRegexp(`Authorization`, `(?i)^License |eyJ0eXAiOiJ3YXlsZWF2ZStqd3Qi|(lic|wlt|wlr)_[0-9a-f]{64}`)
         || HeaderRegexp(`Signature-Input`, `web-bot-auth`))
       # CHOOSE: credentials go to the gateway. With the next two lines in place of the last, only licenses counted on
       # admission are served, and without the headers for limits, receipt and charge, which Traefik cannot add.

@@ -16,6 +16,8 @@ export const CUSTOMER_KINDS = ['lab', 'reader'] as const
 export const customerInput = z.strictObject({ name: line(120), email: emailField })
 export const customerChangeInput = customerInput.partial()
 
+export const customerQuery = listQuery.extend({ kind: z.enum(CUSTOMER_KINDS).optional() })
+
 export const customerView = z
   .object({
     id: z.string(),
@@ -112,18 +114,14 @@ export async function updateCustomer(context: Context, id: string, input: unknow
 
 export async function listCustomers({ db, caller }: Context, input?: unknown): Promise<List<CustomerView>> {
   requireStaff(caller, 'viewer')
-  const query = parseQuery(listQuery, input)
+  const query = parseQuery(customerQuery, input)
   const text = query.search && containing(query.search)
-  const where: Prisma.CustomerWhereInput = text
-    ? {
-        OR: [
-          { id: query.search },
-          { name: text },
-          { email: text },
-          { memberships: { some: { user: { email: text } } } },
-        ],
-      }
-    : {}
+  const where: Prisma.CustomerWhereInput = {
+    kind: query.kind,
+    ...(text && {
+      OR: [{ id: query.search }, { name: text }, { email: text }, { memberships: { some: { user: { email: text } } } }],
+    }),
+  }
   const list = await readList(query, {
     table: db.customer,
     where,

@@ -22,6 +22,8 @@ const SUBJECTS = optionsOf({
   key: 'Keys',
   client: 'Token clients',
   binding: 'Labs’ signing keys',
+  'agent.': 'Agents’ links',
+  linking: 'Agent settings',
   customer: 'Customers',
   subscriber: 'Subscribers',
   'plan.': 'Plans',

@@ -5,6 +5,7 @@ import type { ReactNode } from 'react'
 import { EmptyState } from '@/components/ui/empty-state'
 import { List } from '@/components/ui/list'
 import { readQuery, type SearchParams } from '@/components/ui/query'
+import { optionsOf } from '@/components/ui/select'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
 import { listCustomers } from '@/lib/licensing/customers'
@@ -12,6 +13,8 @@ import { panelPage } from '../panel-page'
 import { CustomersHeader } from './customers-header'
 
 export const metadata: Metadata = { title: 'Customers' }
+
+const KINDS = optionsOf({ lab: 'Labs', reader: 'Readers' })
 
 export default async function CustomersPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const { context, canEdit } = await panelPage()
@@ -22,9 +25,11 @@ export default async function CustomersPage({ searchParams }: { searchParams: Se
         query={await readQuery(searchParams)}
         load={(query) => listCustomers(context, query)}
         search="Search by name or e-mail"
+        filters={[{ name: 'kind', label: 'Kind', all: 'Labs and readers', options: KINDS }]}
         empty={
           <EmptyState icon={Building2} title="No customers yet">
-            A lab appears here when it signs up. For a deal made elsewhere, add the customer and grant it a license.
+            A lab or a reader appears here on signing up. For a deal made elsewhere, add the customer and grant it a
+            license.
           </EmptyState>
         }
       >
@@ -36,12 +41,15 @@ export default async function CustomersPage({ searchParams }: { searchParams: Se
             columns={[
               {
                 header: 'Customer',
-                cell: ({ id, name, email, erased_at }) => (
+                cell: ({ id, kind, name, email, erased_at }) => (
                   <>
                     <Link className="row-link" prefetch={false} href={`/admin/customers/${id}`}>
                       {name}
                     </Link>
-                    <Subline>{erased_at ? id : email}</Subline>
+                    <Subline>
+                      {kind === 'reader' && 'Reader · '}
+                      {erased_at ? id : email}
+                    </Subline>
                   </>
                 ),
               },

@@ -37,7 +37,7 @@ export default async function LedgerPage({ searchParams }: { searchParams: Searc
     ...DAY_FILTERS,
     CRAWLER_CHIP,
     LICENSE_CHIP,
-    { name: 'key_id', label: 'Key', type: 'chip', text: 'one only' },
+    { name: 'key_id', label: 'Key or agent', type: 'chip', text: 'one only' },
     { name: 'rule_id', label: 'Rule', type: 'chip' },
     { name: 'tag', label: 'Tag', type: 'chip' },
     {

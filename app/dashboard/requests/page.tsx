@@ -20,6 +20,7 @@ const { licensed, refused } = DECISION_LABELS
 const OUTCOME_FILTERS: Filter[] = [
   { name: 'decision', label: 'Outcome', all: 'Any outcome', options: optionsOf({ licensed, refused }) },
   { name: 'reason', label: 'Reason', all: 'Any reason', options: optionsOf(REASON_LABELS) },
+  { name: 'key_id', label: 'Key or agent', type: 'chip', text: 'one only' },
 ]
 
 export default async function RequestsPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
@@ -31,7 +32,7 @@ export default async function RequestsPage({ searchParams }: { searchParams: Sea
     <>
       <PageHeader
         title="Requests"
-        description={`Requests made with your keys. Without dates, those of the last ${DEFAULT_REPORT_DAYS} days.`}
+        description={`Requests made with your keys and by your agents. Without dates, those of the last ${DEFAULT_REPORT_DAYS} days.`}
         actions={
           <a className={buttonClasses()} href={withQuery('/dashboard/requests/export', exported)} download>
             <Download />
@@ -50,7 +51,7 @@ export default async function RequestsPage({ searchParams }: { searchParams: Sea
             title="No requests yet"
             action={<ButtonLink href="/dashboard/try">Try a request</ButtonLink>}
           >
-            Each request that carries one of your keys is listed here within seconds.
+            Each request made on your licenses is listed here within seconds.
           </EmptyState>
         }
       >

@@ -3,7 +3,7 @@ import { PageHeader } from '@/components/ui/page-header'
 import { LinkTabs } from '@/components/ui/tabs'
 
 const TABS = [
-  { label: 'Lab', href: '/dashboard/settings' },
+  { label: 'Details', href: '/dashboard/settings' },
   { label: 'API tokens', href: '/dashboard/settings/tokens' },
   { label: 'Your data', href: '/dashboard/settings/data' },
 ]

@@ -12,21 +12,31 @@ export default async function SettingsPage(): Promise<ReactNode> {
   const { context, customer } = await requireLab()
   const { id, name, email } = await getCustomer(context, customer.id)
   const isOwner = customer.role === 'owner'
+  const isLab = customer.kind === 'lab'
   return (
     <Card
       className="max-w-xl"
-      title="Your lab"
+      title={isLab ? 'Your lab' : 'Your details'}
       description={isOwner ? 'How the publisher knows you.' : 'Only an owner of your team can change these.'}
     >
       <Form key={id} action={saveLabAction.bind(null, id)} submit={isOwner ? 'Save' : undefined}>
-        <TextField name="name" label="Lab or company" defaultValue={name} disabled={!isOwner} />
+        <TextField
+          name="name"
+          label={isLab ? 'Lab or company' : 'Name on your licenses'}
+          defaultValue={name}
+          disabled={!isOwner}
+        />
         <TextField
           name="email"
           type="email"
           label="Contact e-mail"
           defaultValue={email}
           disabled={!isOwner}
-          hint="Mail about licenses and keys goes here, and to your team’s owners."
+          hint={
+            isLab
+              ? 'Mail about licenses and keys goes here, and to your team’s owners.'
+              : 'Mail about licenses goes here, and to the address that you sign in with.'
+          }
         />
       </Form>
     </Card>

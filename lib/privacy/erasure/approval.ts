@@ -1,3 +1,4 @@
+import { endLinks } from '@/lib/identity/agents/link-ending'
 import { publisherName } from '@/lib/identity/link-mail'
 import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
 import { requireStaff } from '@/lib/platform/caller'
@@ -53,6 +54,7 @@ async function shutOut(step: GateChange, customerId: string): Promise<void> {
     })
     step.touchLicense(id)
   }
+  await endLinks(step, { customerId }, 'user')
   await tx.labToken.deleteMany({ where: { customerId } })
   await tx.invitation.deleteMany({ where: { customerId } })
 }

@@ -30,6 +30,8 @@ export async function eraseRecords(tx: Transaction, customerId: string): Promise
     data: { acceptedByEmail: ERASED },
   })
   await tx.apiKey.updateMany({ where: ofLicenses, data: { name: ERASED, addressRanges: [] } })
+  await tx.$executeRaw`DELETE FROM agent_days WHERE link_id IN (SELECT id FROM agent_links WHERE customer_id = ${customerId})`
+  await tx.agentLink.deleteMany({ where: ofLab })
   await tx.discount.updateMany({ where: ofLab, data: { name: 'Discount' } })
   await tx.checkout.updateMany({ where: ofLab, data: { url: null, fault: null } })
   await tx.providerAccount.deleteMany({ where: ofLab })

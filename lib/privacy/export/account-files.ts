@@ -6,6 +6,7 @@ import { listAudits } from '@/lib/contracts/audits'
 import { listAgreements } from '@/lib/contracts/history'
 import { documentPdf } from '@/lib/documents/documents'
 import type { DocumentName } from '@/lib/documents/links'
+import { listLinks } from '@/lib/identity/agents/links'
 import { listInvitations } from '@/lib/identity/invitations'
 import { listLabTokens } from '@/lib/identity/lab-tokens'
 import { listMembers } from '@/lib/identity/members'
@@ -26,6 +27,7 @@ import type { ZipFile } from './zip'
 
 const LISTS: Record<string, (lab: Context, query: object) => Promise<List<unknown>>> = {
   keys: listKeys,
+  agents: listLinks,
   'plan-changes': listPlanChanges,
   discounts: listDiscounts,
   payments: listPayments,

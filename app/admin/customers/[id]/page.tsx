@@ -79,6 +79,7 @@ export default async function CustomerPage({
         actions={
           <>
             {linkTo('keys', 'Keys')}
+            {linkTo('agents', 'Agents')}
             {linkTo('payments', 'Payments')}
             {linkTo('audit', 'History')}
           </>

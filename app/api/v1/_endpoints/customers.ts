@@ -2,19 +2,20 @@ import {
   createCustomer,
   customerChangeInput,
   customerInput,
+  customerQuery,
   customerView,
   getCustomer,
   listCustomers,
   updateCustomer,
 } from '@/lib/licensing/customers'
-import { listQuery, listView } from '@/lib/platform/paging'
+import { listView } from '@/lib/platform/paging'
 import { endpoint } from '../_router/endpoint'
 
 export const customerEndpoints = [
   endpoint({
     route: 'GET /customers',
     summary: 'List customers',
-    input: listQuery,
+    input: customerQuery,
     answer: listView(customerView),
     run: (context, { input }) => listCustomers(context, input),
   }),

@@ -35,7 +35,7 @@ export default async function DataPage(): Promise<ReactNode> {
       <Card
         className="max-w-3xl"
         title="Erasure"
-        description="Closes your lab here and removes its people’s data. The publisher carries it out once your licenses have ended and nothing is owed."
+        description="Closes this account and removes its people’s data. The publisher carries it out once your licenses have ended and nothing is owed."
       >
         {request && <RequestStanding request={request} isOwner={isOwner} />}
         {mayAsk && (
@@ -61,7 +61,7 @@ function RequestStanding({ request, isOwner }: { request: ErasureDetailView; isO
       </Callout>
     )
   }
-  if (status !== 'waiting') return <Callout tone="warning" title="Your lab’s data is being erased" />
+  if (status !== 'waiting') return <Callout tone="warning" title="Your data is being erased" />
   return (
     <>
       <Callout
