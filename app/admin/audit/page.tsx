@@ -21,6 +21,8 @@ const SUBJECTS = optionsOf({
   license: 'Licenses',
   key: 'Keys',
   client: 'Token clients',
+  agent_client: 'Agents’ clients',
+  identity_provider: 'Identity providers',
   binding: 'Labs’ signing keys',
   'agent.': 'Agents’ links',
   linking: 'Agent settings',

@@ -91,6 +91,7 @@ CREATE TYPE "subscriber_fault" AS ENUM ('unreachable', 'unreadable', 'client_ref
 -- CreateTable
 CREATE TABLE "agent_clients" (
     "id" TEXT NOT NULL,
+    "handle" TEXT NOT NULL,
     "name" TEXT NOT NULL,
     "source" "agent_client_source" NOT NULL,
     "metadata" JSONB NOT NULL,
@@ -337,6 +338,28 @@ CREATE TABLE "usage_alerts" (
     "sent_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "usage_alerts_pkey" PRIMARY KEY ("license_id","limit_key","percent")
+);
+
+-- CreateTable
+CREATE TABLE "identity_providers" (
+    "id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "issuer" TEXT NOT NULL,
+    "required_claims" TEXT[],
+    "scopes" TEXT[],
+    "trusts_addresses" BOOLEAN NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "removed_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "identity_providers_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "spent_assertions" (
+    "key" TEXT NOT NULL,
+    "keep_until" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "spent_assertions_pkey" PRIMARY KEY ("key")
 );
 
 -- CreateTable
@@ -1322,6 +1345,9 @@ CREATE TABLE "membership_attempts" (
 );
 
 -- CreateIndex
+CREATE UNIQUE INDEX "agent_clients_handle_key" ON "agent_clients"("handle");
+
+-- CreateIndex
 CREATE INDEX "agent_links_client_id_subject_idx" ON "agent_links"("client_id", "subject");
 
 -- CreateIndex
@@ -1386,6 +1412,9 @@ CREATE INDEX "balance_entries_customer_id_currency_idx" ON "balance_entries"("cu
 
 -- CreateIndex
 CREATE INDEX "credit_entries_license_id_idx" ON "credit_entries"("license_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "identity_providers_issuer_key" ON "identity_providers"("issuer");
 
 -- CreateIndex
 CREATE INDEX "compliance_audits_status_remind_at_idx" ON "compliance_audits"("status", "remind_at");
