@@ -986,6 +986,29 @@ CREATE TABLE "key_flags" (
 );
 
 -- CreateTable
+CREATE TABLE "oauth_records" (
+    "kind" TEXT NOT NULL,
+    "id_hash" TEXT NOT NULL,
+    "payload" JSONB NOT NULL,
+    "link_id" TEXT,
+    "user_code_hash" TEXT,
+    "decided_at" TIMESTAMPTZ(3),
+    "polled_at" TIMESTAMPTZ(3),
+    "used_at" TIMESTAMPTZ(3),
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "oauth_records_pkey" PRIMARY KEY ("kind","id_hash")
+);
+
+-- CreateTable
+CREATE TABLE "oauth_keys" (
+    "id" TEXT NOT NULL,
+    "private_jwk" TEXT NOT NULL,
+
+    CONSTRAINT "oauth_keys_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "license_clients" (
     "id" TEXT NOT NULL,
     "license_id" TEXT NOT NULL,
@@ -1531,6 +1554,15 @@ CREATE INDEX "key_days_license_id_day_idx" ON "key_days"("license_id", "day");
 CREATE UNIQUE INDEX "key_flags_key_id_day_key" ON "key_flags"("key_id", "day");
 
 -- CreateIndex
+CREATE UNIQUE INDEX "oauth_records_user_code_hash_key" ON "oauth_records"("user_code_hash");
+
+-- CreateIndex
+CREATE INDEX "oauth_records_link_id_idx" ON "oauth_records"("link_id");
+
+-- CreateIndex
+CREATE INDEX "oauth_records_expires_at_idx" ON "oauth_records"("expires_at");
+
+-- CreateIndex
 CREATE INDEX "license_clients_license_id_idx" ON "license_clients"("license_id");
 
 -- CreateIndex
@@ -1754,6 +1786,9 @@ ALTER TABLE "discounts" ADD CONSTRAINT "discounts_code_id_fkey" FOREIGN KEY ("co
 
 -- AddForeignKey
 ALTER TABLE "api_keys" ADD CONSTRAINT "api_keys_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "oauth_records" ADD CONSTRAINT "oauth_records_link_id_fkey" FOREIGN KEY ("link_id") REFERENCES "agent_links"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "license_clients" ADD CONSTRAINT "license_clients_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
