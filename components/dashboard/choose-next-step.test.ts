@@ -40,3 +40,10 @@ test.each<[Parameters<typeof chooseNextStep>[0], Parameters<typeof chooseNextSte
 test('a lab that crawls with a token or a signature is not told to make a key', () => {
   expect(chooseNextStep([license], [], NOW_MS, [key])).toBeNull()
 })
+
+test('a reader is told to link an agent, and nobody who has one is told to make a key', () => {
+  const agents = [{ last_used_at: key.last_used_at }]
+  expect(chooseNextStep([license], [], NOW_MS, [], { agents: [], isReader: true })?.title).toBe('Next: link an agent')
+  for (const isReader of [true, false])
+    expect(chooseNextStep([license], [], NOW_MS, [], { agents, isReader })).toBeNull()
+})

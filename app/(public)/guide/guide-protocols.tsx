@@ -5,7 +5,13 @@ import type { OfferedSite } from '@/lib/licensing/offered-sites'
 import { KEY_VARIABLE } from '@/lib/licensing/snippets'
 import { GuideSection } from './guide-section'
 
-export function GuideProtocols({ site, pageUrl }: { site: OfferedSite | undefined; pageUrl: string }): ReactNode {
+interface GuideProtocolsProps {
+  portalUrl: string
+  site: OfferedSite | undefined
+  pageUrl: string
+}
+
+export function GuideProtocols({ portalUrl, site, pageUrl }: GuideProtocolsProps): ReactNode {
   const curlWith = (header: string): string => `curl -i -H "X-API-Key: $${KEY_VARIABLE}" -H '${header}' '${pageUrl}'`
   return (
     <>
@@ -27,6 +33,29 @@ export function GuideProtocols({ site, pageUrl }: { site: OfferedSite | undefine
           <Description term="Web Bot Auth">
             Bind your key directory, or one public key, and prove that it is yours. From then on your signed requests
             count as your license’s.
+          </Description>
+        </DescriptionList>
+      </GuideSection>
+      <GuideSection id="agents">
+        <p>
+          An assistant reads on its user’s license, with their consent. Ask for the scope <Code>read</Code> by OAuth: in
+          a browser with PKCE, or by the device flow if you have none. Send the access token as{' '}
+          <Code>Authorization: Bearer</Code>, wherever a key would work.
+        </p>
+        <DescriptionList>
+          <Description term="Start here">
+            <CopyText
+              value={`${portalUrl}/.well-known/oauth-authorization-server`}
+              label="address of the OAuth metadata"
+            />
+            <p className="mt-1">If it names no way to register, ask the publisher for a client id.</p>
+          </Description>
+          <Description term="Other scopes">
+            <Code>subscribe</Code> opens checkouts, <Code>manage</Code> lists and cancels licenses, and{' '}
+            <Code>profile</Code> and <Code>email</Code> say who the user is.
+          </Description>
+          <Description term="Refreshing">
+            Each refresh token works once. Using one again ends the link, so store the new one first.
           </Description>
         </DescriptionList>
       </GuideSection>

@@ -5,6 +5,7 @@ export const SECTIONS = {
   fetch: 'Fetch a page',
   addresses: 'Two ways in',
   protocols: 'Tokens and signatures',
+  agents: 'Acting for a person',
   price: 'Name your price',
   markdown: 'Markdown',
   headers: 'Headers',

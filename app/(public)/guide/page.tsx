@@ -57,7 +57,7 @@ export default async function GuidePage(): Promise<ReactNode> {
             <SiteAddresses key={one.slug} site={one} portalUrl={portalUrl} />
           ))}
         </GuideSection>
-        <GuideProtocols site={site} pageUrl={portalPageUrl} />
+        <GuideProtocols portalUrl={portalUrl} site={site} pageUrl={portalPageUrl} />
         <GuideRules portalUrl={portalUrl} />
         <GuideEvidence portalUrl={portalUrl} />
       </div>

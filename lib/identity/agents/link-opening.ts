@@ -29,9 +29,13 @@ export interface Consent {
 
 /**
  * Records a consent that its caller has obtained. A client has one link for a user and a customer, however many
- * devices it runs on: a further consent adds its scopes to that link.
+ * devices it runs on: a further consent adds its scopes to that link. `check` runs under the gate's lock, and may refuse.
  */
-export async function openLink(context: Context, consent: Consent): Promise<AgentLink> {
+export async function openLink(
+  context: Context,
+  consent: Consent,
+  check?: (step: GateChange) => Promise<void>,
+): Promise<AgentLink> {
   const { clientId, userId, customerId } = consent
   const where = { clientId, userId, customerId: lookupKey(customerId), endedAt: null }
   const standing = await context.db.agentLink.findFirst({ where })
@@ -42,13 +46,19 @@ export async function openLink(context: Context, consent: Consent): Promise<Agen
   await countAttempt(context, ['link_by_user', userId])
   return changeGate(context, async (step) => {
     const { tx, at } = step
+    await check?.(step)
     const { client, user, customer } = await requireParties(step, consent)
     await endLinks(step, { userId, expiresAt: { lte: at } }, 'expired')
     const old = await tx.agentLink.findFirst({ where })
     const scopes = knownScopes([...(old?.scopes ?? []), ...consent.scopes])
     const expiresAt = new Date(at.getTime() + LINK_IDLE_MS)
+    // Once its user has agreed in person, a link no longer rests on an identity provider's word.
+    const isInPerson = old?.method === 'chained' && consent.signInId !== null
     const link = old
-      ? await tx.agentLink.update({ where: { id: old.id }, data: { scopes, expiresAt } })
+      ? await tx.agentLink.update({
+          where: { id: old.id },
+          data: { scopes, expiresAt, ...(isInPerson && { method: consent.method }) },
+        })
       : await insertLink(context, step, { ...consent, scopes }, expiresAt)
     if (old?.scopes.length === scopes.length) return link
 

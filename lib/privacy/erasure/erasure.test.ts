@@ -27,6 +27,7 @@ import { DAY_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import type { Mail } from '@/lib/platform/mailer'
 import { hashSecret } from '@/lib/platform/secrets'
+import { linkAgent } from '@/test/agents'
 import { newBillingMarket } from '@/test/billing'
 import { ASK, PLAN, REFUSED } from '@/test/market'
 import { outcomesOf, PASSWORD, tokenIn } from '@/test/people'
@@ -88,11 +89,13 @@ async function busyLab(market: Market) {
   const key = await createKey(owner, license.id, { name: 'Quill laptop', address_ranges: ['203.0.113.0/24'] })
   await createClient(owner, license.id, { name: 'Quill client' })
   await createBinding(owner, license.id, { name: 'Quill agent', directory: 'https://quill.example' })
+  const agent = await linkAgent(system, { customerId: id, userId })
   const lab = { id, owner, license, key } as NonNullable<Parameters<typeof record>[0]>
   const client = { address: '203.0.113.3', user_agent: 'QuillBot' }
   await record(
     lab,
     { ...client, price_micros: '1000000', url_origin: 'https://a.example', url_tail: '?page=2' },
+    { ...client, ...REFUSED, key_id: agent.id },
     { ...client, ...REFUSED, url_origin: 'https://a.example', url_tail: '?by=quill' },
   )
 
@@ -145,6 +148,7 @@ test("nothing of a lab's people is left outside its invoices, and another lab is
   }
   expect(holding.toSorted()).toEqual(['invoice_seals', 'invoices'])
   expect(await dump()).not.toContain(hashSecret(lab.key.secret))
+  expect([await system.db.agentLink.count(), await system.db.agentDay.count()]).toEqual([0, 0])
   expect({ books: await books(), ofOther: await ofOther() }).toEqual(before)
   expect(await getRequestReceipt(admin, billed.id)).toEqual(receipt)
   const agreement = await documentResponse(admin, { kind: 'agreements', id: lab.license.id }, 'html')

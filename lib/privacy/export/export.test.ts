@@ -13,6 +13,7 @@ import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { hashSecret } from '@/lib/platform/secrets'
+import { linkAgent } from '@/test/agents'
 import { newBillingMarket } from '@/test/billing'
 import { newMarket, REFUSED } from '@/test/market'
 import { outcomesOf } from '@/test/people'
@@ -48,7 +49,9 @@ test("an export holds all that is the lab's, and no secret, no other lab and not
 
   const client = await createClient(lab.owner, lab.license.id, { name: 'Crawler' })
   const binding = await createBinding(lab.owner, lab.license.id, { directory: 'https://lab.example' })
+  const agent = await linkAgent(system, { customerId: lab.id, userId: lab.owner.caller.id })
   const { names, text, json, all } = await download(staff, lab.id)
+  expect(json('agents.json')).toMatchObject([{ id: agent.id, scopes: ['read'] }])
   expect(json('licenses.json')).toMatchObject([{ clients: [{ id: client.id }], signing_keys: [{ id: binding.id }] }])
   expect(text('README.txt')).toContain('holds about Λ Lab')
   expect(json('profile.json')).toMatchObject({ id: lab.id, email: lab.email, billing: { balances: [] } })

@@ -20,7 +20,7 @@ const pier = { name: 'Pier “9” \\ Żuraw "港"', hosts: ['pier.example'], or
 await putSite(admin, 'pier', pier)
 const lab = await addLab({ allowed_paths: ['/blog/', '/blog-archive/', '/news/'], forbidden_paths: ['/blog/drafts/'] })
 
-const CHALLENGE = /^License error="(\w+)"(?:, error_description="[ !#-[\]-~]*")?$/
+const CHALLENGE = /^License error="(\w+)"(?:, error_description="[ !#-[\]-~]*")?(?:$|, Bearer )/
 const verdictOf = ({ status, code, headers }: Reply) =>
   [status, code, CHALLENGE.exec(headers['www-authenticate'] ?? '')?.[1]].filter(Boolean).join(' ')
 
