@@ -11,6 +11,7 @@ import { drainServer } from '@/lib/platform/drain'
 import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
 import { waitAtMost } from '@/lib/platform/repeat'
 import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
+import { createOAuthServer } from '@/lib/protocols/oauth/server/mount'
 import { setSecurityHeaders } from './security-headers'
 
 export type PageHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>
@@ -35,11 +36,12 @@ const SERVER_LIMITS = {
 const CONNECTION_SILENCE_MS = 15 * MINUTE_MS
 const READY_WAIT_MS = 2 * SECOND_MS
 
-/** What stands in front of Next: health, limits, the client's real address, and security headers. */
+/** What stands in front of Next: health, limits, the client's real address, security headers, and the OAuth server. */
 export function createPortalServer(services: Services, isDev: boolean, handlePage: PageHandler): PortalServer {
   const { config, log } = services
   const portalUrl = new URL(config.portalUrl)
   const isTrusted = inRanges(config.trustedProxies)
+  const oauth = createOAuthServer(services, handlePage)
   let isDraining = false
 
   const refuse = (response: ServerResponse, code: ErrorCode, message: string): void =>
@@ -55,7 +57,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     if (isDraining) response.shouldKeepAlive = false
     const target = (request.url ?? '/').replace(/^https?:\/\/[^/?#]*\/?/i, '/')
-    const [path] = target.split('?', 1)
+    const [path = ''] = target.split('?', 1)
     if (path === '/healthz') return sendJson(response, 200, { status: 'ok' })
     if (path === '/readyz') return answerReadiness(response)
     if (!target.startsWith('/') || request.method === 'TRACE') {
@@ -77,7 +79,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     request.url = isContent ? CONTENT_PREFIX : target
     if (isContent) resetIfBrokenOff(response)
     else setSecurityHeaders(request, response, { isHttps: portalUrl.protocol === 'https:', isDev })
-    await handlePage(request, response)
+    await (oauth.serves(path) ? oauth.handle(request, response, address) : handlePage(request, response))
   }
 
   function serve(request: IncomingMessage, response: ServerResponse): void {

@@ -7,6 +7,7 @@ import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { watchKeys } from '@/lib/privacy/misuse/watch'
 import { applyRetention } from '@/lib/privacy/retention'
+import { pruneOauthRecords } from '@/lib/protocols/oauth/server/records'
 
 export interface ScheduledJob {
   name: string
@@ -18,6 +19,7 @@ export interface ScheduledJob {
 export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'warn_of_expiring_keys', schedule: '7 * * * *', run: warnOfExpiringKeys },
   { name: 'prune_identity', schedule: '23 * * * *', run: pruneIdentity },
+  { name: 'prune_oauth', schedule: '29 * * * *', run: pruneOauthRecords },
   { name: 'end_expired_links', schedule: '27 * * * *', run: endExpiredLinks },
   { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },

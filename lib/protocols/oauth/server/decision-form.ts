@@ -1,0 +1,72 @@
+import { withNext } from '@/lib/identity/next-path'
+import { errorResponse } from '@/lib/platform/error-response'
+import { isWayleaveError, WayleaveError } from '@/lib/platform/errors'
+import { decideAuthorization } from './authorization'
+import { readBrowserSecret } from './browser'
+import type { Decision, Visitor } from './consent'
+import { decideDevice } from './device'
+import { readBody } from './parameters'
+import { consentPath, PATHS } from './paths'
+
+// These are plain form posts. Next fetches a server action's redirect itself, and would use up the authorization.
+
+/** POST /connect/{id}/decision */
+export function answerConsentForm(visitor: Visitor, request: Request, id: string): Promise<Response> {
+  const browser = readBrowserSecret(visitor.config, request.headers.get('cookie'))
+  return answerForm(visitor, request, (form) => ({
+    pagePath: consentPath(encodeURIComponent(id)),
+    decide: () => decideAuthorization(visitor, id, browser, readDecision(form)),
+  }))
+}
+
+/** POST /device/decision */
+export function answerDeviceForm(visitor: Visitor, request: Request): Promise<Response> {
+  return answerForm(visitor, request, (form) => {
+    const userCode = (form.get('user_code') ?? '').slice(0, 100)
+    const decision = readDecision(form)
+    return {
+      pagePath: `${PATHS.devicePage}?${new URLSearchParams({ user_code: userCode }).toString()}`,
+      async decide() {
+        await decideDevice(visitor, userCode, decision)
+        return `${PATHS.devicePage}/${decision.isAllowed ? 'linked' : 'declined'}`
+      },
+    }
+  })
+}
+
+interface Step {
+  /** The page that the form is on, which explains a refusal. */
+  pagePath: string
+  decide(): Promise<string>
+}
+
+async function answerForm(
+  visitor: Visitor,
+  request: Request,
+  read: (form: URLSearchParams) => Step,
+): Promise<Response> {
+  try {
+    requireOwnOrigin(visitor, request.headers)
+    const { pagePath, decide } = read(new URLSearchParams((await readBody(request.body ?? [])).toString()))
+    const path = await decide().catch((error: unknown) => {
+      if (!isWayleaveError(error)) throw error
+      if (error.code === 'unauthenticated' && visitor.caller.kind !== 'user') return withNext('/sign-in', pagePath)
+      return `${pagePath}${pagePath.includes('?') ? '&' : '?'}refused=${error.code}`
+    })
+    return new Response(null, { status: 303, headers: { location: path, 'cache-control': 'no-store' } })
+  } catch (error) {
+    return errorResponse(visitor, error)
+  }
+}
+
+/** The publisher's own site may count as the same site, and then its forms would bring our cookies. */
+function requireOwnOrigin({ config }: Visitor, headers: Headers): void {
+  const origin = URL.parse(headers.get('origin') ?? '')
+  if (origin && (origin.origin === config.portalUrl || origin.host === headers.get('host'))) return
+  throw new WayleaveError('forbidden', "This form must be sent from the portal's own page.")
+}
+
+function readDecision(form: URLSearchParams): Decision {
+  const customerId = form.get('customer_id') ?? undefined
+  return { isAllowed: form.get('decision') === 'allow', seal: form.get('seal') ?? '', customerId }
+}

@@ -1,0 +1,47 @@
+import { AGENT_SCOPES } from '@/lib/identity/agents/scopes'
+import type { Services } from '@/lib/platform/context'
+import { errorResponse } from '@/lib/platform/error-response'
+import { WayleaveError } from '@/lib/platform/errors'
+import { answerAgent } from '../agent-request'
+import { userClaims } from './links'
+import { listResources } from './resources'
+
+/** No cookie counts on these routes, so any page may read them. */
+const OPEN_TO_PAGES = { 'access-control-allow-origin': '*', 'access-control-expose-headers': 'WWW-Authenticate' }
+
+/** Takes any token of a standing link, and tells what its scopes allow. */
+export async function answerUserinfo(services: Services, request: Request): Promise<Response> {
+  const answer = await answerAgent(services, request, {}, async ({ link, caller, claims }) =>
+    userClaims(link.subject, caller, claims.scopes),
+  )
+  return openToPages(answer)
+}
+
+/** RFC 9728's metadata, of one site or of the whole install. */
+export async function answerResourceMetadata(services: Services, siteSlug: string | null): Promise<Response> {
+  try {
+    const resource = (await listResources(services)).find(({ site }) => (site?.slug ?? null) === siteSlug)
+    if (!resource) throw new WayleaveError('not_found', 'There is no such site.')
+    const metadata = {
+      resource: resource.url,
+      resource_name: resource.site?.name,
+      authorization_servers: [services.config.portalUrl],
+      // Some clients ask for all that is listed here, so it leaves out what only concerns the authorization server.
+      scopes_supported: resource.site ? ['read'] : AGENT_SCOPES.filter((scope) => !/^(openid|offline)/.test(scope)),
+      bearer_methods_supported: ['header'],
+    }
+    return openToPages(Response.json(metadata, { headers: { 'cache-control': 'public, max-age=300' } }))
+  } catch (error) {
+    return openToPages(errorResponse(services, error))
+  }
+}
+
+export function answerPreflight(): Response {
+  const headers = { 'access-control-allow-headers': 'Authorization, *', 'access-control-max-age': '3600' }
+  return openToPages(new Response(null, { status: 204, headers }))
+}
+
+function openToPages(response: Response): Response {
+  for (const [name, value] of Object.entries(OPEN_TO_PAGES)) response.headers.set(name, value)
+  return response
+}
