@@ -16,7 +16,7 @@ import { requestPasswordReset, resetPassword } from '@/lib/identity/password-res
 import { signInWithPassword } from '@/lib/identity/password-sign-in'
 import { chooseLab, requestContext } from '@/lib/identity/request-context'
 import type { NewSignIn } from '@/lib/identity/sign-ins'
-import { createOwnLab, signUp } from '@/lib/identity/sign-up'
+import { createOwnLab, signUp, signUpAsReader } from '@/lib/identity/sign-up'
 import { hasStaffRole } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 
@@ -68,6 +68,20 @@ export async function signUpAction(data: FormData): Promise<FormResult> {
     const signIn = await signUp(context, {
       name: readText(data, 'name'),
       lab_name: readText(data, 'lab_name'),
+      email: readText(data, 'email'),
+      password: readRaw(data, 'password'),
+      next: readText(data, 'next'),
+    })
+    after(signIn.delivery)
+    return enter(context, signIn, data)
+  })
+}
+
+export async function signUpAsReaderAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    const signIn = await signUpAsReader(context, {
+      name: readText(data, 'name'),
       email: readText(data, 'email'),
       password: readRaw(data, 'password'),
       next: readText(data, 'next'),

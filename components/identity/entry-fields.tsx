@@ -6,8 +6,17 @@ export function NameField({ name }: { name?: string }): ReactNode {
   return <TextField name="name" label="Your name" autoComplete="name" defaultValue={name} />
 }
 
-export function EmailField({ hint }: { hint?: string }): ReactNode {
-  return <TextField name="email" type="email" label="E-mail address" autoComplete="username" hint={hint} />
+export function EmailField({ hint, email }: { hint?: string; email?: string }): ReactNode {
+  return (
+    <TextField
+      name="email"
+      type="email"
+      label="E-mail address"
+      autoComplete="username"
+      hint={hint}
+      defaultValue={email}
+    />
+  )
 }
 
 export function LabNameField(): ReactNode {

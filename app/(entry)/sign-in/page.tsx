@@ -2,6 +2,7 @@ import type { Metadata } from 'next'
 import Link from 'next/link'
 import { redirect } from 'next/navigation'
 import type { ReactNode } from 'react'
+import { linkingWords } from '@/components/consent/linking-words'
 import { TextField } from '@/components/forms/fields'
 import { Form, SubmitButton } from '@/components/forms/form'
 import { EmailField, HiddenFields } from '@/components/identity/entry-fields'
@@ -29,16 +30,19 @@ export default async function SignInPage({ searchParams }: { searchParams: Searc
   const { caller, config, mailer } = await requestContext()
   if (caller.kind === 'user') redirect(ownPath(next) ?? homePath(caller.staffRole !== null))
   const failure = Object.entries(OIDC_FAILURES).find(([code]) => code === error)?.[1]
+  const linking = await linkingWords(next)
 
   return (
     <CardShell
       title="Sign in"
+      description={linking.description}
       footer={
         <>
           New here?{' '}
           <Link className="link" href={withNext('/sign-up', next)}>
             Create an account
           </Link>
+          {linking.decline}
         </>
       }
     >
@@ -49,7 +53,7 @@ export default async function SignInPage({ searchParams }: { searchParams: Searc
       )}
       <Form action={signInAction}>
         <HiddenFields next={next} />
-        <EmailField />
+        <EmailField email={linking.email} />
         <TextField
           name="password"
           type="password"

@@ -2,6 +2,7 @@ import type { Metadata } from 'next'
 import Link from 'next/link'
 import { redirect } from 'next/navigation'
 import type { ReactNode } from 'react'
+import { linkingWords } from '@/components/consent/linking-words'
 import { Form, SubmitButton } from '@/components/forms/form'
 import { EmailField, HiddenFields } from '@/components/identity/entry-fields'
 import { CardShell } from '@/components/shell/card-shell'
@@ -27,7 +28,7 @@ export default async function RequestLinkPage({ searchParams }: { searchParams: 
     >
       <Form action={requestSignInLinkAction}>
         <HiddenFields next={next} />
-        <EmailField />
+        <EmailField email={(await linkingWords(next)).email} />
         <SubmitButton>Send the link</SubmitButton>
       </Form>
     </CardShell>

@@ -6,7 +6,7 @@ import { readBrowserSecret } from './browser'
 import type { Decision, Visitor } from './consent'
 import { decideDevice } from './device'
 import { readBody } from './parameters'
-import { consentPath, PATHS } from './paths'
+import { consentPath, devicePath, PATHS } from './paths'
 
 // These are plain form posts. Next fetches a server action's redirect itself, and would use up the authorization.
 
@@ -25,7 +25,7 @@ export function answerDeviceForm(visitor: Visitor, request: Request): Promise<Re
     const userCode = (form.get('user_code') ?? '').slice(0, 100)
     const decision = readDecision(form)
     return {
-      pagePath: `${PATHS.devicePage}?${new URLSearchParams({ user_code: userCode }).toString()}`,
+      pagePath: devicePath(userCode),
       async decide() {
         await decideDevice(visitor, userCode, decision)
         return `${PATHS.devicePage}/${decision.isAllowed ? 'linked' : 'declined'}`

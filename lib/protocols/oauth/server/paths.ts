@@ -18,6 +18,10 @@ export function consentPath(requestId: string): string {
   return `/connect/${requestId}`
 }
 
+export function devicePath(userCode: string): string {
+  return `${PATHS.devicePage}?${new URLSearchParams({ user_code: userCode }).toString()}`
+}
+
 export function resumePath(requestId: string): string {
   return `${PATHS.authorization}/${requestId}`
 }

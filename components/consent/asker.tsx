@@ -1,0 +1,34 @@
+import type { ReactNode } from 'react'
+import { Callout } from '@/components/ui/callout'
+import type { ConsentView } from '@/lib/protocols/oauth/server/consent'
+
+type Client = ConsentView['client']
+
+/** The client's name, with what stands behind it. Only the publisher's own clients go by their name alone. */
+export function askerName({ id, name, source }: Client): string {
+  if (source === 'admin') return name
+  return `${name} (${source === 'document' ? new URL(id).host : 'unverified'})`
+}
+
+export function AskerNotice({ client }: { client: Client }): ReactNode {
+  if (client.source === 'admin') return null
+  if (client.source === 'dynamic') {
+    return (
+      <Callout tone="warning" title="Unverified agent">
+        It registered itself and chose its own name. Allow it only if you started this yourself.
+      </Callout>
+    )
+  }
+  return (
+    <Callout title={`This agent comes from ${new URL(client.id).host}`}>
+      That site gives its name, which the publisher has not verified. Allow it only if you trust that site.
+    </Callout>
+  )
+}
+
+/** Where a redirect URI leads, in words that a person can check. */
+export function describeDestination(redirectUri: string): string {
+  const { protocol, host, hostname } = new URL(redirectUri)
+  if (protocol !== 'https:' && protocol !== 'http:') return `the app on this device that opens ${protocol} links`
+  return ['localhost', '127.0.0.1', '[::1]'].includes(hostname) ? `a program on this device (${host})` : host
+}
