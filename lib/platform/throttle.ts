@@ -21,7 +21,6 @@ export const LIMITS = {
   wrong_client_by_address: { attempts: 50, windowMs: 15 * MINUTE_MS },
   registration_by_address: { attempts: 60, windowMs: HOUR_MS },
   client_fetch_by_address: { attempts: 100, windowMs: 15 * MINUTE_MS },
-  client_document_by_user: { attempts: 30, windowMs: HOUR_MS },
   chained_sign_up_by_client: { attempts: 1000, windowMs: HOUR_MS },
   authorization_by_address: { attempts: 300, windowMs: 15 * MINUTE_MS },
   device_code_by_address: { attempts: 100, windowMs: 15 * MINUTE_MS },

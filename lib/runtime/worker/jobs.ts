@@ -1,5 +1,7 @@
 import { reconcileStripe } from '@/lib/billing/stripe/reconciliation'
 import { pruneStripeRecords } from '@/lib/billing/stripe/records'
+import { tendChaining } from '@/lib/identity/agents/chaining/upkeep'
+import { tendAgentClients } from '@/lib/identity/agents/clients/upkeep'
 import { endExpiredLinks } from '@/lib/identity/agents/link-ending'
 import { pruneIdentity } from '@/lib/identity/prune'
 import { warnOfExpiringKeys } from '@/lib/licensing/key-expiry'
@@ -21,6 +23,8 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'prune_identity', schedule: '23 * * * *', run: pruneIdentity },
   { name: 'prune_oauth', schedule: '29 * * * *', run: pruneOauthRecords },
   { name: 'end_expired_links', schedule: '27 * * * *', run: endExpiredLinks },
+  { name: 'tend_agent_clients', schedule: '*/5 * * * *', run: tendAgentClients },
+  { name: 'tend_chaining', schedule: '*/5 * * * *', run: tendChaining },
   { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },
   { name: 'prune_stripe_records', schedule: '53 * * * *', run: pruneStripeRecords },
