@@ -58,6 +58,11 @@ async function block(context: Context, find: (step: GateChange) => Promise<Agent
     const summary = `Blocked the client ${client.name}.`
     const details = { client_id: client.id }
     await step.audit({ action: 'agent_client.blocked', subjectId: client.handle, summary, details })
+    // The gates reread these, and find their client blocked. Ending each, with its notice, takes far longer.
+    await step.tx.agentLink.updateMany({
+      where: { clientId: client.id, endedAt: null },
+      data: { revision: step.revision },
+    })
     return step.tx.agentClient.update({ where: { id: client.id }, data: { blockedAt: step.at } })
   })
   await endLinksOfBlocked(context, id)

@@ -7,6 +7,7 @@ import * as changes from '@/lib/identity/agents/clients/changes'
 import { getAgentClient, listAgentClients } from '@/lib/identity/agents/clients/clients'
 import { CHAINING_GRANT } from '@/lib/identity/agents/clients/metadata'
 import { tendAgentClients } from '@/lib/identity/agents/clients/upkeep'
+import { AGENT_SCOPES } from '@/lib/identity/agents/scopes'
 import { newKey } from '@/test/chaining-provider'
 import { beginFlow, DEVICE_GRANT, discover, REDIRECT_URI, runFlow, useOAuth } from '@/test/oauth/server'
 
@@ -153,6 +154,7 @@ it('has the worker finish a block or an edit that a stopped process left', async
   const { agentClient } = oauth.services.db
   await agentClient.update({ where: { id: blocked.id }, data: { blockedAt: new Date() } })
   await agentClient.update({ where: { id: narrowed.id }, data: { metadata: { scope: 'email' } } })
+  await changes.updateAgentClient(system(), untouched.id, { scopes: AGENT_SCOPES })
   await tendAgentClients(system())
   const states = await Promise.all([blocked, narrowed, untouched].map(({ tokens }) => isLinked(tokens.access_token)))
   expect(states).toEqual([false, false, true])
