@@ -2,12 +2,13 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import * as openid from 'openid-client'
-import { afterAll, beforeAll } from 'vitest'
+import { afterAll, beforeAll, onTestFinished } from 'vitest'
 import { changeIdentity } from '@/lib/identity/identity-change'
 import { type NewSignIn, openSignIn } from '@/lib/identity/sign-ins'
 import { asSystem, type Services } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
 import { hashSecret, newSecret } from '@/lib/platform/secrets'
+import { countAttempt, LIMITS } from '@/lib/platform/throttle'
 import { createPortalServer } from '@/lib/runtime/portal/server'
 import { borrowDataStore } from '../data-store'
 import { createTestServices, type TestOverrides, type TestServices } from '../services'
@@ -116,6 +117,23 @@ export function useOAuth({ routes, ...overrides }: TestOverrides & { routes?: Ro
       return services
     },
     addCustomer,
+    /** Moves the clock on, until the test ends. */
+    wait(ms: number) {
+      services.clock.advance(ms)
+      onTestFinished(() => services.clock.advance(-ms))
+    },
+    /** The newest link of a user. */
+    linkOf: (userId: string) => services.db.agentLink.findFirst({ where: { userId }, orderBy: { id: 'desc' } }),
+    /** Uses up a limit for `subject`, without making so many requests. */
+    async exhaust(limit: keyof typeof LIMITS, subject: string) {
+      const counted = () => services.db.throttleCounter.findMany({ select: { key: true } })
+      const notIn = (await counted()).map(({ key }) => key)
+      await countAttempt({ ...services, caller: { kind: 'anonymous', address: null } }, [limit, subject])
+      await services.db.throttleCounter.updateMany({
+        where: { key: { notIn } },
+        data: { attempts: LIMITS[limit].attempts },
+      })
+    },
     /** Signed in, in a browser of their own. Left out, `customerIds` is one new reader. */
     async addPerson({ customerIds, isVerified = true }: { customerIds?: string[]; isVerified?: boolean } = {}) {
       const [id, createdAt] = [newId('usr'), new Date(services.now())]

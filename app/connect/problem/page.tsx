@@ -4,7 +4,7 @@ import type { ReactNode } from 'react'
 import { EndedRequest } from '@/components/consent/ended-request'
 import { CardShell } from '@/components/shell/card-shell'
 import { Description, DescriptionList } from '@/components/ui/description-list'
-import { readProblem } from '@/lib/protocols/oauth/server/problem'
+import { ENDED, readProblem } from '@/lib/protocols/oauth/server/problem'
 
 export const metadata: Metadata = { title: 'Link an agent' }
 
@@ -18,7 +18,7 @@ const CAUSES = new Map([
 /** The OAuth server draws this in place of a redirect that it cannot trust. */
 export default async function ProblemPage(): Promise<ReactNode> {
   const problem = readProblem(await headers())
-  if (!problem || problem.error === 'expired') return <EndedRequest />
+  if (!problem || problem.error === ENDED.error) return <EndedRequest />
   const cause = CAUSES.get(problem.error) ?? 'Its request is incomplete or wrong.'
   return (
     <CardShell title="This agent cannot be linked" description={`${cause} Nothing was shared with it.`}>

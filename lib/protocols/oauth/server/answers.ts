@@ -4,10 +4,11 @@ import type { Services } from '@/lib/platform/context'
 import { isWayleaveError } from '@/lib/platform/errors'
 import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { asShortDescription } from '../description'
+import { SCOPE_CLAIMS } from './links'
 import { PATHS } from './paths'
 import { recordKey } from './records'
 import { refusalFor } from './refusal'
-import { visitOf } from './visit'
+import { showProblem, visitOf } from './visit'
 
 export const POLL_INTERVAL_MS = 5 * SECOND_MS
 /** A poll that was held up on its way makes the next one look early. */
@@ -40,10 +41,8 @@ function refuse(ctx: KoaContextWithOIDC, failure: unknown): void {
   const { status, retryAfterSeconds, error, description } = refusalFor(failure)
   ctx.status = status
   if (retryAfterSeconds !== undefined) ctx.set('retry-after', String(retryAfterSeconds))
-  if (ctx.path.startsWith(PATHS.authorization)) {
-    ctx.respond = false
-    visitOf(ctx).problem = { error, description }
-  } else ctx.body = { error, error_description: description }
+  if (ctx.path.startsWith(PATHS.authorization)) showProblem(ctx, { error, description })
+  else ctx.body = { error, error_description: description }
 }
 
 async function amend(ctx: KoaContextWithOIDC, answer: Answer): Promise<void> {
@@ -70,6 +69,7 @@ async function isPollInTime({ db, now }: Services, deviceCode: string): Promise<
 
 function amendMetadata(metadata: Answer): void {
   metadata.response_modes_supported = ['query']
+  metadata.claims_supported = [...Object.values(SCOPE_CLAIMS).flat(), 'auth_time', 'iss']
   metadata.subject_types_supported = ['pairwise']
   for (const endpoint of ['revocation', 'introspection']) {
     for (const list of ['auth_methods_supported', 'auth_signing_alg_values_supported']) {

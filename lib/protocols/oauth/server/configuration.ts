@@ -16,10 +16,11 @@ import { createAdapters } from './adapter'
 import { RESUME_COOKIE } from './library-request'
 import { SCOPE_CLAIMS, userClaims } from './links'
 import { consentPath, PATHS } from './paths'
+import { ENDED } from './problem'
 import { SERVER_FAILURE } from './refusal'
 import { needsPkceAnyway, requestChecks } from './request-checks'
 import { findResource } from './resources'
-import { visitOf } from './visit'
+import { showProblem, visitOf } from './visit'
 
 export const LIFE_MS = {
   request: HOUR_MS,
@@ -82,11 +83,8 @@ export function serverConfiguration(services: Services): Configuration {
       },
     }),
     renderError(ctx, { error, error_description: description = '' }, cause) {
-      ctx.respond = false
-      visitOf(ctx).problem =
-        cause instanceof errors.SessionNotFound
-          ? { error: 'expired', description: 'This request has expired, or has been answered.' }
-          : { error, description: error === 'server_error' ? SERVER_FAILURE : description }
+      if (cause instanceof errors.SessionNotFound) showProblem(ctx, ENDED)
+      else showProblem(ctx, { error, description: error === 'server_error' ? SERVER_FAILURE : description })
     },
   }
 }

@@ -6,8 +6,9 @@ import { type Allowed, type Authorization, denial, findAuthorization } from './a
 import { browserCookie } from './browser'
 import { findStandingLink } from './links'
 import { consentPath, PATHS, resumedId } from './paths'
+import { ENDED } from './problem'
 import { recordKey } from './records'
-import { visitOf } from './visit'
+import { showProblem, visitOf } from './visit'
 
 type Next = () => Promise<unknown>
 
@@ -24,8 +25,12 @@ export async function returnToClient(ctx: KoaContextWithOIDC, next: Next): Promi
   const visit = visitOf(ctx)
   const { context } = visit
   const id = resumedId(visit.path)
-  const authorization = id === undefined ? null : await findAuthorization(context, id, visit.browser)
-  if (!authorization) return next()
+  if (id === undefined) return next()
+  const authorization = await findAuthorization(context, id, visit.browser)
+  if (!authorization) {
+    ctx.status = 400
+    return showProblem(ctx, ENDED)
+  }
   const { result, params, isOwnBrowser } = authorization
   if (!isOwnBrowser || !result) {
     ctx.status = 303

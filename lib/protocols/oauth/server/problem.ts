@@ -6,6 +6,8 @@ export interface Problem {
   description: string
 }
 
+export const ENDED: Problem = { error: 'expired', description: 'This request has expired, or has been answered.' }
+
 /** A header and not the query, so that no link can put its own words on the publisher's page. */
 export const PROBLEM_HEADER = 'x-wayleave-problem'
 

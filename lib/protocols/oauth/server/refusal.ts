@@ -13,6 +13,7 @@ export const SERVER_FAILURE = 'Something went wrong on the server. Its log has t
 export function refusalFor(failure: unknown): Refusal {
   if (!isWayleaveError(failure)) return { status: 500, error: 'server_error', description: SERVER_FAILURE }
   const { status, retryAfterSeconds, message } = failure
-  const error = retryAfterSeconds === undefined ? 'invalid_request' : 'temporarily_unavailable'
+  const lasting = failure.code === 'not_found' ? 'not_found' : 'invalid_request'
+  const error = retryAfterSeconds === undefined ? lasting : 'temporarily_unavailable'
   return { status, retryAfterSeconds, error, description: asShortDescription(message) }
 }

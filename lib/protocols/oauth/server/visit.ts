@@ -26,3 +26,9 @@ export function visitOf({ req }: { req: IncomingMessage }): Visit {
   if (!visit) throw new Error('This request did not come through the OAuth server.')
   return visit
 }
+
+/** Leaves the answer to the portal, which draws the page with the status that is set. */
+export function showProblem(ctx: { req: IncomingMessage; respond?: boolean | undefined }, problem: Problem): void {
+  ctx.respond = false
+  visitOf(ctx).problem = problem
+}
