@@ -1,4 +1,5 @@
-import { memberRoleOf, requireUser } from '@/lib/platform/caller'
+import type { z } from 'zod'
+import { memberRoleOf, requireUser, type UserCaller } from '@/lib/platform/caller'
 import { asSystem, type Context, type Services } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
 import { WayleaveError } from '@/lib/platform/errors'
@@ -7,7 +8,7 @@ import { parseInput } from '@/lib/platform/input'
 import { admitLicense, needsNoReview } from './approval'
 import { refuseOverDailyLimit } from './daily-limit'
 import { countCodeGuess, redeemCode } from './discounts/redemption'
-import { changeGate } from './gate-change'
+import { changeGate, type GateChange } from './gate-change'
 import { LICENSE_PARTS, type LicenseView, licenseRequestInput } from './license-schemas'
 import { loadLicense, loadLicenseView, refuseSecondLicense } from './licenses'
 import { notifyStaff } from './notices'
@@ -21,57 +22,67 @@ export async function requestLicense(context: Context, customerId: string, input
   const user = requireUser(context.caller)
   if (!memberRoleOf(user, customerId)) throw new WayleaveError('not_found', 'There is no such customer.')
   const fields = parseInput(licenseRequestInput, input)
-  const { portalUrl } = context.config
   if (fields.code) await countCodeGuess(context, customerId, fields.code)
 
-  return changeGate(context, async (step) => {
-    const { tx, at } = step
-    const plan = await requireAcceptedPlan(tx, fields.plan, fields.plan_version)
-    await refuseSecondLicense(tx, customerId, plan)
-    await refuseTooManyRequests(tx, customerId, at)
+  return changeGate(context, async (step) =>
+    loadLicenseView(step.tx, await placeRequest(step, user, customerId, fields)),
+  )
+}
 
-    const { id } = await tx.license.create({
-      data: {
-        id: newId('lcn'),
-        customerId,
-        planId: plan.id,
-        planVersionId: plan.current.id,
-        status: 'pending',
-        trialDays: await trialDaysFor(tx, customerId, plan.current),
-        intendedUse: fields.intended_use,
-        termsAcceptedAt: at,
-        termsAcceptedById: user.id,
-        termsAcceptedByEmail: user.email,
-        createdAt: at,
-      },
-    })
-    const license = await loadLicense(tx, id)
-    const asking = `${license.customer.name} asked for a ${plan.current.name} license`
-    step.touchLicense(id)
-    await step.audit({
-      action: 'license.requested',
-      subjectId: id,
+/** One step of a change that has checked its caller, and counted the guess at a code. Gives the license's id. */
+export async function placeRequest(
+  step: GateChange,
+  user: UserCaller,
+  customerId: string,
+  fields: z.output<typeof licenseRequestInput>,
+): Promise<string> {
+  const { tx, at } = step
+  const { portalUrl } = step.config
+  const plan = await requireAcceptedPlan(tx, fields.plan, fields.plan_version)
+  await refuseSecondLicense(tx, customerId, plan)
+  await refuseTooManyRequests(tx, customerId, at)
+
+  const { id } = await tx.license.create({
+    data: {
+      id: newId('lcn'),
       customerId,
-      summary: `${asking}, accepting the terms of version ${plan.currentVersion}.`,
-      details: { plan: plan.slug, plan_version: plan.currentVersion },
-    })
-
-    if (fields.code) await redeemCode(step, license, fields.code)
-
-    if (user.isEmailVerified && (await needsNoReview(step, license))) {
-      await admitLicense(step, license, 'rule')
-    } else {
-      await notifyStaff(step, {
-        subject: asking,
-        paragraphs: [
-          `${asking}. Approve or decline it here:\n${portalUrl}/admin/requests`,
-          `From: ${user.email} (${user.isEmailVerified ? 'verified' : 'not verified'})`,
-          `Intended use, in their words:\n${fields.intended_use.replace(/^/gm, '> ')}`,
-        ],
-      })
-    }
-    return loadLicenseView(tx, id)
+      planId: plan.id,
+      planVersionId: plan.current.id,
+      status: 'pending',
+      trialDays: await trialDaysFor(tx, customerId, plan.current),
+      intendedUse: fields.intended_use,
+      termsAcceptedAt: at,
+      termsAcceptedById: user.id,
+      termsAcceptedByEmail: user.email,
+      createdAt: at,
+    },
   })
+  const license = await loadLicense(tx, id)
+  const asking = `${license.customer.name} asked for a ${plan.current.name} license`
+  step.touchLicense(id)
+  await step.audit({
+    action: 'license.requested',
+    subjectId: id,
+    customerId,
+    summary: `${asking}, accepting the terms of version ${plan.currentVersion}.`,
+    details: { plan: plan.slug, plan_version: plan.currentVersion },
+  })
+
+  if (fields.code) await redeemCode(step, license, fields.code)
+
+  if (user.isEmailVerified && (await needsNoReview(step, license))) {
+    await admitLicense(step, license, 'rule')
+  } else {
+    await notifyStaff(step, {
+      subject: asking,
+      paragraphs: [
+        `${asking}. Approve or decline it here:\n${portalUrl}/admin/requests`,
+        `From: ${user.email} (${user.isEmailVerified ? 'verified' : 'not verified'})`,
+        `Intended use, in their words:\n${fields.intended_use.replace(/^/gm, '> ')}`,
+      ],
+    })
+  }
+  return id
 }
 
 /** Approves the requests that waited only for this user's address to be verified. It reads that fact itself. */

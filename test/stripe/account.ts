@@ -21,7 +21,7 @@ export type Session = Some<
   Base | 'mode' | 'status' | 'payment_status' | 'url' | 'success_url' | 'cancel_url' | 'expires_at' | 'amount_total',
   {
     currency: string | null
-    customer: string
+    customer: string | null
     metadata: Stripe.Metadata
     payment_intent: string | null
     setup_intent: string | null
@@ -30,7 +30,7 @@ export type Session = Some<
 export type PaymentIntent = Some<
   Stripe.PaymentIntent,
   Base | 'status' | 'amount' | 'amount_received' | 'currency' | 'metadata',
-  { customer: string; payment_method: string }
+  { customer: string | null; payment_method: string }
 >
 export type SetupIntent = Some<Stripe.SetupIntent, Base | 'status', { payment_method: string }>
 export type Invoice = Some<

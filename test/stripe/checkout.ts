@@ -12,7 +12,7 @@ const [MIN_LIFE_SECONDS, MAX_LIFE_SECONDS] = [30 * 60, 24 * 3600]
 
 const createParams = {
   mode: z.enum(['payment', 'setup']),
-  customer: text(),
+  customer: text().optional(),
   currency: text().optional(),
   success_url: z.url(),
   cancel_url: z.url().optional(),
@@ -75,8 +75,13 @@ export function completeSession(account: Account, id: string, cardName: CardName
 
 export const checkoutRoutes = [
   route('POST /v1/checkout/sessions', createParams, (account, params) => {
-    const { mode, customer, payment_intent_data: intent, expires_at = account.seconds() + MAX_LIFE_SECONDS } = params
-    account.get('customer', customer, 'customer')
+    const {
+      mode,
+      customer = null,
+      payment_intent_data: intent,
+      expires_at = account.seconds() + MAX_LIFE_SECONDS,
+    } = params
+    if (customer) account.get('customer', customer, 'customer')
     const lifeSeconds = expires_at - account.seconds()
     if (lifeSeconds < MIN_LIFE_SECONDS || lifeSeconds > MAX_LIFE_SECONDS) {
       throw invalid('`expires_at` must be from 30 minutes to 24 hours away.', { param: 'expires_at' })

@@ -110,6 +110,17 @@ export const customerRoutes = [
       )
     },
   ),
+  route(
+    'POST /v1/payment_methods/:id/attach',
+    { customer: text() } satisfies Shape<Stripe.PaymentMethodAttachParams>,
+    (account, { customer }, id) => {
+      const card = account.get('payment_method', id)
+      if (card.customer) throw invalid('The payment method has already been attached to a customer.')
+      card.customer = account.get('customer', customer, 'customer').id
+      account.emit('payment_method.attached', card)
+      return card
+    },
+  ),
   route('GET /v1/customers/:id/balance_transactions', paging, (account, params, id) => {
     account.get('customer', id)
     return page(

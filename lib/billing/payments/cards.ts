@@ -44,6 +44,11 @@ export async function noteCard(
     : `${customer.name} has no saved card any more.`
   await step.audit({ action: card ? 'card.saved' : 'card.removed', subjectId: customerId, customerId, summary })
   if (!card) return
+  // The license that a guest is about to start would renew on this card.
+  await tx.checkout.updateMany({
+    where: { customerId, status: 'open', isGuest: true },
+    data: { expiresAt: at, syncAt: at },
+  })
   await tx.charge.updateMany({
     where: { provider, status: 'open', invoice: { customerId } },
     data: { attemptAt: at, syncAt: at },

@@ -1,7 +1,7 @@
 import { changeGate } from '@/lib/licensing/gate-change'
 import { change } from '@/lib/platform/change'
 import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
-import type { Context } from '@/lib/platform/context'
+import { asSystem, type Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import type { Checkout, Customer, Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
@@ -28,7 +28,7 @@ export type Wanted = Pick<
   Checkout,
   'customerId' | 'purpose' | 'provider' | 'currency' | 'amountMicros' | 'description' | 'returnPath'
 > &
-  Partial<Pick<Checkout, 'licenseId' | 'invoiceId' | 'creditMicros'>>
+  Partial<Pick<Checkout, 'licenseId' | 'invoiceId' | 'creditMicros' | 'isGuest'>>
 
 type CheckoutRow = Checkout & { customer: Customer }
 
@@ -39,7 +39,7 @@ export async function openCheckout(context: Context, wanted: Wanted): Promise<st
   const checkout = await change(context, async ({ tx, at, audit }) => {
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext(${customerId}))`
     const forSameThing = { customerId, purpose, provider, licenseId, invoiceId, status: 'open' } as const
-    const fit = { ...forSameThing, ...wanted, expiresAt: { gt: new Date(at.getTime() + REUSE_MS) } }
+    const fit = { ...forSameThing, isGuest: false, ...wanted, expiresAt: { gt: new Date(at.getTime() + REUSE_MS) } }
     const known = await tx.checkout.findFirst({ where: fit, include: { customer: true } })
     if (known) return known
     await tx.checkout.updateMany({ where: forSameThing, data: { expiresAt: at, syncAt: at } })
@@ -118,7 +118,17 @@ export async function syncDueCheckouts(context: Context, stopping?: AbortSignal)
   )
 }
 
-/** Asks the provider how a checkout stands, and acts on that once. Nothing that a browser says leads here. */
+/** Ends the pages that are open for a license's first payment, now. One that has been paid counts instead. */
+export async function closeCheckoutsOf(context: Context, licenseId: string): Promise<void> {
+  const at = new Date(context.now())
+  const open = await context.db.checkout.updateManyAndReturn({
+    where: { licenseId, purpose: 'license', status: 'open' },
+    data: { expiresAt: at, syncAt: at },
+  })
+  for (const { id } of open) await refreshCheckout(asSystem(context), id)
+}
+
+/** Asks the provider how a checkout stands, and acts on that once. Nothing that a browser says counts here. */
 export async function refreshCheckout(context: Context, id: string): Promise<void> {
   const checkout = await context.db.checkout.findUniqueOrThrow({ where: { id }, include: { customer: true } })
   // One that we took for expired is still read when the provider speaks of it: money is never turned away.
@@ -146,7 +156,7 @@ function onlineOf(context: Context, { provider }: Checkout): OnlinePayments {
 }
 
 function orderOf({ config }: Context, checkout: CheckoutRow): CheckoutOrder {
-  const { id, externalId, customer: payer, currency, amountMicros, description, expiresAt } = checkout
+  const { id, externalId, customer: payer, currency, amountMicros, description, expiresAt, isGuest } = checkout
   const cancelUrl = `${config.portalUrl}${checkout.returnPath}`
   return {
     id,
@@ -156,6 +166,7 @@ function orderOf({ config }: Context, checkout: CheckoutRow): CheckoutOrder {
     amountMicros,
     description,
     expiresAt,
+    isGuest,
     cancelUrl,
     returnUrl: `${cancelUrl}?checkout=${id}`,
   }

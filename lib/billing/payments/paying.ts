@@ -23,6 +23,7 @@ import { providerFor } from '../providers/choose'
 import { draftTopUp } from '../top-up-draft'
 import { savedCardOf } from './charge-start'
 import { askProvider, openCheckout, type Wanted } from './checkouts'
+import { dealOfLicense, reasonToSignIn, refuseGuest } from './guests'
 
 // What a customer does to pay. Each answers with where the person goes next.
 
@@ -49,10 +50,17 @@ async function follow(context: Context, step: NextStep | Wanted): Promise<NextSt
     : { next: 'checkout', url: await openCheckout(context, step), invoice_id: step.invoiceId ?? null }
 }
 
+interface Visit {
+  /** Where the provider's page leads back to. Left out, the license's page. */
+  returnPath?: string
+  /** Nobody has signed in, so only a fresh payment will do. */
+  isGuest?: boolean
+}
+
 /** For an approved license that waits for its first payment: a checkout, or an invoice to pay by transfer. */
-export async function payForLicense(context: Context, licenseId: string): Promise<NextStep> {
+export async function payForLicense(context: Context, licenseId: string, visit: Visit = {}): Promise<NextStep> {
   const { id, customerId } = await requireLicenseAccess(context, licenseId, 'admin')
-  const returnPath = `/dashboard/licenses/${id}`
+  const { returnPath = `/dashboard/licenses/${id}`, isGuest = false } = visit
 
   const step = await changeGate(context, async (step): Promise<NextStep | Wanted> => {
     const { tx, at, config } = step
@@ -64,6 +72,7 @@ export async function payForLicense(context: Context, licenseId: string): Promis
           : `${license.status}, and waits for no first payment`
       throw new WayleaveError('conflict', `This license is ${state}.`)
     }
+    if (isGuest) refuseGuest(await reasonToSignIn(step, await dealOfLicense(tx, license, at)))
     const issued = await tx.invoice.findFirst({ where: { licenseId: id, kind: 'first', status: 'open' } })
     if (issued) return toInvoice(step, issued.id)
 
@@ -91,6 +100,7 @@ export async function payForLicense(context: Context, licenseId: string): Promis
         amountMicros,
         description,
         returnPath,
+        isGuest,
       }
     }
     await moveLicense(step, license, 'started')

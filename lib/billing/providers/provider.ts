@@ -39,6 +39,8 @@ export interface CheckoutOrder {
   returnUrl: string
   cancelUrl: string
   expiresAt: Date
+  /** The page must show nothing of the payer and offer no saved card. Its card is kept only if the payer has none. */
+  isGuest?: boolean
 }
 
 export type CheckoutState =

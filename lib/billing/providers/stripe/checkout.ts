@@ -2,7 +2,7 @@ import type Stripe from 'stripe'
 import type { CheckoutOrder, CheckoutState } from '../provider'
 import { refusalOf, toStripeAmount } from './amounts'
 import { type Connection, expanded, findIn, PAGE, shorten, toSeconds } from './client'
-import { adoptCard, ensureCustomer, storedCustomerId } from './customers'
+import { adoptCard, adoptGuestCard, ensureCustomer, storedCustomerId } from './customers'
 import { isRefusal, objectionIn, unlessMissing } from './errors'
 import { toReceivedPayment } from './payments'
 import { write } from './writes'
@@ -17,7 +17,8 @@ export async function openCheckout(
   const customer = await ensureCustomer(connection, order.payer)
   const params: Stripe.Checkout.SessionCreateParams = {
     ...purpose,
-    customer,
+    // Stripe fills in a customer's address and newest card.
+    ...(!order.isGuest && { customer }),
     allowed_payment_method_types: ['card'],
     managed_payments: { enabled: false },
     success_url: order.returnUrl,
@@ -100,9 +101,10 @@ async function stateOf(connection: Connection, order: CheckoutOrder, session: Se
   const intent = payment ?? expanded(session.setup_intent)
   if (intent?.status === 'canceled' || intent?.status === 'requires_payment_method') return { status: 'expired' }
   if (intent?.status !== 'succeeded') return { status: 'open' }
+  const adopt = order.isGuest ? adoptGuestCard : adoptCard
   return {
     status: 'complete',
     payment: payment && toReceivedPayment(payment, order.currency),
-    card: await adoptCard(connection, order.payer, expanded(intent.payment_method)),
+    card: await adopt(connection, order.payer, expanded(intent.payment_method)),
   }
 }

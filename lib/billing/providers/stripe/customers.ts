@@ -2,7 +2,7 @@ import type Stripe from 'stripe'
 import { newId } from '@/lib/platform/ids'
 import type { Payer, SavedCard } from '../provider'
 import { type Connection, expanded, findIn, idOf, PAGE, shorten } from './client'
-import { unlessMissing } from './errors'
+import { isRefusal, isStripeError, unlessMissing } from './errors'
 import { write } from './writes'
 
 export const STRIPE = 'stripe'
@@ -100,6 +100,31 @@ export async function adoptCard(
     send: (params, options) => connection.stripe.customers.update(customer.id, params, options),
   })
   return { id: method.id, label: labelOf(method) }
+}
+
+/** A guest's card belongs to no customer yet, and never takes the place of one that is saved. */
+export async function adoptGuestCard(
+  connection: Connection,
+  payer: Payer,
+  method: Stripe.PaymentMethod | null,
+): Promise<SavedCard | null> {
+  const customer = await findCustomer(connection, payer)
+  if (!customer) return null
+  const saved = await cardOf(connection, customer)
+  if (!method || (saved && saved.id !== method.id)) return saved
+  if (method.customer) return adoptCard(connection, payer, method)
+  try {
+    const attached = await write(connection, {
+      name: `attach ${method.id}`,
+      params: { customer: customer.id },
+      send: (params, options) => connection.stripe.paymentMethods.attach(method.id, params, options),
+    })
+    return await adoptCard(connection, payer, attached)
+  } catch (error) {
+    // The payment counts even if its card cannot be kept. Later invoices are then paid at Checkout.
+    if (isRefusal(error) || (isStripeError(error) && [402, 403].includes(error.statusCode ?? 0))) return null
+    throw error
+  }
 }
 
 export function labelOf(method: Stripe.PaymentMethod | null): string {
