@@ -34,6 +34,7 @@ export async function eraseRecords(tx: Transaction, customerId: string): Promise
   await tx.agentLink.deleteMany({ where: ofLab })
   await tx.discount.updateMany({ where: ofLab, data: { name: 'Discount' } })
   await tx.checkout.updateMany({ where: ofLab, data: { url: null, fault: null } })
+  await tx.purchase.deleteMany({ where: ofLab })
   await tx.providerAccount.deleteMany({ where: ofLab })
   await tx.erasureRequest.updateMany({ where: ofLab, data: { requestedBy: ERASED, note: '', declineReason: null } })
 

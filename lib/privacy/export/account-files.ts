@@ -2,6 +2,7 @@ import { listBalanceEntries, listCreditEntries } from '@/lib/billing/adjustments
 import { getInvoice, listInvoices } from '@/lib/billing/invoices/invoices'
 import { listPayments } from '@/lib/billing/payments/payments'
 import { getBillingProfile } from '@/lib/billing/profile'
+import { listPurchases } from '@/lib/billing/purchases/records'
 import { listAudits } from '@/lib/contracts/audits'
 import { listAgreements } from '@/lib/contracts/history'
 import { documentPdf } from '@/lib/documents/documents'
@@ -31,6 +32,7 @@ const LISTS: Record<string, (lab: Context, query: object) => Promise<List<unknow
   'plan-changes': listPlanChanges,
   discounts: listDiscounts,
   payments: listPayments,
+  checkouts: listPurchases,
   audits: listAudits,
   'erasure-requests': listErasureRequests,
 }

@@ -16,6 +16,7 @@ keys.json               API keys. No secret is stored, so none is here
 agents.json             Linked agents, with what each may do
 invoices.json           Invoices with their lines and credit notes
 payments.json           Payments, refunds and disputes; balance.json and discounts.json go with them
+checkouts.json          Checkouts that agents opened
 audits.json             Compliance audits and their answers
 erasure-requests.json   Requests for erasure
 audit-trail.json        Every change to the above. The publisher's staff appear as "The publisher"

@@ -1,0 +1,87 @@
+import type { ReactNode } from 'react'
+import { AgentName } from '@/components/checkout/agent-name'
+import { RadioGroup } from '@/components/forms/choices'
+import { Form, SubmitButton } from '@/components/forms/form'
+import { CardShell } from '@/components/shell/card-shell'
+import { Callout } from '@/components/ui/callout'
+import type { Doorstep } from '@/lib/billing/purchases/page'
+import { requestContext } from '@/lib/identity/request-context'
+import { claimAction, redeemPassAction } from '../actions'
+import { Expired } from './outcome'
+import { ExitButton, SignInButton } from './ways-on'
+
+interface DoorProps {
+  page: Doorstep
+  /** Of whoever is signed in. */
+  email: string | null
+}
+
+export async function DoorstepCard({ page, token }: { page: Doorstep; token: string }): Promise<ReactNode> {
+  const { caller } = await requestContext()
+  const email = caller.kind === 'user' ? caller.email : null
+  return (
+    <CardShell
+      title={page.planName}
+      description={
+        <>
+          <AgentName agent={page.agent} /> opened this checkout.
+        </>
+      }
+    >
+      {page.claim ? <Unclaimed page={page} email={email} /> : <Closed page={page} email={email} token={token} />}
+      <ExitButton page={page} variant="ghost" />
+    </CardShell>
+  )
+}
+
+function Closed({ page: { id, pass, account }, email, token }: DoorProps & { token: string }): ReactNode {
+  return (
+    <>
+      {email && (
+        <Callout tone="warning" title="It is for another account">
+          You are signed in as {email}. Paying here would buy nothing for you.
+        </Callout>
+      )}
+      {pass === 'fresh' && (
+        <Form action={redeemPassAction.bind(null, id, token)}>
+          <p>
+            It is for the account of <span className="font-medium">{account}</span>. If that is not you, close this
+            page.
+          </p>
+          <p className="text-muted">
+            You see the price and the terms next. This link works once, and opens this checkout alone.
+          </p>
+          <SubmitButton>Review the order</SubmitButton>
+        </Form>
+      )}
+      {pass === 'spent' && (
+        <Callout tone="warning" title="This link no longer works">
+          It works once, for ten minutes, and only while the agent is linked. Sign in to go on with the checkout, or ask
+          your agent for a new one.
+        </Callout>
+      )}
+      {pass === 'none' && !email && <p>Sign in to see it. You come straight back here.</p>}
+      <SignInButton id={id} variant={pass === 'fresh' ? 'secondary' : 'primary'} />
+    </>
+  )
+}
+
+function Unclaimed({ page: { id, claim }, email }: DoorProps): ReactNode {
+  if (!claim?.isOpen) return <Expired />
+  const options = claim.customers.map(({ id: value, name: label }) => ({ value, label }))
+  return (
+    <>
+      <p>You can take this plan without linking the agent. You see the price and the terms next.</p>
+      {email && (
+        <Form action={claimAction.bind(null, id)}>
+          {options.length > 0 && (
+            <RadioGroup name="customer_id" label="Whom is it for?" options={options} defaultValue={options[0]?.value} />
+          )}
+          <p className="text-muted">You are signed in as {email}.</p>
+          <SubmitButton>Review the order</SubmitButton>
+        </Form>
+      )}
+      <SignInButton id={id} variant={email ? 'secondary' : 'primary'} />
+    </>
+  )
+}

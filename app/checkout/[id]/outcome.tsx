@@ -1,0 +1,54 @@
+import type { ReactNode } from 'react'
+import { LeaveFor } from '@/components/checkout/leave-for'
+import { ButtonLink } from '@/components/ui/button'
+import { Callout } from '@/components/ui/callout'
+import type { PurchasePage } from '@/lib/billing/purchases/page'
+import { Buttons, ExitButton } from './ways-on'
+
+interface OutcomeProps {
+  page: PurchasePage
+  status: 'complete' | 'cancelled' | 'expired'
+}
+
+export function Outcome({ page, status }: OutcomeProps): ReactNode {
+  const { license, exit } = page
+  const needsCredit = status === 'complete' && license?.needsCredit
+  const hasNews = needsCredit || Boolean(license?.declineReason) || status === 'expired'
+  return (
+    <>
+      <div role="status">
+        {status === 'complete' && (
+          <Callout tone="success" title="Your license has started">
+            {needsCredit && 'Its usage is paid from credit, so buy some next. '}
+            {!exit && 'You can close this page, and go back to your agent.'}
+          </Callout>
+        )}
+        {status === 'cancelled' && (
+          <Callout title={license?.declineReason ? 'The publisher declined the order' : 'This checkout was cancelled'}>
+            {license?.declineReason && <p className="whitespace-pre-line">{license.declineReason}</p>}
+            You owe nothing for it.
+          </Callout>
+        )}
+        {status === 'expired' && <Expired />}
+      </div>
+      <Buttons>
+        <ExitButton page={page} variant="primary" />
+        {status === 'complete' && license && (
+          <ButtonLink href={`/dashboard/licenses/${license.id}`}>
+            {needsCredit ? 'Buy credit' : 'See the license'}
+          </ButtonLink>
+        )}
+        {status !== 'complete' && <ButtonLink href="/">See the plans</ButtonLink>}
+      </Buttons>
+      {exit?.isRide && !hasNews && <LeaveFor url={exit.url} />}
+    </>
+  )
+}
+
+export function Expired(): ReactNode {
+  return (
+    <Callout tone="warning" title="This checkout is no longer open">
+      A checkout lasts an hour. Nothing was charged. Ask your agent for a new one.
+    </Callout>
+  )
+}

@@ -1,0 +1,61 @@
+import type { ReactNode } from 'react'
+import { HowToPay } from '@/app/dashboard/invoices/[id]/how-to-pay'
+import { BillTable } from '@/components/billing/bill-table'
+import { AwaitingConfirmation } from '@/components/billing/confirmation'
+import { payLabel, paymentText } from '@/components/checkout/words'
+import { ActionButton } from '@/components/forms/action-button'
+import { ButtonLink } from '@/components/ui/button'
+import { Callout } from '@/components/ui/callout'
+import type { PurchasePage } from '@/lib/billing/purchases/page'
+import type { PayStep } from '@/lib/billing/purchases/steps'
+import { payAction } from '../actions'
+import { Buttons, CancelButton, ExitButton, SignInNeeded } from './ways-on'
+
+interface PayProps {
+  page: PurchasePage
+  step: PayStep
+  /** The browser says that it has paid, and the provider has not said so yet. */
+  isBackFromPaying: boolean
+}
+
+export function Pay({ page, step, isBackFromPaying }: PayProps): ReactNode {
+  const { invoiced, bill, signInReason } = step
+  if (isBackFromPaying) {
+    return (
+      <>
+        <AwaitingConfirmation />
+        <ExitButton page={page} />
+      </>
+    )
+  }
+  if (signInReason) return <SignInNeeded page={page} reason={signInReason} />
+  if (invoiced) {
+    const { invoice, profile } = invoiced
+    return (
+      <>
+        <Callout title="The license starts once its first invoice is paid">
+          You need not stay: these details are also on the invoice, in your account.
+        </Callout>
+        <HowToPay invoice={invoice} profile={profile} />
+        <Buttons>
+          <ExitButton page={page} variant="primary" />
+          <ButtonLink href={`/dashboard/invoices/${invoice.id}`}>See the invoice</ButtonLink>
+          <CancelButton page={page} />
+        </Buttons>
+      </>
+    )
+  }
+  return (
+    <>
+      <Callout title="One step is left">{paymentText(step, bill.currency)}</Callout>
+      {bill.lines.length > 0 && <BillTable label="First period" bill={bill} />}
+      <Buttons>
+        <ActionButton variant="primary" action={payAction.bind(null, page.id)}>
+          {payLabel(step)}
+        </ActionButton>
+        <CancelButton page={page} />
+        <ExitButton page={page} variant="ghost" />
+      </Buttons>
+    </>
+  )
+}
