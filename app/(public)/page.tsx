@@ -3,6 +3,7 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { CalculatorSection } from '@/components/public/calculator-section'
 import { PlanGrid } from '@/components/public/plan-grid'
+import { SubscriberLine } from '@/components/subscribers/subscriber-line'
 import { Button, ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
 import { Card } from '@/components/ui/card'
@@ -43,6 +44,7 @@ export default async function PlansPage({ searchParams }: { searchParams: Search
           has code that you can run as it stands.
         </p>
       </div>
+      <SubscriberLine context={context} />
       {isStaffOnly && (
         <Callout title="You are signed in as staff">
           Licenses belong to labs. To try this page as a lab, open it in a private window.

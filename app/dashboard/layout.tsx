@@ -4,6 +4,7 @@ import {
   ChartColumn,
   ClipboardCheck,
   FlaskConical,
+  IdCard,
   KeyRound,
   LayoutDashboard,
   ReceiptText,
@@ -21,9 +22,11 @@ import { listAudits } from '@/lib/contracts/audits'
 import type { Lab } from '@/lib/identity/members'
 import { requireLab } from '@/lib/identity/request-context'
 import { signOutAction } from '@/lib/identity/session-actions'
+import { findPublicSystem } from '@/lib/subscribers/stored-system'
 
 const OVERVIEW = { href: '/dashboard', label: 'Overview', icon: LayoutDashboard }
 const AGENTS = { href: '/dashboard/agents', label: 'Connected agents', icon: Cable }
+const MEMBERSHIP = { href: '/dashboard/membership', label: 'Membership', icon: IdCard }
 const PLANS = { href: '/dashboard/plans', label: 'Plans', icon: Tags }
 const SETTINGS = { href: '/dashboard/settings', label: 'Settings', icon: Settings }
 
@@ -50,7 +53,7 @@ const BUILD: NavGroup = {
 }
 
 /** A reader has no team and builds no crawler. */
-function navigation({ kind }: Lab, openAudits: number): NavGroup[] {
+function navigation({ kind }: Lab, openAudits: number, hasMemberships: boolean): NavGroup[] {
   const isLab = kind === 'lab'
   const licenses = { href: '/dashboard/licenses', label: isLab ? 'Licenses and keys' : 'Licenses', icon: KeyRound }
   const audits = { href: '/dashboard/audits', label: 'Audits', icon: ClipboardCheck, count: openAudits }
@@ -58,6 +61,7 @@ function navigation({ kind }: Lab, openAudits: number): NavGroup[] {
     OVERVIEW,
     licenses,
     AGENTS,
+    ...(hasMemberships ? [MEMBERSHIP] : []),
     PLANS,
     ...(isLab || openAudits > 0 ? [audits] : []),
     ...(isLab ? [{ href: '/dashboard/team', label: 'Team', icon: Users }] : []),
@@ -74,7 +78,7 @@ export default async function DashboardLayout({ children }: { children: ReactNod
     <SidebarShell
       home="/dashboard"
       caption={labs.length > 1 ? 'Lab dashboard' : customer.name}
-      nav={navigation(customer, audits.total)}
+      nav={navigation(customer, audits.total, (await findPublicSystem(context)) !== null)}
       user={{ name, email }}
       signOut={signOutAction}
       links={staffRole ? [{ href: '/admin', label: 'Admin panel' }] : []}

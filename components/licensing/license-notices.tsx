@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import { ActionButton } from '@/components/forms/action-button'
+import { MembershipNotice } from '@/components/subscribers/membership-notice'
 import { Callout } from '@/components/ui/callout'
 import { formatTime } from '@/components/ui/format'
 import { formatMoney } from '@/lib/pricing/money'
@@ -12,6 +13,7 @@ import { TopUpDialog } from './prepaid-card'
 /** What money is doing to a running license, most pressing first. */
 export function LicenseNotices(props: LicenseMoneyProps): ReactNode {
   const { license, charges, side, canAct } = props
+  if (license.by_membership) return <MembershipNotice {...props} />
   if (!license.started_at || license.status === 'ended') return null
   return (
     <>

@@ -93,12 +93,14 @@ export function OfferValue({ offer, part }: { offer: Offer; part: OfferPart }): 
 interface PlanSummaryProps {
   offer: Offer
   overrides?: Partial<Offer>
+  /** The overrides are then not negotiated, but what makes the license free. */
+  isByMembership?: boolean
   /** From `trialText`. */
   trial?: string | null
 }
 
 /** For a license, pass its `offer` and its `overrides`: each override is shown against the plan's value. */
-export function PlanSummary({ offer, overrides = {}, trial }: PlanSummaryProps): ReactNode {
+export function PlanSummary({ offer, overrides = {}, trial, isByMembership }: PlanSummaryProps): ReactNode {
   const held = { ...offer, ...overrides }
   return (
     <DescriptionList>
@@ -109,7 +111,7 @@ export function PlanSummary({ offer, overrides = {}, trial }: PlanSummaryProps):
           {part in overrides && (
             <>
               {' '}
-              <Badge tone="warning">Negotiated</Badge>
+              {isByMembership ? <Badge>By membership</Badge> : <Badge tone="warning">Negotiated</Badge>}
               <Subline>
                 On the plan: <OfferValue offer={offer} part={part} />
               </Subline>

@@ -81,7 +81,7 @@ function describeStep({ cause, plan_name, plan_version, accepted_by, agreed_at }
 }
 
 function markOf(
-  { startedAt, endedAt, cancelsAt, status }: License,
+  { startedAt, endedAt, cancelsAt, status, isByMembership }: License,
   { since, next, now }: { since: Date; next: AgreementView | undefined; now: Date },
 ): Mark | null {
   if (!startedAt) {
@@ -96,5 +96,6 @@ function markOf(
   const endsAt = endedAt ?? cancelsAt
   if (endsAt && endsAt <= now) return { label: 'Ended', tone: 'bad', note: `It ended on ${printTime(endsAt)}.` }
   if (status === 'suspended') return { label: 'Suspended', tone: 'bad', note: 'The publisher has suspended it.' }
+  if (isByMembership) return { label: 'By membership', tone: 'warning', note: 'It lasts as long as the membership.' }
   return endsAt && { label: 'Cancelled', tone: 'warning', note: `It ends on ${printTime(endsAt)}.` }
 }

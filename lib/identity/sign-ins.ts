@@ -8,6 +8,7 @@ import type { User } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { hashSecret } from '@/lib/platform/secrets'
 import { callerOf, changeIdentity, type IdentityChange } from './identity-change'
+import { recheckMembershipSoon } from './subscriber-links'
 
 export const SIGN_IN_LIFE_MS = 30 * DAY_MS
 export const MAX_SIGN_INS = 50
@@ -60,6 +61,7 @@ export async function openSignIn(change: IdentityChange, user: User, method: Sig
     },
   })
   const { staffRole } = await tx.user.update({ where: { id: user.id }, data: { lastSignInAt: at } })
+  await recheckMembershipSoon(tx, user.id)
   change.actAs(user)
   await change.audit({ action: 'user.signed_in', subjectId: user.id, summary: 'Signed in.', details: { method } })
   return { secret, userId: user.id, isStaff: staffRole !== null }

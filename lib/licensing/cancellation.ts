@@ -2,6 +2,7 @@ import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { periodEndAt } from '@/lib/pricing/timeline'
 import { requireLicenseAccess, requireOwnerOrAdmin } from './access'
+import { refuseIfByMembership } from './by-membership/refusal'
 import { loadCurrentLicense } from './catch-up'
 import { changeGate, type GateChange } from './gate-change'
 import type { LicenseRow, LicenseView } from './license-schemas'
@@ -36,6 +37,7 @@ async function changeCancellation(
   requireOwnerOrAdmin(context.caller, customerId, 'cancel or keep a license')
   return changeGate(context, async (step) => {
     const license = await loadCurrentLicense(step, id)
+    refuseIfByMembership(license, 'it lasts as long as that does')
     if (license.status === 'pending' || license.status === 'ended') {
       throw new WayleaveError('conflict', `This license is ${license.status}, so it has no period to run to.`)
     }

@@ -12,6 +12,8 @@ export async function loadCurrentLicense(step: GateChange, id: string): Promise<
   await finishDueChanges(step, await loadLicense(step.tx, id))
   const license = await loadLicense(step.tx, id)
   if (license.status === 'ended' || !license.cancelsAt || license.cancelsAt > step.at) return license
+  // Its membership may be renewed, which must not lift the suspension.
+  if (license.isByMembership && license.status === 'suspended') return license
   await moveLicense(step, license, 'ended')
   return loadLicense(step.tx, id)
 }

@@ -6,6 +6,7 @@ import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
 import { requireLicenseAccess } from './access'
+import { refuseIfByMembership } from './by-membership/refusal'
 import { loadCurrentLicense } from './catch-up'
 import { changeGate } from './gate-change'
 import { grantInput, type LicenseView, overridesInput } from './license-schemas'
@@ -80,6 +81,7 @@ export async function putOverrides(context: Context, licenseId: string, input: u
   return changeGate(context, async (step) => {
     const { tx } = step
     const old = await loadCurrentLicense(step, id)
+    refuseIfByMembership(old, 'its terms are those of its plan')
     if (old.status === 'ended')
       throw new WayleaveError('conflict', 'This license has ended, so its terms cannot change.')
     const overrides = await toStored(tx, fields, 'sites')

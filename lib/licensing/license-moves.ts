@@ -30,6 +30,11 @@ export async function moveLicense(step: GateChange, license: LicenseRow, move: M
   step.touchLicense(license.id)
   if (to === 'active' && !license.startedAt) await beginTimeline(step, license)
   if (to === 'ended') await endTimeline(step, license)
+  if (license.isByMembership ? move === 'resumed' : to === 'ended') {
+    // What kept a membership from giving its license may just have gone.
+    const where = { customerId: license.customerId, userId: { not: null } }
+    await step.tx.subscriber.updateMany({ where, data: { checkAt: step.at } })
+  }
 
   const isRequest = license.status === 'pending' && move !== 'started'
   const what = `${license.planVersion.name} license${isRequest ? ' request' : ''}`
@@ -41,6 +46,7 @@ export async function moveLicense(step: GateChange, license: LicenseRow, move: M
     summary,
     details: reason ? { reason } : {},
   })
+  if (to === 'ended' && hasMembershipLapsed(license, step.at)) return
   await notifyCustomer(step, license.customerId, {
     subject: `Your ${what} was ${move}`,
     paragraphs: [
@@ -51,9 +57,17 @@ export async function moveLicense(step: GateChange, license: LicenseRow, move: M
   })
 }
 
-async function endTimeline(step: GateChange, { id, cancelsAt }: LicenseRow): Promise<void> {
+/** A suspended license does not end by a lapse, so whoever ends one does it by hand. */
+function hasMembershipLapsed({ isByMembership, status, cancelsAt }: LicenseRow, at: Date): boolean {
+  return isByMembership && status === 'active' && cancelsAt !== null && cancelsAt <= at
+}
+
+async function endTimeline(step: GateChange, license: LicenseRow): Promise<void> {
+  const { id, cancelsAt } = license
   const lapsedAt = cancelsAt && cancelsAt <= step.at ? cancelsAt : null
-  await step.tx.license.update({ where: { id }, data: { endedAt: lapsedAt ?? step.at, cancelsAt: lapsedAt } })
+  const isForGood = license.isByMembership && !hasMembershipLapsed(license, step.at)
+  const data = { endedAt: lapsedAt ?? step.at, cancelsAt: isForGood ? null : lapsedAt }
+  await step.tx.license.update({ where: { id }, data })
   await step.tx.planChange.updateMany({
     where: { licenseId: id, ...OPEN_CHANGES.where },
     data: { status: 'cancelled' },

@@ -81,6 +81,7 @@ export const licenseView = z
     trial_days: z.int(),
     trial_ends_at: timeView.nullable(),
     cancels_at: timeView.nullable(),
+    by_membership: z.boolean().describe('It comes with an outside membership, and `cancels_at` moves on with that.'),
     unpaid_from: timeView.nullable().describe('From then on its keys get 402, unless its open invoices are paid.'),
     spending_caps: z
       .object({ customer: z.string().nullable(), publisher: z.string().nullable() })
@@ -132,6 +133,7 @@ export function toLicenseView(license: LicenseRow, sites: SiteDirectory): Licens
     trial_days: license.trialDays,
     trial_ends_at: timeOrNull(license.trialEndsAt),
     cancels_at: timeOrNull(license.cancelsAt),
+    by_membership: license.isByMembership,
     unpaid_from: timeOrNull(license.unpaidFrom),
     spending_caps: { customer: capOf(license.labCapMicros), publisher: capOf(license.publisherCapMicros) },
     ask_first: license.asksFirst,

@@ -3,6 +3,7 @@ import type { Context } from '@/lib/platform/context'
 import { parseInput } from '@/lib/platform/input'
 import { requireLicenseAccess, requireOwnerOrAdmin } from './access'
 import { admitLicense } from './approval'
+import { refuseIfByMembership } from './by-membership/refusal'
 import { loadCurrentLicense } from './catch-up'
 import { changeGate } from './gate-change'
 import { type Move, moveLicense } from './license-moves'
@@ -71,6 +72,7 @@ export async function endLicense(context: Context, licenseId: string, input?: un
 
   return changeGate(context, async (step) => {
     const license = await loadCurrentLicense(step, id)
+    if (!isByStaff) refuseIfByMembership(license, 'it ends when you unlink that')
     await moveLicense(step, license, 'ended', reason)
     if (!isByStaff) {
       await notifyStaff(step, {

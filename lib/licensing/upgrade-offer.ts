@@ -8,6 +8,7 @@ import { withCurrentVersions } from './plans'
 
 /** The cheapest public plan that would be an upgrade, includes no fewer requests, and is not held by the customer already. */
 export async function findUpgradeFor(db: Transaction, license: LicenseRow): Promise<CurrentPlan | undefined> {
+  if (license.isByMembership) return undefined
   const price = priceOfLicense(license)
   const included = entitlementOfLicense(license).quota?.requests ?? 0
   const notHeld = { none: { customerId: license.customerId, status: { not: 'ended' } } } as const

@@ -22,7 +22,7 @@ export function Agreement({ license, badge }: { license: LicenseView; badge?: Re
             </Subline>
           </>
         ) : (
-          'Not in the portal: your staff granted this license.'
+          `Not in the portal: ${license.by_membership ? 'this license comes with a membership' : 'your staff granted this license'}.`
         )}
       </Description>
     </>

@@ -95,11 +95,13 @@ export function StatusControls({ license }: { license: LicenseView }): ReactNode
         trigger="End"
         title="End this license?"
         consequences={[
-          `Every key of ${customer_name} for ${plan_name} stops working for good.`,
+          `Every key of ${customer_name} for ${plan_name} stops working${license.by_membership ? '' : ' for good'}.`,
           ...(isFree(license.price)
             ? []
             : ['Nothing is refunded, and usage so far is invoiced. To give money back, issue a credit note.']),
-          'This cannot be undone. Its usage stays in the ledger.',
+          license.by_membership
+            ? 'The reader gets no license from any membership until you release them, under Subscribers.'
+            : 'This cannot be undone. Its usage stays in the ledger.',
         ]}
         action={moveLicenseAction.bind(null, id, 'Ended')}
         submit="End license"

@@ -3,6 +3,7 @@ import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
 import { describePrice, isFree, type Price, yearlyFeeMicros } from '@/lib/pricing/price'
 import { periodEndAt } from '@/lib/pricing/timeline'
+import { refuseIfByMembership } from '../by-membership/refusal'
 import type { GateChange } from '../gate-change'
 import type { LicenseRow } from '../license-schemas'
 import { loadLicense, refuseSecondLicense } from '../licenses'
@@ -27,6 +28,7 @@ export function kindOfChange(license: LicenseRow, planVersion: LicenseRow['planV
 }
 
 export function refuseUnlessChangeable(license: LicenseRow): void {
+  refuseIfByMembership(license, 'the membership decides its plan')
   if (license.status !== 'active')
     throw new WayleaveError('conflict', `This license is ${license.status}, so its plan cannot change.`)
   if (license.cancelsAt)

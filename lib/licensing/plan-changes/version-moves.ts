@@ -41,6 +41,8 @@ export async function moveToCurrentVersion(context: Context, slug: string, input
       planId: plan.id,
       planVersionId: { not: plan.current.id },
       status: { in: ['active', 'suspended'] },
+      // Those follow their plan by themselves.
+      isByMembership: false,
     },
     select: { id: true, customer: { select: { name: true } } },
     orderBy: { id: 'asc' },

@@ -55,6 +55,7 @@ async function shutOut(step: GateChange, customerId: string): Promise<void> {
     step.touchLicense(id)
   }
   await endLinks(step, { customerId }, 'user')
+  await tx.subscriber.deleteMany({ where: { customerId } })
   await tx.labToken.deleteMany({ where: { customerId } })
   await tx.invitation.deleteMany({ where: { customerId } })
 }

@@ -20,6 +20,7 @@ import { listPlanChanges } from '@/lib/licensing/plan-changes/list'
 import { listBindings } from '@/lib/licensing/signing-keys/bindings'
 import type { Context } from '@/lib/platform/context'
 import type { List } from '@/lib/platform/paging'
+import { listSubscribers } from '@/lib/subscribers/subscribers'
 import { listErasureRequests } from '../erasure/requests'
 import { allOf, jsonFile, jsonListFile } from './formats'
 import type { ZipFile } from './zip'
@@ -29,6 +30,7 @@ import type { ZipFile } from './zip'
 const LISTS: Record<string, (lab: Context, query: object) => Promise<List<unknown>>> = {
   keys: listKeys,
   agents: listLinks,
+  memberships: listSubscribers,
   'plan-changes': listPlanChanges,
   discounts: listDiscounts,
   payments: listPayments,

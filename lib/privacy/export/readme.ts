@@ -13,6 +13,7 @@ licenses.json           Each license, with the text of its terms, who accepted t
                         its token clients and its signing keys
 plan-changes.json       Upgrades, downgrades and moves to new versions
 keys.json               API keys. No secret is stored, so none is here
+memberships.json        Linked accounts in the publisher's membership system. No token is here
 agents.json             Linked agents, with what each may do
 invoices.json           Invoices with their lines and credit notes
 payments.json           Payments, refunds and disputes; balance.json and discounts.json go with them

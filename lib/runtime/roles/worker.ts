@@ -13,6 +13,7 @@ import { refreshSources } from '@/lib/policy/sources/refresh'
 import { refreshRobots } from '@/lib/policy/sources/robots'
 import { runPrivacyRequests } from '@/lib/privacy/passes'
 import { runReplays } from '@/lib/replay/runs'
+import { checkDueMemberships } from '@/lib/subscribers/pass'
 import { deliverOutbox } from '../mail/outbox'
 import { openServices } from '../services'
 import { beat, HEARTBEAT_MS, heartbeatFile } from '../worker/heartbeat'
@@ -33,6 +34,7 @@ const PASSES: [what: string, pauseMs: number, pass: Pass][] = [
   ['refreshing address lists', SECOND_MS / 2, refreshSources],
   ['reading robots.txt files', 5 * SECOND_MS, refreshRobots],
   ['replaying logs', SECOND_MS, runReplays],
+  ['checking memberships', SECOND_MS, checkDueMemberships],
   ['erasing customers', 2 * SECOND_MS, runPrivacyRequests],
 ]
 

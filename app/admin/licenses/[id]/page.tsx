@@ -100,6 +100,7 @@ export default async function LicensePage({
           title="What it covers"
           actions={
             canEdit &&
+            !license.by_membership &&
             status !== 'ended' && (
               <ButtonLink size="sm" href={`/admin/licenses/${id}/overrides`}>
                 Edit overrides
@@ -107,7 +108,7 @@ export default async function LicensePage({
             )
           }
         >
-          <PlanSummary offer={license.offer} overrides={license.overrides} />
+          <PlanSummary offer={license.offer} overrides={license.overrides} isByMembership={license.by_membership} />
         </Card>
         <AgreementCard context={context} license={license} />
       </CardColumns>

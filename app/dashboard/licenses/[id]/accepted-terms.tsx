@@ -23,7 +23,8 @@ export function AcceptedTerms({ context, license }: { context: Context; license:
           </Description>
         ) : (
           <Description term="Granted">
-            By the publisher on <Time value={license.created_at} />
+            {license.by_membership ? 'With your membership,' : 'By the publisher'} on{' '}
+            <Time value={license.created_at} />
           </Description>
         )}
         <LastChange context={context} licenseId={license.id} />

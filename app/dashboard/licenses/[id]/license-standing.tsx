@@ -51,7 +51,7 @@ export function GiveUpLicense({ license, isOwner }: { license: LicenseView; isOw
       />
     )
   }
-  if (license.status === 'ended' || !isOwner) return null
+  if (license.status === 'ended' || license.by_membership || !isOwner) return null
   return (
     <ConfirmDialog
       trigger="End license"

@@ -109,7 +109,7 @@ export default async function LicensePage({ params, searchParams }: LicensePageP
       )}
       <CardColumns>
         <Card title="What it covers">
-          <PlanSummary offer={license.offer} overrides={license.overrides} />
+          <PlanSummary offer={license.offer} overrides={license.overrides} isByMembership={license.by_membership} />
         </Card>
         <AcceptedTerms context={context} license={license} />
       </CardColumns>

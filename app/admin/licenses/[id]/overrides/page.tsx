@@ -19,8 +19,8 @@ export default async function OverridesPage({ params }: { params: Promise<{ id: 
   const { id } = await params
   const href = `/admin/licenses/${id}`
   const context = await editorPage(href)
-  const { offer, overrides, status, customer_name } = await orNotFound(getLicense(context, id))
-  if (status === 'ended') redirect(href)
+  const { offer, overrides, status, customer_name, by_membership } = await orNotFound(getLicense(context, id))
+  if (status === 'ended' || by_membership) redirect(href)
   const sites = await listOfferedSites(context)
   return (
     <>

@@ -1,0 +1,34 @@
+'use server'
+
+import type { FormResult } from '@/components/forms/result'
+import { runAction } from '@/components/forms/run-action'
+import { currentSignInId, requestContext } from '@/lib/identity/request-context'
+import { recheckSubscriber, releaseSubscriber, unlinkSubscriber } from '@/lib/subscribers/changes'
+import { startLink } from '@/lib/subscribers/link-start'
+
+export async function startLinkAction(input: { next?: string | undefined; is_try?: boolean }): Promise<FormResult> {
+  return runAction(async () => ({ leaveFor: await startLink(await requestContext(), await currentSignInId(), input) }))
+}
+
+export async function recheckAction(id: string): Promise<FormResult> {
+  return runAction(async () => {
+    const { state, fault } = await recheckSubscriber(await requestContext(), id)
+    return fault
+      ? 'The check failed. The page says why.'
+      : `Checked: the membership ${state === 'active' ? 'is active' : 'has lapsed'}.`
+  })
+}
+
+export async function unlinkAction(id: string): Promise<FormResult> {
+  return runAction(async () => {
+    await unlinkSubscriber(await requestContext(), id)
+    return 'Unlinked.'
+  })
+}
+
+export async function releaseAction(id: string): Promise<FormResult> {
+  return runAction(async () => {
+    await releaseSubscriber(await requestContext(), id)
+    return 'Released.'
+  })
+}
