@@ -1,8 +1,8 @@
 import type { Caller } from '@/lib/platform/caller'
 import type { User } from '@/lib/platform/generated/client'
-import { ENDING_WORDS, endLinks } from './agents/link-ending'
+import { endLinks } from './agents/link-ending'
 import type { IdentityChange } from './identity-change'
-import { unlinkMemberships } from './subscriber-links'
+import { reclaimMemberships } from './subscriber-links'
 
 /**
  * Records that whoever is asking reads the user's mail. Anyone can sign up under an address that is not theirs,
@@ -42,7 +42,7 @@ export async function evictHolder(change: IdentityChange, userId: string): Promi
 /** Ends what lets a person, or an agent of theirs, into the account or its teams. */
 export async function endWaysIn({ tx, atGate }: IdentityChange, userId: string): Promise<void> {
   await endLinks(await atGate(), { userId }, 'account_reclaimed')
-  await unlinkMemberships(await atGate(), { userId }, ENDING_WORDS.account_reclaimed)
+  await reclaimMemberships(await atGate(), userId)
   await tx.user.update({ where: { id: userId }, data: { passwordHash: null } })
   await tx.signIn.deleteMany({ where: { userId } })
   await tx.oidcAccount.deleteMany({ where: { userId } })

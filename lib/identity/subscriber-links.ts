@@ -3,6 +3,7 @@ import type { GateChange } from '@/lib/licensing/gate-change'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Transaction } from '@/lib/platform/database'
 import type { Prisma } from '@/lib/platform/generated/client'
+import { ENDING_WORDS } from './agents/link-ending'
 
 // What accounts do to a link with the publisher's membership system. The rest is in lib/subscribers, above this folder.
 
@@ -41,5 +42,19 @@ export async function unlinkMemberships(
     await settleMembership(step, customerId, null)
     const summary = `The membership of ${customer.name} was unlinked ${cause}.`
     await step.audit({ action: 'subscriber.unlinked', subjectId: id, customerId, summary })
+  }
+}
+
+/** The owner's own membership would bring the license back, and with it whatever the earlier holder made for it. */
+export async function reclaimMemberships(step: GateChange, userId: string): Promise<void> {
+  const { tx, at } = step
+  await unlinkMemberships(step, { userId }, ENDING_WORDS.account_reclaimed)
+  const theirs = { isByMembership: true, customer: { memberships: { some: { userId, role: 'owner' as const } } } }
+  for (const { id } of await tx.license.findMany({ where: theirs, select: { id: true } })) {
+    const revocation = { where: { licenseId: id, revokedAt: null }, data: { revokedAt: at } }
+    await tx.apiKey.updateMany(revocation)
+    await tx.licenseClient.updateMany(revocation)
+    await tx.signatureBinding.updateMany(revocation)
+    step.touchLicense(id)
   }
 }
