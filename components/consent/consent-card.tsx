@@ -88,7 +88,7 @@ export function ConsentCard(props: ConsentCardProps): ReactNode {
             .
           </p>
         )}
-        {hasCheckout && <p>A checkout comes next, whichever you choose. Nothing is bought until you confirm it.</p>}
+        {hasCheckout && <p>A checkout comes next, whether you allow this or decline.</p>}
         <div className="grid grid-cols-2 gap-3">
           <Button type="submit" name="decision" value="decline">
             Decline

@@ -19,6 +19,11 @@ export function isLinkingPath(next: unknown): boolean {
   return /^\/(connect\/|device(\?|$))/.test(ownPath(next) ?? '')
 }
 
+/** Whoever an agent sends here is more likely one person than a lab. */
+export function isFromAgent(next: unknown): boolean {
+  return isLinkingPath(next) || (ownPath(next) ?? '').startsWith('/checkout/')
+}
+
 /** The request that waits at `next`, if this browser began it. */
 export async function waitingAt(next: unknown): Promise<Authorization | null> {
   const id = /^\/connect\/([\w-]+)/.exec(ownPath(next) ?? '')?.[1]

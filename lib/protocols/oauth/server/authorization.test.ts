@@ -31,7 +31,6 @@ describe('a request', () => {
     ['another response mode', { response_mode: 'form_post' }, 'unsupported_response_mode'],
     ['no code', { response_type: 'none' }, 'unsupported_response_type'],
     ['a request object', { request: 'a.b.c' }, 'request_not_supported'],
-    ['an unknown checkout', { checkout: 'nothing' }, 'invalid_request'],
   ])('with %s goes back to the client with an error', async (_, parameters, error) => {
     const { agent } = await oauth.addClient({ metadata: { scope: 'read offline_access' } })
     const { url, state } = await beginFlow(agent, parameters)

@@ -5,7 +5,7 @@ import { outcomeParameters } from '../checkout-ride'
 import { type Allowed, type Authorization, denial, findAuthorization } from './authorization'
 import { browserCookie } from './browser'
 import { findStandingLink } from './links'
-import { consentPath, PATHS, resumedId } from './paths'
+import { consentPath, PATHS, resumedId, resumePath } from './paths'
 import { ENDED } from './problem'
 import { recordKey } from './records'
 import { showProblem, visitOf } from './visit'
@@ -41,7 +41,8 @@ export async function returnToClient(ctx: KoaContextWithOIDC, next: Next): Promi
   const lapse = 'consent' in result ? await findLapse(context, result) : null
   if (lapse) await withdraw(context, authorization, lapse)
   const { checkout, client_id: clientId } = params
-  const outcome = checkout === undefined ? {} : await outcomeParameters(context, { checkout, clientId })
+  const ride = checkout === undefined ? null : { checkout, clientId, resumePath: resumePath(id) }
+  const outcome = ride ? await outcomeParameters(context, ride) : {}
   await next()
 
   const location = URL.parse(ctx.response.get('location'))

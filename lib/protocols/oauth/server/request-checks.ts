@@ -1,11 +1,7 @@
 import { type Client, type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider'
 import { AGENT_SCOPES, isUcpScope, knownScopes } from '@/lib/identity/agents/scopes'
 import type { Services } from '@/lib/platform/context'
-import { isWayleaveError } from '@/lib/platform/errors'
 import type { AgentClient } from '@/lib/platform/generated/client'
-import { checkRide } from '../checkout-ride'
-import { asShortDescription } from '../description'
-import { visitOf } from './visit'
 
 /** False leaves it to the check of `code_challenge` below, which can ask the database. */
 export function needsPkceAnyway({ oidc }: KoaContextWithOIDC, client: Client): boolean {
@@ -39,12 +35,10 @@ export function requestChecks({ db }: Services): Configuration['extraParams'] {
       if (hint?.trim() || !(await rowOf(client))?.requiresHintMatch) return
       throw new errors.InvalidRequest('This client must name the account in login_hint.')
     },
-    async checkout(ctx, checkout, { clientId }) {
-      if (checkout === undefined) return
-      if (ctx.oidc.route !== 'authorization') throw new errors.InvalidRequest('A device flow cannot carry a checkout.')
-      await checkRide(visitOf(ctx).context, { checkout, clientId }).catch((error: unknown) => {
-        throw isWayleaveError(error) ? new errors.InvalidRequest(asShortDescription(error.message)) : error
-      })
+    // Any value passes, since a bad checkout must not spoil the link. Its outcome tells the client.
+    checkout({ oidc }, checkout) {
+      if (checkout === undefined || oidc.route === 'authorization') return
+      throw new errors.InvalidRequest('A device flow cannot carry a checkout.')
     },
   }
 }
