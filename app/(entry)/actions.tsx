@@ -2,6 +2,7 @@
 
 import { redirect } from 'next/navigation'
 import { after } from 'next/server'
+import { nextAfterVerifying } from '@/components/consent/visitor'
 import { readRaw, readText } from '@/components/forms/read'
 import type { FormResult, Success } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
@@ -70,7 +71,7 @@ export async function signUpAction(data: FormData): Promise<FormResult> {
       lab_name: readText(data, 'lab_name'),
       email: readText(data, 'email'),
       password: readRaw(data, 'password'),
-      next: readText(data, 'next'),
+      next: await nextAfterVerifying(readText(data, 'next')),
     })
     after(signIn.delivery)
     return enter(context, signIn, data)
@@ -84,7 +85,7 @@ export async function signUpAsReaderAction(data: FormData): Promise<FormResult> 
       name: readText(data, 'name'),
       email: readText(data, 'email'),
       password: readRaw(data, 'password'),
-      next: readText(data, 'next'),
+      next: await nextAfterVerifying(readText(data, 'next')),
     })
     after(signIn.delivery)
     return enter(context, signIn, data)

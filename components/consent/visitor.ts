@@ -30,3 +30,8 @@ export async function waitingAt(next: unknown): Promise<Authorization | null> {
   const authorization = id === undefined ? null : await requestAuthorization(id)
   return authorization?.isOwnBrowser && !authorization.result ? authorization : null
 }
+
+/** Where a newcomer's verification link leads. A request is long over by then, unless it waits for that very link. */
+export async function nextAfterVerifying(next: string): Promise<string | undefined> {
+  return !isLinkingPath(next) || (await waitingAt(next))?.client.requiresHintMatch ? next : undefined
+}

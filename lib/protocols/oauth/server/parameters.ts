@@ -59,7 +59,8 @@ function parseObject(text: string): object {
 function tidy(given: URLSearchParams): URLSearchParams {
   const parameters = new URLSearchParams()
   for (const [name, value] of given) {
-    if (value.includes('\0')) throw invalid(`${name} holds a NUL character.`)
+    // Not by name: the problem page shows this, and a link could put any words there.
+    if (value.includes('\0')) throw invalid('A parameter holds a NUL character.')
     const tidied = tidyValue(name, value)
     if (tidied !== '') parameters.append(name, tidied)
   }
