@@ -15,7 +15,7 @@ import type { Context } from '@/lib/platform/context'
 import { isWayleaveError, WayleaveError } from '@/lib/platform/errors'
 import { keepTicket, readTicket } from './ticket'
 
-/** Any refusal but a slip in a field means that the page is out of date, so it is drawn again. */
+/** A refusal often means that the page is out of date, so it is drawn again. That keeps what was typed. */
 function act(id: string, work: (context: Context, ticket: Ticket) => Promise<Success>): Promise<FormResult> {
   return runAction(async () => {
     const context = await requestContext()
@@ -24,7 +24,7 @@ function act(id: string, work: (context: Context, ticket: Ticket) => Promise<Suc
     } catch (error) {
       if (!isWayleaveError(error)) throw error
       const stale = error.fields?.plan ?? error.fields?.plan_version
-      if (stale || !error.fields) refresh()
+      refresh()
       throw stale ? new WayleaveError(error.code, stale) : error
     }
   })

@@ -13,7 +13,7 @@ export async function checkoutSteps(page: Page, { wayleave, mail }: Install): Pr
   // Any page that answers will do as the agent's own.
   const redirect_uri = `${wayleave.portalUrl}/healthz`
   const client = await wayleave.api<{ id: string }>('POST', '/agent-clients', {
-    name: 'Sample Shopper',
+    name: 'Sample Concierge',
     redirect_uris: [redirect_uri],
     token_endpoint_auth_method: 'none',
   })
@@ -52,7 +52,7 @@ export async function checkoutSteps(page: Page, { wayleave, mail }: Install): Pr
   await press(page, 'Get the invoice')
   await expect(page.getByRole('heading', { name: '$9.00 to pay' })).toBeVisible()
   await expectAccessible(page)
-  await page.getByRole('link', { name: 'Return to Sample Shopper' }).click()
+  await page.getByRole('link', { name: 'Return to Sample Concierge' }).click()
   await page.waitForURL(`${redirect_uri}?**`)
   const back = new URL(page.url())
   expect(back.searchParams.get('checkout_status')).toBe('awaiting_payment')

@@ -101,7 +101,7 @@ export function Confirm({ page, step }: { page: PurchasePage; step: ConfirmStep 
                   ? `I accept these terms for ${page.account}`
                   : 'I accept these terms'
               }
-              hint="Your address, the time and the version are kept with the license."
+              hint="Your e-mail address, the time and the version are kept with the license."
             />
           </Form>
         )}

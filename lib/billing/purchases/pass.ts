@@ -20,8 +20,8 @@ export function stateOfPass(purchase: PurchaseRow, token: string, nowMs: number)
   return isInTime && matches(token, passHash) && isStillLinked(purchase) ? 'fresh' : 'spent'
 }
 
-export function isStillLinked({ link }: PurchaseRow): boolean {
-  return link !== null && link.endedAt === null
+export function isStillLinked({ link, client }: PurchaseRow): boolean {
+  return link !== null && link.endedAt === null && !client?.blockedAt
 }
 
 export function matches(secret: string, storedHash: string | null): boolean {
