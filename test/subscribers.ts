@@ -3,9 +3,11 @@ import { changeIdentity } from '@/lib/identity/identity-change'
 import { openSignIn } from '@/lib/identity/sign-ins'
 import { putPlan } from '@/lib/licensing/plan-editing'
 import { DAY_MS } from '@/lib/platform/clock'
+import { newId } from '@/lib/platform/ids'
 import { recheckSubscriber } from '@/lib/subscribers/changes'
 import { finishLink } from '@/lib/subscribers/link-finish'
 import { startLink } from '@/lib/subscribers/link-start'
+import { findSystem } from '@/lib/subscribers/stored-system'
 import { findOwnSubscriber } from '@/lib/subscribers/subscribers'
 import { putSystem } from '@/lib/subscribers/system'
 import { linkAgent } from './agents'
@@ -32,30 +34,39 @@ export const RULES = [
 /** One database, gateway and provider for a file. Each test begins with no subscriber, and the OpenID system set up. */
 export function useSubscribers() {
   const people = usePeople()
-  let provider: MembershipProvider
-  let origin: Origin
-  let node: GatewayNode
-  let serial = 0
+  const running = {} as { provider: MembershipProvider; origin: Origin; node: GatewayNode; usual?: string }
 
   const setUp = (kind: 'oidc' | 'plain' = 'oidc', settings: object = {}) =>
-    putSystem(people.services.system, { ...provider[kind], rules: RULES, ...settings })
+    putSystem(people.services.system, { ...running.provider[kind], rules: RULES, ...settings })
+
+  async function fingerprint() {
+    const system = await findSystem(people.services.db)
+    return JSON.stringify([system?.settings, system?.metadata, system?.clientSecret])
+  }
 
   beforeAll(async () => {
     const { services } = people
     services.clock.set('2030-01-01T12:00:00Z')
-    ;[provider, origin] = await Promise.all([startMembershipProvider(services.config.portalUrl), startOrigin()])
-    await putQuay(services.system, origin.url)
+    running.provider = await startMembershipProvider(services.config.portalUrl)
+    running.origin = await startOrigin()
+    await putQuay(services.system, running.origin.url)
     await putPlan(services.system, 'gold', GOLD)
     await putPlan(services.system, 'silver', SILVER)
-    node = await startNode(services)
+    running.node = await startNode(services)
   })
   beforeEach(async () => {
-    provider.intercept = null
+    running.provider.intercept = null
     await people.services.db.subscriber.deleteMany()
     await people.services.db.license.updateMany({ data: { billAt: null } })
+    if ((await fingerprint()) === running.usual) return
     await setUp()
+    running.usual = await fingerprint()
   })
-  afterAll(() => Promise.all([node.stop(), provider.close(), origin.close()]))
+  afterAll(async () => {
+    await running.node.stop()
+    await running.provider.close()
+    running.origin.close()
+  })
 
   const inDays = (days: number) => new Date(people.services.now() + days * DAY_MS).toISOString()
 
@@ -63,9 +74,9 @@ export function useSubscribers() {
   async function newReader(tier: unknown = 'gold', person = people.addUser(null)) {
     const { db, system } = people.services
     const { id, email } = (await person).caller
-    const account = `member-${++serial}`
+    const account = `member-${id}`
     const self = () => people.as(id)
-    let signInId = ''
+    let signInId = newId('sgn')
     let agent: Awaited<ReturnType<typeof linkAgent>> | undefined
 
     const reader = {
@@ -79,12 +90,17 @@ export function useSubscribers() {
         signInId = (await db.signIn.findMany({ where: { userId: id }, orderBy: { id: 'desc' } }))[0].id
       },
       becomes(newTier: unknown, until: unknown = inDays(30)) {
-        provider.accounts.set(account, { [TIER_CLAIM]: newTier, paid_until: until, member: newTier, expired_at: until })
+        running.provider.accounts.set(account, {
+          [TIER_CLAIM]: newTier,
+          paid_until: until,
+          member: newTier,
+          expired_at: until,
+        })
       },
       start: async (input: object = {}) => startLink(await self(), signInId, input),
       finish: async (query: URLSearchParams) => finishLink(await self(), signInId, query),
       link: async (as = account, input: object = {}) =>
-        reader.finish(await provider.signIn(await reader.start(input), as)),
+        reader.finish(await running.provider.signIn(await reader.start(input), as)),
       async view() {
         const view = await findOwnSubscriber(await self())
         if (!view) throw new Error('Not linked')
@@ -94,7 +110,7 @@ export function useSubscribers() {
       /** What the gateway answers this reader's agent: 200, or the refusal's code. */
       async reads(path = '/blog/tides') {
         agent ??= await linkAgent(people.services, { customerId: (await reader.view()).customer_id, userId: id })
-        const { status, code } = await node.crawl(path, { authorization: `Bearer ${agent.newToken()}` })
+        const { status, code } = await running.node.crawl(path, { authorization: `Bearer ${agent.newToken()}` })
         return code ?? status
       },
       mails: async () =>
@@ -103,7 +119,8 @@ export function useSubscribers() {
         ),
     }
     reader.becomes(tier)
-    await reader.signIn()
+    const times = { createdAt: inDays(0), lastSeenAt: inDays(0), expiresAt: inDays(30) }
+    await db.signIn.create({ data: { id: signInId, userId: id, secretHash: signInId, method: 'link', ...times } })
     return reader
   }
 
@@ -120,10 +137,10 @@ export function useSubscribers() {
     },
     advance: (ms: number) => people.services.clock.advance(ms),
     get provider() {
-      return provider
+      return running.provider
     },
     get node() {
-      return node
+      return running.node
     },
     get system() {
       return people.services.system

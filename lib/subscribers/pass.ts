@@ -9,10 +9,14 @@ import { rediscoverIfDue } from './system'
 /** In each worker. Each may come to wait for the gate's lock, with one of the pool's connections. */
 export const CHECKS_AT_ONCE = 6
 
+const ANYTHING_DUE = `SELECT FROM membership_systems
+  WHERE discover_at <= $1 OR EXISTS (SELECT FROM subscribers WHERE check_at <= $1)`
+
 /** The worker repeats this. It takes on rows as places come free, so one slow answer holds up no other reader. */
 export async function checkDueMemberships(context: Context, stopping?: AbortSignal): Promise<void> {
   requireStaff(context.caller, 'owner')
-  const { db, now, log } = context
+  const { db, pool, now, log } = context
+  if ((await pool.query(ANYTHING_DUE, [new Date(now())])).rowCount === 0) return
   const running = new Set<Promise<void>>()
 
   function start(id: string, work: Promise<void>): void {

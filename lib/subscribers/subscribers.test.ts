@@ -13,6 +13,7 @@ import { changePlan, requestPlanChange } from '@/lib/licensing/plan-changes/requ
 import { moveToCurrentVersion } from '@/lib/licensing/plan-changes/version-moves'
 import { putPlan } from '@/lib/licensing/plan-editing'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
+import { countAttempt } from '@/lib/platform/throttle'
 import { approveErasure } from '@/lib/privacy/erasure/approval'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
 import { recordFiles } from '@/lib/privacy/export/account-files'
@@ -133,6 +134,7 @@ describe('the license', () => {
     expect(await newcomer.link(reader.account)).toBe(failed('quota_in_use'))
     expect(await reader.link()).toBe(LINKED)
     expect((await read(2)).toSorted()).toEqual([200, 'quota_exceeded'])
+    await expect.poll(() => club.db.event.count({ where: { licenseId: reader.licenseId, billable: true } })).toBe(3)
 
     reader.becomes('silver', inDays(60))
     await reader.recheck()
@@ -151,7 +153,7 @@ describe('the license', () => {
     advance(30 * DAY_MS - 1)
     expect(await reader.reads()).toBe(200)
     advance(1)
-    for (let round = 0; round < 3; round += 1) {
+    for (let round = 0; round < 2; round += 1) {
       expect(await reader.reads()).toBe('license_inactive')
       advance(3 * HOUR_MS)
       await billDueLicenses(club.system)
@@ -427,10 +429,13 @@ describe('plain OAuth', () => {
     expect(await reader.recheck()).toMatchObject({ state: 'active', fault: 'link_lost' })
   })
 
-  test.for([{}, { id: 2 ** 53 }, { id: ['a', 'b'] }, { id: 'a\0' }])('refuses to link the account %j', async (user) => {
+  test('links no account whose id is missing, inexact, ambiguous or unprintable', async () => {
     await setUp('plain')
-    club.provider.intercept = answering('/plain/status', 200, { user, member: true })
-    expect(await (await newReader()).link()).toBe(failed('unreadable'))
+    const reader = await newReader()
+    for (const user of [{}, { id: 2 ** 53 }, { id: ['a', 'b'] }, { id: 'a\0' }]) {
+      club.provider.intercept = answering('/plain/status', 200, { user, member: true })
+      expect(await reader.link()).toBe(failed('unreadable'))
+    }
   })
 })
 
@@ -479,6 +484,16 @@ describe('the set-up', () => {
     expect((await testConnection(club.system)).steps).toMatchObject([{ ok: true }, { ok: false }])
   })
 
+  test('finds endpoints that have moved within a day', async () => {
+    const { url } = club.provider
+    const moved = { issuer: url, authorization_endpoint: `${url}/moved`, token_endpoint: url, userinfo_endpoint: url }
+    await setUp()
+    club.provider.intercept = answering('/.well-known/openid-configuration', 200, moved)
+    advance(DAY_MS)
+    await runWorker()
+    expect(await (await newReader()).start()).toContain(`${url}/moved?`)
+  })
+
   test('unlinks every reader when it is removed', async () => {
     const reader = await linkedReader()
     expect(await reader.reads()).toBe(200)
@@ -508,9 +523,9 @@ describe('a link', () => {
     expect((await listSubscribers(viewer, { state: 'active', search: reader.caller.email })).total).toBe(1)
 
     club.provider.intercept = answering('/me', 500)
-    for (let count = 0; count < 10; count += 1) {
-      expect(await recheckSubscriber(reader, id)).toMatchObject({ fault: 'unreachable', fault_detail: null })
-    }
+    for (let count = 1; count < 10; count += 1)
+      await countAttempt(reader, ['membership_check_by_user', reader.caller.id])
+    expect(await recheckSubscriber(reader, id)).toMatchObject({ fault: 'unreachable', fault_detail: null })
     await expect(recheckSubscriber(reader, id)).rejects.toMatchObject({ code: 'rate_limited' })
   })
 

@@ -18,6 +18,7 @@ import { type Settings, settingsShape, systemInput } from './settings'
 import { findSystem, requireSystem, type System } from './stored-system'
 
 const UNLINK_BATCH = 20
+const DUE_BATCH = 1000
 
 export const systemView = settingsShape
   .extend({ redirect_uri: z.string().describe('Register this with the membership system.'), updated_at: timeView })
@@ -45,7 +46,7 @@ export async function putSystem(context: Context, input: unknown): Promise<Syste
   const { clientSecret, settings } = parseInput(systemInput, input)
   const found = await findEndpoints(context, settings).catch(keepFault)
 
-  return changeGate(context, async ({ tx, at, audit, config }) => {
+  const saved = await changeGate(context, async ({ tx, at, audit, config }) => {
     const old = await findSystem(tx)
     // An outage must not keep an admin from mending a rule.
     const kept = old?.settings.issuer === settings.issuer ? old.metadata : null
@@ -64,15 +65,28 @@ export async function putSystem(context: Context, input: unknown): Promise<Syste
       updatedAt: at,
     }
     await tx.membershipSystem.upsert({ where: { id: 1 }, create: data, update: data })
-    await tx.subscriber.updateMany({ where: { userId: { not: null }, checkAt: { gt: at } }, data: { checkAt: at } })
     await audit({
       action: 'subscriber_system.saved',
       subjectId: 'publisher',
       summary: `${old ? 'Changed' : 'Set up'} the membership system ${settings.name}.`,
       details: { from: old?.settings ?? null, to: settings, has_new_secret: clientSecret !== undefined },
     })
-    return toView(context, await requireSystem(tx))
+    return requireSystem(tx)
   })
+  await makeAllDue(context)
+  return toView(context, saved)
+}
+
+/** Outside the gate's lock, and a few rows at a time. Any that a crash leaves out still has its daily check. */
+async function makeAllDue({ db, now }: Services): Promise<void> {
+  const at = new Date(now())
+  for (let afterId: string | undefined = ''; afterId !== undefined; ) {
+    const where: Prisma.SubscriberWhereInput = { id: { gt: afterId }, userId: { not: null }, checkAt: { gt: at } }
+    const rows = await db.subscriber.findMany({ where, select: { id: true }, orderBy: { id: 'asc' }, take: DUE_BATCH })
+    const ids = rows.map(({ id }) => id)
+    await db.subscriber.updateMany({ where: { ...where, id: { in: ids } }, data: { checkAt: at } })
+    afterId = ids.at(DUE_BATCH - 1)
+  }
 }
 
 type Target = Pick<System, 'settings' | 'metadata'>
