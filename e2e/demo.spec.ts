@@ -85,13 +85,23 @@ test('the demo prints a curl that returns a licensed page, and has a story for e
   if (findOnPath(['curl'])) {
     const between = [...real.command.stdout().matchAll(/^ +(curl .+)/gm)].slice(1, -1)
     expect(await Promise.all(between.map(([, curl]) => paste(real, curl!)))).toEqual(
-      ['\n---\ntitle: ', 'crawler-charged: USD 0.25', '<rsl ', '"token_type":"License"'].map((text) =>
-        expect.stringContaining(text),
-      ),
+      [
+        '\n---\ntitle: ',
+        'crawler-charged: USD 0.25',
+        '<rsl ',
+        '"token_type":"License"',
+        '"user_code":',
+        "parameter 'device_code'",
+      ].map((text) => expect.stringContaining(text)),
     )
   }
   expect((await real.portal('/')).text).toMatch(/sample data/i)
   await expectHistory(real)
+  expect(await real.api('GET', '/agent-links?status=active')).toMatchObject({
+    data: [{ client_name: 'Sample Assistant', last_used_at: expect.any(String) }],
+  })
+  expect(await real.api('GET', '/checkouts')).toMatchObject({ data: [{ status: 'complete' }] })
+  expect(await real.api('GET', '/subscribers')).toMatchObject({ data: [{ state: 'active' }] })
   await expectMoneyStory(real)
   await expectCrawlerStory(real)
 })

@@ -1,9 +1,13 @@
+import { openAgentPurchase } from '@/lib/billing/purchases/opening'
 import { accessTokenKey, sealAccessToken } from '@/lib/identity/agents/access-token'
+import { contextForAgent } from '@/lib/identity/agents/agent-caller'
 import { openLink } from '@/lib/identity/agents/link-opening'
 import type { AgentScope } from '@/lib/identity/agents/scopes'
+import { putPlan } from '@/lib/licensing/plan-editing'
 import { HOUR_MS } from '@/lib/platform/clock'
 import { asSystem, type Services } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
+import { putSystem } from '@/lib/subscribers/system'
 
 interface Linking {
   customerId: string
@@ -43,4 +47,30 @@ export async function linkAgent(services: Services, { customerId, scopes = ['rea
     })
   const token = newToken()
   return { ...link, token, newToken, auth: { authorization: `Bearer ${token}` } }
+}
+
+/** A link, a checkout and an outside membership of one user, by the path segment that comes before each id. */
+export async function furnishWithAgents(services: Services, customerId: string, userId: string) {
+  const system = asSystem(services)
+  const link = await linkAgent(services, { customerId, userId, scopes: ['subscribe'] })
+  await putPlan(system, 'proposed', { name: 'Proposed', allowed_paths: ['*'], rate_limit: { requests: 1, seconds: 1 } })
+  const checkout = await openAgentPurchase(await contextForAgent(services, link.token, null), { plan: 'proposed' })
+  // Nothing is sent there: without tokens, a check asks nobody.
+  const club = 'https://club.example'
+  await putSystem(system, {
+    name: 'Sample Club',
+    protocol: 'oauth',
+    client_id: 'sample',
+    client_secret: 'sample',
+    field: 'tier',
+    authorization_url: `${club}/authorize`,
+    token_url: `${club}/token`,
+    userinfo_url: `${club}/me`,
+    rules: [{ values: ['gold'], plan: 'proposed' }],
+  })
+  const [now, never] = [new Date(services.now()), new Date('2100-01-01')]
+  const times = { linkedAt: now, checkedAt: now, answeredAt: now, checkAt: never }
+  const subscriber = { id: newId('sbr'), subject: userId, userId, customerId, values: [], ...times }
+  await services.db.subscriber.create({ data: subscriber })
+  return { 'agent-links': link.id, checkouts: checkout.id, subscribers: subscriber.id }
 }

@@ -2,6 +2,7 @@ import type { Page } from '@playwright/test'
 import { parseHTML } from 'linkedom'
 import { approveLicense } from '@/lib/licensing/license-status'
 import { putPublisher } from '@/lib/licensing/publisher'
+import { addOwner, furnishWithAgents } from '@/test/agents'
 import { expect, expectAccessible, test } from '../support'
 import { expectHeading, press, signIn, takeSecret } from '../support/accounts'
 import { CRAWLER, expectFieldError, expectToast, field, usePanel } from './panel'
@@ -47,6 +48,11 @@ const PAGES = [
   '/sites/news/protocols',
   '/settings/token-keys',
   '/watermarks',
+  '/agents',
+  '/agents/clients',
+  '/agents/checkouts',
+  '/agents/settings',
+  '/subscribers',
 ].map((path) => `/admin${path}`)
 /** Their own specs run axe on these. */
 const CHECKED_PAGES = [
@@ -62,6 +68,8 @@ const CHECKED_PAGES = [
   '/settings/signing-keys',
   '/settings/privacy',
   '/customers/erasures',
+  '/agents/providers',
+  '/subscribers/system',
 ].map((path) => `/admin${path}`)
 let waiting: Awaited<ReturnType<typeof panel.labAsks>>
 let invoiceId: string
@@ -134,6 +142,17 @@ test.beforeAll(async () => {
   PAGES.push(`/admin/audits/${audit.id}`, `/admin/customers/${customerId}/balance`, `${priced}/credit`)
   PAGES.push(`/admin/licenses/${id}/clients`, `/admin/licenses/${id}/signing-keys`)
   FORMS.push(`/admin/licenses/${id}/overrides`, `${priced}/change`)
+
+  const agents = await furnishWithAgents(services, customerId, await addOwner(services, customerId))
+  const client = await wayleave.api<{ id: string }>('POST', '/agent-clients', {
+    name: NAME,
+    redirect_uris: [`https://a.example${longPath}`],
+  })
+  await services.db.agentClient.updateMany({ data: { name: NAME } })
+  await wayleave.api('POST', '/identity-providers', { name: NAME, issuer: 'https://id.example' })
+  PAGES.push(`/admin/agents/links/${agents['agent-links']}`, `/admin/agents/checkouts/${agents.checkouts}`)
+  CHECKED_PAGES.push(`/admin/agents/clients/${client.id}`)
+  FORMS.push(`/admin/agents/clients/${client.id}/edit`, '/admin/subscribers/system/edit')
 })
 
 function background(page: Page): Promise<string> {

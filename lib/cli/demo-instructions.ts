@@ -1,20 +1,23 @@
 import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
+import { DEVICE_GRANT } from '@/lib/identity/agents/clients/metadata'
 import { curlSnippet } from '@/lib/licensing/snippets'
 import type { Config } from '@/lib/platform/config'
 import { olpUrl } from '@/lib/protocols/olp/urls'
 import { SITE_SLUG, STAFF } from '@/lib/runtime/demo/cast'
 import { FEATURED_LAB, OVERDUE_LAB } from '@/lib/runtime/demo/labs'
 import type { PrintedCredentials } from '@/lib/runtime/demo/printed-credentials'
+import { READER } from '@/lib/runtime/demo/reader'
 import { localUrl } from '@/lib/runtime/settings/settings'
 
 export function demoInstructions(config: Config, password: string, printed: PrintedCredentials): string {
-  const { key, client, payPerCrawlKey } = printed
+  const { key, client, payPerCrawlKey, agentClientId } = printed
   const site = localUrl(config.host, config.gatewayPort)
   const page = `${site}${SAMPLE_PAGES[0]?.path}`
   const logins = [
     ...STAFF.map(({ email, staff_role }) => `  ${email.padEnd(26)}the publisher's ${staff_role}`),
     `  ${FEATURED_LAB.email.padEnd(26)}a lab with a license`,
     `  ${OVERDUE_LAB.email.padEnd(26)}a lab with an overdue invoice`,
+    `  ${READER.email.padEnd(26)}a reader with a linked agent`,
   ]
   const tokenForm = `-d grant_type=client_credentials -d 'resource=/*' -d 'license=<license/>'`
   return [
@@ -38,6 +41,12 @@ export function demoInstructions(config: Config, password: string, printed: Prin
         'Read the terms in RSL, and get a token to send as "Authorization: License <token>":',
         `curl -i '${site}/license.xml'`,
         `curl -i -u ${client.client_id}:${client.client_secret} ${tokenForm} '${olpUrl(config.portalUrl, SITE_SLUG)}/token'`,
+      ),
+    agentClientId &&
+      step(
+        'Link an agent. Open the verification_uri_complete as the reader, then trade the device_code for a Bearer token:',
+        `curl -i -d client_id=${agentClientId} '${config.portalUrl}/oauth/device'`,
+        `curl -i -d client_id=${agentClientId} -d grant_type=${DEVICE_GRANT} -d "device_code=$DEVICE_CODE" '${config.portalUrl}/oauth/token'`,
       ),
     step('See an AI crawler with no key turned away:', `curl -i -A GPTBot '${page}'`),
   ]

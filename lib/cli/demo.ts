@@ -20,7 +20,7 @@ export async function runDemo({ dev, reset }: { dev?: boolean; reset?: boolean }
   const markFile = join(settings.dataDir, MARK)
   const isSeeded = (): boolean => fs.existsSync(markFile) && fs.readFileSync(markFile, 'utf8') === 'seeded'
   const password = (): string => `demo-${storedSecret(settings.dataDir, 'demo-password').slice(0, 12)}`
-  let printed: PrintedCredentials = { key: null, client: null, payPerCrawlKey: null }
+  let printed: PrintedCredentials = { key: null, client: null, payPerCrawlKey: null, agentClientId: null }
 
   await launch(settings, {
     isDev: dev,

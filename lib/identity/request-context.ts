@@ -78,6 +78,12 @@ export async function chooseLab(customerId: string): Promise<void> {
   jar.set(name, customerId, { ...options, maxAge: SIGN_IN_LIFE_MS / SECOND_MS })
 }
 
+export async function forgetLab(): Promise<void> {
+  const { name, options } = portalCookie(portalServices.get().config, LAB_COOKIE)
+  const jar = await cookies()
+  jar.set(name, '', { ...options, maxAge: 0 })
+}
+
 async function requestedPath(): Promise<string | undefined> {
   // Next adds `_rsc` to the requests of its own router.
   return readStamp(await headers())?.target.replace(/[?&]_rsc(=[^&]*)?$/, '')

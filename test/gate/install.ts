@@ -1,6 +1,7 @@
 import type { GateHost } from '@/lib/ledger/event'
 import { createClient } from '@/lib/licensing/clients/changes'
 import type { Variables } from '@/lib/runtime/settings/env-file'
+import { linkAgent } from '../agents'
 import { open, type SendOptions } from '../http'
 import { createTestServices } from '../services'
 import { startWayleave } from '../wayleave'
@@ -32,6 +33,11 @@ export async function startGatedInstall(env: Variables = {}, originUrl?: string)
         })
       }
       return open(wayleave.port, `/licensed-content${target}${site ? `?site=${site}` : ''}`, { ...options, headers })
+    },
+    /** An agent that is linked to the license's customer. */
+    async agentFor(licenseId: string) {
+      const { customerId } = await services.db.license.findUniqueOrThrow({ where: { id: licenseId } })
+      return linkAgent(services, { customerId })
     },
     /** A license token for the site `quay`, got at the portal with a new client of the license. */
     async tokenFor(licenseId: string) {

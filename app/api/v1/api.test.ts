@@ -12,6 +12,7 @@ import { createDatabase } from '@/lib/platform/database'
 import { MAX_FAULTS_NAMED } from '@/lib/platform/input'
 import { createPool } from '@/lib/platform/postgres'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
+import { furnishWithAgents } from '@/test/agents'
 import { ASK, newMarket, PLAN, PNG, REFUSED, SITE } from '@/test/market'
 import { newSigningKey } from '@/test/signing'
 import { ENDPOINTS } from './_endpoints'
@@ -72,6 +73,8 @@ async function protocolIds({ call }: Awaited<ReturnType<typeof newApi>>, license
     clients: (await call(`POST /licenses/${licenseId}/clients`, { name: 'Crawler' })).id,
     'signature-bindings': (await call(`POST /licenses/${licenseId}/signing-keys`, { jwk })).id,
     'token-keys': (await call('POST /token-keys')).id,
+    'agent-clients': (await call('POST /agent-clients', { name: 'Agent', redirect_uris: ['https://a.example/'] })).id,
+    'identity-providers': (await call('POST /identity-providers', { name: 'ID', issuer: 'https://id.example' })).id,
   }
 }
 
@@ -107,6 +110,7 @@ async function newFullApi() {
   const creditNote = await api.call(`POST /invoices/${invoice.id}/credit-notes`, { amount: '1', reason: 'Goodwill.' })
   Object.assign(ids, { 'credit-notes': creditNote.id, receipts: ids.payments, agreements: ids.licenses })
   Object.assign(ids, await crawlerPolicyIds(api, lab), await protocolIds(api, lab.license.id))
+  Object.assign(ids, await furnishWithAgents(api.system, lab.id, lab.owner.caller.id))
   const routes = ENDPOINTS.map(({ route }) => route.replace(/(?<=\/([\w-]+)\/)\{\w+\}/g, (_, noun) => ids[noun]!))
   return { ...api, routes }
 }
@@ -130,6 +134,7 @@ const QUESTIONS: Record<string, string> = {
   'POST /quotes': '{"plan": "smaller"}',
   'POST /sites/harbour/policy/check': 'rules: []',
   'POST /sites/harbour/policy/explain': '{}',
+  'POST /membership-system/preview': '{"answer": {}}',
   'POST /watermarks/trace': '{"text": "No mark here."}',
 }
 

@@ -16,6 +16,7 @@ import { putPublisher } from '@/lib/licensing/publisher'
 import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { putSite } from '@/lib/licensing/sites'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
+import { furnishWithAgents } from '@/test/agents'
 import { newBillingMarket } from '@/test/billing'
 import { PLAN, SITE } from '@/test/market'
 import { newSigningKey } from '@/test/signing'
@@ -61,6 +62,7 @@ async function furnish({ system, admin, latestInvoice, record }: LabApi, lab: La
     'credit-notes': (await createCreditNote(admin, invoice.id, { amount: '1', reason: 'Goodwill.' })).id,
     audits: (await openAudit(admin, lab.license.id, {})).id,
     'erasure-requests': (await askForErasure(lab.owner, lab.id, { confirm: true })).id,
+    ...(await furnishWithAgents(system, lab.id, lab.owner.caller.id)),
   } as Record<string, string>
 }
 
@@ -99,6 +101,9 @@ const OPEN_TO_LABS = [
   'POST /signature-bindings/{id}/prove',
   'DELETE /signature-bindings/{id}',
   'POST /invoices/{id}/checkout',
+  'DELETE /agent-links/{id}',
+  'POST /subscribers/{id}/check',
+  'DELETE /subscribers/{id}',
 ]
 
 test("with a lab's token another lab looks missing, even if the member is on its team and on the staff", async () => {
@@ -154,7 +159,9 @@ test("a lab's token reads its own records, and is refused whatever is the publis
   )
   expect(
     readable.filter((route) =>
-      /^GET \/(staff|users|tokens|sites|outbox|audit-entries|revenue|stripe|retention)/.test(route),
+      /^GET \/(staff|users|tokens|sites|outbox|audit-entries|revenue|stripe|retention|agent-clients|identity-providers|membership-system|linking)/.test(
+        route,
+      ),
     ),
   ).toEqual([])
 })

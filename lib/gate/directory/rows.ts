@@ -89,6 +89,7 @@ export interface LicenseRow {
 export interface LinkRow {
   id: string
   customer_id: string
+  /** Also if its client is blocked: a block counts at once, however many links are still to be ended. */
   is_ended: boolean
 }
 
@@ -124,7 +125,8 @@ SELECT install_id, revision,
   (SELECT coalesce(json_agg(key), '[]') FROM (
     SELECT id, public_jwk AS jwk, ${millisecondsOf('expires_at')} AS expires_at_ms FROM token_keys) key) AS token_keys,
   (SELECT coalesce(json_agg(link), '[]') FROM (
-    SELECT id, customer_id, ended_at IS NOT NULL AS is_ended
+    SELECT id, customer_id,
+      ended_at IS NOT NULL OR client_id IN (SELECT id FROM agent_clients WHERE blocked_at IS NOT NULL) AS is_ended
     FROM agent_links WHERE revision > $1 AND ($1 >= 0 OR ended_at IS NULL)) link) AS links,
   (SELECT coalesce(json_agg(site ORDER BY created_at, id), '[]') FROM (
     SELECT id, slug, name, origin, mode, public_url, allow_query_key, preserve_host,

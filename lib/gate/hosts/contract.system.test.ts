@@ -3,6 +3,7 @@ import net from 'node:net'
 import { buffer, text } from 'node:stream/consumers'
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { getCharges } from '@/lib/billing/statement'
+import { unlink } from '@/lib/identity/agents/links'
 import type { GateHost } from '@/lib/ledger/event'
 import { revokeClient } from '@/lib/licensing/clients/changes'
 import { createKey, revokeKey, rotateKey } from '@/lib/licensing/key-changes'
@@ -257,6 +258,19 @@ describe.each(HOSTS)('the %s', (host) => {
     expect(refused).toMatchObject(refusal(401, 'invalid_token'))
     expect(refused.headers['www-authenticate']).toMatch(/^License error="invalid_token"/)
     expect((await lab.billedAfter(3)).requests).toBe(1)
+  })
+
+  test("takes an agent's token, keeps it from the origin, and refuses it once the agent is unlinked", async () => {
+    const lab = await newLab()
+    const agent = await install.agentFor(lab.id)
+    expect((await get('/blog/a', agent.auth)).text).toBe(PAGE)
+    expect(origin.last().rawHeaders.join()).not.toContain(agent.token)
+    await unlink(admin, agent.id)
+    const refused = await get('/blog/a', agent.auth)
+    expect(refused).toMatchObject(refusal(401, 'invalid_token'))
+    expect(refused.headers['www-authenticate']).toMatch(/^Bearer realm="[^"]+", error="invalid_token"/)
+    expect((await lab.billedAfter(1)).requests).toBe(1)
+    expect(await lab.events()).toMatchObject([{ keyId: agent.id, host }])
   })
 
   test('takes a signature once, and only for the request that was signed', async () => {

@@ -377,17 +377,21 @@ function testEveryWay(way: NonNullable<SetupCheckView['way']>) {
     expect((await lab.events())[0]).toMatchObject(event)
   })
 
-  test('takes a token, which the origin never sees, and a signature, whose nonce it spends once', async () => {
+  test('takes tokens, which the origin never sees, and a signature, whose nonce it spends once', async () => {
     const [lab, key] = [await licenseLab(admin, ON_ADMISSION), await newSigningKey()]
     const [{ token }] = await Promise.all([install.tokenFor(lab.id), createBinding(admin, lab.id, { jwk: key.jwk })])
-    for (const scheme of ['License', 'Bearer']) {
-      expect((await crawl('/blog/a', { authorization: `${scheme} ${token}` })).text).toBe(PAGE)
+    for (const authorization of [
+      `License ${token}`,
+      `Bearer ${token}`,
+      `Bearer ${(await install.agentFor(lab.id)).token}`,
+    ]) {
+      expect((await crawl('/blog/a', { authorization })).text).toBe(PAGE)
       expect(origin.last().headers.authorization).toBeUndefined()
     }
     const signed = await signRequest(key, `${siteUrl}/blog/a%2Fb?q=%7e`, { fields: ['@target-uri', '@method'] })
     const statusOf = async () => (await crawl('/blog/a%2Fb?q=%7e', signed)).status
     expect([await statusOf(), await statusOf()]).toEqual([200, 429])
-    await expect.poll(async () => (await lab.usage()).requests).toBe(3)
+    await expect.poll(async () => (await lab.usage()).requests).toBe(4)
     expect(new Set((await lab.events()).map(({ host }) => host))).toEqual(new Set([licensedAt]))
   })
 

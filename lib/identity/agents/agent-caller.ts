@@ -28,7 +28,7 @@ export async function contextForAgent(
 ): Promise<AgentContext> {
   const claims = requireClaims(services, token)
   const found = await services.db.agentLink.findUnique({
-    where: { id: claims.linkId, endedAt: null },
+    where: { id: claims.linkId, endedAt: null, client: { blockedAt: null } },
     include: { client: true, user: { include: { memberships: true } } },
   })
   if (!found) throw new WayleaveError('invalid_token', 'This agent has been unlinked.')

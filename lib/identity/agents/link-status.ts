@@ -83,7 +83,7 @@ async function standingOf(
   const membership = {
     is_current: working.length > 0,
     until: working.length > 0 ? new Date(Math.max(...endsMs)).toISOString() : null,
-    renews: working.some(({ cancelsAt }) => cancelsAt === null),
+    renews: working.some(({ cancelsAt, isByMembership }) => cancelsAt === null || isByMembership),
   }
   return { membership, isOnHold: running.length > 0 && working.length === 0 }
 }

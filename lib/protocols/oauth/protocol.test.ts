@@ -1,8 +1,10 @@
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { accessTokenKey, sealAccessToken } from '@/lib/identity/agents/access-token'
+import { contextForAgent } from '@/lib/identity/agents/agent-caller'
 import { getLink, unlink } from '@/lib/identity/agents/links'
 import { listRequests } from '@/lib/ledger/requests'
 import { createCustomer } from '@/lib/licensing/customers'
+import { changeGate } from '@/lib/licensing/gate-change'
 import { grantLicense } from '@/lib/licensing/license-grants'
 import { endLicense, suspendLicense } from '@/lib/licensing/license-status'
 import { putPlan } from '@/lib/licensing/plan-editing'
@@ -187,6 +189,16 @@ describe('an unlink holds on the next request', () => {
       })
       expect((await one.crawl('/blog/a', other.auth)).status).toBe(200)
     }
+  })
+
+  test('as soon as its client is blocked, before the block has got round to ending the link', async () => {
+    const agent = await readerWith({})
+    await changeGate(admin, async ({ tx, at, revision }) => {
+      await tx.agentClient.update({ where: { id: agent.clientId }, data: { blockedAt: at } })
+      await tx.agentLink.update({ where: { id: agent.id }, data: { revision } })
+    })
+    expect((await node.crawl('/blog/a', agent.auth)).code).toBe('invalid_token')
+    await expect(contextForAgent(services, agent.token, null)).rejects.toMatchObject({ code: 'invalid_token' })
   })
 
   test('on a node that has lost Postgres, which goes on serving other agents', async () => {

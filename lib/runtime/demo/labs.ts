@@ -1,3 +1,4 @@
+import type { Caller } from '@/lib/platform/caller'
 import {
   acceptAnswer,
   answersAudit,
@@ -39,6 +40,16 @@ export interface SampleLab {
   billing?: object
   /** What happens to its license, by how many days ago. */
   story: Record<number, Deed[]>
+}
+
+/** A lab that has asked for its license. */
+export interface Joined {
+  lab: SampleLab
+  member: Caller
+  customerId: string
+  licenseId: string
+  /** None until its license starts. */
+  credentialIds: string[]
 }
 
 /** The lab whose key the demo prints. It pays a year ahead, so that the key outlasts the invoices still to come. */

@@ -65,3 +65,33 @@ export const SAMPLE_PLANS = [
     },
   },
 ] satisfies { slug: string; plan: PlanInput }[]
+
+export const SAMPLE_ASSISTANT = {
+  name: 'Sample Assistant',
+  redirect_uris: ['http://127.0.0.1/callback'],
+  token_endpoint_auth_method: 'none',
+  grant_types: ['authorization_code', 'refresh_token', 'urn:ietf:params:oauth:grant-type:device_code'],
+}
+
+export const SAMPLE_IDENTITY_PROVIDER = { name: 'Sample ID', issuer: 'https://id.platform.example' }
+
+export const MEMBERS_PLAN = {
+  ...SHARED,
+  name: 'Sample Members',
+  description: 'The research pages, for members of the Sample Harbour Club.',
+  listing: 'private',
+  allowed_paths: ['/research/'],
+} satisfies PlanInput
+
+export const MEMBERSHIP_SYSTEM = {
+  name: 'Sample Harbour Club',
+  protocol: 'oauth',
+  authorization_url: 'https://club.publisher.example/authorize',
+  token_url: 'https://club.publisher.example/token',
+  userinfo_url: 'https://club.publisher.example/me',
+  client_id: 'sample',
+  client_secret: 'sample',
+  field: 'membership.tier',
+  expiry_field: 'membership.paid_until',
+  rules: [{ values: ['supporter', 'patron'], plan: 'members' }],
+}

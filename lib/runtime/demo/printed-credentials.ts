@@ -1,3 +1,4 @@
+import { listAgentClients } from '@/lib/identity/agents/clients/clients'
 import { createClient, revokeClient } from '@/lib/licensing/clients/changes'
 import { listClients } from '@/lib/licensing/clients/clients'
 import type { NewClientView } from '@/lib/licensing/clients/schemas'
@@ -7,6 +8,7 @@ import { listKeys } from '@/lib/licensing/keys'
 import { listLicenses } from '@/lib/licensing/licenses'
 import type { Context } from '@/lib/platform/context'
 import { FEATURED_LAB, PAY_PER_CRAWL_LAB, type SampleLab } from './labs'
+import { SAMPLE_ASSISTANT } from './offer'
 
 const NAME = 'Printed by the demo'
 
@@ -15,15 +17,23 @@ export interface PrintedCredentials {
   key: string | null
   client: NewClientView | null
   payPerCrawlKey: string | null
+  /** Of the sample assistant, unless it has been blocked. */
+  agentClientId: string | null
 }
 
 /** Only their hashes are kept, so each run makes new ones and retires the last. */
 export async function issuePrintedCredentials(system: Context): Promise<PrintedCredentials> {
   const [featured, paying] = [await licenseOf(system, FEATURED_LAB), await licenseOf(system, PAY_PER_CRAWL_LAB)]
+  const assistants = await listAgentClients(system, {
+    search: SAMPLE_ASSISTANT.name,
+    source: 'admin',
+    status: 'active',
+  })
   return {
     key: featured && (await issueKey(system, featured)),
     client: featured ? await issueClient(system, featured) : null,
     payPerCrawlKey: paying && (await issueKey(system, paying)),
+    agentClientId: assistants.data[0]?.client_id ?? null,
   }
 }
 

@@ -8,7 +8,6 @@ import { appendRecords } from '@/lib/ledger/append'
 import { createCustomer } from '@/lib/licensing/customers'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { loadTimelines } from '@/lib/licensing/load-timeline'
-import type { Caller } from '@/lib/platform/caller'
 import { DAY_MS } from '@/lib/platform/clock'
 import { asSystem, type Context, type Services } from '@/lib/platform/context'
 import { PolicyEngine } from '@/lib/policy/engine'
@@ -19,20 +18,11 @@ import { makeCredentials } from './credentials'
 import { SAMPLE_REFERENCE } from './deeds'
 import { callerOf, foundPublisher } from './founding'
 import { labEvents } from './history'
-import { LABS, type SampleLab } from './labs'
+import { type Joined, LABS, type SampleLab } from './labs'
 import { POLICY_STORY } from './policies'
+import { READER, readerJoins } from './reader'
 import { type Ruler, visitorRecords } from './visitors'
 import type { Day } from './visits'
-
-/** A lab that has asked for its license. */
-interface Joined {
-  lab: SampleLab
-  member: Caller
-  customerId: string
-  licenseId: string
-  /** None until its license starts. */
-  credentialIds: string[]
-}
 
 const USUAL_DAYS_TO_PAY = 12
 
@@ -55,6 +45,7 @@ export async function seedDemo(services: Services, password: string): Promise<vo
       joined.push(await signUp(publisher, lab, password))
     }
     for (const one of joined) await playStory(publisher, one, daysAgo)
+    if (daysAgo === READER.askedDaysAgo) joined.push(await readerJoins(publisher, password))
     if (POLICY_STORY[daysAgo]) {
       await POLICY_STORY[daysAgo]?.(publisher)
       rulers = await loadRulers(services)
