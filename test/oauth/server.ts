@@ -3,9 +3,8 @@ import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import * as openid from 'openid-client'
 import { afterAll, beforeAll, onTestFinished } from 'vitest'
-import { changeIdentity } from '@/lib/identity/identity-change'
-import { type NewSignIn, openSignIn } from '@/lib/identity/sign-ins'
-import { asSystem, type Services } from '@/lib/platform/context'
+import { type NewSignIn, SIGN_IN_LIFE_MS } from '@/lib/identity/sign-ins'
+import { type Services } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
 import { hashSecret, newSecret } from '@/lib/platform/secrets'
 import { countAttempt, LIMITS } from '@/lib/platform/throttle'
@@ -36,9 +35,11 @@ export async function startOAuthPortal() {
   }
 }
 
-export async function signInUser(services: Services, userId: string): Promise<NewSignIn> {
-  const user = await services.db.user.findUniqueOrThrow({ where: { id: userId } })
-  return changeIdentity(asSystem(services), (change) => openSignIn(change, user, 'link'))
+export async function signInUser({ db, now }: Services, userId: string): Promise<NewSignIn> {
+  const [secret, at, expiresAt] = [newId('secret'), new Date(now()), new Date(now() + SIGN_IN_LIFE_MS)]
+  const fields = { userId, secretHash: hashSecret(secret), method: 'link', createdAt: at, lastSeenAt: at, expiresAt }
+  await db.signIn.createMany({ data: { id: newId('sgn'), ...fields } })
+  return { secret, userId, isStaff: false }
 }
 
 /** `openid-client`, set up by discovery. */
@@ -86,6 +87,7 @@ interface ClientOptions {
 export function useOAuth({ routes, ...overrides }: TestOverrides & { routes?: Routes } = {}) {
   let portal: Awaited<ReturnType<typeof startOAuthPortal>>
   let services: TestServices
+  let discovered: openid.ServerMetadata | undefined
   beforeAll(async () => {
     portal = await startOAuthPortal()
     const config = { ...portal.config, ...overrides.config }
@@ -106,7 +108,8 @@ export function useOAuth({ routes, ...overrides }: TestOverrides & { routes?: Ro
       email: `${id}@people.example`,
       createdAt: new Date(services.now()),
     }
-    return (await services.db.customer.create({ data })).id
+    await services.db.customer.createMany({ data })
+    return id
   }
 
   return {
@@ -138,11 +141,10 @@ export function useOAuth({ routes, ...overrides }: TestOverrides & { routes?: Ro
     async addPerson({ customerIds, isVerified = true }: { customerIds?: string[]; isVerified?: boolean } = {}) {
       const [id, createdAt] = [newId('usr'), new Date(services.now())]
       const ids = customerIds ?? [await addCustomer()]
-      const memberships = { create: ids.map((customerId) => ({ customerId, role: 'owner' as const, createdAt })) }
+      const memberships = ids.map((customerId) => ({ userId: id, customerId, role: 'owner' as const, createdAt }))
       const fields = { id, email: `${id}@people.example`, name: 'Sample Reader', createdAt }
-      await services.db.user.create({
-        data: { ...fields, emailVerifiedAt: isVerified ? createdAt : null, memberships },
-      })
+      await services.db.user.createMany({ data: { ...fields, emailVerifiedAt: isVerified ? createdAt : null } })
+      await services.db.membership.createMany({ data: memberships })
       const signIn = await signInUser(services, id)
       return { ...fields, customerId: ids[0]!, signIn, browser: newBrowser(portal.url, signIn) }
     },
@@ -156,10 +158,17 @@ export function useOAuth({ routes, ...overrides }: TestOverrides & { routes?: Ro
       const [id, secret] = [newId('agc'), newSecret('wlc')]
       const hasSecret = metadata.token_endpoint_auth_method.startsWith('client_secret')
       const row = { id, name: 'Sample Agent', source: 'admin' as const, metadata, createdAt: new Date(services.now()) }
-      await services.db.agentClient.create({
+      await services.db.agentClient.createMany({
         data: { ...row, ...flags, handle: id, secretHash: hasSecret ? hashSecret(secret) : null },
       })
-      const agent = await discover(portal.url, id, auth ?? (hasSecret ? openid.ClientSecretBasic(secret) : undefined))
+      discovered ??= (await discover(portal.url, id)).serverMetadata()
+      const agent = new openid.Configuration(
+        discovered,
+        id,
+        undefined,
+        auth ?? (hasSecret ? openid.ClientSecretBasic(secret) : openid.None()),
+      )
+      openid.allowInsecureRequests(agent)
       /** `fields` authenticate it in a form. */
       const fields: Record<string, string> = { client_id: id, ...(hasSecret && { client_secret: secret }) }
       return { id, secret, agent, fields }
