@@ -1,8 +1,10 @@
 'use server'
 
+import { refresh } from 'next/cache'
 import type { FormResult } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { currentSignInId, requestContext } from '@/lib/identity/request-context'
+import { WayleaveError } from '@/lib/platform/errors'
 import { recheckSubscriber, releaseSubscriber, unlinkSubscriber } from '@/lib/subscribers/changes'
 import { startLink } from '@/lib/subscribers/link-start'
 
@@ -13,9 +15,10 @@ export async function startLinkAction(input: { next?: string | undefined; is_try
 export async function recheckAction(id: string): Promise<FormResult> {
   return runAction(async () => {
     const { state, fault } = await recheckSubscriber(await requestContext(), id)
-    return fault
-      ? 'The check failed. The page says why.'
-      : `Checked: the membership ${state === 'active' ? 'is active' : 'has lapsed'}.`
+    if (!fault) return `Checked: the membership ${state === 'active' ? 'is active' : 'has lapsed'}.`
+    // The fault has been stored, so the page has changed although the action fails.
+    refresh()
+    throw new WayleaveError('conflict', 'The check failed. The page says why.')
   })
 }
 

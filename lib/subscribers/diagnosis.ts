@@ -80,10 +80,10 @@ function preview(settings: Settings, answer: unknown, at: Date): PreviewView {
     const isActive = (activeUntilAfter(reading, null, grace_hours, at) ?? at) > at
     const lacksExpiry = expiry_field !== null && findAt(answer, expiry_field).length === 0
     const explanations: [applies: boolean, text: string][] = [
-      [values.length === 0, `Not a member: the answer has no text, number or boolean at ${field}.`],
-      [plan === null, `Not a member: no rule has what ${field} holds.`],
+      [values.length === 0, `Not a member: the answer has no text, number or boolean at "${field}".`],
+      [plan === null, `Not a member: no rule has what "${field}" holds.`],
       [!isActive, `Lapsed: the rule for ${plan} matches, but the expiry has passed.`],
-      [lacksExpiry, `A member, with no known expiry: the answer has nothing at ${expiry_field}.`],
+      [lacksExpiry, `A member, with no known expiry: the answer has nothing at "${expiry_field}".`],
     ]
     const explanation = explanations.find(([applies]) => applies)?.[1] ?? `A member: the rule for ${plan} matches.`
     return { values, plan: isActive ? plan : null, expires_at: timeOrNull(expiresAt), explanation }

@@ -37,7 +37,7 @@ export async function startLink(context: Context, signInId: string | null, input
   const url = await authorizationUrl(context, system, attempt).catch(keepFault)
   if (url instanceof Fault) {
     log.warn({ reason: url.message }, 'could not start linking a membership')
-    throw new WayleaveError('conflict', is_try ? url.message : 'Linking is not set up rightly. Tell the publisher.')
+    throw new WayleaveError('conflict', is_try ? url.message : 'The set-up of linking is faulty. Tell the publisher.')
   }
   await db.membershipAttempt.deleteMany({ where: { expiresAt: { lte: new Date(now()) } } })
   await db.membershipAttempt.create({

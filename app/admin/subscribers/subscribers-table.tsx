@@ -95,7 +95,7 @@ function Controls({ subscriber }: { subscriber: SubscriberView }): ReactNode {
   const isLinked = state !== 'unlinked'
   const isEnded = obstacle === 'ended_by_publisher'
   return (
-    <div className="flex flex-wrap justify-end gap-2">
+    <div className="flex justify-end gap-2">
       {(isEnded || !isLinked) && (
         <ConfirmDialog
           trigger="Release"
