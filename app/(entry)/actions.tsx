@@ -17,7 +17,7 @@ import { requestPasswordReset, resetPassword } from '@/lib/identity/password-res
 import { signInWithPassword } from '@/lib/identity/password-sign-in'
 import { chooseLab, requestContext } from '@/lib/identity/request-context'
 import type { NewSignIn } from '@/lib/identity/sign-ins'
-import { createOwnLab, signUp, signUpAsReader } from '@/lib/identity/sign-up'
+import { becomeReader, createOwnLab, signUp, signUpAsReader } from '@/lib/identity/sign-up'
 import { hasStaffRole } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 
@@ -95,6 +95,13 @@ export async function signUpAsReaderAction(data: FormData): Promise<FormResult> 
 export async function createLabAction(data: FormData): Promise<FormResult> {
   return runAction(async () => {
     await createOwnLab(await requestContext(), { lab_name: readText(data, 'lab_name') })
+    redirect(ownPath(data.get('next')) ?? '/dashboard')
+  })
+}
+
+export async function becomeReaderAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    await becomeReader(await requestContext())
     redirect(ownPath(data.get('next')) ?? '/dashboard')
   })
 }

@@ -3,10 +3,12 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { RadioGroup } from '@/components/forms/choices'
 import { CardShell } from '@/components/shell/card-shell'
+import { SubscriberLine } from '@/components/subscribers/subscriber-line'
 import { Button } from '@/components/ui/button'
 import { Description, DescriptionList } from '@/components/ui/description-list'
 import { SCOPE_WORDS } from '@/lib/identity/agents/scopes'
 import { withNext } from '@/lib/identity/next-path'
+import { requestContext } from '@/lib/identity/request-context'
 import type { ConsentView } from '@/lib/protocols/oauth/server/consent'
 import { AskerNotice, describeDestination } from './asker'
 import { DecisionForm } from './decision-form'
@@ -25,7 +27,7 @@ interface ConsentCardProps {
 }
 
 /** Who asks for what, for which account. The same for a browser's request and a device's. */
-export function ConsentCard(props: ConsentCardProps): ReactNode {
+export async function ConsentCard(props: ConsentCardProps): Promise<ReactNode> {
   const { view, path, action, refused, redirectUri, hasCheckout, children } = props
   const { client, customers, scopes, sites } = view
   const choices = customers.filter(({ isLinked }) => isLinked || view.reachedCap === null)
@@ -88,6 +90,7 @@ export function ConsentCard(props: ConsentCardProps): ReactNode {
             .
           </p>
         )}
+        {!view.hasLicense && scopes.includes('read') && <SubscriberLine context={await requestContext()} next={path} />}
         {hasCheckout && <p>A checkout comes next, whether you allow this or decline.</p>}
         <div className="grid grid-cols-2 gap-3">
           <Button type="submit" name="decision" value="decline">

@@ -4,6 +4,7 @@ import { currentSignInId, requestContext } from '@/lib/identity/request-context'
 import { type Authorization, findAuthorization } from '@/lib/protocols/oauth/server/authorization'
 import { readBrowserSecret } from '@/lib/protocols/oauth/server/browser'
 import type { Visitor } from '@/lib/protocols/oauth/server/consent'
+import { MEMBERSHIP_PAGE } from '@/lib/subscribers/settings'
 
 export async function requestVisitor(): Promise<Visitor> {
   return { ...(await requestContext()), signInId: await currentSignInId() }
@@ -19,9 +20,9 @@ export function isLinkingPath(next: unknown): boolean {
   return /^\/(connect\/|device(\?|$))/.test(ownPath(next) ?? '')
 }
 
-/** Whoever an agent sends here is more likely one person than a lab. */
-export function isFromAgent(next: unknown): boolean {
-  return isLinkingPath(next) || (ownPath(next) ?? '').startsWith('/checkout/')
+/** Whoever comes for an agent or a membership is more likely one person than a lab. */
+export function isReadersPath(next: unknown): boolean {
+  return isLinkingPath(next) || ['/checkout/', MEMBERSHIP_PAGE].some((start) => ownPath(next)?.startsWith(start))
 }
 
 /** The request that waits at `next`, if this browser began it. */

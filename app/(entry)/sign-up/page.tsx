@@ -3,7 +3,7 @@ import Link from 'next/link'
 import { redirect } from 'next/navigation'
 import type { ReactNode } from 'react'
 import { linkingWords } from '@/components/consent/linking-words'
-import { isFromAgent } from '@/components/consent/visitor'
+import { isReadersPath } from '@/components/consent/visitor'
 import { Form, SubmitButton } from '@/components/forms/form'
 import { EmailField, HiddenFields, LabNameField, NameField, NewPasswordField } from '@/components/identity/entry-fields'
 import { CardShell } from '@/components/shell/card-shell'
@@ -18,12 +18,12 @@ export const metadata: Metadata = { title: 'Create an account' }
 const FOR_LABS = 'Then pick a plan and get a key. If your lab already has an account, ask a teammate to invite you.'
 const FOR_READERS = 'Then your agents can read on your own licenses.'
 
-/** For a lab, or with `as=reader` for one person. Someone whom an agent sent is taken for a reader. */
+/** For a lab, or with `as=reader` for one person. Left out, it follows from `next`. */
 export default async function SignUpPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const { next, as } = await readQuery(searchParams)
   const { caller, config } = await requestContext()
   if (caller.kind === 'user') redirect(ownPath(next) ?? homePath(caller.staffRole !== null))
-  const isReader = as === 'reader' || (as !== 'lab' && isFromAgent(next))
+  const isReader = as === 'reader' || (as !== 'lab' && isReadersPath(next))
   const linking = await linkingWords(next)
   return (
     <CardShell

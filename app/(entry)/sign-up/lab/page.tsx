@@ -8,7 +8,9 @@ import { CardShell } from '@/components/shell/card-shell'
 import { readQuery, type SearchParams } from '@/components/ui/query'
 import { ownPath } from '@/lib/identity/next-path'
 import { requireUserPage } from '@/lib/identity/request-context'
-import { createLabAction } from '../../actions'
+import { MEMBERSHIP_PAGE } from '@/lib/subscribers/settings'
+import { becomeReaderAction, createLabAction } from '../../actions'
+import { OtherWays } from '../../oidc-button'
 
 export const metadata: Metadata = { title: 'Name your lab' }
 
@@ -16,6 +18,22 @@ export default async function NameLabPage({ searchParams }: { searchParams: Sear
   const { next } = await readQuery(searchParams)
   const { caller } = await requireUserPage()
   if (caller.memberships.length > 0) redirect(ownPath(next) ?? '/dashboard')
+  const asReader = (variant: 'primary' | 'secondary'): ReactNode => (
+    <Form action={becomeReaderAction}>
+      <HiddenFields next={next} />
+      <SubmitButton variant={variant}>Go on as a reader</SubmitButton>
+    </Form>
+  )
+  if (ownPath(next)?.startsWith(MEMBERSHIP_PAGE)) {
+    return (
+      <CardShell
+        title="Become a reader"
+        description={`A membership gives a license in your own name, to ${caller.email}.`}
+      >
+        {asReader('primary')}
+      </CardShell>
+    )
+  }
   return (
     <CardShell
       title="Name your lab"
@@ -34,6 +52,7 @@ export default async function NameLabPage({ searchParams }: { searchParams: Sear
         <LabNameField />
         <SubmitButton>Continue</SubmitButton>
       </Form>
+      <OtherWays>{asReader('secondary')}</OtherWays>
     </CardShell>
   )
 }

@@ -220,7 +220,9 @@ describe('consent', () => {
   test('waits at the cap on links, and goes on when there is room', async () => {
     const { system } = oauth.services
     await updateLinkingSettings(system, { max_links_per_user: 1 })
-    onTestFinished(async () => void (await updateLinkingSettings(system, { max_links_per_user: 20 })))
+    onTestFinished(async () => {
+      await updateLinkingSettings(system, { max_links_per_user: 20 })
+    })
     const { browser, page, person, flow } = await atConsent()
     await runFlow((await oauth.addClient()).agent, browser)
     expect(await browser.view(page)).toMatchObject({ reachedCap: 1, customers: [{ isLinked: false }] })

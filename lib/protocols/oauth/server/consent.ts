@@ -55,6 +55,7 @@ export interface ConsentView {
   hint: string | undefined
   /** Empty for someone who will become a reader. `isLinked` says that allowing takes no new place under the cap. */
   customers: { id: string; name: string; isReader: boolean; isLinked: boolean }[]
+  hasLicense: boolean
   obstacle: Obstacle | null
   /** The cap on links, if this person has reached it. */
   reachedCap: number | null
@@ -77,12 +78,15 @@ const OBSTACLE_WORDS: Record<Obstacle, string> = {
 export async function describeAsk(visitor: Visitor, ask: Ask): Promise<ConsentView> {
   const { db, now } = visitor
   const user = requireSignedIn(visitor.caller)
-  const [memberships, links, settings, resources, signedInAtMs] = await Promise.all([
+  const [memberships, links, settings, resources, signedInAtMs, licenses] = await Promise.all([
     db.membership.findMany({ where: { userId: user.id }, include: { customer: true }, orderBy: { createdAt: 'asc' } }),
     db.agentLink.findMany({ where: { userId: user.id, endedAt: null, expiresAt: { gt: new Date(now()) } } }),
     loadLinkingSettings(db),
     listResources(visitor),
     signInTime(visitor),
+    db.license.count({
+      where: { status: 'active', customerId: { in: user.memberships.map((one) => one.customerId) } },
+    }),
   ])
   const asked = resources.filter(({ url }) => [ask.params.resource].flat().includes(url))
   const sites = asked.flatMap(({ site }) => site?.name ?? [])
@@ -99,6 +103,7 @@ export async function describeAsk(visitor: Visitor, ask: Ask): Promise<ConsentVi
       isReader: customer.kind === 'reader',
       isLinked: links.some((link) => link.clientId === id && link.customerId === customer.id),
     })),
+    hasLicense: licenses > 0,
     obstacle: findObstacle(visitor, user, ask, signedInAtMs),
     reachedCap: links.length >= settings.max_links_per_user ? settings.max_links_per_user : null,
     seal: sealOf(visitor),

@@ -37,7 +37,7 @@ export function answerDeviceForm(visitor: Visitor, request: Request): Promise<Re
 interface Step {
   /** The page that the form is on, which explains a refusal. */
   pagePath: string
-  decide(): Promise<string>
+  decide: () => Promise<string>
 }
 
 async function answerForm(
