@@ -33,7 +33,11 @@ export async function startChainingProviders() {
     files.set(metadataPath, { issuer, jwks_uri: origin + keysPath })
     files.set(keysPath, { keys: [key.jwk] })
     return {
-      ...{ issuer, path, metadataPath, keysPath, key },
+      issuer,
+      path,
+      metadataPath,
+      keysPath,
+      key,
       sign: (claims: object, header: object = {}, signer: Key = key) =>
         new SignJWT({ iss: issuer, jti: randomUUID(), ...claims })
           .setProtectedHeader({ alg: 'ES256', kid: signer.kid, ...header })

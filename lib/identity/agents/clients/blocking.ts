@@ -14,7 +14,7 @@ import { plainName } from './self-description'
 
 export const blockedDocumentInput = z.strictObject({ client_id: documentUrlField })
 
-/** From the commit it gets no token and no link. The call returns when the last of its links has ended. */
+/** From the first commit its tokens are refused, and it gets no more. The call returns when the last of its links has ended. */
 export async function blockAgentClient(context: Context, id: string): Promise<AgentClientView> {
   requireStaff(context.caller, 'admin')
   return block(context, ({ tx }) => requireAgentClient(tx, id))

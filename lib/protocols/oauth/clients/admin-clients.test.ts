@@ -107,8 +107,11 @@ it('gives and takes a secret and keys as the method changes, and keeps the rest'
   await expect(changes.replaceClientSecret(system(), id)).rejects.toMatchObject({ code: 'conflict' })
   expect(await edit({ jwks_uri: 'https://agent.example/keys' })).toMatchObject({ jwks: null })
   expect(await edit({ token_endpoint_auth_method: 'client_secret_post' })).toMatchObject({
-    ...{ name: 'Renamed', scopes: ['read'], require_login_hint_match: true },
-    ...{ jwks_uri: null, client_secret: expect.stringMatching(/^wlc_/) },
+    name: 'Renamed',
+    scopes: ['read'],
+    require_login_hint_match: true,
+    jwks_uri: null,
+    client_secret: expect.stringMatching(/^wlc_/),
   })
 })
 
@@ -155,9 +158,22 @@ it('has the worker finish a block or an edit that a stopped process left', async
   await agentClient.update({ where: { id: blocked.id }, data: { blockedAt: new Date() } })
   await agentClient.update({ where: { id: narrowed.id }, data: { metadata: { scope: 'email' } } })
   await changes.updateAgentClient(system(), untouched.id, { scopes: AGENT_SCOPES })
+  expect(await isLinked(blocked.tokens.access_token)).toBe(false)
   await tendAgentClients(system())
+  expect((await getAgentClient(system(), blocked.id)).active_links).toBe(0)
   const states = await Promise.all([blocked, narrowed, untouched].map(({ tokens }) => isLinked(tokens.access_token)))
   expect(states).toEqual([false, false, true])
+})
+
+it('lets a viewer read clients, but change none', async () => {
+  const { id } = await create()
+  const viewer = {
+    ...system(),
+    caller: { kind: 'token', id: 't', name: 't', staffRole: 'viewer', address: null } as const,
+  }
+  expect((await getAgentClient(viewer, id)).id).toBe(id)
+  const calls = [changes.replaceClientSecret, changes.deleteAgentClient, blockAgentClient, unblockAgentClient]
+  for (const call of calls) await expect(call(viewer, id)).rejects.toMatchObject({ code: 'forbidden' })
 })
 
 it('lists by search and status, a page at a time, and deletes one that never linked', async () => {
@@ -166,7 +182,7 @@ it('lists by search and status, a page at a time, and deletes one that never lin
   const list = (query: object) => listAgentClients(system(), { search: '0% ', ...query })
   const page = await list({ limit: 1 })
   const rest = await list({ limit: 1, cursor: page.next_cursor })
-  expect([...page.data, ...rest.data].map(({ id }) => id).sort()).toEqual([first.id, second.id].sort())
+  expect(new Set([...page.data, ...rest.data].map(({ id }) => id))).toEqual(new Set([first.id, second.id]))
   expect([page.total, rest.next_cursor]).toEqual([2, null])
   expect((await list({ status: 'blocked' })).data).toMatchObject([{ id: first.id }])
   await changes.deleteAgentClient(system(), second.id)

@@ -107,8 +107,13 @@ describe('dynamic registration', () => {
 
   it('gives a client no privilege, and keeps no URL that could be loaded', async () => {
     const { body } = await register({
-      ...{ client_id: 'chosen', client_name: 'A\u202eB', source: 'admin', pkce_exempt: true, isPkceExempt: true },
-      ...{ token_endpoint_auth_method: 'client_secret_post', client_secret: 'chosen' },
+      client_id: 'chosen',
+      client_name: 'A\u202eB',
+      source: 'admin',
+      pkce_exempt: true,
+      isPkceExempt: true,
+      token_endpoint_auth_method: 'client_secret_post',
+      client_secret: 'chosen',
       grant_types: ['authorization_code', 'client_credentials', CHAINING_GRANT],
       ...Object.fromEntries(
         ['logo_uri', 'client_uri', 'jwks_uri', 'sector_identifier_uri'].map((name) => [name, `${site.origin}/x`]),
