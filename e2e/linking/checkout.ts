@@ -45,10 +45,12 @@ export async function checkoutSteps(page: Page, { wayleave, mail }: Install): Pr
   await press(page, 'Place the order')
   await expect(page.getByText('Confirm your e-mail address', { exact: true })).toBeVisible()
 
-  // The mailed link leads back to the checkout.
+  // Once the address is confirmed, the order goes on to its payment.
+  const checkoutUrl = page.url()
   await page.goto((await mail.take(READER.email, /confirm/i)).links[0]!)
   await page.getByRole('button', { name: /^Confirm/ }).click()
-  await press(page, 'Continue')
+  await expect(page.getByText('Your address is confirmed.')).toBeVisible()
+  await page.goto(checkoutUrl)
   await press(page, 'Get the invoice')
   await expect(page.getByRole('heading', { name: '$9.00 to pay' })).toBeVisible()
   await expectAccessible(page)

@@ -16,7 +16,7 @@ export function Outcome({ page, status }: OutcomeProps): ReactNode {
   const hasNews = needsCredit || Boolean(license?.declineReason) || status === 'expired'
   return (
     <>
-      <div role="status">
+      <div aria-live="polite">
         {status === 'complete' && (
           <Callout tone="success" title="Your license has started">
             {needsCredit && 'Its usage is paid from credit, so buy some next. '}

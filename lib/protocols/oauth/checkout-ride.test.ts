@@ -51,7 +51,7 @@ async function ride(browser: Browser, answer: Answer = {}, checkout = 'monthly')
     ticket,
     goBack: async () => browser.step((await readPurchasePage(nobody, ticket)).exit!.url),
     exitNow: async () => (await readPurchasePage(nobody, ticket)).exit,
-    async pay(person: { id: string }, meanwhile?: () => unknown, code = '') {
+    pay: async (person: { id: string }, meanwhile?: () => unknown, code = '') => {
       const context = await contextOf(person)
       await confirmPurchase(context, ticket, { ...ACCEPT, code })
       const { url } = await payForPurchase(context, ticket)
