@@ -5,7 +5,6 @@ import * as status from '@/app/agent/link/route'
 import { cancelLicense } from '@/lib/licensing/cancellation'
 import { endLicense, suspendLicense } from '@/lib/licensing/license-status'
 import { DAY_MS, HOUR_MS } from '@/lib/platform/clock'
-import type { Context } from '@/lib/platform/context'
 import { portalServices } from '@/lib/platform/portal-services'
 import { addAgentClient, linkAgent } from '@/test/agents'
 import { newMarket } from '@/test/market'
@@ -23,10 +22,8 @@ async function setUp() {
   const market = await newMarket()
   const lab = await market.licensedLab()
   portalServices.set(market.system)
-  const link = (
-    user: Context & { caller: { id: string } },
-    fields: { scopes?: AgentScope[]; clientId?: string } = {},
-  ) => linkAgent(market.system, { customerId: lab.id, userId: user.caller.id, ...fields })
+  const link = (user: { caller: { id: string } }, fields: { scopes?: AgentScope[]; clientId?: string } = {}) =>
+    linkAgent(market.system, { customerId: lab.id, userId: user.caller.id, ...fields })
   return { ...market, lab, link }
 }
 
