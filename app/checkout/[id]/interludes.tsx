@@ -69,8 +69,8 @@ export async function Waiting({ page, mayVerifyInstead }: Props & { mayVerifyIns
     <>
       {mayVerifyInstead && mailer ? (
         <Callout title="Confirm your e-mail address" action={resend}>
-          Open the link that was mailed to you when you signed up, and this page goes on by itself. Otherwise the order
-          waits for the publisher. Nothing is charged before that.
+          Open the link that was mailed to you in another tab of the browser that you signed up in, and this page goes
+          on by itself. Otherwise the order waits for the publisher. Nothing is charged before that.
         </Callout>
       ) : (
         <Callout title="Your order waits for the publisher’s approval">
