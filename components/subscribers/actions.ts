@@ -1,9 +1,11 @@
 'use server'
 
 import { refresh } from 'next/cache'
+import { readText } from '@/components/forms/read'
 import type { FormResult } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { currentSignInId, requestContext } from '@/lib/identity/request-context'
+import { endLicense } from '@/lib/licensing/license-status'
 import { WayleaveError } from '@/lib/platform/errors'
 import { recheckSubscriber, releaseSubscriber, unlinkSubscriber } from '@/lib/subscribers/changes'
 import { startLink } from '@/lib/subscribers/link-start'
@@ -33,5 +35,12 @@ export async function releaseAction(id: string): Promise<FormResult> {
   return runAction(async () => {
     await releaseSubscriber(await requestContext(), id)
     return 'Released.'
+  })
+}
+
+export async function endLapsedAction(licenseId: string, data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    await endLicense(await requestContext(), licenseId, { reason: readText(data, 'reason') })
+    return 'Ended. No membership brings it back.'
   })
 }

@@ -46,7 +46,8 @@ export async function moveLicense(step: GateChange, license: LicenseRow, move: M
     summary,
     details: reason ? { reason } : {},
   })
-  if (to === 'ended' && hasMembershipLapsed(license, step.at)) return
+  // A lapse has a mail of its own, and the keys of one that is resumed after it do not work again.
+  if (hasMembershipLapsed(move === 'resumed' ? { ...license, status: to } : license, step.at)) return
   await notifyCustomer(step, license.customerId, {
     subject: `Your ${what} was ${move}`,
     paragraphs: [

@@ -4,6 +4,8 @@ import { parseInput } from '@/lib/platform/input'
 import { requireLicenseAccess, requireOwnerOrAdmin } from './access'
 import { admitLicense } from './approval'
 import { refuseIfByMembership } from './by-membership/refusal'
+import { endLapsed } from './by-membership/settle'
+import { isLapsed } from './by-membership/standing'
 import { loadCurrentLicense } from './catch-up'
 import { changeGate } from './gate-change'
 import { type Move, moveLicense } from './license-moves'
@@ -22,6 +24,8 @@ async function moveAsStaff(
   const reason = readReason()
   return changeGate(context, async (step) => {
     await moveLicense(step, await loadCurrentLicense(step, id), move, reason)
+    // One whose membership lapsed while it was suspended has waited for this to end.
+    await loadCurrentLicense(step, id)
     return loadLicenseView(step.tx, id)
   })
 }
@@ -73,7 +77,8 @@ export async function endLicense(context: Context, licenseId: string, input?: un
   return changeGate(context, async (step) => {
     const license = await loadCurrentLicense(step, id)
     if (!isByStaff) refuseIfByMembership(license, 'it ends when you unlink that')
-    await moveLicense(step, license, 'ended', reason)
+    if (isLapsed(license)) await endLapsed(step, license, reason)
+    else await moveLicense(step, license, 'ended', reason)
     if (!isByStaff) {
       await notifyStaff(step, {
         subject: `${license.customer.name} ended its ${license.planVersion.name} license`,

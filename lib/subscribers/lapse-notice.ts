@@ -14,6 +14,14 @@ export async function tellOfLapse(step: Change, { name }: Settings, subscriber: 
   const nowMs = step.at.getTime()
   if (!activeUntil || activeUntil < linkedAt || nowMs - activeUntil.getTime() < PATIENCE_MS) return
   if (lapseToldAt && (lapseToldAt > activeUntil || nowMs - lapseToldAt.getTime() < QUIET_MS)) return
+  // There may have been none to lose, or none that a renewal would bring back.
+  const lost = {
+    customerId,
+    isByMembership: true,
+    status: { not: 'suspended' },
+    cancelsAt: { gte: activeUntil },
+  } as const
+  if ((await step.tx.license.count({ where: lost })) === 0) return
 
   await step.tx.subscriber.update({ where: { id }, data: { lapseToldAt: step.at } })
   const advice =

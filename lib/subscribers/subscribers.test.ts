@@ -237,6 +237,33 @@ describe('the license', () => {
     expect(await reader.reads()).toBe(200)
   })
 
+  test('can be ended by the publisher after its reader has unlinked, or has moved to another tier', async () => {
+    const [gone, moved] = [await linkedReader(), await linkedReader()]
+    await unlinkSubscriber(await gone.self(), gone.subscriberId)
+    moved.becomes('silver')
+    await moved.recheck()
+    for (const reader of [gone, moved]) await endLicense(club.system, reader.licenseId, { reason: 'Resold it.' })
+    await expect(endLicense(club.system, gone.licenseId)).rejects.toThrow('cannot be ended')
+    await gone.link()
+    expect([await gone.reads(), await moved.reads()]).toEqual(['license_inactive', 'license_inactive'])
+
+    advance(31 * DAY_MS)
+    await runWorker()
+    expect(await gone.mails()).toEqual(['Your Gold license was ended'])
+  })
+
+  test('ends when it is resumed after its membership has gone, and so stands in the way of no other', async () => {
+    const reader = await linkedReader()
+    await suspendLicense(club.system, reader.licenseId)
+    await unlinkSubscriber(await reader.self(), reader.subscriberId)
+    advance(HOUR_MS)
+    await billDueLicenses(club.system)
+    expect(await resumeLicense(club.system, reader.licenseId)).toMatchObject({ status: 'ended' })
+    expect((await reader.mails()).filter((subject) => subject.includes('resumed'))).toEqual([])
+    await reader.link()
+    expect(await reader.reads()).toBe(200)
+  })
+
   test('leaves a license that the reader pays for alone, and takes over when that ends', async () => {
     const reader = await newReader('silver')
     const { id: customer_id } = await becomeReader(await reader.self())
@@ -247,6 +274,10 @@ describe('the license', () => {
     expect(await getLicense(club.system, paid.id)).toMatchObject(paid)
 
     await reader.link()
+    advance(31 * DAY_MS)
+    await runWorker()
+    expect(await reader.mails()).not.toContainEqual(expect.stringContaining('lapsed'))
+    reader.becomes('silver')
     await endLicense(await reader.self(), paid.id)
     await runWorker()
     expect(await reader.view()).toMatchObject({ obstacle: null })
@@ -337,6 +368,17 @@ describe('checks', () => {
     expect(await reader.recheck()).toMatchObject({ state: 'lapsed', fault: 'revoked' })
     expect(await reader.reads()).toBe('license_inactive')
     await reader.link()
+    expect(await reader.reads()).toBe(200)
+  })
+
+  test('do not take a refresh token that ran out during an outage for a revocation', async () => {
+    const reader = await linkedReader()
+    club.provider.intercept = answering('/token', 503)
+    advance(3 * DAY_MS)
+    await runWorker()
+    club.provider.intercept = null
+    await club.provider.revoke(reader.account)
+    expect(await reader.recheck()).toMatchObject({ state: 'active', fault: 'link_lost' })
     expect(await reader.reads()).toBe(200)
   })
 

@@ -1,5 +1,6 @@
 import type { Transaction } from '@/lib/platform/database'
 import type { GateChange } from '../gate-change'
+import { moveLicense } from '../license-moves'
 import { LICENSE_PARTS, type LicenseRow } from '../license-schemas'
 import { findPlan } from '../plans'
 import { standingOn } from './standing'
@@ -51,6 +52,13 @@ export async function settleMembership(
   grant: MembershipGrant | null,
 ): Promise<void> {
   for (const task of await findTasks(step.tx, customerId, grant, step.at)) await task(step)
+}
+
+/** The publisher's ending of one that has lapsed. Otherwise unlinking in time would put a reader beyond its reach. */
+export async function endLapsed(step: GateChange, license: LicenseRow, reason: string): Promise<void> {
+  // Like a suspended one, it is only waiting to come back.
+  await moveLicense(step, { ...license, status: 'suspended' }, 'ended', reason)
+  await settleMembership(step, license.customerId, null)
 }
 
 /** Most checks change nothing, and need not take the gate's lock to find that out. */

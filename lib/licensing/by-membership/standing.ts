@@ -15,6 +15,11 @@ export function isEndedByPublisher({ isByMembership, status, cancelsAt }: Licens
   return isByMembership && status === 'ended' && cancelsAt === null
 }
 
+/** It has ended, and comes back with its membership. */
+export function isLapsed({ isByMembership, status, cancelsAt }: LicenseRow): boolean {
+  return isByMembership && status === 'ended' && cancelsAt !== null
+}
+
 /** The publisher's suspension or ending. It holds for every plan, so that a change of tier is no way round it. */
 export function findBar(licenses: LicenseRow[]): Standing | null {
   const ended = licenses.find(isEndedByPublisher)

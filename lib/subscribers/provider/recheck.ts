@@ -1,10 +1,13 @@
-import { MINUTE_MS } from '@/lib/platform/clock'
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import type { Subscriber } from '@/lib/platform/generated/client'
 import { Fault, keepFault } from '../fault'
 import type { System } from '../stored-system'
 import { type Answer, askAbout, TokenRefused } from './answers'
 import { type Granted, refreshTokens, sealTokens, type Tokens, unsealTokens } from './tokens'
+
+/** A refresh token that has lain unused for longer than the daily checks leave it may simply have run out. */
+const OVERDUE_MS = DAY_MS + HOUR_MS
 
 /** Asks again with the stored tokens, refreshing them if it must. The caller holds the row's lease. */
 export async function askAgain(services: Services, system: System, subscriber: Subscriber): Promise<Answer> {
@@ -35,7 +38,7 @@ export async function askAgain(services: Services, system: System, subscriber: S
 async function refreshSafely(
   services: Services,
   system: System,
-  { id, leaseId, isRefreshInDoubt }: Subscriber,
+  { id, leaseId, isRefreshInDoubt, answeredAt }: Subscriber,
   tokens: Tokens & { refresh: string },
 ): Promise<Granted> {
   const store = (data: Partial<Pick<Subscriber, 'tokens' | 'isRefreshInDoubt'>>): Promise<{ count: number }> =>
@@ -47,6 +50,10 @@ async function refreshSafely(
   }).catch(keepFault)
   if (!(outcome instanceof Fault)) return outcome
   if (!outcome.mayHaveActed) await store({ isRefreshInDoubt })
-  if (outcome.kind !== 'revoked' || !isRefreshInDoubt) throw outcome
-  throw new Fault('link_lost', 'The answer to an earlier refresh was lost, and the old refresh token is now refused.')
+  if (outcome.kind !== 'revoked') throw outcome
+  if (isRefreshInDoubt) {
+    throw new Fault('link_lost', 'The answer to an earlier refresh was lost, and the old refresh token is now refused.')
+  }
+  if (services.now() - answeredAt.getTime() <= OVERDUE_MS) throw outcome
+  throw new Fault('link_lost', 'The refresh token is refused after an outage, in which it may have run out.')
 }
