@@ -122,8 +122,8 @@ export async function verifyEmailAction(data: FormData): Promise<FormResult> {
 
 export async function requestResetAction(data: FormData): Promise<FormResult> {
   return runAction(async () => {
-    const email = readText(data, 'email')
-    return checkYourMail(await requestPasswordReset(await requestContext(), { email }), email)
+    const input = { email: readText(data, 'email'), next: readText(data, 'next') }
+    return checkYourMail(await requestPasswordReset(await requestContext(), input), input.email)
   })
 }
 

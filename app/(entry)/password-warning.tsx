@@ -8,8 +8,8 @@ import { signOutAction } from '@/lib/identity/session-actions'
 export function PasswordWarning({ returnTo }: { returnTo: string }): ReactNode {
   return (
     <Callout tone="warning" title="This ends the account’s present password">
-      Anyone could have signed up with your address. You can set a new password on your account page, or sign in first
-      to keep this one.
+      Anyone could have signed up with your address, so any linked agent is unlinked too. You can set a new password on
+      your account page, or sign in first to keep both.
       <form action={signOutAction} className="mt-2.5">
         <HiddenFields next={returnTo} />
         <Button type="submit" size="sm">

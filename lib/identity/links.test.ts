@@ -106,13 +106,16 @@ test('the answer does not wait for the mail server, and does not show its failur
   await expect(delivery).resolves.toBeUndefined()
 })
 
-test('a mailed link leads on only to our own paths', async () => {
-  const { email } = (await people.addUser(null)).caller
-  for (const next of ['/dashboard/keys', '//other.example'])
-    await (await requestSignInLink(people.visitor(), { email, next })).delivery
-  const nexts = people.mailsTo(email).map(({ text }) => new URL(text.match(/^http.*/m)![0]).searchParams.get('next'))
-  expect(nexts).toEqual(['/dashboard/keys', null])
-})
+test.each([requestSignInLink, requestPasswordReset])(
+  'a link that %o mails leads on only to our own paths',
+  async (request) => {
+    const { email } = (await people.addUser(null)).caller
+    for (const next of ['/dashboard/keys', '//other.example'])
+      await (await request(people.visitor(), { email, next })).delivery
+    const nexts = people.mailsTo(email).map(({ text }) => new URL(text.match(/^http.*/m)![0]).searchParams.get('next'))
+    expect(nexts).toEqual(['/dashboard/keys', null])
+  },
+)
 
 test('without a mail server the forms that need one say so, and make no link', async () => {
   const { email, person, id } = await people.signUp()

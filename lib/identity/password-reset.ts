@@ -7,6 +7,7 @@ import { endWaysIn, proveAddress } from './address-proof'
 import { changeIdentity, type IdentityChange } from './identity-change'
 import { countLinkRequest, inBackground, mailLink, type PendingMail, requireMailer } from './link-mail'
 import { deadLink, findLink, spendUserLink } from './links'
+import { ownPath } from './next-path'
 import { forgetPasswordGuesses } from './password-sign-in'
 import { hashNewPassword, newPasswordField } from './passwords'
 import { type NewSignIn, openSignIn } from './sign-ins'
@@ -14,9 +15,9 @@ import { type NewSignIn, openSignIn } from './sign-ins'
 /** Answers the same whether or not the address has an account. */
 export async function requestPasswordReset(context: Context, input: unknown): Promise<PendingMail> {
   requireMailer(context)
-  const { email } = parseInput(z.strictObject({ email: emailField }), input)
+  const { email, next } = parseInput(z.strictObject({ email: emailField, next: z.string().optional() }), input)
   await countLinkRequest(context, 'reset_password', email)
-  return inBackground(context, mailLink(context, 'reset_password', email))
+  return inBackground(context, mailLink(context, 'reset_password', email, ownPath(next)))
 }
 
 export async function resetPassword(context: Context, token: string, input: unknown): Promise<NewSignIn> {

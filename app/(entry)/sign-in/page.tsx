@@ -60,7 +60,7 @@ export default async function SignInPage({ searchParams }: { searchParams: Searc
           label="Password"
           autoComplete="current-password"
           hint={
-            <Link className="link" href="/forgot-password">
+            <Link className="link" href={withNext('/forgot-password', next)}>
               Forgot your password?
             </Link>
           }
