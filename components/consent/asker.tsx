@@ -10,6 +10,7 @@ export function askerName({ id, name, source }: Client): string {
   return `${name} (${source === 'document' ? new URL(id).host : 'unverified'})`
 }
 
+/** A document is public, so any program on a device can ask under its name. */
 export function AskerNotice({ client }: { client: Client }): ReactNode {
   if (client.source === 'admin') return null
   if (client.source === 'dynamic') {
@@ -20,8 +21,9 @@ export function AskerNotice({ client }: { client: Client }): ReactNode {
     )
   }
   return (
-    <Callout title={`This agent comes from ${new URL(client.id).host}`}>
-      That site gives its name, which the publisher has not verified. Allow it only if you trust that site.
+    <Callout title={`This agent says it is from ${new URL(client.id).host}`}>
+      That site gives its name, which the publisher has not verified. Allow it only if you trust that site and started
+      this yourself.
     </Callout>
   )
 }

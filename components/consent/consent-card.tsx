@@ -73,6 +73,9 @@ export async function ConsentCard(props: ConsentCardProps): Promise<ReactNode> {
             {redirectUri && <Description term="Back to">{describeDestination(redirectUri)}</Description>}
           </DescriptionList>
         </div>
+        {customers.some(({ isLinked }) => isLinked) && (
+          <p className="text-muted">This agent is linked already, and keeps all that it could do before.</p>
+        )}
         {customers.length > 1 && choices.length > 0 && (
           <RadioGroup
             name="customer_id"

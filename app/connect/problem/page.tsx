@@ -11,7 +11,7 @@ export const metadata: Metadata = { title: 'Link an agent' }
 const CAUSES = new Map([
   ['invalid_client', 'The publisher does not know this agent, or no longer accepts it.'],
   ['invalid_redirect_uri', 'It asked to have you sent back to an address that it has not registered.'],
-  ['temporarily_unavailable', 'There have been too many requests from your network.'],
+  ['temporarily_unavailable', 'The portal cannot take this request just now. Try again later.'],
   ['server_error', 'Something went wrong on our side. Try again in a moment.'],
 ])
 

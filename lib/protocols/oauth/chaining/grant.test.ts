@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { SignJWT, UnsecuredJWT } from 'jose'
 import * as openid from 'openid-client'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
@@ -10,15 +11,18 @@ import * as providers from '@/lib/identity/agents/chaining/providers'
 import { tendChaining } from '@/lib/identity/agents/chaining/upkeep'
 import { createAgentClient } from '@/lib/identity/agents/clients/changes'
 import { CHAINING_GRANT } from '@/lib/identity/agents/clients/metadata'
-import { endLink } from '@/lib/identity/agents/link-ending'
+import { endLink, endLinks } from '@/lib/identity/agents/link-ending'
 import { updateLinkingSettings } from '@/lib/identity/agents/settings'
 import { changeIdentity } from '@/lib/identity/identity-change'
+import { changeGate } from '@/lib/licensing/gate-change'
+import { putSite } from '@/lib/licensing/sites'
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import { createOutbound } from '@/lib/platform/outbound'
 import { linkAgent } from '@/test/agents'
 import { newKey, startChainingProviders } from '@/test/chaining-provider'
+import { SITE } from '@/test/market'
 import { newBrowser } from '@/test/oauth/browser'
-import { discover, REDIRECT_URI, runFlow, signInUser, useOAuth } from '@/test/oauth/server'
+import { beginFlow, discover, REDIRECT_URI, runFlow, signInUser, useOAuth } from '@/test/oauth/server'
 
 const logged: unknown[] = []
 const note = (...parts: unknown[]) => void logged.push(parts)
@@ -166,6 +170,30 @@ describe('an assertion', () => {
     expect(await exchange(main.assert(), { resource: world.origin })).toMatchObject({ error: 'invalid_target' })
     expect(await exchange('')).toMatchObject({ error: 'invalid_request' })
   })
+
+  it('gives a token for one site, to a client that no consent page can promise to keep to one', async () => {
+    const resource = 'https://harbour.example'
+    const site = await putSite(system(), 'harbour', { ...SITE, public_url: resource })
+    const { access_token } = await exchange(main.assert(), { resource: `${resource}/` })
+    expect((await agentOf(access_token)).claims.siteId).toBe(site.id)
+
+    const [{ browser }, plain] = await Promise.all([oauth.addPerson(), oauth.addClient()])
+    for (const [asker, sites] of [
+      [plain.agent, [site.name]],
+      [await agent(), []],
+    ] as const) {
+      const page = await browser.step((await beginFlow(asker, { resource })).url)
+      expect((await browser.view(page)).sites).toEqual(sites)
+    }
+  })
+
+  it("brings no newcomer past its client's limit, and still serves those who are known", async () => {
+    const [busy, { claims }, person] = [await addClient(), await addKnownPerson(), newcomer()]
+    await oauth.exhaust('chained_sign_up_by_client', busy.client_id)
+    expect(await exchange(main.assert(person), busy)).toMatchObject({ error: 'temporarily_unavailable' })
+    expect(await oauth.services.db.user.count({ where: { email: person.email } })).toBe(0)
+    expect(await exchange(main.assert(claims), busy)).toHaveProperty('access_token')
+  })
 })
 
 describe('what needs a person', () => {
@@ -216,6 +244,20 @@ describe('what needs a person', () => {
     await endLink(system(), await chain(), 'client')
     await endLink(system(), await chain(), ending)
     expect(await exchange(main.assert(person))).toEqual(refused('needs a new consent'))
+  })
+
+  it('is coming back after an unlinking that got in while the request waited its turn', async () => {
+    const person = newcomer()
+    const { link } = await agentOf((await exchange(main.assert(person))).access_token)
+    const waiting = `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`
+    const { answer } = await changeGate(system(), async (step) => {
+      const answer = exchange(main.assert(person), { scope: 'manage' })
+      while ((await oauth.services.pool.query(waiting)).rowCount === 0) await sleep(10)
+      await endLinks(step, { id: link.id }, 'user')
+      return { answer }
+    })
+    expect(await answer).toEqual(refused('The user has unlinked'))
+    expect(await oauth.linkOf(link.userId)).toMatchObject({ id: link.id, scopes: ['read'] })
   })
 
   it('is an account whose address its real owner has proved', async () => {

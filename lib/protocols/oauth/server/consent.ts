@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose'
 import type { ClientMetadata } from 'oidc-provider'
+import { CHAINING_GRANT, termsOf } from '@/lib/identity/agents/clients/metadata'
 import { openLink, subjectOf } from '@/lib/identity/agents/link-opening'
 import { type AgentScope, knownScopes } from '@/lib/identity/agents/scopes'
 import { loadLinkingSettings } from '@/lib/identity/agents/settings'
@@ -28,6 +29,8 @@ export interface AskedParameters {
 
 export interface AskingClient extends Pick<AgentClient, 'id' | 'name' | 'source' | 'requiresHintMatch'> {
   document: ClientMetadata | undefined
+  /** Chaining gives tokens for any site on a link that stands, whatever resource its consent named. */
+  canChain: boolean
 }
 
 /** What a client asks of a person, by either flow. */
@@ -94,7 +97,7 @@ export async function describeAsk(visitor: Visitor, ask: Ask): Promise<ConsentVi
   return {
     client: { id, name, source },
     scopes: knownScopes(ask.params.scope.split(' ')),
-    sites: sites.length === asked.length ? sites : [],
+    sites: sites.length === asked.length && !ask.client.canChain ? sites : [],
     email: user.email,
     hint: hintedAddress(ask),
     customers: memberships.map(({ customer }) => ({
@@ -146,9 +149,10 @@ export async function findAskingClient(
 ): Promise<AskingClient | null> {
   const row = await db.agentClient.findUnique({ where: { id } })
   if (row?.blockedAt) return null
-  if (!document) return row && { ...row, document }
+  if (!document)
+    return row && { ...row, document, canChain: termsOf(row.metadata).grant_types.includes(CHAINING_GRANT) }
   const name = document.client_name ?? new URL(id).host
-  return { id, name, source: 'document', requiresHintMatch: row?.requiresHintMatch ?? false, document }
+  return { id, name, source: 'document', requiresHintMatch: row?.requiresHintMatch ?? false, document, canChain: false }
 }
 
 function sealOf({ signInId }: Visitor): string {
