@@ -45,7 +45,7 @@ export function readSelfDescription(config: Pick<Config, 'outbound'>, input: unk
   const metadata = toMetadata(config, {
     redirect_uris: given.redirect_uris ?? [],
     token_endpoint_auth_method: method,
-    grant_types: OPEN_GRANTS.filter((grant) => (given.grant_types ?? [CODE_GRANT]).includes(grant)),
+    grant_types: OPEN_GRANTS.filter((grant) => (given.grant_types ?? [CODE_GRANT, REFRESH_GRANT]).includes(grant)),
     scopes: scopes.length > 0 ? scopes : null,
     jwks: keys.jwks ?? null,
     jwks_uri: keys.jwks_uri ?? null,

@@ -7,7 +7,7 @@ import { isWayleaveError } from '@/lib/platform/errors'
 import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { refusalFor } from '../server/refusal'
 import { visitOf } from '../server/visit'
-import { currentContext } from './library-context'
+import { currentVisit } from './library-context'
 
 const MAX_DOCUMENT_BYTES = 16 * 1024
 const MAX_KEY_SET_BYTES = 64 * 1024
@@ -39,7 +39,7 @@ export function documentConfiguration(services: Services): Configuration {
 
   return {
     fetch(target, init) {
-      const [context, url] = [currentContext(), target instanceof Request ? target.url : target.toString()]
+      const [context, url] = [currentVisit().context, target instanceof Request ? target.url : target.toString()]
       const isDocument = counted.get(context) === url && counted.delete(context)
       return isDocument ? get(url, init?.signal) : getKeySet(context, url, init?.signal)
     },
@@ -78,7 +78,7 @@ async function requireAccepted(context: Context, url: string): Promise<void> {
 /** At the authorization endpoint, the library would take one of our errors for a fault. */
 function throwAsOAuthError(ctx: KoaContextWithOIDC, failure: unknown): never {
   if (!isWayleaveError(failure)) throw failure
-  const { status, error, description, retryAfterSeconds } = refusalFor(failure)
+  const { status, error, description, retryAfterSeconds } = refusalFor(visitOf(ctx).context, failure)
   if (retryAfterSeconds !== undefined) ctx.set('retry-after', String(retryAfterSeconds))
   throw Object.assign(new errors.CustomOIDCProviderError(error, description), { status, statusCode: status })
 }

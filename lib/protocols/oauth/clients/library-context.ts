@@ -1,12 +1,11 @@
 import { Provider } from 'oidc-provider'
-import type { Context } from '@/lib/platform/context'
 import { PATHS } from '../server/paths'
-import { visitOf } from '../server/visit'
+import { type Visit, visitOf } from '../server/visit'
 
 /** For the library's hooks that are not told which request they serve. */
-export function currentContext(): Context {
+export function currentVisit(): Visit {
   if (!Provider.ctx) throw new Error('The OAuth server is not serving a request.')
-  return visitOf(Provider.ctx).context
+  return visitOf(Provider.ctx)
 }
 
 /** The library fixes its metadata when it starts, so what follows a setting is put right on the way out. */

@@ -9,7 +9,7 @@ import { hashSecret, newSecret, secretsMatch } from '@/lib/platform/secrets'
 import { PATHS } from '../server/paths'
 import { visitOf } from '../server/visit'
 import { documentConfiguration } from './documents'
-import { currentContext, isMetadataAnswer } from './library-context'
+import { currentVisit, isMetadataAnswer } from './library-context'
 import { ownMetadataOnly } from './own-metadata'
 
 /**
@@ -24,7 +24,7 @@ export function clientAdapter({ db }: Services): Pick<Adapter, 'find' | 'upsert'
       const secret = client.secretHash === null ? {} : { client_secret: client.secretHash }
       return { ...(client.metadata as AdapterPayload), client_id: client.id, client_name: client.name, ...secret }
     },
-    upsert: (id, metadata) => saveRegistration(currentContext(), id, metadata.client_secret ?? null, metadata),
+    upsert: (id, metadata) => saveRegistration(currentVisit().context, id, metadata.client_secret ?? null, metadata),
   }
 }
 

@@ -277,3 +277,9 @@ it('bounds the clients that wait for a link, and prunes them, but none that is l
   expect(await waiting()).toBe(0)
   expect([await hasRow(linked.id), await hasRow(blocked.id)]).toEqual([true, true])
 })
+
+it.each(['utf8', 'utf16le'] as const)('takes a registration that Windows saved as %s', async (encoding) => {
+  const body = Buffer.from(`\uFEFF${JSON.stringify({ ...BASE, grant_types: null })}\r\n`, encoding)
+  const answer = await (await fetch(`${oauth.url}/oauth/register`, { method: 'POST', body })).json()
+  expect(answer).toMatchObject({ client_name: BASE.client_name, grant_types: ['authorization_code', 'refresh_token'] })
+})

@@ -7,6 +7,7 @@ import { clientAdapter } from '../clients/provider-clients'
 import { findStandingLink } from './links'
 import { findRecord, hasExpired, hashUserCode, type RecordKind, recordKey } from './records'
 import { listResources } from './resources'
+import { spendOnSuccess } from './spending'
 import { readAccessToken } from './tokens'
 
 const nothing = async (): Promise<undefined> => undefined
@@ -85,14 +86,7 @@ function recordAdapter(services: Services, kind: RecordKind): Partial<Adapter> {
       const expiry = hasExpired(services, record) && { exp: 1 }
       return { ...(record.payload as AdapterPayload), jti: id, ...expiry, ...(record.usedAt && { consumed: true }) }
     },
-    async consume(id) {
-      const where = { ...recordKey(kind, id), usedAt: null }
-      if ((await db.oauthRecord.updateMany({ where, data: { usedAt: new Date(now()) } })).count > 0) return
-      // Another request has used it since the library read it.
-      const linkId = (await findRecord(services, kind, id))?.linkId
-      if (linkId) await endLink(asSystem(services), linkId, 'token_reuse')
-      throw new errors.InvalidGrant('it has already been used')
-    },
+    consume: async (id) => spendOnSuccess(recordKey(kind, id)),
   }
 }
 

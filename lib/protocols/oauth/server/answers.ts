@@ -22,14 +22,18 @@ export async function amendAnswers(ctx: KoaContextWithOIDC, next: () => Promise<
     await next()
     if (typeof ctx.body === 'object' && ctx.body !== null) await amend(ctx, ctx.body as Answer)
   } catch (error) {
-    if (!isWayleaveError(error)) visitOf(ctx).context.log.error({ err: error }, 'the OAuth server failed')
     refuse(ctx, error)
   }
 }
 
-/** The library tells every failed grant in the same words, and takes our own errors for its faults. */
+/** The library takes our own errors, and an outage, for its faults. */
+export function noteFault(ctx: KoaContextWithOIDC, error: Error): void {
+  if (ctx.method === 'POST') refuse(ctx, error)
+  else if (!isWayleaveError(error)) visitOf(ctx).context.log.error({ err: error }, 'the OAuth server failed')
+}
+
+/** The library tells every failed grant in the same words. */
 export function noteFailure(ctx: KoaContextWithOIDC, error: Error): void {
-  if (ctx.method !== 'POST') return
   const { error: code, error_detail: detail } = error as errors.OIDCProviderError
   if (code === undefined) refuse(ctx, error)
   if (code !== 'invalid_grant' || !detail) return
@@ -38,7 +42,7 @@ export function noteFailure(ctx: KoaContextWithOIDC, error: Error): void {
 }
 
 function refuse(ctx: KoaContextWithOIDC, failure: unknown): void {
-  const { status, retryAfterSeconds, error, description } = refusalFor(failure)
+  const { status, retryAfterSeconds, error, description } = refusalFor(visitOf(ctx).context, failure)
   ctx.status = status
   if (retryAfterSeconds !== undefined) ctx.set('retry-after', String(retryAfterSeconds))
   if (ctx.path.startsWith(PATHS.authorization)) showProblem(ctx, { error, description })

@@ -1,5 +1,7 @@
-import { IncomingMessage } from 'node:http'
+import { type IncomingHttpHeaders, IncomingMessage } from 'node:http'
+import { unescape } from 'node:querystring'
 import type { Config } from '@/lib/platform/config'
+import { decodeText } from '@/lib/platform/decode-text'
 import { addDefaultScope, parseBody, parseQuery, readBody } from './parameters'
 import { PATHS, resumedId } from './paths'
 
@@ -32,7 +34,7 @@ export async function toLibraryRequest(config: Config, request: IncomingMessage)
 
   if (request.method === 'POST') {
     const body = await readBody(request.iterator({ destroyOnReturn: false }))
-    const { type, bytes } = libraryBody(path, body, request.headers['content-type'])
+    const { type, bytes } = libraryBody(path, body, request.headers['content-type'], copy.headers)
     Object.assign(copy.headers, { 'content-type': type, 'content-length': String(bytes.length) })
     copy.push(bytes)
   }
@@ -41,10 +43,27 @@ export async function toLibraryRequest(config: Config, request: IncomingMessage)
   return copy
 }
 
-function libraryBody(path: string, body: Buffer, type: string | undefined): { type: string; bytes: Buffer } {
-  if (path === PATHS.registration) return { type: 'application/json', bytes: body }
+/** `headers` are the library's, and may lose their Authorization. */
+function libraryBody(
+  path: string,
+  body: Buffer,
+  type: string | undefined,
+  headers: IncomingHttpHeaders,
+): { type: string; bytes: Buffer } {
+  if (path === PATHS.registration) return { type: 'application/json', bytes: Buffer.from(decodeText(body)) }
   const parameters = parseBody(body, type)
+  const publicId = idWithoutSecret(headers.authorization)
+  if (publicId && (parameters.get('client_id') ?? publicId) === publicId) {
+    parameters.set('client_id', publicId)
+    delete headers.authorization
+  }
   if (path === PATHS.deviceAuthorization) addDefaultScope(parameters)
   if (path === PATHS.linkStatus) parameters.set('token', 'none')
   return { type: 'application/x-www-form-urlencoded', bytes: Buffer.from(parameters.toString()) }
+}
+
+/** Some libraries send a public client's id as Basic, with an empty secret. */
+function idWithoutSecret(authorization = ''): string | undefined {
+  const pair = Buffer.from(/^Basic +(\S+)$/i.exec(authorization)?.[1] ?? '', 'base64').toString()
+  return /^([!-~]+):$/.exec(unescape(pair))?.[1]
 }

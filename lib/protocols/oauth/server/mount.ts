@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Context, Services } from '@/lib/platform/context'
-import { isWayleaveError } from '@/lib/platform/errors'
 import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { newBrowserSecret, readBrowserSecret } from './browser'
 import { toLibraryRequest } from './library-request'
@@ -72,8 +71,7 @@ export function createOAuthServer(services: Services, showPage: Handler): OAuthS
       beginVisit(libraryRequest, visit)
       await (await openLibrary())(libraryRequest, response)
     } catch (error) {
-      if (!isWayleaveError(error)) services.log.error({ err: error }, 'the OAuth server failed')
-      return refuse(request, response, refusalFor(error))
+      return refuse(request, response, refusalFor(services, error))
     }
     if (visit.problem) await refuse(request, response, { ...visit.problem, status: response.statusCode })
   }

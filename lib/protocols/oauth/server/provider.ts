@@ -1,14 +1,14 @@
-import { type KoaContextWithOIDC, Provider } from 'oidc-provider'
+import { Provider } from 'oidc-provider'
 import type { Services } from '@/lib/platform/context'
-import { isWayleaveError } from '@/lib/platform/errors'
 import { registerChaining } from '../chaining/grant'
 import { clientConfiguration, extendClients } from '../clients/provider-clients'
 import { isFirstUse } from './adapter'
-import { amendAnswers, noteFailure } from './answers'
+import { amendAnswers, noteFailure, noteFault } from './answers'
 import { serverConfiguration } from './configuration'
 import { keepOneCookie, returnToClient } from './front-channel'
 import { serveLinkStatus } from './link-status'
 import { loadSigningKey } from './signing-key'
+import { spendLast } from './spending'
 import { shapeTokens } from './tokens'
 
 export async function createProvider(services: Services): Promise<Provider> {
@@ -26,6 +26,7 @@ export async function createProvider(services: Services): Promise<Provider> {
   shapeTokens(provider, services)
 
   provider.use(amendAnswers)
+  provider.use(spendLast)
   provider.use(keepOneCookie)
   provider.use(returnToClient)
   serveLinkStatus(provider)
@@ -33,9 +34,6 @@ export async function createProvider(services: Services): Promise<Provider> {
   registerChaining(provider, services)
 
   provider.on('grant.error', noteFailure)
-  provider.on('server_error', (ctx: KoaContextWithOIDC, error: Error) => {
-    if (!isWayleaveError(error)) services.log.error({ err: error }, 'the OAuth server failed')
-    noteFailure(ctx, error)
-  })
+  provider.on('server_error', noteFault)
   return provider
 }

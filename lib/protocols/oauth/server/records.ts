@@ -10,7 +10,12 @@ export type RecordKind = 'Interaction' | 'AuthorizationCode' | 'DeviceCode' | 'R
 /** So that a late caller is told "expired", and not "unknown". */
 const KEPT_AFTER_EXPIRY_MS = HOUR_MS
 
-export function recordKey(kind: RecordKind, id: string): { kind: RecordKind; idHash: string } {
+export interface RecordKey {
+  kind: RecordKind
+  idHash: string
+}
+
+export function recordKey(kind: RecordKind, id: string): RecordKey {
   return { kind, idHash: hashSecret(id) }
 }
 

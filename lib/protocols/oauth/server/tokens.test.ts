@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { createRemoteJWKSet, exportJWK, generateKeyPair, jwtVerify, SignJWT } from 'jose'
 import * as openid from 'openid-client'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, test, vi } from 'vitest'
 import { accessTokenKey, openAccessToken } from '@/lib/identity/agents/access-token'
 import { endLink } from '@/lib/identity/agents/link-ending'
 import { LINK_IDLE_MS } from '@/lib/identity/agents/link-opening'
@@ -92,6 +92,16 @@ describe('a client authenticates', () => {
     expect((await token(form, neighbour)).status).toBe(200)
   })
 
+  test('by Basic with an empty secret, as some libraries send, only if it is public', async () => {
+    for (const [token_endpoint_auth_method, status] of [
+      ['none', 200],
+      ['client_secret_basic', 401],
+    ] as const) {
+      const { id } = await oauth.addClient({ metadata: { token_endpoint_auth_method } })
+      expect((await oauth.post('/oauth/device', {}, { authorization: `Basic ${btoa(`${id}:`)}` })).status).toBe(status)
+    }
+  })
+
   test('from a web page only if it is public', async () => {
     const origin = { origin: 'https://app.agent.example' }
     const answer = await token((await withCode({}, { metadata: { token_endpoint_auth_method: 'none' } })).form, origin)
@@ -107,6 +117,7 @@ describe('a code', () => {
     for (const wrong of [...wrongs, other.fields, { code: 'made-up' }]) {
       expect(await token({ ...form, ...wrong })).toMatchObject(INVALID_GRANT)
     }
+    expect((await token({ ...form, resource: 'https://elsewhere.example' })).body.error).toBe('invalid_target')
     for (const grant_type of ['client_credentials', 'password']) {
       expect((await token({ ...form, grant_type })).body.error).toBe('unsupported_grant_type')
     }
@@ -209,6 +220,16 @@ describe('a link', () => {
     expect(await token(refreshForm)).toMatchObject({ status: 429, body: { error: 'temporarily_unavailable' } })
     oauth.wait(HOUR_MS)
     expect(claimsOf((await token({ ...refreshForm, scope: 'email' })).body.access_token)?.scopes).toEqual(['email'])
+  })
+
+  test('outlasts an outage in the middle of a refresh, which the client is told to try again', async () => {
+    const { refreshForm, ending } = await withTokens()
+    // The last write of a refresh is the one that renews the link.
+    const renewing = vi.spyOn(oauth.services.db.agentLink, 'updateMany')
+    renewing.mockRejectedValueOnce(new Error('Connection terminated unexpectedly'))
+    const { status, body, headers } = await token(refreshForm)
+    expect([(await token(refreshForm)).status, await ending()]).toEqual([200, null])
+    expect([status, body.error, headers.has('retry-after')]).toEqual([503, 'temporarily_unavailable', true])
   })
 
   test('tells its status to its own client, if that can prove who it is', async () => {

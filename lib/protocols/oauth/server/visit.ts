@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import type { Context } from '@/lib/platform/context'
 import type { Problem } from './problem'
+import type { RecordKey } from './records'
 
 /** What the portal knows of a request that it hands to the library. */
 export interface Visit {
@@ -10,6 +11,8 @@ export interface Visit {
   path: string
   /** The secret in the browser's cookie, or a new one. */
   browser: string
+  /** The code or refresh token that is to be used up if the request succeeds. */
+  spending?: RecordKey
   /** Set if the answer is to be the problem page. */
   problem?: Problem
 }
