@@ -15,6 +15,8 @@ export function createPool(databaseUrl: string, log: Log, limits: PoolLimits): P
     connectionTimeoutMillis: Math.min(limits.queryTimeoutMs, 10_000),
     query_timeout: limits.queryTimeoutMs,
     keepAlive: true,
+    // A new connection costs Postgres a process and cold caches. The default would drop one after ten quiet seconds.
+    idleTimeoutMillis: 120_000,
     // Prisma sends and reads times without a zone, so the session must be in UTC whatever the server's default.
     // oxlint-disable-next-line typescript/no-misused-promises -- the pool awaits this, though its types say void
     onConnect: (client) => client.query("SET TIME ZONE 'UTC'"),
