@@ -1,6 +1,6 @@
 // Loaded with `--import` into each process of an install under test. It runs their clock ahead by what a file says.
 import { promises as files, openSync, readSync } from 'node:fs'
-import { syncBuiltinESMExports } from 'node:module'
+import { Module, syncBuiltinESMExports } from 'node:module'
 
 const offsetFile = openSync(process.env.TEST_CLOCK_FILE ?? '', 'r')
 const bytes = Buffer.alloc(8)
@@ -11,11 +11,20 @@ function offsetMs() {
   return bytes.readDoubleLE()
 }
 
-const realNow = Date.now
-Date.now = () => realNow() + offsetMs()
-globalThis.Date = new Proxy(Date, {
-  construct: (RealDate, args, target) => Reflect.construct(RealDate, args.length > 0 ? args : [Date.now()], target),
+const RealDate = Date
+const now = () => RealDate.now() + offsetMs()
+globalThis.Date = new Proxy(RealDate, {
+  get: (_, name) => (name === 'now' ? now : RealDate[name]),
+  construct: (_, args, target) => Reflect.construct(RealDate, args.length > 0 ? args : [now()], target),
 })
+
+// Scheduled jobs keep the real time. Their scheduler would step through every minute that is skipped, and run them all.
+globalThis.RealDate = RealDate
+const { _compile } = Module.prototype
+Module.prototype._compile = function (source, file, ...rest) {
+  const isCron = /graphile-worker[\\/]dist[\\/]cron\.js$/.test(file)
+  return _compile.call(this, isCron ? `'use strict'; const Date = RealDate; ${source}` : source, file, ...rest)
+}
 
 // Heartbeats are the times of files. They move along, or every process would seem to have been silent for a month.
 const { stat, utimes } = files
