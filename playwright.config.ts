@@ -1,5 +1,10 @@
+import { setFlagsFromString } from 'node:v8'
 import { defineConfig } from '@playwright/test'
 import { findBrowser } from './scripts/bootstrap/browser.mjs'
+import './test/thrift.mjs'
+
+// The workers mostly pass messages on, and optimising that costs more than it saves.
+setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up --no-turbofan')
 
 const isDev = process.env.TEST_DEV === '1'
 // Found once: the workers inherit it.

@@ -3,7 +3,8 @@
 import { setFlagsFromString } from 'node:v8'
 
 const [, script = '', command] = process.argv
-// The demo's seeding runs for long enough.
-if (/(role-process\.js|wayleave\.mjs)$/.test(script) && command !== 'demo') {
-  setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up --no-turbofan')
+if (/(role-process\.js|wayleave\.mjs)$/.test(script)) {
+  // The demo's seeding runs for long enough.
+  if (command !== 'demo') setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up --no-turbofan')
+  await import('./thrift.mjs')
 }

@@ -26,8 +26,9 @@ export const REDIS_KINDS: RedisKind[] = findRedisBinary() ? ['real', 'js'] : ['j
 const DISPOSABLE = { fsync: 'off', full_page_writes: 'off', max_connections: '300', shared_buffers: '64MB' }
 
 /** Empty unless `isMigrated`. */
-export async function startTestPostgres({ isMigrated = false } = {}): Promise<TestStore> {
-  const store = await startTestStore(postgresUrl, (options) => startPostgres({ ...options, settings: DISPOSABLE }))
+export async function startTestPostgres({ isMigrated = false, tuning = {} } = {}): Promise<TestStore> {
+  const settings = { ...DISPOSABLE, ...tuning }
+  const store = await startTestStore(postgresUrl, (options) => startPostgres({ ...options, settings }))
   if (isMigrated) await migrate(store.url)
   return store
 }

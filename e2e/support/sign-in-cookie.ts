@@ -6,7 +6,7 @@ import { openSignIn } from '@/lib/identity/sign-ins'
 import type { Context } from '@/lib/platform/context'
 import { deriveKey } from '@/lib/platform/secrets'
 
-/** Signs a browser in without the form, which costs two pages and a password hash. It is sealed as lib/identity/auth.ts does. */
+/** Signs a browser in without the form, which costs two pages. It is sealed as lib/identity/auth.ts does. */
 export async function giveSignInCookie(page: Page, system: Context, portalUrl: string, email: string): Promise<void> {
   const user = await system.db.user.findUniqueOrThrow({ where: { email } })
   const { secret } = await changeIdentity(system, (change) => openSignIn(change, user, 'password'))

@@ -10,6 +10,10 @@ function cheapHash(password: string): string {
 test('a hash is salted, and fits its password however the accents were encoded', async () => {
   const [one, other] = await Promise.all([1, 2].map(() => hashNewPassword('caf\u00e9 au lait', 'a@lab.example')))
   expect(one).toMatch(/^scrypt\$15\$8\$3\$/)
+  const [salt, key] = one!.split('$').slice(-2)
+  expect(scryptSync('caf\u00e9 au lait', salt!, 32, { N: 2 ** 15, p: 3, maxmem: 2 ** 26 }).toString('base64url')).toBe(
+    key,
+  )
   expect(one).not.toBe(other)
   expect(await passwordMatches('cafe\u0301 au lait', one!)).toBe(true)
   expect(await passwordMatches('caf\u00e9 au lait ', one!)).toBe(false)
