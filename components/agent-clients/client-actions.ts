@@ -12,7 +12,7 @@ import {
 } from '@/lib/identity/agents/clients/changes'
 import type { AgentClientWithSecret } from '@/lib/identity/agents/clients/schemas'
 import { requestContext } from '@/lib/identity/request-context'
-import { fieldError } from '@/lib/platform/errors'
+import { readKeySet } from './read-key-set'
 
 const CLIENTS_PATH = '/admin/agents/clients'
 
@@ -77,17 +77,5 @@ function readClient(data: FormData): object {
     scopes: readAll(data, 'scopes'),
     pkce_exempt: readChecked(data, 'pkce_exempt'),
     require_login_hint_match: readChecked(data, 'require_login_hint_match'),
-  }
-}
-
-/** Takes one key by itself too. */
-function readKeySet(data: FormData): unknown {
-  const text = readOptional(data, 'jwks')
-  if (!text) return null
-  try {
-    const value: unknown = JSON.parse(text)
-    return typeof value === 'object' && value !== null && 'kty' in value ? { keys: [value] } : value
-  } catch {
-    throw fieldError('jwks', 'This is not JSON. Paste a JWK or a key set; a PEM file must be converted first.')
   }
 }
