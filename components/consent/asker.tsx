@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import { Callout } from '@/components/ui/callout'
+import { isLoopbackUrl } from '@/lib/identity/agents/clients/redirect-uris'
 import type { ConsentView } from '@/lib/protocols/oauth/server/consent'
 
 type Client = ConsentView['client']
@@ -30,7 +31,8 @@ export function AskerNotice({ client }: { client: Client }): ReactNode {
 
 /** Where a redirect URI leads, in words that a person can check. */
 export function describeDestination(redirectUri: string): string {
-  const { protocol, host, hostname } = new URL(redirectUri)
+  const url = new URL(redirectUri)
+  const { protocol, host } = url
   if (protocol !== 'https:' && protocol !== 'http:') return `the app on this device that opens ${protocol} links`
-  return ['localhost', '127.0.0.1', '[::1]'].includes(hostname) ? `a program on this device (${host})` : host
+  return isLoopbackUrl(url) ? `a program on this device (${host})` : host
 }
