@@ -1,8 +1,8 @@
-import { linkStatusByToken } from '@/lib/identity/agents/link-status'
 import { portalServices } from '@/lib/platform/portal-services'
-import { answerBearer } from '@/lib/protocols/oauth/agent-request'
+import { answerLinkStatus, answerPreflight } from '@/lib/protocols/oauth/server/resource-routes'
 
 export function GET(request: Request): Promise<Response> {
-  const services = portalServices.get()
-  return answerBearer(services, request, {}, (token) => linkStatusByToken(services, token))
+  return answerLinkStatus(portalServices.get(), request)
 }
+
+export const OPTIONS = answerPreflight

@@ -1,8 +1,9 @@
+import { linkStatusByToken } from '@/lib/identity/agents/link-status'
 import { AGENT_SCOPES } from '@/lib/identity/agents/scopes'
 import type { Services } from '@/lib/platform/context'
 import { errorResponse } from '@/lib/platform/error-response'
 import { WayleaveError } from '@/lib/platform/errors'
-import { answerAgent } from '../agent-request'
+import { answerAgent, answerBearer } from '../agent-request'
 import { userClaims } from './links'
 import { listResources } from './resources'
 
@@ -15,6 +16,11 @@ export async function answerUserinfo(services: Services, request: Request): Prom
     userClaims(link.subject, caller, claims.scopes),
   )
   return openToPages(answer)
+}
+
+/** The only way for a public client to ask, and that may run in a page. */
+export async function answerLinkStatus(services: Services, request: Request): Promise<Response> {
+  return openToPages(await answerBearer(services, request, {}, (token) => linkStatusByToken(services, token)))
 }
 
 /** RFC 9728's metadata, of one site or of the whole install. */

@@ -12,6 +12,7 @@ import { beginFlow, discover, REDIRECT_URI, runFlow, useOAuth } from '@/test/oau
 import { LIFE_MS } from './configuration'
 import { MAX_BODY_BYTES } from './parameters'
 import { pruneOauthRecords } from './records'
+import { answerLinkStatus } from './resource-routes'
 
 const oauth = useOAuth()
 const SITE_URL = 'https://harbour.example'
@@ -316,4 +317,10 @@ test('pruning keeps only what still works, or still shows a reuse', async () => 
     ['RefreshToken', 'RefreshToken'],
     [],
   ])
+})
+
+test('a public client that runs in a page can read the status of its link', async () => {
+  const headers = { authorization: `Bearer ${(await withTokens()).tokens.access_token}` }
+  const answer = await answerLinkStatus(oauth.services, new Request(`${oauth.url}/agent/link`, { headers }))
+  expect([(await answer.json()).status, answer.headers.get('access-control-allow-origin')]).toEqual(['active', '*'])
 })
