@@ -118,14 +118,28 @@ export async function syncDueCheckouts(context: Context, stopping?: AbortSignal)
   )
 }
 
-/** Ends the pages that are open for a license's first payment, now. One that has been paid counts instead. */
-export async function closeCheckoutsOf(context: Context, licenseId: string): Promise<void> {
+/**
+ * Ends the pages that are open for a license's first payment, now. One that has been paid counts instead, so that a
+ * late webhook leaves nobody paying twice, or with a balance and no license.
+ */
+export async function closeCheckoutsOf(
+  context: Context,
+  licenseId: string,
+  except?: Pick<Checkout, 'returnPath' | 'isGuest'>,
+): Promise<void> {
+  const { db, log } = context
   const at = new Date(context.now())
-  const open = await context.db.checkout.updateManyAndReturn({
-    where: { licenseId, purpose: 'license', status: 'open' },
-    data: { expiresAt: at, syncAt: at },
-  })
-  for (const { id } of open) await refreshCheckout(asSystem(context), id)
+  const where = { licenseId, purpose: 'license', status: 'open', NOT: except } as const
+  for (const { id } of await db.checkout.updateManyAndReturn({ where, data: { expiresAt: at, syncAt: at } })) {
+    await refreshCheckout(asSystem(context), id).catch((error: unknown) =>
+      log.error({ reason: reasonOf(error) }, 'a payment page could not be closed'),
+    )
+    if ((await db.checkout.count({ where: { id, status: 'open' } })) === 0) continue
+    throw new WayleaveError(
+      'provider_unavailable',
+      'The payment provider has not said whether this was paid, so nothing was done. Try again in a minute.',
+    )
+  }
 }
 
 /** Asks the provider how a checkout stands, and acts on that once. Nothing that a browser says counts here. */

@@ -22,7 +22,7 @@ import { withoutDates } from '../optional-invoices'
 import { providerFor } from '../providers/choose'
 import { draftTopUp } from '../top-up-draft'
 import { savedCardOf } from './charge-start'
-import { askProvider, openCheckout, type Wanted } from './checkouts'
+import { askProvider, closeCheckoutsOf, openCheckout, type Wanted } from './checkouts'
 import { dealOfLicense, reasonToSignIn, refuseGuest } from './guests'
 
 // What a customer does to pay. Each answers with where the person goes next.
@@ -61,6 +61,7 @@ interface Visit {
 export async function payForLicense(context: Context, licenseId: string, visit: Visit = {}): Promise<NextStep> {
   const { id, customerId } = await requireLicenseAccess(context, licenseId, 'admin')
   const { returnPath = `/dashboard/licenses/${id}`, isGuest = false } = visit
+  await closeCheckoutsOf(context, id, { returnPath, isGuest })
 
   const step = await changeGate(context, async (step): Promise<NextStep | Wanted> => {
     const { tx, at, config } = step

@@ -4,7 +4,6 @@ import { loadLicense } from '@/lib/licensing/licenses'
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
-import { reasonOf } from '@/lib/platform/outage'
 import { closeCheckoutsOf } from '../payments/checkouts'
 import { loadPurchase } from './records'
 import {
@@ -34,7 +33,7 @@ export async function cancelPurchase(context: Context, id: string): Promise<Purc
 /** Withdraws the request that the checkout made. One that the customer had made before stays. */
 async function cancel(context: Context, found: PurchaseRow): Promise<PurchaseRow> {
   if (isSettled(statusOf(found, context.now()))) return found
-  if (found.licenseId && found.acceptedBy) await closePayment(context, found.licenseId)
+  if (found.licenseId) await closeCheckoutsOf(context, found.licenseId)
 
   return changeGate(context, async (step) => {
     const { tx, at } = step
@@ -48,16 +47,4 @@ async function cancel(context: Context, found: PurchaseRow): Promise<PurchaseRow
     await step.audit({ action: 'purchase.cancelled', subjectId: id, customerId: customerId ?? undefined, summary })
     return loadPurchase(tx, id)
   })
-}
-
-/** Otherwise someone who has paid, and whose webhook is late, would be left with a balance and no license. */
-async function closePayment(context: Context, licenseId: string): Promise<void> {
-  await closeCheckoutsOf(context, licenseId).catch((error: unknown) =>
-    context.log.error({ reason: reasonOf(error) }, 'a payment page could not be closed'),
-  )
-  if ((await context.db.checkout.count({ where: { licenseId, purpose: 'license', status: 'open' } })) === 0) return
-  throw new WayleaveError(
-    'provider_unavailable',
-    'The payment provider has not said whether this was paid, so it was not cancelled. Try again in a minute.',
-  )
 }

@@ -5,7 +5,7 @@ import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import { ACCEPT, FLAT, newPurchaseMarket } from '@/test/purchases'
 import { adjustBalance } from '../adjustments'
 import { SIGN_IN_REASONS } from '../payments/guests'
-import { manageCards } from '../payments/paying'
+import { manageCards, payForLicense } from '../payments/paying'
 import { leavePurchase } from './cancelling'
 import { confirmPurchase, payForPurchase } from './confirming'
 import { readPurchasePage } from './page'
@@ -148,6 +148,22 @@ test('a guest’s payment counts even if Stripe will not keep its card', async (
   stripe.fail('POST /v1/payment_methods/:id/attach', { as: takeCard })
   await pay(await goToPay(await checkout.enter()))
   expect([await checkout.statusNow(), (await profileOf(reader)).card]).toEqual(['complete', null])
+})
+
+test('going on by another way closes the provider’s page first, so nobody pays twice', async () => {
+  const { stripe, newShopper, goToPay, taken } = await newPurchaseMarket()
+  const reader = await newShopper()
+  const checkout = await reader.open()
+  const asGuest = await goToPay(await checkout.enter())
+  const { url: asMember } = await payForPurchase(reader.owner, checkout)
+  await expect(stripe.useCard(asGuest)).rejects.toThrow('This checkout is expired')
+
+  await stripe.useCard(asMember)
+  const inDashboard = async () => payForLicense(reader.owner, (await checkout.read()).license_id!)
+  stripe.fail('GET /v1/checkout/sessions/:id', { as: 'error' })
+  await expect(inDashboard()).rejects.toThrow('has not said whether')
+  await expect(inDashboard()).rejects.toThrow('This license is active')
+  expect([await checkout.statusNow(), taken()]).toEqual(['complete', [900]])
 })
 
 test('an unlink at any moment of a payment holds at once, and the payment still starts the license', async () => {

@@ -154,7 +154,7 @@ test('only the plan and the code that were shown are bought, and only once', asy
 })
 
 test('a customer that has the plan, or has asked for it, gets no second license and keeps its request', async () => {
-  const { admin, anonymous, newShopper } = await newPurchaseMarket()
+  const { admin, anonymous, stripe, newShopper } = await newPurchaseMarket()
   const reader = await newShopper()
   const [held, suspended, asked] = [await reader.open(), await reader.open(), await reader.open()]
   const grant = ({ plan }: { plan: string }) => grantLicense(admin, { customer_id: reader.id, plan })
@@ -169,6 +169,10 @@ test('a customer that has the plan, or has asked for it, gets no second license 
   expect(await joinHeldLicense(reader.owner, asked)).toBe('awaiting_payment')
   expect(await leavePurchase(reader.owner, asked)).toBe('cancelled')
   expect((await getLicense(admin, request.id)).status).toBe('pending')
+  const again = await reader.open(asked.plan)
+  await joinHeldLicense(reader.owner, again)
+  await stripe.useCard((await payForPurchase(reader.owner, again)).url)
+  expect(await leavePurchase(reader.owner, again)).toBe('complete')
 
   await suspendLicense(admin, (await grant(suspended)).id)
   await expect(joinHeldLicense(reader.owner, suspended)).rejects.toThrow('suspended')
@@ -181,7 +185,7 @@ test('turning back closes the provider’s page, unless it has been paid or the 
 
   const page = await goToPay(left, reader.owner)
   stripe.fail('GET /v1/checkout/sessions/:id', { as: 'error' })
-  await expect(leavePurchase(reader.owner, left)).rejects.toThrow('it was not cancelled')
+  await expect(leavePurchase(reader.owner, left)).rejects.toThrow('nothing was done')
   expect(await leavePurchase(reader.owner, left)).toBe('cancelled')
   await expect(stripe.useCard(page)).rejects.toThrow('This checkout is expired')
   expect((await getLicense(system, (await left.read()).license_id!)).status).toBe('ended')
