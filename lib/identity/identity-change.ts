@@ -13,7 +13,7 @@ export interface IdentityChange extends Change {
   actAs(user: User): void
   /** Once this has committed, starts the free licenses that waited only for the user's address to be verified. */
   releaseRequestsOf(userId: string): void
-  /** Takes the gate's lock too, for what the gate enforces. */
+  /** Takes the gate's lock too, for what the gate enforces. Call it before writing what the lock's holders write. */
   atGate: () => Promise<GateChange>
 }
 

@@ -88,8 +88,8 @@ export function removeMember(context: Context, customerId: string, userId: strin
     const { tx, caller } = change
     if (caller.kind !== 'user' || caller.id !== userId) requireTeamManager(caller, customerId, 'customer')
     const member = await findMember(change, customerId, userId)
-    await stepDown(change, member)
     await endLinks(await change.atGate(), { userId, customerId }, 'left_team')
+    await stepDown(change, member)
     await tx.membership.delete({ where: { userId_customerId: { userId, customerId } } })
     const summary = `Removed ${member.user.email} from the team.`
     await change.audit({ action: 'member.removed', subjectId: userId, customerId, summary })
