@@ -13,6 +13,7 @@ function nameOf(text) {
   return names.get(text)
 }
 
+// oxlint-disable-next-line typescript/unbound-method -- it is called on the client below
 const { query } = pg.Client.prototype
 pg.Client.prototype.query = function (given, values, done) {
   const config = typeof given === 'string' ? { text: given } : given
