@@ -1,7 +1,7 @@
 import type { Page } from '@playwright/test'
 import * as openid from 'openid-client'
 import { expect, expectAccessible, type Install } from '../support'
-import { expectHeading, press, sampleLogin } from '../support/accounts'
+import { expectHeading, press, sampleLogin, signIn, signOut } from '../support/accounts'
 
 const READER = sampleLogin('Shopper')
 const PLAN = { allowed_paths: ['/blog/'], rate_limit: { requests: 60, seconds: 60 }, terms: 'Sample terms.' }
@@ -75,4 +75,11 @@ export async function checkoutSteps(page: Page, { wayleave, mail }: Install): Pr
   expect(await read.json()).toMatchObject({ status: 'complete' })
   expect((await page.request.get('/dashboard')).url()).toContain('/sign-in')
   expect(await (await fetch(opened.url)).text()).toContain('This link no longer works')
+
+  // Signing out takes that checkout's cookie with it.
+  const hasCookie = async () => (await page.context().cookies()).some(({ name }) => name.includes(opened.id))
+  await signIn(page, READER)
+  expect(await hasCookie()).toBe(true)
+  await signOut(page)
+  expect(await hasCookie()).toBe(false)
 }

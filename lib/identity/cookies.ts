@@ -1,6 +1,9 @@
 import type { Config } from '@/lib/platform/config'
 import { COOKIE_PREFIX } from '@/lib/platform/secrets'
 
+/** Followed by a checkout's id. */
+export const CHECKOUT_COOKIE_START = 'checkout.'
+
 export interface CookieSpec {
   name: string
   options: { httpOnly: true; sameSite: 'lax'; path: '/'; secure: boolean }

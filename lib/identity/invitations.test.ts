@@ -37,6 +37,13 @@ describe('with a mail server', () => {
     expect((await people.signedIn(signIn))?.caller).toMatchObject({ staffRole: 'admin', isEmailVerified: false })
   })
 
+  test('a reader brings nobody into their account, though an admin can', async () => {
+    const { id, owner } = await people.addLab()
+    await owner.db.customer.update({ where: { id }, data: { kind: 'reader' } })
+    await expect(inviteMember(owner, id, { email: people.newEmail() })).rejects.toThrow('for one person')
+    expect((await inviteMember(await people.addUser('admin'), id, { email: people.newEmail() })).role).toBe('member')
+  })
+
   test('someone unverified has no mail sent to others', async () => {
     const { person, labId } = await people.signUp()
     await expect(inviteMember(person, labId, { email: people.newEmail() })).rejects.toThrow('Confirm your own')

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { refuseIfErased } from '@/lib/licensing/customers'
-import { type Caller, refuseLabToken, requireCustomerAccess, requireStaff } from '@/lib/platform/caller'
+import { type Caller, hasStaffRole, refuseLabToken, requireCustomerAccess, requireStaff } from '@/lib/platform/caller'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
@@ -51,6 +51,10 @@ export async function inviteMember(context: Context, customerId: string, input: 
   requireInviter(caller, customerId)
   refuseLabToken(caller)
   const customer = await findCustomer(context.db, customerId)
+  // Otherwise one membership would serve any number of people. An admin may, to move a reader to a new address.
+  if (customer.kind === 'reader' && !hasStaffRole(caller, 'admin')) {
+    throw new WayleaveError('forbidden', "A reader's account is for one person, and has no team.")
+  }
   const { email, role } = parseInput(memberInvitationInput, input)
   // Otherwise anyone could have us mail strangers, or seat a friend in a lab made under someone else's address.
   if (context.mailer && caller.kind === 'user' && !caller.staffRole && !caller.isEmailVerified) {

@@ -17,6 +17,7 @@ import { type List, listQuery, mapList, parseQuery, readList } from '@/lib/platf
 import { endLinks } from './agents/link-ending'
 import { changeIdentity, type IdentityChange } from './identity-change'
 import { memberRoleField, requireTeamManager } from './roles'
+import { unlinkMemberships } from './subscriber-links'
 import { toUserView, usersMatching, userView } from './users'
 
 export const memberRoleInput = z.strictObject({ role: memberRoleField })
@@ -89,6 +90,7 @@ export function removeMember(context: Context, customerId: string, userId: strin
     if (caller.kind !== 'user' || caller.id !== userId) requireTeamManager(caller, customerId, 'customer')
     const member = await findMember(change, customerId, userId)
     await endLinks(await change.atGate(), { userId, customerId }, 'left_team')
+    await unlinkMemberships(await change.atGate(), { userId, customerId }, 'because its holder left the account')
     await stepDown(change, member)
     await tx.membership.delete({ where: { userId_customerId: { userId, customerId } } })
     const summary = `Removed ${member.user.email} from the team.`

@@ -7,7 +7,7 @@ import type { Context } from '@/lib/platform/context'
 import { portalServices } from '@/lib/platform/portal-services'
 import { readStamp } from '@/lib/platform/request-stamp'
 import { readSignInCookie } from './auth'
-import { portalCookie } from './cookies'
+import { CHECKOUT_COOKIE_START, portalCookie } from './cookies'
 import { type Lab, listOwnLabs } from './members'
 import { withNext } from './next-path'
 import { findSignIn, SIGN_IN_LIFE_MS } from './sign-ins'
@@ -78,10 +78,14 @@ export async function chooseLab(customerId: string): Promise<void> {
   jar.set(name, customerId, { ...options, maxAge: SIGN_IN_LIFE_MS / SECOND_MS })
 }
 
-export async function forgetLab(): Promise<void> {
-  const { name, options } = portalCookie(portalServices.get().config, LAB_COOKIE)
+/** For signing out: the next person at this browser gets neither the last one's lab nor a checkout of theirs. */
+export async function forgetUserCookies(): Promise<void> {
+  const { config } = portalServices.get()
+  const [lab, checkouts] = [portalCookie(config, LAB_COOKIE), portalCookie(config, CHECKOUT_COOKIE_START)]
   const jar = await cookies()
-  jar.set(name, '', { ...options, maxAge: 0 })
+  for (const { name } of jar.getAll()) {
+    if (name === lab.name || name.startsWith(checkouts.name)) jar.set(name, '', { ...lab.options, maxAge: 0 })
+  }
 }
 
 async function requestedPath(): Promise<string | undefined> {

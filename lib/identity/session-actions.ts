@@ -4,7 +4,7 @@ import { redirect } from 'next/navigation'
 import { lookupKey } from '@/lib/platform/fields'
 import { clearSignInCookie } from './auth'
 import { withNext } from './next-path'
-import { chooseLab, currentSignInId, forgetLab, requestContext } from './request-context'
+import { chooseLab, currentSignInId, forgetUserCookies, requestContext } from './request-context'
 import { endSignIn } from './sign-ins'
 
 /** Ends the sign-in itself, so a copy of the cookie dies with it. The form may say where to go `next`. */
@@ -13,7 +13,7 @@ export async function signOutAction(form?: FormData): Promise<void> {
   const signInId = await currentSignInId()
   if (signInId) await endSignIn(context, signInId)
   await clearSignInCookie(context)
-  await forgetLab()
+  await forgetUserCookies()
   redirect(withNext('/sign-in', form instanceof FormData ? form.get('next') : undefined))
 }
 

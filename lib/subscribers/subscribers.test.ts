@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { billDueLicenses } from '@/lib/billing/closing'
 import { evictHolder } from '@/lib/identity/address-proof'
 import { changeIdentity } from '@/lib/identity/identity-change'
+import { removeMember } from '@/lib/identity/members'
 import { becomeReader } from '@/lib/identity/sign-up'
 import { cancelLicense, keepLicense } from '@/lib/licensing/cancellation'
 import { createCustomer } from '@/lib/licensing/customers'
@@ -582,6 +583,13 @@ describe('a link', () => {
     advance(32 * DAY_MS)
     await runWorker()
     expect(await club.db.subscriber.count()).toBe(0)
+  })
+
+  test('ends when its holder is no longer in the account that it served', async () => {
+    const reader = await linkedReader()
+    await removeMember(club.system, reader.customerId, reader.id)
+    expect(await getLicense(club.system, reader.licenseId)).toMatchObject({ status: 'ended' })
+    expect(await findOwnSubscriber(await reader.self())).toBeNull()
   })
 
   test("is in the reader's export, and goes with their erasure", async () => {

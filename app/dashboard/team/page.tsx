@@ -1,4 +1,5 @@
 import type { Metadata } from 'next'
+import { redirect } from 'next/navigation'
 import type { ReactNode } from 'react'
 import { InviteDialog, OpenInvitations } from '@/components/identity/invitations'
 import { PeopleTable } from '@/components/identity/people-table'
@@ -13,6 +14,7 @@ export const metadata: Metadata = { title: 'Team' }
 
 export default async function LabTeamPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const { context, customer } = await requireLab()
+  if (customer.kind === 'reader') redirect('/dashboard')
   return (
     <>
       <PageHeader

@@ -11,11 +11,11 @@ export const PAGE = { limit: 100 }
 const TIMEOUT_MS = 30 * SECOND_MS
 const MAX_ANSWER_BYTES = 10_000_000
 
-export interface Connection extends Pick<Services, 'db' | 'now'> {
+export interface Connection extends Pick<Services, 'db' | 'now' | 'log'> {
   stripe: Stripe
 }
 
-export function connect({ db, now, outbound }: Services, { secretKey, apiUrl }: StripeConfig): Connection {
+export function connect({ db, now, log, outbound }: Services, { secretKey, apiUrl }: StripeConfig): Connection {
   const { protocol, hostname, port } = new URL(apiUrl)
   const isHttps = protocol === 'https:'
   const fetcher = outbound.fetcher({ chosenBy: 'operator', timeoutMs: TIMEOUT_MS, maxBytes: MAX_ANSWER_BYTES })
@@ -29,7 +29,7 @@ export function connect({ db, now, outbound }: Services, { secretKey, apiUrl }: 
     maxNetworkRetries: 1,
     telemetry: false,
   })
-  return { stripe, db, now }
+  return { stripe, db, now, log }
 }
 
 /** The SDK states the body's length. Node 20's fetch adds it again, and undici refuses the pair. */

@@ -2,7 +2,7 @@ import type Stripe from 'stripe'
 import { newId } from '@/lib/platform/ids'
 import type { Payer, SavedCard } from '../provider'
 import { type Connection, expanded, findIn, idOf, PAGE, shorten } from './client'
-import { isRefusal, isStripeError, unlessMissing } from './errors'
+import { describeFault, isRefusal, isStripeError, unlessMissing } from './errors'
 import { write } from './writes'
 
 export const STRIPE = 'stripe'
@@ -122,8 +122,9 @@ export async function adoptGuestCard(
     return await adoptCard(connection, payer, attached)
   } catch (error) {
     // The payment counts even if its card cannot be kept. Later invoices are then paid at Checkout.
-    if (isRefusal(error) || (isStripeError(error) && [402, 403].includes(error.statusCode ?? 0))) return null
-    throw error
+    if (!isRefusal(error) && !(isStripeError(error) && [402, 403].includes(error.statusCode ?? 0))) throw error
+    connection.log.warn({ customer: payer.id, reason: describeFault(error) }, "a guest's card was not kept")
+    return null
   }
 }
 
