@@ -186,7 +186,7 @@ test('a chart, a list, an invoice and a form pass axe on a wide, light screen to
 
 test('a viewer reads every page, and is offered nothing that changes anything', async ({ page }) => {
   const forReading =
-    /^(Copy |View version|Details$|Read$|Read the terms$|Live|Download$|Line \d|Explain$|Look for marks$)/
+    /^(Copy |View version|Details$|Read$|Read the terms$|Live|Download$|Line \d|Explain$|Look for marks$|Preview$)/
   await panel.open(page, '/admin/outbox', 'viewer')
   const seen: string[] = []
   // The server decides what is offered, and drawing so many pages is slow.

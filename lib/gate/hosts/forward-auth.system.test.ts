@@ -105,7 +105,7 @@ describe.each(['nginx', 'caddy'] as const)('%s', (server) => {
       onTestFinished(() => browser.close())
       const page = await browser.newPage({ ignoreHTTPSErrors: true })
       // The first proxy to come here creates the owner, and the second signs in.
-      const isFirst = (await admin.db.user.count()) === 0
+      const isFirst = (await admin.db.user.count({ where: { staffRole: 'owner' } })) === 0
       await page.goto(isFirst ? wayleave.setupLink : `${portalUrl}/sign-in`)
       if (isFirst) await page.getByLabel('Your name').fill('Sample Owner')
       await page.getByLabel('E-mail address').fill('owner@publisher.example')
