@@ -326,7 +326,7 @@ test('a form left open after its sign-in has ended says how to keep what was typ
 test('staff who look at the public page are told why they cannot choose a plan', async ({ page }) => {
   await panel.open(page, '/')
   await expect(page.getByText('You are signed in as staff')).toBeVisible()
-  await expect(page.getByRole('button', { name: /^Choose / })).toBeDisabled()
+  await expect(page.getByRole('button', { name: /^Choose /, disabled: true })).toHaveCount(2)
 })
 
 test("a page that fails keeps the publisher's name, and loads on a retry", async ({ page }) => {
