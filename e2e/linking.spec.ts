@@ -8,7 +8,7 @@ import { clientSteps } from './linking/clients'
 import { membershipSteps } from './linking/members'
 import { consentSteps } from './linking/server'
 import { expect, expectAccessible, test } from './support'
-import { expectHeading, OWNER, press, sampleLogin } from './support/accounts'
+import { expectHeading, type Login, OWNER, press, sampleLogin } from './support/accounts'
 
 const panel = usePanel({ hasMail: true })
 const READER = { ...sampleLogin('Reader'), email: 'reader@people.example' }
@@ -68,6 +68,22 @@ async function newAgent(client_name: string) {
   return { agent, resource, ask }
 }
 
+/** From the sign-in page that an agent's request has led to. */
+async function signUpAsReader(page: Page, { name, email, password }: Login) {
+  await page.getByRole('link', { name: 'Create an account' }).click()
+  await page.getByLabel('Your name').fill(name)
+  await page.getByLabel('E-mail address').fill(email)
+  await page.getByLabel('Password').fill(password)
+  await press(page, 'Create account')
+}
+
+/** Gives the reader's link. */
+async function licenseReader({ email }: Login) {
+  const [link] = (await panel.wayleave.api<{ data: LinkView[] }>('GET', `/agent-links?search=${email}`)).data
+  await panel.wayleave.api('POST', '/licenses', { customer_id: link!.customer_id, plan: 'reading' })
+  return link!
+}
+
 async function unlinkInDashboard(page: Page, name: string) {
   await press(page, `Unlink ${name}`)
   await press(page, 'Unlink agent')
@@ -87,19 +103,14 @@ test('a newcomer signs up, links an agent that then reads and refreshes, and unl
   const { wayleave } = panel
   const { agent, resource, ask } = await newAgent('Sample Assistant')
   const redeem = await ask(page, { scope: 'read profile', resource })
-  await page.getByRole('link', { name: 'Create an account' }).click()
-  await page.getByLabel('Your name').fill(READER.name)
-  await page.getByLabel('E-mail address').fill(READER.email)
-  await page.getByLabel('Password').fill(READER.password)
-  await press(page, 'Create account')
+  await signUpAsReader(page, READER)
   await expectHeading(page, 'Let Sample Assistant act for you?')
   await expect(page.getByRole('main')).toContainText('Read content on your licenses')
   await press(page, 'Allow')
   const first = await redeem()
 
   expect(await read(first.access_token)).toBe('403 not_licensed')
-  const [link] = (await wayleave.api<{ data: LinkView[] }>('GET', '/agent-links')).data
-  await wayleave.api('POST', '/licenses', { customer_id: link!.customer_id, plan: 'reading' })
+  const link = await licenseReader(READER)
   expect(await read(first.access_token)).toMatch(THE_PAGE)
   const second = await openid.refreshTokenGrant(agent, first.refresh_token!)
   expect(second.refresh_token).not.toBe(first.refresh_token)
@@ -109,7 +120,7 @@ test('a newcomer signs up, links an agent that then reads and refreshes, and unl
     name: READER.name,
   })
 
-  await expect.poll(() => wayleave.api('GET', `/agent-links/${link!.id}`)).toMatchObject({ usage: { requests: 3 } })
+  await expect.poll(() => wayleave.api('GET', `/agent-links/${link.id}`)).toMatchObject({ usage: { requests: 3 } })
   await page.goto('/dashboard/agents')
   await expect(bodyRows(page, 'Agents')).toHaveText([/Sample AssistantUnverifiedread, see the nameLinked.+UTC3Unlink/])
   await expectAccessible(page)
@@ -123,7 +134,9 @@ test('an agent with no browser is linked by a code, and goes the same way', asyn
   const { agent } = await newAgent('Sample Terminal')
   const asking = await openid.initiateDeviceAuthorization(agent, { scope: 'read' })
   const polling = openid.pollDeviceAuthorizationGrant(agent, asking)
-  await panel.openAs(page, asking.verification_uri, READER)
+  const newcomer = sampleLogin('Typist')
+  await page.goto(asking.verification_uri)
+  await signUpAsReader(page, newcomer)
   await field(page, 'Code').fill(` ${asking.user_code.toLowerCase().replace('-', ' ')}`)
   await press(page, 'Continue')
   await expect(page.getByRole('main')).toContainText(asking.user_code)
@@ -132,6 +145,7 @@ test('an agent with no browser is linked by a code, and goes the same way', asyn
   await expectHeading(page, 'The agent is linked')
 
   const first = await polling
+  await licenseReader(newcomer)
   expect(await read(first.access_token)).toMatch(THE_PAGE)
   const second = await openid.refreshTokenGrant(agent, first.refresh_token!)
   expect(await read(second.access_token)).toMatch(THE_PAGE)
@@ -146,8 +160,19 @@ test('switching user leaves nothing of the former, and declining goes back to th
 test('a reader links and orders in one visit, and takes a plan on a URL that skips the login', ({ page }) =>
   checkoutSteps(page, panel))
 
-test('a publisher registers a partner, lists an identity provider and blocks the partner', async ({ page }) => {
-  await panel.openAs(page, '/admin/agents/clients', OWNER)
+test('a publisher caps links, registers a partner, lists an identity provider and blocks the partner', async ({
+  page,
+}) => {
+  await panel.openAs(page, '/admin/agents/settings', OWNER)
+  await field(page, 'Most agents for one person').fill('5')
+  await field(page, 'Accept clients that publish their own metadata').uncheck()
+  await press(page, 'Save')
+  await expectToast(page, 'Saved.')
+  expect(await panel.wayleave.api('GET', '/linking')).toEqual({
+    max_links_per_user: 5,
+    allow_registration: true,
+    allow_metadata_documents: false,
+  })
   await clientSteps(page, panel)
 })
 
