@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import type { Page } from '@playwright/test'
-import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
+import { SAMPLE_PAGES } from '@/lib/catalog/origin/sample-pages'
 import { findOnPath } from '@/lib/runtime/processes/find-on-path'
 import { runCommand, WAYLEAVE } from '@/test/command'
 import { runSql } from '@/test/databases'

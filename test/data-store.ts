@@ -40,6 +40,7 @@ const EMPTY = `DO $$ DECLARE name text; BEGIN
   END LOOP;
   INSERT INTO gate_state (id, install_id) VALUES (1, gen_random_uuid()::text);
   INSERT INTO billing_settings (id) VALUES (1);
+  INSERT INTO catalog (id) VALUES (1);
 END $$`
 
 const spare: DataStore[] = []

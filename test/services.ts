@@ -85,6 +85,7 @@ export function testConfig(overrides: Partial<Config> = {}): Config {
     outbound: 'loopback',
     dnsServers: [],
     smtpUrl: null,
+    contentDir: null,
     mailFrom: null,
     oidc: null,
     stripe: null,

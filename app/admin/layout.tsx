@@ -15,6 +15,7 @@ import {
   Inbox,
   KeyRound,
   LayoutDashboard,
+  Library,
   Mail,
   ReceiptText,
   Scale,
@@ -77,6 +78,7 @@ function navigation(waitingRequests: number): NavGroup[] {
       items: [
         { href: '/admin/plans', label: 'Plans', icon: Tags },
         { href: '/admin/discounts', label: 'Discounts', icon: TicketPercent },
+        { href: '/admin/catalog', label: 'Catalog', icon: Library },
         { href: '/admin/sites', label: 'Sites', icon: Globe },
       ],
     },

@@ -10,8 +10,8 @@ import { createFirstOwner } from '@/lib/identity/first-admin'
 import { requestContext } from '@/lib/identity/request-context'
 import { finishSetup, saveFirstSite } from '@/lib/licensing/first-run'
 import { checkOrigin } from '@/lib/licensing/origin-check'
+import { SAMPLE_ORIGIN } from '@/lib/licensing/origins'
 import { putPublisher } from '@/lib/licensing/publisher'
-import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
 import { readStarterPlans } from './plans/read-starter-plans'
 
 export async function createOwnerAction(data: FormData): Promise<FormResult> {

@@ -6,7 +6,7 @@ import { readChecked, readOptional, readText, readWholeNumber, readWords } from 
 import { Callout } from '@/components/ui/callout'
 import { Code } from '@/components/ui/code'
 import type { OriginCheckView } from '@/lib/licensing/origin-check'
-import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
+import { FOLDER_PREFIX, SAMPLE_ORIGIN } from '@/lib/licensing/origins'
 import type { SiteInput, SiteView } from '@/lib/licensing/site-schemas'
 import { SITE_MODE_WORDS } from './site-modes'
 import { SlugField } from './slug-field'
@@ -37,7 +37,8 @@ export function OriginField({ origin }: { origin?: string }): ReactNode {
       placeholder="http://10.0.0.5:8000"
       hint={
         <>
-          Your own web server, as the gateway reaches it. Type <Code>{SAMPLE_ORIGIN}</Code> for the bundled sample site.
+          Your own web server, as the gateway reaches it. Type <Code>{FOLDER_PREFIX}NAME</Code> for a folder in{' '}
+          <Code>CONTENT_DIR</Code>, or <Code>{SAMPLE_ORIGIN}</Code> for the bundled sample site.
         </>
       }
     />

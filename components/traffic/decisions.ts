@@ -19,6 +19,8 @@ export const HOST_LABELS: Record<GateHost, string> = {
   gateway: 'the gateway',
   portal: 'the portal',
   forward_auth: 'forward auth',
+  catalog: 'the catalog',
+  bulk: 'bulk delivery',
 }
 
 /** The reasons that the gate records. */

@@ -1,4 +1,4 @@
-import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
+import { SAMPLE_PAGES } from '@/lib/catalog/origin/sample-pages'
 import { DEVICE_GRANT } from '@/lib/identity/agents/clients/metadata'
 import { curlSnippet } from '@/lib/licensing/snippets'
 import type { Config } from '@/lib/platform/config'

@@ -34,7 +34,7 @@ export function openBargain(
   offer: PriceOffer | null,
 ): Bargain {
   const { segment } = standing.part
-  const canAskOrigin = request.host !== 'forward_auth'
+  const canAskOrigin = request.host === 'gateway' || request.host === 'portal'
   return {
     offer,
     asksFirst: (license.asksFirst || standing.terms.delivery.ask_first) && isAllByRequest(segment.price, segment.quota),

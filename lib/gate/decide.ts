@@ -121,7 +121,7 @@ export function decideOnScope(facts: Facts, key: GateKey): Refusal | Scope {
     const { terms, priceOf } = standing
     const isExcerpt = terms.delivery.excerpt_paths.length > 0 && terms.accessTo(readings) === 'excerpt'
     const scope = { standing, price: priceOf(readings), isExcerpt }
-    return (facts.request.host === 'forward_auth' && decideOnBlindHost(facts, scope, readings)) || scope
+    return decideOnHost(facts, scope, readings) ?? scope
   }
   const { planSlug, planName } = standing.part.segment
   // An override may be narrower than the plan it came from; sending the lab back to that plan would not help.
@@ -130,23 +130,25 @@ export function decideOnScope(facts: Facts, key: GateKey): Refusal | Scope {
   return { code: 'not_licensed', message: `Your ${planName} license does not cover ${gap}. ${advice}` }
 }
 
-/** Forward auth neither sees nor changes the origin's answer. */
-function decideOnBlindHost(
-  { request, portalUrl }: Facts,
-  { standing, isExcerpt }: Scope,
-  readings: string[],
-): Refusal | null {
-  const { site, path } = request
-  const reason = [
-    standing.terms.delivery.counted_on !== 'admission' && 'your license is counted on delivery',
-    toMicros(standing.part.segment.price.per_gb) > 0n && 'your license is priced by the GB',
-    isExcerpt && 'your license has this path as an excerpt only',
-    site.isEncrypted(readings) && 'this path is encrypted',
-  ].find(Boolean)
+/** Forward auth neither sees nor changes the origin's answer, and the catalog holds no ciphertext. */
+function decideOnHost({ request, portalUrl }: Facts, scope: Scope, readings: string[]): Refusal | null {
+  const { host, site, path } = request
+  if (host === 'gateway' || host === 'portal') return null
+  const reason =
+    (host === 'forward_auth' && needsSight(scope)) || (site.isEncrypted(readings) && 'this path is encrypted')
   if (!reason) return null
+  const limit =
+    host === 'forward_auth'
+      ? `The proxy of ${site.name} only asks whether to let a request in`
+      : 'The catalog gives plain text'
   const elsewhere = `${portalUrl}/licensed-content${path.slice(0, 500)}?site=${site.slug}`
-  const message = `The proxy of ${site.name} only asks whether to let a request in, and ${reason}. Fetch ${elsewhere} instead.`
-  return { code: 'not_licensed', message }
+  return { code: 'not_licensed', message: `${limit}, and ${reason}. Fetch ${elsewhere} instead.` }
+}
+
+function needsSight({ standing, isExcerpt }: Scope): string | false {
+  if (standing.terms.delivery.counted_on !== 'admission') return 'your license is counted on delivery'
+  if (toMicros(standing.part.segment.price.per_gb) > 0n) return 'your license is priced by the GB'
+  return isExcerpt && 'your license has this path as an excerpt only'
 }
 
 /** Null if it names a use that does not exist. */

@@ -16,8 +16,39 @@ export async function check(gate: Gate, asSent: GateRequest): Promise<Passage | 
   const isOpenToAll = isFree && request.host !== 'portal'
   const reading = apiKey ?? (isOpenToAll ? null : gate.protocols.readCredential(asSent))
   const credential = reading instanceof Promise ? await reading : reading
+  const visit = visitOf(gate, request, credential, hasIgnoredQueryKey)
+
+  let verdict: Verdict | Refusal
+  if (isOpenToAll) verdict = PASSED
+  else if (credential && visit.hasCredential) verdict = await applyLicense(gate, visit, credential, isFree)
+  else if (request.host === 'portal') verdict = licenseRequired(gate, visit)
+  else verdict = request.site.mode === 'off' ? PASSED : await applyPolicy(gate, visit)
+  if ('code' in verdict) return refusalAnswer(gate.config.portalUrl, recordRefusal(gate, visit, verdict))
+
+  const passage = new Passage(gate.recorder, visit, verdict)
+  const file = isFree && request.host !== 'forward_auth' ? gate.protocols.fileFor(request) : null
+  if (!file) return passage
+  passage.record({ status: file.status, bytes: request.method === 'HEAD' ? 0 : file.body.length, ending: 'complete' })
+  return file
+}
+
+/** For a host that needs a license for every path, has read the credential, and words its own refusals. */
+export async function admitLicensed(
+  gate: Gate,
+  request: GateRequest,
+  credential: Credential | null,
+): Promise<Passage | Refusal> {
+  const visit = visitOf(gate, request, credential, false)
+  const verdict =
+    credential && visit.hasCredential
+      ? await applyLicense(gate, visit, credential, false)
+      : licenseRequired(gate, visit)
+  return 'code' in verdict ? recordRefusal(gate, visit, verdict) : new Passage(gate.recorder, visit, verdict)
+}
+
+function visitOf(gate: Gate, request: GateRequest, credential: Credential | null, hasIgnoredQueryKey: boolean): Visit {
   const userAgent = headerOf(request.headers, 'user-agent') ?? ''
-  const visit: Visit = {
+  return {
     request,
     atMs: gate.now(),
     userAgent,
@@ -28,19 +59,6 @@ export async function check(gate: Gate, asSent: GateRequest): Promise<Passage | 
     key: undefined,
     judgement: undefined,
   }
-
-  let verdict: Verdict | Refusal
-  if (isOpenToAll) verdict = PASSED
-  else if (credential && visit.hasCredential) verdict = await applyLicense(gate, visit, credential, isFree)
-  else if (request.host === 'portal') verdict = licenseRequired(gate, visit)
-  else verdict = request.site.mode === 'off' ? PASSED : await applyPolicy(gate, visit)
-  if ('code' in verdict) return refuse(gate, visit, verdict)
-
-  const passage = new Passage(gate.recorder, visit, verdict)
-  const file = isFree && request.host !== 'forward_auth' ? gate.protocols.fileFor(request) : null
-  if (!file) return passage
-  passage.record({ status: file.status, bytes: request.method === 'HEAD' ? 0 : file.body.length, ending: 'complete' })
-  return file
 }
 
 /** Any crawler may sign. A signature that no license has bound only tells the policy who is asking. */
@@ -48,12 +66,13 @@ function isOurs({ directory }: Gate, { kind, names }: Credential): boolean {
   return kind !== 'signature' || directory.keysFor(names).length > 0
 }
 
-function refuse(gate: Gate, visit: Visit, refusal: Refusal): Answer {
+/** Gives it back with all of its headers. */
+function recordRefusal(gate: Gate, visit: Visit, refusal: Refusal): Refusal {
   const passage = new Passage(gate.recorder, visit, { decision: 'refused', reason: refusal.code })
   const hasRow = passage.record({ status: statusOf(refusal), bytes: 0, ending: 'complete' })
-  const answer = refusalAnswer(gate.config.portalUrl, refusal, gate.protocols.refusalHeaders(refusal, visit))
-  if (hasRow && passage.receiptId) answer.headers.push(EVENT_HEADER, passage.receiptId)
-  return answer
+  const headers = [...(refusal.headers ?? []), ...gate.protocols.refusalHeaders(refusal, visit)]
+  if (hasRow && passage.receiptId) headers.push(EVENT_HEADER, passage.receiptId)
+  return { ...refusal, headers }
 }
 
 /** For a request that names no site. It belongs to none, so it is not recorded. */

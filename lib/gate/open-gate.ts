@@ -1,4 +1,4 @@
-import { startSampleSite } from '@/lib/catalog/sample-site'
+import { startLocalOrigins } from '@/lib/catalog/origin/local-origins'
 import { Verifier } from '@/lib/crawlers/verification/verifier'
 import type { GateHost } from '@/lib/ledger/event'
 import { Journal } from '@/lib/ledger/journal/journal'
@@ -43,9 +43,9 @@ export async function openGate(
   const redis = createRedis(config.redisUrl, log)
   const redisAttempt = firstRedisAttempt(redis)
   const outbound = createOutbound(config)
-  const sampleSite = await startSampleSite()
+  const localOrigins = await startLocalOrigins(config.contentDir)
 
-  const siteParts = { config, sampleOrigin: sampleSite.url, log }
+  const siteParts = { config, localOrigins, log }
   const directory = new Directory((row, previous) => compileSite(siteParts, row, previous))
   const verifier = new Verifier({ dns: outbound.dns, copyOf: (url) => directory.rangeCopyOf(url), now })
   const follower = new Follower({ directory, pool, log, dataDir, nodeId, host })
@@ -61,7 +61,7 @@ export async function openGate(
 
   async function close(): Promise<void> {
     await Promise.all([outbound.close(), protocols.close()])
-    sampleSite.close()
+    localOrigins.close()
     await recorder.close()
     await waitAtMost(CLOSE_WAIT_MS, limiter.close())
     // The follower stops first: its reports would undo the journal's word that this process is finished.

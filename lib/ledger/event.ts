@@ -9,7 +9,7 @@ export type Decision = (typeof DECISIONS)[number]
 /** What an erasure leaves in place of an address. It looks hashed. Such a row has lost its URL, and so its receipt. */
 export const NO_ADDRESS = 'anon_none'
 
-export const GATE_HOSTS = ['gateway', 'portal', 'forward_auth'] as const
+export const GATE_HOSTS = ['gateway', 'portal', 'forward_auth', 'catalog', 'bulk'] as const
 export type GateHost = (typeof GATE_HOSTS)[number]
 
 export const CREDENTIAL_KINDS = ['api_key', 'license_token', 'signature', 'agent'] as const

@@ -4,7 +4,8 @@ import type { Context } from '@/lib/platform/context'
 import { systemCode } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
 import { decryptSecret } from '@/lib/platform/secrets'
-import { ORIGIN_SECRET_HEADER, SAMPLE_ORIGIN } from './sample-origin'
+import { findFolder } from './content-folder'
+import { folderOf, ORIGIN_SECRET_HEADER, SAMPLE_ORIGIN } from './origins'
 import { hostField, originField, originSecretField } from './site-schemas'
 import { requireSite } from './sites'
 
@@ -42,10 +43,15 @@ export async function checkSiteOrigin(context: Context, slug: string): Promise<O
 }
 
 async function askOrigin(
-  { outbound }: Context,
+  { outbound, config }: Context,
   { origin, host, origin_secret }: z.output<typeof originCheckInput>,
 ): Promise<OriginCheckView> {
   if (origin === SAMPLE_ORIGIN) return { ok: true, status: null, message: 'The sample site is built in.' }
+  const folder = folderOf(origin)
+  if (folder !== null) {
+    const found = await findFolder(config.contentDir, folder)
+    return { ok: 'path' in found, status: null, message: 'path' in found ? 'The folder is there.' : found.problem }
+  }
   try {
     const answer = await outbound.origins.request({
       origin,

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { line, timeView, wholeNumber } from '@/lib/platform/fields'
-import { SAMPLE_ORIGIN } from './sample-origin'
+import { FOLDER_PREFIX, SAMPLE_ORIGIN } from './origins'
 
 export const SITE_MODES = ['enforce', 'shadow', 'off'] as const
 const MAX_HOSTS = 100
@@ -31,9 +31,14 @@ export const hostField = normalised((text) => {
   return url ? withoutFinalDot(url.hostname) : undefined
 }, 'Use a host name such as www.example.com, without a path or a wildcard.')
 
+function folderOrigin(text: string): string | undefined {
+  const names = /^folder:(.*)$/i.exec(text)?.[1]?.trim().split(/[/\\]/)
+  return names && FOLDER_PREFIX + names.filter((name) => name !== '' && name !== '.').join('/')
+}
+
 export const originField = normalised(
-  (text) => (text.toLowerCase() === SAMPLE_ORIGIN ? SAMPLE_ORIGIN : bareUrl(text)?.origin),
-  'Use http:// or https://, a host and perhaps a port, with no path or password: http://10.0.0.5:8000.',
+  (text) => (text.toLowerCase() === SAMPLE_ORIGIN ? SAMPLE_ORIGIN : (folderOrigin(text) ?? bareUrl(text)?.origin)),
+  'Use http:// or https://, a host and perhaps a port, with no path or password: http://10.0.0.5:8000. For a folder in CONTENT_DIR, use folder:reports.',
 )
 
 const publicUrlField = normalised(
@@ -54,7 +59,9 @@ export const siteInput = z
       .min(1, 'Give at least one host name.')
       .max(MAX_HOSTS, `Give at most ${MAX_HOSTS} host names.`)
       .transform((hosts) => [...new Set(hosts)]),
-    origin: originField.describe(`Scheme, host and port; or "${SAMPLE_ORIGIN}" for the bundled sample site.`),
+    origin: originField.describe(
+      `Scheme, host and port; "${FOLDER_PREFIX}NAME" for a folder in CONTENT_DIR; or "${SAMPLE_ORIGIN}" for the bundled sample site.`,
+    ),
     mode: z.enum(SITE_MODES),
     public_url: publicUrlField.nullable().default(null),
     allow_query_key: z.boolean().default(false),

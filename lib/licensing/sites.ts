@@ -10,8 +10,10 @@ import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
 import { containing, type List, listQuery, mapList, parseQuery, readList } from '@/lib/platform/paging'
 import { encryptSecret, newSecret } from '@/lib/platform/secrets'
+import { findFolder } from './content-folder'
 import { changeGate } from './gate-change'
 import { entitlementOfLicense } from './offer'
+import { folderOf } from './origins'
 import { type SavedSiteView, type SiteView, siteInput } from './site-schemas'
 import { siteUrl } from './site-url'
 
@@ -76,6 +78,7 @@ export async function putSite(
   requireStaff(context.caller, 'admin')
   const { slug } = parseInput(z.object({ slug: slugField }), { slug: writtenSlug })
   const { origin_secret, generate_origin_secret, ...fields } = parseInput(siteInput, input)
+  await requireFolder(context, fields.origin)
   const generated = generate_origin_secret ? newSecret('wlo') : null
   const secret = generated ?? origin_secret
   const data = {
@@ -142,4 +145,10 @@ async function refuseIfNamed(tx: Transaction, siteId: string): Promise<void> {
       `A license of ${holder.name} names this site. End it or override its sites first.`,
     )
   }
+}
+
+async function requireFolder({ config }: Context, origin: string): Promise<void> {
+  const folder = folderOf(origin)
+  const found = folder === null ? null : await findFolder(config.contentDir, folder)
+  if (found && 'problem' in found) throw fieldError('origin', found.problem)
 }

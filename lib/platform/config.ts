@@ -24,6 +24,8 @@ export interface Config {
   portalUrl: string
   /** Absolute. */
   dataDir: string
+  /** Absolute. */
+  contentDir: string | null
   databaseUrl: string
   redisUrl: string
   secretKey: string

@@ -4,6 +4,9 @@ const LETTERS = new Intl.Segmenter('en', { granularity: 'grapheme' })
 const LONGEST_WORD = 30
 /** Segmenting takes time by the square of the length, so a script without spaces is taken in pieces. */
 const PIECE = /\S{1,1000}/gu
+/** Most pieces, which need no segmenter. */
+const ONE_WORD = /^[("“]?[A-Za-zÀ-ÖØ-öø-ſЀ-џ]{1,25}[.,;:!?)"”]{0,3}$/
+const WITHOUT_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u
 
 /**
  * Where each word ends. Whatever stands between spaces is at least one word, and is more if Unicode's rules and
@@ -11,6 +14,10 @@ const PIECE = /\S{1,1000}/gu
  */
 function* wordEnds(text: string): Generator<number> {
   for (const { 0: piece, index } of text.matchAll(PIECE)) {
+    if (ONE_WORD.test(piece)) {
+      yield index + piece.length
+      continue
+    }
     const starts = [...WORDS.segment(piece)].filter(({ isWordLike }) => isWordLike).map((word) => word.index)
     let start = 0
     for (const end of [...starts.slice(1), piece.length]) {
@@ -28,6 +35,11 @@ function* endsInside(word: string, offset: number): Generator<number> {
     last = index
     yield offset + index
   }
+}
+
+/** As a word processor counts, and by Unicode's dictionaries in a script without spaces. */
+export function countWords(text: string): number {
+  return WITHOUT_SPACES.test(text) ? [...wordEnds(text)].length : (text.match(/\S+/g)?.length ?? 0)
 }
 
 function firstWordEnds(text: string, count: number): number[] {

@@ -9,7 +9,7 @@ import { List } from '@/components/ui/list'
 import { PageHeader } from '@/components/ui/page-header'
 import { readQuery, type SearchParams } from '@/components/ui/query'
 import { Subline, Table } from '@/components/ui/table'
-import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
+import { SAMPLE_ORIGIN } from '@/lib/licensing/origins'
 import { listSites } from '@/lib/licensing/sites'
 import { panelPage } from '../panel-page'
 

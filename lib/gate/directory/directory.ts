@@ -50,6 +50,10 @@ export class Directory {
     return slug === null ? this.#sites[0] : this.#sites.find((site) => site.slug === slug)
   }
 
+  siteWithId(id: string): GateSite | undefined {
+    return this.#sites.find((site) => site.id === id)
+  }
+
   /** See `KeyRow.name`. An agent's link is found by its id, and is a key to each license of its customer. */
   keysFor(names: readonly string[]): readonly GateKey[] {
     return names.flatMap((name) => this.#keysByName.get(name) ?? this.#keysOfLink(name))

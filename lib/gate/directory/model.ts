@@ -17,7 +17,7 @@ import type { KeyRow, LicenseRow, OfferRow, SiteRow } from './rows'
 /** Rows made ready for the hot path. */
 
 export interface GateSite extends SiteRow {
-  /** With the sample site's address filled in. */
+  /** With the address of the sample site or a folder filled in. */
   originUrl: URL
   /** Decrypted. */
   originSecret: string | null

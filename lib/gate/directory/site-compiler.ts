@@ -1,6 +1,6 @@
+import type { LocalOrigins } from '@/lib/catalog/origin/local-origins'
 import { compileRobots } from '@/lib/crawlers/robots'
 import { compileRestriction } from '@/lib/licensing/paths'
-import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
 import { protocolsOfSite } from '@/lib/licensing/site-protocols'
 import { siteUrl } from '@/lib/licensing/site-url'
 import type { Config } from '@/lib/platform/config'
@@ -15,7 +15,7 @@ import type { SiteRow } from './rows'
 
 export interface SiteCompilerParts {
   config: Pick<Config, 'secretKey' | 'gatewayPort'>
-  sampleOrigin: string
+  localOrigins: Pick<LocalOrigins, 'find'>
   log: Log
 }
 
@@ -23,13 +23,14 @@ export interface SiteCompilerParts {
 export function compileSite(parts: SiteCompilerParts, row: SiteRow, previous: GateSite | undefined): GateSite {
   const policy = previous?.policy_text === row.policy_text ? previous.engine.policy : readPolicy(parts.log, row)
   const protocols = protocolsOfSite(row.protocols)
+  const local = parts.localOrigins.find(row.origin)
   return {
     ...row,
     url: siteUrl(row, parts.config),
     protocols,
     isEncrypted: compileRestriction(protocols.encrypted_paths),
-    originUrl: new URL(row.origin === SAMPLE_ORIGIN ? parts.sampleOrigin : row.origin),
-    originSecret: readOriginSecret(parts, row),
+    originUrl: new URL(local?.url ?? row.origin),
+    originSecret: local ? local.secret : readOriginSecret(parts, row),
     engine: new PolicyEngine(policy, { id: row.slug, host: row.hosts[0] ?? '', mode: row.mode }),
     robotsForbid: previous?.robots_text === row.robots_text ? previous.robotsForbid : compileRobots(row.robots_text),
   }

@@ -1,4 +1,4 @@
-import { ORIGIN_SECRET_HEADER } from '@/lib/licensing/sample-origin'
+import { ORIGIN_SECRET_HEADER } from '@/lib/licensing/origins'
 import type { Client } from '@/lib/platform/client-address'
 import { COOKIE_PREFIX, redactSecrets } from '@/lib/platform/secrets'
 import type { GateSite } from '../directory/model'

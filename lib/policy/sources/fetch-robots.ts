@@ -1,30 +1,19 @@
 import { isUtf8 } from 'node:buffer'
 import { pipeline, Readable } from 'node:stream'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
-import { startSampleSite } from '@/lib/catalog/sample-site'
+import { type SiteOrigin, withOrigin } from '@/lib/catalog/origin/reach'
 import { explainFetchFailure, withDeadline } from '@/lib/crawlers/fetching'
 import { readGroups } from '@/lib/crawlers/robots'
-import { ORIGIN_SECRET_HEADER, SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import { decodeText, encodingOf } from '@/lib/platform/decode-text'
 import type { Outbound } from '@/lib/platform/outbound'
-import { decryptSecret } from '@/lib/platform/secrets'
 
 export const ROBOTS_TIMEOUT_MS = 10 * SECOND_MS
 /** What RFC 9309 asks every crawler to read. The rest is ignored. */
 export const MAX_ROBOTS_BYTES = 500 * 1024
 const MAX_REDIRECTS = 5
 const USER_AGENT = 'Wayleave (robots.txt)'
-
-export interface RobotsOrigin {
-  origin: string
-  hosts: string[]
-  public_url: string | null
-  preserve_host: boolean
-  /** Still encrypted. */
-  origin_secret: string | null
-}
 
 export type FetchedRobots = { text: string; error?: undefined } | { text?: undefined; error: string }
 
@@ -37,46 +26,24 @@ interface Answer {
 /** The rules in a site's robots.txt, or why they could not be read. Empty if it forbids nothing. It never rejects. */
 export async function fetchRobots(
   { outbound, config }: Services,
-  site: RobotsOrigin,
+  site: SiteOrigin,
   stopping?: AbortSignal,
 ): Promise<FetchedRobots> {
-  const sample = site.origin === SAMPLE_ORIGIN ? await startSampleSite() : null
   try {
-    const origin = { ...site, origin: sample?.url ?? site.origin }
-    const headers = headersFor(site, config.secretKey)
-    const text = await withDeadline(ROBOTS_TIMEOUT_MS, stopping, (signal) =>
-      download(outbound, origin, headers, signal),
+    const text = await withOrigin(config, site, USER_AGENT, ({ url, headers }) =>
+      withDeadline(ROBOTS_TIMEOUT_MS, stopping, (signal) =>
+        download(outbound, { ...site, origin: url }, headers, signal),
+      ),
     )
     return { text: rulesOnly(text) }
   } catch (error) {
     return { error: explainFetchFailure(error, ROBOTS_TIMEOUT_MS) }
-  } finally {
-    sample?.close()
-  }
-}
-
-/** As the gateway sends them, so that the origin answers what it answers crawlers. */
-function headersFor(site: RobotsOrigin, secretKey: string): Record<string, string | undefined> {
-  const publicUrl = URL.parse(site.public_url ?? '')
-  const host = publicUrl?.host ?? site.hosts[0]
-  let secret: string | undefined
-  try {
-    secret = site.origin_secret ? decryptSecret(secretKey, site.origin_secret) : undefined
-  } catch {
-    throw new Error('The shared secret was stored under another SECRET_KEY. Set a new one.')
-  }
-  return {
-    'user-agent': USER_AGENT,
-    host: site.preserve_host ? host : undefined,
-    'x-forwarded-host': host,
-    'x-forwarded-proto': publicUrl?.protocol.slice(0, -1),
-    [ORIGIN_SECRET_HEADER]: secret,
   }
 }
 
 async function download(
   outbound: Outbound,
-  site: RobotsOrigin,
+  site: SiteOrigin,
   headers: Record<string, string | undefined>,
   signal: AbortSignal,
 ): Promise<string> {

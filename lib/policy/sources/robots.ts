@@ -1,15 +1,16 @@
+import type { SiteOrigin } from '@/lib/catalog/origin/reach'
 import { changeGate } from '@/lib/licensing/gate-change'
 import { type AuditNote, type Change, change } from '@/lib/platform/change'
 import { HOUR_MS, SECOND_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
-import { fetchRobots, ROBOTS_TIMEOUT_MS, type RobotsOrigin } from './fetch-robots'
+import { fetchRobots, ROBOTS_TIMEOUT_MS } from './fetch-robots'
 
 export const ROBOTS_LIFE_MS = HOUR_MS
 export const FIRST_ROBOTS_RETRY_MS = 30 * SECOND_MS
 const HOLD_MS = 3 * ROBOTS_TIMEOUT_MS
 const MAX_SITES_PER_PASS = 4
 
-interface RobotsSite extends RobotsOrigin {
+interface RobotsSite extends SiteOrigin {
   id: string
   slug: string
   asked_with: string

@@ -50,7 +50,7 @@ export function openAgentTokens({ config, directory, follower, now }: ProtocolPa
       credential?.kind === 'agent' && (statusOf(refusal) === 401 || refusal.code === 'insufficient_scope')
     if (!isAboutToken && refusal.cause !== 'unlicensed') return null
     const issuer = config.portalUrl
-    const metadataUrl = resourceMetadataUrl(issuer, request.host === 'portal' ? null : request.site.slug)
+    const metadataUrl = resourceMetadataUrl(issuer, request.portalTarget !== undefined ? null : request.site.slug)
     const fault = isAboutToken ? refusal : undefined
     return ['www-authenticate', bearerChallenge({ issuer, metadataUrl, fault, scope: 'read' })]
   }

@@ -1,4 +1,4 @@
-import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
+import { folderOf, SAMPLE_ORIGIN } from '@/lib/licensing/origins'
 import { isPublic } from '@/lib/platform/addresses'
 import type { Services } from '@/lib/platform/context'
 import { describe, fetchOnce, isSuccess } from './probe'
@@ -10,6 +10,7 @@ const UNTOLD = 'Whether the origin is locked could not be told'
 /** Asks the origin for the page as a crawler that has found its address would: without the shared secret. */
 export async function judgeOrigin(services: Services, { site }: Subject, page: URL): Promise<Verdict> {
   if (site.origin === SAMPLE_ORIGIN) return passed('The origin is locked', 'Only the gate can reach the sample site.')
+  if (folderOf(site.origin) !== null) return passed('The origin is locked', 'Only the gate serves this folder.')
   const url = new URL(site.origin)
   url.pathname = page.pathname
   if (url.origin === page.origin) {

@@ -1,8 +1,6 @@
-import { startSampleSite } from '@/lib/catalog/sample-site'
+import { withOrigin } from '@/lib/catalog/origin/reach'
 import { explainFetchFailure, withDeadline } from '@/lib/crawlers/fetching'
 import type { GateSite } from '@/lib/gate/directory/model'
-import { publicHostOf } from '@/lib/gate/relay/request-headers'
-import { ORIGIN_SECRET_HEADER, SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import { decodeText } from '@/lib/platform/decode-text'
@@ -35,48 +33,36 @@ export interface RobotsPreview {
 
 /** Asks the origin now, and passes its answer through the gateway's own editor. It never rejects. */
 export async function previewRobots(
-  { outbound }: Services,
+  { outbound, config }: Services,
   site: GateSite,
   terms: RobotsTerms,
 ): Promise<RobotsPreview> {
-  const sample = site.origin === SAMPLE_ORIGIN ? await startSampleSite() : null
-  const request = { origin: sample?.url ?? site.originUrl.origin, path: ROBOTS_PATH, headers: headersFor(site) }
   try {
-    return await withDeadline(TIMEOUT_MS, undefined, async (signal) => {
-      const { statusCode, headers, body } = await outbound.origins.request({
-        ...request,
-        method: 'GET',
-        reset: true,
-        signal,
-      })
-      // Dropping the body raises an error on it.
-      body.on('error', () => {})
-      try {
-        const { reply, remarks } = await editRobots({ status: statusCode, headers, body }, terms)
-        const bytes = reply.status < 300 && !remarks.includes('not_text') ? await decode(reply) : null
-        const text = bytes && decodeText(bytes)
-        const notes = [...remarks.map((remark) => REMARKS[remark]), ...(text?.includes('\uFFFD') ? [NOT_UTF_8] : [])]
-        return { status: reply.status, body: text, notes }
-      } finally {
-        body.destroy()
-      }
-    })
+    return await withOrigin(config, site, 'Wayleave (robots.txt)', (way) =>
+      withDeadline(TIMEOUT_MS, undefined, async (signal) => {
+        const { statusCode, headers, body } = await outbound.origins.request({
+          origin: way.url,
+          path: ROBOTS_PATH,
+          headers: way.headers,
+          method: 'GET',
+          reset: true,
+          signal,
+        })
+        // Dropping the body raises an error on it.
+        body.on('error', () => {})
+        try {
+          const { reply, remarks } = await editRobots({ status: statusCode, headers, body }, terms)
+          const bytes = reply.status < 300 && !remarks.includes('not_text') ? await decode(reply) : null
+          const text = bytes && decodeText(bytes)
+          const notes = [...remarks.map((remark) => REMARKS[remark]), ...(text?.includes('\uFFFD') ? [NOT_UTF_8] : [])]
+          return { status: reply.status, body: text, notes }
+        } finally {
+          body.destroy()
+        }
+      }),
+    )
   } catch (error) {
     const why = explainFetchFailure(error, TIMEOUT_MS)
     return { status: null, body: null, notes: [`Your origin’s robots.txt could not be read just now. ${why}`] }
-  } finally {
-    sample?.close()
-  }
-}
-
-/** As the gateway sends them, so that the origin answers what it answers crawlers. */
-function headersFor(site: GateSite): Record<string, string | undefined> {
-  const host = publicHostOf(site)
-  return {
-    'user-agent': 'Wayleave (robots.txt)',
-    host: site.preserve_host ? host : undefined,
-    'x-forwarded-host': host,
-    'x-forwarded-proto': new URL(site.url).protocol.slice(0, -1),
-    [ORIGIN_SECRET_HEADER]: site.originSecret ?? undefined,
   }
 }

@@ -1,4 +1,4 @@
-import { SAMPLE_ORIGIN } from '@/lib/licensing/sample-origin'
+import { SAMPLE_ORIGIN } from '@/lib/licensing/origins'
 import { putSite } from '@/lib/licensing/sites'
 import type { Context } from '@/lib/platform/context'
 import { chooseForCrawler } from '@/lib/policy/choices/choose'

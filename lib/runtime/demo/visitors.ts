@@ -1,4 +1,4 @@
-import { SAMPLE_ROBOTS } from '@/lib/catalog/sample-pages'
+import { SAMPLE_ROBOTS } from '@/lib/catalog/origin/sample-pages'
 import type { Claim } from '@/lib/crawlers/registry'
 import { compileRobots } from '@/lib/crawlers/robots'
 import { VERIFICATIONS, type Verification } from '@/lib/crawlers/verification/model'

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto'
-import { SAMPLE_PAGES } from '@/lib/catalog/sample-pages'
+import { SAMPLE_PAGES } from '@/lib/catalog/origin/sample-pages'
 import { identifyClient } from '@/lib/crawlers/identify'
 import type { LedgerEvent } from '@/lib/ledger/event'
 import { DAY_MS } from '@/lib/platform/clock'

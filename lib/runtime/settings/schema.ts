@@ -75,6 +75,7 @@ export const variablesSchema = z.object({
   GATEWAY_PORT: port.default(8080),
   PORTAL_URL: origin('https://licensing.example.com').optional(),
   DATA_DIR: z.string().default('data'),
+  CONTENT_DIR: z.string().optional(),
   DATABASE_URL: url(['postgres', 'postgresql'], 'postgresql://user:password@host:5432/wayleave').optional(),
   REDIS_URL: url(['redis', 'rediss'], 'redis://:password@host:6379').optional(),
   SECRET_KEY: z.string().min(32, 'must have at least 32 characters; try: openssl rand -hex 32').optional(),

@@ -1,5 +1,6 @@
+import { existsSync, realpathSync, statSync } from 'node:fs'
 import { homedir } from 'node:os'
-import { resolve } from 'node:path'
+import { join, resolve, sep } from 'node:path'
 import type { Config, OidcConfig, StripeConfig } from '@/lib/platform/config'
 import { StartError } from '../start-error'
 import type { Variables } from './env-file'
@@ -24,8 +25,8 @@ export function parseSettings(variables: Variables): Settings {
     port: data.PORT,
     gatewayPort: data.GATEWAY_PORT,
     portalUrl,
-    // No shell expands a tilde in .env.
-    dataDir: resolve(data.DATA_DIR.replace(/^~(?=$|[/\\])/, () => homedir())),
+    dataDir: absolute(data.DATA_DIR),
+    contentDir: readContentDir(data),
     databaseUrl: data.DATABASE_URL ?? null,
     redisUrl: data.REDIS_URL ?? null,
     secretKey: data.SECRET_KEY ?? null,
@@ -39,6 +40,23 @@ export function parseSettings(variables: Variables): Settings {
     stripe: readStripe(data),
     logLevel: data.LOG_LEVEL,
   }
+}
+
+/** No shell expands a tilde in .env. */
+function absolute(path: string): string {
+  return resolve(path.replace(/^~(?=$|[/\\])/, () => homedir()))
+}
+
+function readContentDir({ CONTENT_DIR, DATA_DIR }: CheckedVariables): string | null {
+  if (!CONTENT_DIR) return null
+  const path = absolute(CONTENT_DIR)
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory())
+    throw new StartError(`CONTENT_DIR is no folder: ${path}.`)
+  const realOf = (folder: string): string => join(existsSync(folder) ? realpathSync(folder) : folder, sep)
+  if (realOf(absolute(DATA_DIR)).startsWith(realOf(path))) {
+    throw new StartError('CONTENT_DIR holds DATA_DIR, whose secrets a site could then serve. Choose another folder.')
+  }
+  return path
 }
 
 function readOidc(data: CheckedVariables): OidcConfig | null {

@@ -341,6 +341,67 @@ CREATE TABLE "usage_alerts" (
 );
 
 -- CreateTable
+CREATE TABLE "catalog" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "revision" BIGINT NOT NULL DEFAULT 0,
+    "settings" JSONB NOT NULL DEFAULT '{}',
+
+    CONSTRAINT "catalog_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "posts" (
+    "id" TEXT NOT NULL,
+    "site_id" TEXT NOT NULL,
+    "url" TEXT NOT NULL,
+    "path" TEXT NOT NULL,
+    "query" TEXT NOT NULL,
+    "address_key" TEXT NOT NULL,
+    "reading" TEXT NOT NULL,
+    "folded" TEXT NOT NULL,
+    "other_readings" JSONB,
+    "slug" TEXT NOT NULL,
+    "platform" TEXT,
+    "external_id" TEXT,
+    "title" TEXT NOT NULL,
+    "is_untitled" BOOLEAN NOT NULL,
+    "authors" TEXT[],
+    "published_at" TIMESTAMPTZ(3),
+    "modified_at" TIMESTAMPTZ(3),
+    "language" TEXT,
+    "categories" TEXT[],
+    "excerpt" TEXT NOT NULL,
+    "teaser" TEXT NOT NULL,
+    "teaser_limit" INTEGER,
+    "teaser_words" INTEGER NOT NULL,
+    "word_count" INTEGER NOT NULL,
+    "media" JSONB NOT NULL,
+    "media_types" TEXT[],
+    "made_by" TEXT,
+    "provenance" TEXT,
+    "content_hash" TEXT NOT NULL,
+    "revision" BIGINT NOT NULL,
+    "is_hidden" BOOLEAN NOT NULL DEFAULT false,
+    "removed_at" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "changed_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "posts_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "post_bodies" (
+    "post_id" TEXT NOT NULL,
+    "html" TEXT NOT NULL,
+    "text" TEXT NOT NULL,
+    "media" JSONB NOT NULL,
+    "written_excerpt" TEXT,
+    "written_teaser" TEXT,
+
+    CONSTRAINT "post_bodies_pkey" PRIMARY KEY ("post_id")
+);
+
+-- CreateTable
 CREATE TABLE "identity_providers" (
     "id" TEXT NOT NULL,
     "name" TEXT NOT NULL,
@@ -1437,6 +1498,18 @@ CREATE INDEX "balance_entries_customer_id_currency_idx" ON "balance_entries"("cu
 CREATE INDEX "credit_entries_license_id_idx" ON "credit_entries"("license_id");
 
 -- CreateIndex
+CREATE INDEX "posts_external_id_idx" ON "posts"("external_id");
+
+-- CreateIndex
+CREATE INDEX "posts_slug_idx" ON "posts"("slug");
+
+-- CreateIndex
+CREATE INDEX "posts_revision_idx" ON "posts"("revision");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "posts_site_id_address_key_key" ON "posts"("site_id", "address_key");
+
+-- CreateIndex
 CREATE UNIQUE INDEX "identity_providers_issuer_key" ON "identity_providers"("issuer");
 
 -- CreateIndex
@@ -1707,6 +1780,12 @@ ALTER TABLE "balance_entries" ADD CONSTRAINT "balance_entries_customer_id_fkey" 
 ALTER TABLE "credit_entries" ADD CONSTRAINT "credit_entries_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
+ALTER TABLE "posts" ADD CONSTRAINT "posts_site_id_fkey" FOREIGN KEY ("site_id") REFERENCES "sites"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "post_bodies" ADD CONSTRAINT "post_bodies_post_id_fkey" FOREIGN KEY ("post_id") REFERENCES "posts"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "compliance_audits" ADD CONSTRAINT "compliance_audits_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
@@ -1914,3 +1993,6 @@ CREATE INDEX "audit_entries_unhashed" ON "audit_entries" ("at") WHERE NOT starts
 CREATE UNIQUE INDEX "erasure_requests_one_open" ON "erasure_requests" ("customer_id") WHERE "status" IN ('waiting', 'erasing', 'done');
 
 CREATE UNIQUE INDEX "agent_links_one_live" ON "agent_links" ("client_id", "user_id", "customer_id") WHERE "ended_at" IS NULL;
+
+ALTER TABLE "catalog" ADD CONSTRAINT "catalog_one_row" CHECK ("id" = 1);
+INSERT INTO "catalog" ("id") VALUES (1);

@@ -2,13 +2,16 @@ import type { Endpoint } from '../_router/endpoint'
 import { agentClientEndpoints } from './agent-clients'
 import { agentLinkEndpoints } from './agent-links'
 import { billingEndpoints } from './billing'
+import { bulkEndpoints } from './bulk'
 import { checkoutEndpoints } from './checkouts'
+import { compEndpoints } from './comp'
 import { contractEndpoints } from './contracts'
 import { crawlerEndpoints } from './crawlers'
 import { customerEndpoints } from './customers'
 import { discountEndpoints } from './discounts'
 import { documentEndpoints } from './documents'
 import { evidenceEndpoints } from './evidence'
+import { importEndpoints } from './imports'
 import { invoiceEndpoints } from './invoices'
 import { keyEndpoints } from './keys'
 import { licenseEndpoints } from './licenses'
@@ -18,6 +21,7 @@ import { peopleEndpoints } from './people'
 import { planChangeEndpoints } from './plan-changes'
 import { planEndpoints } from './plans'
 import { policyEndpoints } from './policies'
+import { postEndpoints } from './posts'
 import { privacyEndpoints } from './privacy'
 import { publisherEndpoints } from './publisher'
 import { replayEndpoints } from './replays'
@@ -47,6 +51,10 @@ export const AREAS: Record<string, Endpoint[]> = {
   'Agent clients': agentClientEndpoints,
   Checkouts: checkoutEndpoints,
   'Outside memberships': subscriberEndpoints,
+  Posts: postEndpoints,
+  Imports: importEndpoints,
+  'Collections and reported uses': compEndpoints,
+  'Bulk delivery': bulkEndpoints,
   'Published terms': termsEndpoints,
   'Set-up check': setupCheckEndpoints,
   Watermarks: watermarkEndpoints,

@@ -1,0 +1,3 @@
+import type { Endpoint } from '../_router/endpoint'
+
+export const importEndpoints: Endpoint[] = []
