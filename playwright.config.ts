@@ -12,6 +12,10 @@ process.env.BROWSER_PATH = await findBrowser()
 
 export default defineConfig({
   testDir: 'e2e',
+  projects: [
+    { name: 'main', testMatch: /(?<!\.extended)\.spec\.ts$/ },
+    { name: 'extended', testMatch: '*.extended.spec.ts' },
+  ],
   globalSetup: './test/global-setup.ts',
   tsconfig: './tsconfig.json',
   // A checkout can run only one development server. Otherwise one more than two cores, since tests often wait.

@@ -12,6 +12,8 @@ const SUITES = {
   unit: () => runNode('The unit tests', [...VITEST, '--project=unit*', ...args], { env: { NODE_ENV: 'test' } }),
   system: () => runNode('The system tests', [...VITEST, '--project=system', ...args], { env: { NODE_ENV: 'test' } }),
   browser: () => runNode('The browser tests', [...PLAYWRIGHT, ...args]),
+  main: () => runNode('The browser tests', [...PLAYWRIGHT, ...args, '--project=main']),
+  extended: () => runNode('The extended browser tests', [...PLAYWRIGHT, ...args, '--project=extended']),
 }
 
 /** Unit and system tests often wait for a store or a process, so one system file at a time runs beside the rest. */
@@ -25,7 +27,7 @@ async function runEverySuite() {
     }),
   )
   // A checkout can run only one development server.
-  const browser = Promise.all([unit, isDev ? system : built]).then(SUITES.browser)
+  const browser = Promise.all([unit, isDev ? system : built]).then(SUITES.main)
   const results = await Promise.allSettled([built, unit, system, browser])
   for (const result of results) if (result.status === 'rejected') throw result.reason
 }
