@@ -32,6 +32,9 @@ CREATE TYPE "member_role" AS ENUM ('owner', 'member');
 CREATE TYPE "link_purpose" AS ENUM ('setup', 'sign_in', 'verify_email', 'reset_password');
 
 -- CreateEnum
+CREATE TYPE "import_status" AS ENUM ('uploading', 'queued', 'running', 'done', 'failed');
+
+-- CreateEnum
 CREATE TYPE "site_mode" AS ENUM ('enforce', 'shadow', 'off');
 
 -- CreateEnum
@@ -646,6 +649,101 @@ CREATE TABLE "throttle_counters" (
     "window_ends_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "throttle_counters_pkey" PRIMARY KEY ("key")
+);
+
+-- CreateTable
+CREATE TABLE "import_sources" (
+    "id" TEXT NOT NULL,
+    "site_id" TEXT NOT NULL,
+    "url" TEXT,
+    "every_minutes" INTEGER,
+    "is_paused" BOOLEAN NOT NULL DEFAULT false,
+    "due_at" TIMESTAMPTZ(3),
+    "failures" INTEGER NOT NULL DEFAULT 0,
+    "etag" TEXT,
+    "last_modified" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "import_sources_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "imports" (
+    "id" TEXT NOT NULL,
+    "site_id" TEXT NOT NULL,
+    "source_id" TEXT,
+    "name" TEXT NOT NULL,
+    "status" "import_status" NOT NULL,
+    "format" TEXT,
+    "state" JSONB NOT NULL,
+    "bytes" BIGINT NOT NULL DEFAULT 0,
+    "read_bytes" BIGINT NOT NULL DEFAULT 0,
+    "due_at" TIMESTAMPTZ(3),
+    "turn_id" TEXT,
+    "attempts" INTEGER NOT NULL DEFAULT 0,
+    "error" TEXT,
+    "is_cancelled" BOOLEAN NOT NULL DEFAULT false,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "finished_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "imports_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "import_parts" (
+    "import_id" TEXT NOT NULL,
+    "number" INTEGER NOT NULL,
+    "bytes" BYTEA NOT NULL,
+
+    CONSTRAINT "import_parts_pkey" PRIMARY KEY ("import_id","number")
+);
+
+-- CreateTable
+CREATE TABLE "import_items" (
+    "import_id" TEXT NOT NULL,
+    "address_key" TEXT NOT NULL,
+    "number" INTEGER NOT NULL,
+    "place" TEXT NOT NULL,
+    "awaits" TEXT,
+    "task" JSONB,
+
+    CONSTRAINT "import_items_pkey" PRIMARY KEY ("import_id","address_key")
+);
+
+-- CreateTable
+CREATE TABLE "import_rows" (
+    "id" TEXT NOT NULL,
+    "import_id" TEXT NOT NULL,
+    "outcome" TEXT NOT NULL,
+    "place" TEXT NOT NULL,
+    "url" TEXT,
+    "cause" TEXT NOT NULL,
+
+    CONSTRAINT "import_rows_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "fetched_pages" (
+    "site_id" TEXT NOT NULL,
+    "address_key" TEXT NOT NULL,
+    "url" TEXT NOT NULL,
+    "listed_by" TEXT,
+    "listed_as_of" TIMESTAMPTZ(3),
+    "etag" TEXT,
+    "last_modified" TEXT,
+    "word_count" INTEGER NOT NULL,
+    "fetched_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "fetched_pages_pkey" PRIMARY KEY ("site_id","address_key")
+);
+
+-- CreateTable
+CREATE TABLE "import_paces" (
+    "site_id" TEXT NOT NULL,
+    "pages_per_minute" INTEGER,
+    "next_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "import_paces_pkey" PRIMARY KEY ("site_id")
 );
 
 -- CreateTable
@@ -1558,6 +1656,24 @@ CREATE INDEX "invitations_customer_id_idx" ON "invitations"("customer_id");
 CREATE INDEX "oidc_accounts_user_id_idx" ON "oidc_accounts"("user_id");
 
 -- CreateIndex
+CREATE INDEX "import_sources_due_at_idx" ON "import_sources"("due_at");
+
+-- CreateIndex
+CREATE INDEX "imports_due_at_idx" ON "imports"("due_at");
+
+-- CreateIndex
+CREATE INDEX "imports_source_id_id_idx" ON "imports"("source_id", "id");
+
+-- CreateIndex
+CREATE INDEX "import_items_import_id_awaits_number_idx" ON "import_items"("import_id", "awaits", "number");
+
+-- CreateIndex
+CREATE INDEX "import_rows_import_id_id_idx" ON "import_rows"("import_id", "id");
+
+-- CreateIndex
+CREATE INDEX "fetched_pages_listed_by_idx" ON "fetched_pages"("listed_by");
+
+-- CreateIndex
 CREATE INDEX "events_at_idx" ON "events"("at");
 
 -- CreateIndex
@@ -1826,6 +1942,30 @@ ALTER TABLE "invitations" ADD CONSTRAINT "invitations_customer_id_fkey" FOREIGN 
 
 -- AddForeignKey
 ALTER TABLE "oidc_accounts" ADD CONSTRAINT "oidc_accounts_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "import_sources" ADD CONSTRAINT "import_sources_site_id_fkey" FOREIGN KEY ("site_id") REFERENCES "sites"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "imports" ADD CONSTRAINT "imports_site_id_fkey" FOREIGN KEY ("site_id") REFERENCES "sites"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "imports" ADD CONSTRAINT "imports_source_id_fkey" FOREIGN KEY ("source_id") REFERENCES "import_sources"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "import_parts" ADD CONSTRAINT "import_parts_import_id_fkey" FOREIGN KEY ("import_id") REFERENCES "imports"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "import_items" ADD CONSTRAINT "import_items_import_id_fkey" FOREIGN KEY ("import_id") REFERENCES "imports"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "import_rows" ADD CONSTRAINT "import_rows_import_id_fkey" FOREIGN KEY ("import_id") REFERENCES "imports"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "fetched_pages" ADD CONSTRAINT "fetched_pages_site_id_fkey" FOREIGN KEY ("site_id") REFERENCES "sites"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "import_paces" ADD CONSTRAINT "import_paces_site_id_fkey" FOREIGN KEY ("site_id") REFERENCES "sites"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "site_hosts" ADD CONSTRAINT "site_hosts_site_id_fkey" FOREIGN KEY ("site_id") REFERENCES "sites"("id") ON DELETE CASCADE ON UPDATE CASCADE;
