@@ -427,6 +427,39 @@ CREATE TABLE "spent_assertions" (
 );
 
 -- CreateTable
+CREATE TABLE "collections" (
+    "id" TEXT NOT NULL,
+    "slug" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "description" TEXT NOT NULL,
+    "picked_ids" TEXT[],
+    "rule" JSONB NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "changed_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "collections_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "reported_uses" (
+    "id" TEXT NOT NULL,
+    "license_id" TEXT NOT NULL,
+    "report_id" TEXT NOT NULL,
+    "kind" TEXT NOT NULL,
+    "content" TEXT NOT NULL,
+    "post_id" TEXT,
+    "site_id" TEXT,
+    "at" TIMESTAMPTZ(3) NOT NULL,
+    "count" INTEGER NOT NULL,
+    "shown_in" TEXT,
+    "shown_url" TEXT,
+    "received_at" TIMESTAMPTZ(3) NOT NULL,
+    "is_unvouched" BOOLEAN NOT NULL,
+
+    CONSTRAINT "reported_uses_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "compliance_audits" (
     "id" TEXT NOT NULL,
     "license_id" TEXT NOT NULL,
@@ -1611,6 +1644,21 @@ CREATE UNIQUE INDEX "posts_site_id_address_key_key" ON "posts"("site_id", "addre
 CREATE UNIQUE INDEX "identity_providers_issuer_key" ON "identity_providers"("issuer");
 
 -- CreateIndex
+CREATE UNIQUE INDEX "collections_slug_key" ON "collections"("slug");
+
+-- CreateIndex
+CREATE INDEX "reported_uses_license_id_at_idx" ON "reported_uses"("license_id", "at");
+
+-- CreateIndex
+CREATE INDEX "reported_uses_at_idx" ON "reported_uses"("at");
+
+-- CreateIndex
+CREATE INDEX "reported_uses_received_at_license_id_is_unvouched_idx" ON "reported_uses"("received_at", "license_id", "is_unvouched");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "reported_uses_license_id_report_id_key" ON "reported_uses"("license_id", "report_id");
+
+-- CreateIndex
 CREATE INDEX "compliance_audits_status_remind_at_idx" ON "compliance_audits"("status", "remind_at");
 
 -- CreateIndex
@@ -1900,6 +1948,9 @@ ALTER TABLE "posts" ADD CONSTRAINT "posts_site_id_fkey" FOREIGN KEY ("site_id") 
 
 -- AddForeignKey
 ALTER TABLE "post_bodies" ADD CONSTRAINT "post_bodies_post_id_fkey" FOREIGN KEY ("post_id") REFERENCES "posts"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "reported_uses" ADD CONSTRAINT "reported_uses_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "compliance_audits" ADD CONSTRAINT "compliance_audits_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
