@@ -1411,6 +1411,8 @@ CREATE TABLE "purchases" (
     "quote" JSONB NOT NULL,
     "return_url" TEXT,
     "ride_id" TEXT,
+    "is_from_offer" BOOLEAN NOT NULL DEFAULT false,
+    "signer_url" TEXT,
     "pass_hash" TEXT,
     "browser_hash" TEXT,
     "pass_used_at" TIMESTAMPTZ(3),
