@@ -348,6 +348,7 @@ CREATE TABLE "catalog" (
     "id" INTEGER NOT NULL DEFAULT 1,
     "revision" BIGINT NOT NULL DEFAULT 0,
     "settings" JSONB NOT NULL DEFAULT '{}',
+    "recut_after" TEXT,
 
     CONSTRAINT "catalog_pkey" PRIMARY KEY ("id")
 );
@@ -402,6 +403,25 @@ CREATE TABLE "post_bodies" (
     "written_teaser" TEXT,
 
     CONSTRAINT "post_bodies_pkey" PRIMARY KEY ("post_id")
+);
+
+-- CreateTable
+CREATE TABLE "post_search" (
+    "id" TEXT NOT NULL,
+    "sort_ms" BIGINT NOT NULL,
+    "published_at" TIMESTAMPTZ(3),
+    "removed_at" TIMESTAMPTZ(3),
+    "is_hidden" BOOLEAN NOT NULL,
+    "site_id" TEXT NOT NULL,
+    "reading" TEXT NOT NULL,
+    "folded" TEXT NOT NULL,
+    "other_readings" JSONB,
+    "media_types" TEXT[],
+    "language" TEXT,
+    "category_keys" TEXT[],
+    "terms" tsvector NOT NULL,
+
+    CONSTRAINT "post_search_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -1643,6 +1663,15 @@ CREATE INDEX "posts_revision_idx" ON "posts"("revision");
 CREATE UNIQUE INDEX "posts_site_id_address_key_key" ON "posts"("site_id", "address_key");
 
 -- CreateIndex
+CREATE INDEX "post_search_sort_ms_id_idx" ON "post_search"("sort_ms", "id");
+
+-- CreateIndex
+CREATE INDEX "post_search_category_keys_idx" ON "post_search" USING GIN ("category_keys");
+
+-- CreateIndex
+CREATE INDEX "post_search_terms_idx" ON "post_search" USING GIN ("terms");
+
+-- CreateIndex
 CREATE UNIQUE INDEX "identity_providers_issuer_key" ON "identity_providers"("issuer");
 
 -- CreateIndex
@@ -1952,6 +1981,9 @@ ALTER TABLE "posts" ADD CONSTRAINT "posts_site_id_fkey" FOREIGN KEY ("site_id") 
 ALTER TABLE "post_bodies" ADD CONSTRAINT "post_bodies_post_id_fkey" FOREIGN KEY ("post_id") REFERENCES "posts"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
+ALTER TABLE "post_search" ADD CONSTRAINT "post_search_id_fkey" FOREIGN KEY ("id") REFERENCES "posts"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "reported_uses" ADD CONSTRAINT "reported_uses_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
@@ -2189,3 +2221,17 @@ CREATE UNIQUE INDEX "agent_links_one_live" ON "agent_links" ("client_id", "user_
 
 ALTER TABLE "catalog" ADD CONSTRAINT "catalog_one_row" CHECK ("id" = 1);
 INSERT INTO "catalog" ("id") VALUES (1);
+
+ALTER TABLE "post_search" SET (toast_tuple_target = 512), ALTER COLUMN "terms" SET STORAGE EXTERNAL,
+  ALTER COLUMN "terms" SET STATISTICS 0;
+CREATE FUNCTION "follow_post"() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  IF NEW."removed_at" IS NULL THEN
+    UPDATE "post_search" SET "is_hidden" = NEW."is_hidden" WHERE "id" = NEW."id";
+  ELSE
+    DELETE FROM "post_search" WHERE "id" = NEW."id";
+  END IF;
+  RETURN NULL;
+END $$;
+CREATE TRIGGER "posts_followed_by_search" AFTER UPDATE OF "is_hidden", "removed_at" ON "posts" FOR EACH ROW
+  WHEN (OLD."is_hidden" <> NEW."is_hidden" OR NEW."removed_at" IS NOT NULL) EXECUTE FUNCTION "follow_post"();
