@@ -3,6 +3,7 @@ import type { Context } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
 import { Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
+import { searchEntryOf } from '../search/entry'
 import { type CatalogSettings, settingsFrom } from '../settings'
 import type { Draft } from './draft'
 import { type Merged, mergePost, type StoredPost } from './merge'
@@ -87,7 +88,7 @@ function isSame(old: StoredPost, { post, body }: Merged): boolean {
   return isWrittenAlike && fields.every((field) => old[field] === post[field])
 }
 
-function upsert(table: string, key: string, rows: readonly object[]): Prisma.Sql {
+export function upsert(table: string, key: string, rows: readonly object[]): Prisma.Sql {
   const columnOf = (field: string): string => field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
   const records = rows.map((row) =>
     Object.fromEntries(Object.entries(row).map(([field, value]) => [columnOf(field), value])),
@@ -102,20 +103,11 @@ function upsert(table: string, key: string, rows: readonly object[]): Prisma.Sql
 
 async function writePosts(tx: Transaction, posts: readonly StoredPost[]): Promise<void> {
   if (posts.length === 0) return
-  await tx.$executeRaw(
-    upsert(
-      'posts',
-      'id',
-      posts.map(({ body: _body, ...post }) => post),
-    ),
-  )
-  await tx.$executeRaw(
-    upsert(
-      'post_bodies',
-      'post_id',
-      posts.flatMap(({ body }) => body ?? []),
-    ),
-  )
+  const rows = posts.map(({ body: _body, ...post }) => post)
+  const bodies = posts.flatMap(({ body }) => body ?? [])
+  await tx.$executeRaw(upsert('posts', 'id', rows))
+  await tx.$executeRaw(upsert('post_bodies', 'post_id', bodies))
+  await tx.$executeRaw(upsert('post_search', 'id', posts.map(searchEntryOf)))
 }
 
 /** Gives how many there were. Saving one again brings it back under its id. */
