@@ -4,3 +4,10 @@ export function resourceMetadataUrl(portalUrl: string, siteSlug: string | null =
     ? `${portalUrl}/.well-known/oauth-protected-resource`
     : `${portalUrl}/oauth/resources/${siteSlug}`
 }
+
+/** Resources that mean the whole install. An MCP client names the URL that it was given, and takes no other. */
+export const MCP_PATHS = ['/mcp', '/mcp/guest'] as const
+export type McpPath = (typeof MCP_PATHS)[number]
+
+/** What MCP's tools need between them. */
+export const MCP_SCOPES = ['read', 'subscribe', 'manage'] as const

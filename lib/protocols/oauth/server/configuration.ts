@@ -109,7 +109,7 @@ function features(services: Services): Configuration['features'] {
       useGrantedResource: () => true,
       async getResourceServerInfo(_ctx, url) {
         if (await findResource(services, url)) return { scope: AGENT_SCOPES.join(' ') }
-        throw new errors.InvalidTarget(`A resource is ${portalUrl}, or the URL of one of its sites.`)
+        throw new errors.InvalidTarget(`A resource is ${portalUrl}, its /mcp, or the URL of one of its sites.`)
       },
     },
   }

@@ -4,8 +4,9 @@ import type { Services } from '@/lib/platform/context'
 import { errorResponse } from '@/lib/platform/error-response'
 import { WayleaveError } from '@/lib/platform/errors'
 import { answerAgent, answerBearer } from '../agent-request'
+import { MCP_SCOPES, type McpPath } from '../urls'
 import { userClaims } from './links'
-import { listResources } from './resources'
+import { listResources, type Resource } from './resources'
 
 /** No cookie counts on these routes, so any page may read them. */
 const OPEN_TO_PAGES = { 'access-control-allow-origin': '*', 'access-control-expose-headers': 'WWW-Authenticate' }
@@ -28,18 +29,27 @@ export async function answerResourceMetadata(services: Services, siteSlug: strin
   try {
     const resource = (await listResources(services)).find(({ site }) => (site?.slug ?? null) === siteSlug)
     if (!resource) throw new WayleaveError('not_found', 'There is no such site.')
-    const metadata = {
-      resource: resource.url,
-      resource_name: resource.site?.name,
-      authorization_servers: [services.config.portalUrl],
-      // Some clients ask for all that is listed here, so it leaves out what only concerns the authorization server.
-      scopes_supported: resource.site ? ['read'] : AGENT_SCOPES.filter((scope) => !/^(openid|offline)/.test(scope)),
-      bearer_methods_supported: ['header'],
-    }
-    return openToPages(Response.json(metadata, { headers: { 'cache-control': 'public, max-age=300' } }))
+    // Some clients ask for all that is listed here, so it leaves out what only concerns the authorization server.
+    const scopes = resource.site ? ['read'] : AGENT_SCOPES.filter((scope) => !/^(openid|offline)/.test(scope))
+    return metadataAnswer(services, resource, scopes)
   } catch (error) {
     return openToPages(errorResponse(services, error))
   }
+}
+
+export function answerMcpMetadata(services: Services, path: McpPath): Response {
+  return metadataAnswer(services, { url: services.config.portalUrl + path, site: null }, MCP_SCOPES)
+}
+
+function metadataAnswer({ config }: Services, resource: Resource, scopes: readonly string[]): Response {
+  const metadata = {
+    resource: resource.url,
+    resource_name: resource.site?.name,
+    authorization_servers: [config.portalUrl],
+    scopes_supported: scopes,
+    bearer_methods_supported: ['header'],
+  }
+  return openToPages(Response.json(metadata, { headers: { 'cache-control': 'public, max-age=300' } }))
 }
 
 export function answerPreflight(): Response {

@@ -1,6 +1,7 @@
 import { siteUrl } from '@/lib/licensing/site-url'
 import { WITH_HOSTS } from '@/lib/licensing/sites'
 import type { Services } from '@/lib/platform/context'
+import { MCP_PATHS } from '../urls'
 
 /** What a token can be for, by RFC 8707. */
 export interface Resource {
@@ -10,11 +11,19 @@ export interface Resource {
   site: { id: string; slug: string; name: string } | null
 }
 
-/** The whole install first, then each site. Any other URL that is to mean the whole install belongs here. */
+export function isWholeInstall(portalUrl: string, url: unknown): boolean {
+  return installUrls(portalUrl).some((known) => known === url)
+}
+
+function installUrls(portalUrl: string): string[] {
+  return [portalUrl, ...MCP_PATHS.map((path) => portalUrl + path)]
+}
+
+/** The portal's URL first, then the others that mean the whole install, then each site. */
 export async function listResources({ db, config }: Services): Promise<Resource[]> {
   const sites = await db.site.findMany({ include: WITH_HOSTS, orderBy: { slug: 'asc' } })
   return [
-    { url: config.portalUrl, site: null },
+    ...installUrls(config.portalUrl).map((url) => ({ url, site: null })),
     ...sites.map(({ id, slug, name, publicUrl, hosts }) => ({
       url: canonicalResource(siteUrl({ public_url: publicUrl, hosts: hosts.map(({ host }) => host) }, config)),
       site: { id, slug, name },
@@ -23,7 +32,7 @@ export async function listResources({ db, config }: Services): Promise<Resource[
 }
 
 export async function findResource(services: Services, url: string): Promise<Resource | undefined> {
-  if (url === services.config.portalUrl) return { url, site: null }
+  if (isWholeInstall(services.config.portalUrl, url)) return { url, site: null }
   return (await listResources(services)).find((resource) => resource.url === url)
 }
 

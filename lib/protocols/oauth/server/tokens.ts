@@ -7,7 +7,7 @@ import { SECOND_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import { REFRESH_TOKEN_START } from '@/lib/platform/secrets'
 import { findStandingLink } from './links'
-import { findResource, listResources } from './resources'
+import { findResource, isWholeInstall, listResources } from './resources'
 
 /** Gives the library's tokens our formats. Whatever grant saves an access token gets a sealed one, and renews its link. */
 export function shapeTokens(provider: Provider, services: Services): void {
@@ -34,7 +34,8 @@ export function shapeTokens(provider: Provider, services: Services): void {
   Object.defineProperty(provider.BaseToken.prototype, 'resourceIndicators', {
     get(this: RefreshToken) {
       const granted = [this.resource].flat()
-      return new Set(granted.includes(portalUrl) ? [...granted, Provider.ctx?.oidc.params?.resource] : granted)
+      const isForAll = granted.some((url) => isWholeInstall(portalUrl, url))
+      return new Set(isForAll ? [...granted, Provider.ctx?.oidc.params?.resource] : granted)
     },
   })
 }
