@@ -6,9 +6,11 @@ import type { FormResult, Success } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { leavePurchase } from '@/lib/billing/purchases/cancelling'
 import { confirmPurchase, joinHeldLicense, payForPurchase } from '@/lib/billing/purchases/confirming'
+import { takeOffer } from '@/lib/billing/purchases/offers'
 import { redeemPass } from '@/lib/billing/purchases/pass'
 import { claimPurchase } from '@/lib/billing/purchases/riding'
 import { purchasePath } from '@/lib/billing/purchases/schemas'
+import { bindSigner } from '@/lib/billing/purchases/signer'
 import type { Ticket } from '@/lib/billing/purchases/visit'
 import { requestContext } from '@/lib/identity/request-context'
 import type { Context } from '@/lib/platform/context'
@@ -39,6 +41,19 @@ export async function redeemPassAction(id: string, token: string): Promise<FormR
   return act(id, async (context) => {
     await keepTicket(context, id, await redeemPass(context, id, token))
     return { goTo: purchasePath(id) }
+  })
+}
+
+export async function takeOfferAction(token: string, data: FormData): Promise<FormResult> {
+  return act('', async (context) => ({
+    goTo: purchasePath(await takeOffer(context, token, readOptional(data, 'customer_id'))),
+  }))
+}
+
+export async function bindSignerAction(id: string): Promise<FormResult> {
+  return act(id, async (context, ticket) => {
+    await bindSigner(context, ticket)
+    return { message: 'The agent can now use this license.' }
   })
 }
 

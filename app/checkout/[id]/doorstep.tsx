@@ -1,12 +1,13 @@
 import type { ReactNode } from 'react'
 import { AgentName } from '@/components/checkout/agent-name'
-import { RadioGroup } from '@/components/forms/choices'
 import { Form, SubmitButton } from '@/components/forms/form'
 import { CardShell } from '@/components/shell/card-shell'
 import { Callout } from '@/components/ui/callout'
 import type { Doorstep } from '@/lib/billing/purchases/page'
+import { purchasePath } from '@/lib/billing/purchases/schemas'
 import { requestContext } from '@/lib/identity/request-context'
 import { claimAction, redeemPassAction } from '../actions'
+import { TakeUpForm } from '../take-up-form'
 import { Expired } from './outcome'
 import { ExitButton, SignInButton } from './ways-on'
 
@@ -61,27 +62,18 @@ function Closed({ page: { id, pass, account }, email, token }: DoorProps & { tok
         </Callout>
       )}
       {pass === 'none' && !email && <p>Sign in to see it. You come straight back here.</p>}
-      <SignInButton id={id} variant={pass === 'fresh' ? 'secondary' : 'primary'} />
+      <SignInButton next={purchasePath(id)} variant={pass === 'fresh' ? 'secondary' : 'primary'} />
     </>
   )
 }
 
 function Unclaimed({ page: { id, claim }, email }: DoorProps): ReactNode {
   if (!claim?.isOpen) return <Expired />
-  const options = claim.customers.map(({ id: value, name: label }) => ({ value, label }))
   return (
     <>
       <p>You can take this plan without linking the agent. You see the price and the terms next.</p>
-      {email && (
-        <Form action={claimAction.bind(null, id)}>
-          {options.length > 0 && (
-            <RadioGroup name="customer_id" label="Whom is it for?" options={options} defaultValue={options[0]?.value} />
-          )}
-          <p className="text-muted">You are signed in as {email}.</p>
-          <SubmitButton>Review the order</SubmitButton>
-        </Form>
-      )}
-      <SignInButton id={id} variant={email ? 'secondary' : 'primary'} />
+      {email && <TakeUpForm action={claimAction.bind(null, id)} customers={claim.customers} email={email} />}
+      <SignInButton next={purchasePath(id)} variant={email ? 'secondary' : 'primary'} />
     </>
   )
 }

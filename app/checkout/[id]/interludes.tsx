@@ -6,6 +6,7 @@ import { AskPublisher } from '@/components/identity/ask-publisher'
 import { AutoRefresh } from '@/components/ui/auto-refresh'
 import { Callout } from '@/components/ui/callout'
 import type { PurchasePage } from '@/lib/billing/purchases/page'
+import { purchasePath } from '@/lib/billing/purchases/schemas'
 import { requestContext } from '@/lib/identity/request-context'
 import type { LicenseStatus } from '@/lib/licensing/license-schemas'
 import { joinAction } from '../actions'
@@ -35,7 +36,7 @@ export function Held({ page, licenseStatus }: Props & { licenseStatus: LicenseSt
       </Callout>
       <Buttons>
         {isAsked && page.visitor === 'guest' ? (
-          <SignInButton id={page.id} />
+          <SignInButton next={purchasePath(page.id)} />
         ) : (
           <ActionButton variant="primary" action={join}>
             Continue
@@ -98,7 +99,7 @@ export function ShutOut({ page, isBackFromPaying }: Props & { isBackFromPaying: 
           The agent’s link no longer opens this checkout. Nothing is lost: sign in, and you go on where you left off.
         </Callout>
       )}
-      <SignInButton id={page.id} />
+      <SignInButton next={purchasePath(page.id)} />
     </>
   )
 }

@@ -12,6 +12,7 @@ import { DoorstepCard } from './doorstep'
 import { Held, OffSale, ShutOut, Waiting } from './interludes'
 import { Outcome } from './outcome'
 import { Pay } from './pay'
+import { Signer } from './signer'
 
 export const metadata: Metadata = { title: 'Checkout', robots: { index: false } }
 
@@ -39,6 +40,7 @@ export default async function CheckoutPage({ params, searchParams }: CheckoutPro
       }
     >
       <Body page={page} paymentPageId={paymentPageId} />
+      {page.signer && <Signer id={page.id} signer={page.signer} />}
     </CardShell>
   )
 }

@@ -16,17 +16,17 @@ export function Buttons({ children }: { children: ReactNode }): ReactNode {
 }
 
 /** Leads to the sign-in page and back, also for someone who is signed in to another account. */
-export async function SignInButton({ id, variant = 'primary' }: { id: string } & ButtonLook): Promise<ReactNode> {
+export async function SignInButton({ next, variant = 'primary' }: { next: string } & ButtonLook): Promise<ReactNode> {
   if ((await requestContext()).caller.kind !== 'user') {
     return (
-      <ButtonLink variant={variant} href={withNext('/sign-in', purchasePath(id))}>
+      <ButtonLink variant={variant} href={withNext('/sign-in', next)}>
         Sign in
       </ButtonLink>
     )
   }
   return (
     <form action={signOutAction} className="grid">
-      <input type="hidden" name="next" value={purchasePath(id)} />
+      <input type="hidden" name="next" value={next} />
       <Button type="submit" variant={variant}>
         Switch account
       </Button>
@@ -41,7 +41,7 @@ export function SignInNeeded({ page, reason }: { page: PurchasePage; reason: Sig
         {SIGN_IN_REASONS[reason]} Your agent’s link is not enough for that. You come straight back here.
       </Callout>
       <Buttons>
-        <SignInButton id={page.id} />
+        <SignInButton next={purchasePath(page.id)} />
         <CancelButton page={page} />
       </Buttons>
     </>

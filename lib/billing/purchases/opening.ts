@@ -5,7 +5,6 @@ import { normaliseCode } from '@/lib/licensing/discounts/redemption'
 import { findPlan, isOnSale } from '@/lib/licensing/plans'
 import { memberRoleOf, requireUser } from '@/lib/platform/caller'
 import { change } from '@/lib/platform/change'
-import { HOUR_MS } from '@/lib/platform/clock'
 import { asSystem, type Context } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
@@ -26,13 +25,13 @@ import {
   toAgentPurchaseView,
   type wishInput,
 } from './schemas'
+import { PURCHASE_LIFE_MS } from './sealed-offer'
 
-export const PURCHASE_LIFE_MS = HOUR_MS
 export const CHECKOUT_SCOPES = ['subscribe', 'dev.ucp.shopping.checkout:manage'] as const
 
-type Opener = { clientId: string; customerId: string | null } & Partial<
-  Pick<Purchase, 'linkId' | 'rideId' | 'returnUrl' | 'passHash'>
->
+type Opener = Pick<Purchase, 'clientId' | 'customerId'> &
+  Partial<Pick<Purchase, 'linkId' | 'rideId' | 'returnUrl' | 'passHash' | OfOffer>>
+type OfOffer = 'id' | 'planVersionId' | 'expiresAt' | 'isFromOffer' | 'signerUrl'
 
 /** A customer has at most one. */
 export function findLiveLicense(db: Transaction, customerId: string, planId: string): Promise<License | null> {
@@ -63,17 +62,19 @@ export async function openPurchase(
     const purchase = await tx.purchase.create({
       data: {
         id: newId('chk'),
+        planVersionId: plan.current.id,
+        expiresAt: new Date(at.getTime() + PURCHASE_LIFE_MS),
         ...opener,
         userId,
-        planVersionId: plan.current.id,
         discountCode: normaliseCode(wish.code),
         quote,
         createdAt: at,
-        expiresAt: new Date(at.getTime() + PURCHASE_LIFE_MS),
       },
       include: PURCHASE_PARTS,
     })
-    const summary = `The agent ${purchase.client?.name} opened a checkout for the ${plan.current.name} plan.`
+    const summary = purchase.isFromOffer
+      ? `Took up an offer of the ${plan.current.name} plan.`
+      : `The agent ${purchase.client?.name} opened a checkout for the ${plan.current.name} plan.`
     const details = { client_id: clientId, plan: plan.slug, plan_version: plan.currentVersion }
     await audit({
       action: 'purchase.opened',

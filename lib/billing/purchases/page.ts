@@ -2,9 +2,12 @@ import { maskEmail } from '@/lib/identity/agents/link-status'
 import { loadLicense } from '@/lib/licensing/licenses'
 import { priceOfLicense } from '@/lib/licensing/offer'
 import type { Context } from '@/lib/platform/context'
+import type { AgentClient } from '@/lib/platform/generated/client'
+import { ownCustomers } from './choosing'
 import { isStillLinked, stateOfPass } from './pass'
 import { withOutcome } from './return-url'
 import { type PurchaseRow, type PurchaseStatus, statusOf } from './schemas'
+import { type SignerChoice, signerChoiceOf } from './signer'
 import { type Step, stepWhileOpen, stepWhileUnpaid, stepWhileWaiting } from './steps'
 import { type Buyer, type Ticket, visitPurchase } from './visit'
 
@@ -39,6 +42,9 @@ export interface PurchasePage extends Heading {
   step: Step | null
   /** For a member. */
   license: { id: string; needsCredit: boolean; declineReason: string | null } | null
+  /** The agent is not linked through this checkout, so the license alone does not let it read. */
+  needsLink: boolean
+  signer: SignerChoice | null
   expiresAt: string
 }
 
@@ -56,7 +62,7 @@ export async function readPurchasePage(
 ): Promise<Doorstep | PurchasePage> {
   const { purchase, buyer, hasCookie } = await visitPurchase(context, ticket)
   const { id, client, customer, user } = purchase
-  const agent = { name: client?.name ?? 'An agent', isVerified: client?.source === 'admin' }
+  const agent = agentOf(client)
   const heading = { id, planName: purchase.planVersion.name, agent }
   const masked = user ? maskEmail(user.email) : ''
   const status = statusOf(purchase, context.now())
@@ -79,14 +85,15 @@ export async function readPurchasePage(
     isLab: customer?.kind === 'lab',
     step: buyer && (await stepOf(buyer, purchase, status, code)),
     license: isMember ? await licenseOf(context, purchase) : null,
+    needsLink: purchase.isFromOffer && !isStillLinked(purchase),
+    signer: isMember ? await signerChoiceOf(context, purchase) : null,
     expiresAt: purchase.expiresAt.toISOString(),
     exit,
   }
 }
 
-async function ownCustomers({ db, caller }: Context): Promise<{ id: string; name: string }[]> {
-  const ids = caller.kind === 'user' ? caller.memberships.map(({ customerId }) => customerId) : []
-  return db.customer.findMany({ where: { id: { in: ids } }, select: { id: true, name: true }, orderBy: { id: 'asc' } })
+export function agentOf(client: AgentClient | null): Heading['agent'] {
+  return { name: client?.name ?? 'An agent', isVerified: client?.source === 'admin' }
 }
 
 async function stepOf(buyer: Buyer, purchase: PurchaseRow, status: PurchaseStatus, code: string): Promise<Step | null> {

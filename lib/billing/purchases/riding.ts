@@ -1,9 +1,9 @@
-import { becomeReader } from '@/lib/identity/sign-up'
 import { memberRoleOf, requireSignedIn } from '@/lib/platform/caller'
 import { change } from '@/lib/platform/change'
 import type { Context } from '@/lib/platform/context'
-import { fieldError, WayleaveError } from '@/lib/platform/errors'
+import { WayleaveError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
+import { chooseCustomer } from './choosing'
 import { openPurchase } from './opening'
 import { loadPurchase } from './records'
 import { PURCHASE_PARTS, type PurchaseStatus, statusOf, wishInput } from './schemas'
@@ -41,16 +41,13 @@ function customerOf({ caller }: Context, { customerId }: Riding): string | null 
   return only && !second ? only.customerId : null
 }
 
-/** Says whom a checkout without a customer is for. Someone who belongs to none becomes a reader. */
+/** Says whom a checkout without a customer is for. */
 export async function claimPurchase(context: Context, id: string, chosenId: string | undefined): Promise<void> {
   const user = requireSignedIn(context.caller)
   const purchase = await loadPurchase(context.db, id)
   const taken = new WayleaveError('conflict', 'This checkout is no longer open to you.')
   if (purchase.customerId || statusOf(purchase, context.now()) !== 'open') throw taken
-  if (user.memberships.length > 0 && !memberRoleOf(user, chosenId ?? '')) {
-    throw fieldError('customer_id', 'Choose whom the license is for.')
-  }
-  const customerId = user.memberships.length > 0 ? chosenId : (await becomeReader(context)).id
+  const { customerId } = await chooseCustomer(context, chosenId)
   await change(context, async ({ tx, audit }) => {
     const { count } = await tx.purchase.updateMany({
       where: { id: purchase.id, customerId: null },
