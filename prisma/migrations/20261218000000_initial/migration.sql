@@ -17,6 +17,9 @@ CREATE TYPE "invoice_status" AS ENUM ('open', 'paid', 'carried', 'void');
 CREATE TYPE "line_kind" AS ENUM ('base', 'included', 'overage', 'requests', 'bytes', 'discount', 'top_up', 'prepaid');
 
 -- CreateEnum
+CREATE TYPE "bulk_status" AS ENUM ('queued', 'building', 'ready', 'failed', 'expired', 'deleted');
+
+-- CreateEnum
 CREATE TYPE "compliance_audit_status" AS ENUM ('open', 'answered', 'closed');
 
 -- CreateEnum
@@ -341,6 +344,97 @@ CREATE TABLE "usage_alerts" (
     "sent_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "usage_alerts_pkey" PRIMARY KEY ("license_id","limit_key","percent")
+);
+
+-- CreateTable
+CREATE TABLE "bulk_deliveries" (
+    "id" TEXT NOT NULL,
+    "license_id" TEXT NOT NULL,
+    "site_id" TEXT,
+    "status" "bulk_status" NOT NULL,
+    "since_position" INTEGER NOT NULL,
+    "until_position" INTEGER,
+    "next_position" INTEGER,
+    "max_posts" INTEGER,
+    "prices_key" TEXT NOT NULL DEFAULT '',
+    "is_watermarked" BOOLEAN NOT NULL DEFAULT false,
+    "expected_posts" INTEGER,
+    "posts" INTEGER NOT NULL DEFAULT 0,
+    "removals" INTEGER NOT NULL DEFAULT 0,
+    "bytes" BIGINT NOT NULL DEFAULT 0,
+    "currency" TEXT NOT NULL,
+    "accepted_micros" BIGINT,
+    "billed_posts" INTEGER NOT NULL DEFAULT 0,
+    "billed_micros" BIGINT NOT NULL DEFAULT 0,
+    "usage" JSONB NOT NULL DEFAULT '[]',
+    "error" TEXT,
+    "run_id" TEXT,
+    "attempts" INTEGER NOT NULL DEFAULT 0,
+    "due_at" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "ready_at" TIMESTAMPTZ(3),
+    "expires_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "bulk_deliveries_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "bulk_files" (
+    "id" TEXT NOT NULL,
+    "delivery_id" TEXT NOT NULL,
+    "number" INTEGER NOT NULL,
+    "name" TEXT NOT NULL,
+    "edition" INTEGER NOT NULL DEFAULT 1,
+    "posts" INTEGER NOT NULL,
+    "removals" INTEGER NOT NULL,
+    "last_position" INTEGER NOT NULL,
+    "bytes" INTEGER NOT NULL,
+    "sha256" TEXT NOT NULL,
+    "content" BYTEA NOT NULL,
+    "metered_at" TIMESTAMPTZ(3),
+    "metering_id" TEXT,
+
+    CONSTRAINT "bulk_files_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "bulk_items" (
+    "file_id" TEXT NOT NULL,
+    "position" INTEGER NOT NULL,
+    "post_id" TEXT NOT NULL,
+    "version" TEXT NOT NULL,
+    "site_id" TEXT NOT NULL,
+    "path" TEXT NOT NULL,
+    "query" TEXT NOT NULL,
+    "excerpt_words" INTEGER,
+    "price_path" TEXT NOT NULL,
+    "price_micros" BIGINT NOT NULL,
+    "bytes" INTEGER NOT NULL,
+
+    CONSTRAINT "bulk_items_pkey" PRIMARY KEY ("file_id","position")
+);
+
+-- CreateTable
+CREATE TABLE "bulk_entries" (
+    "license_id" TEXT NOT NULL,
+    "post_id" TEXT NOT NULL,
+    "site_id" TEXT NOT NULL,
+    "url" TEXT NOT NULL,
+    "version" TEXT,
+    "is_owed" BOOLEAN NOT NULL DEFAULT false,
+    "position" INTEGER NOT NULL,
+    "first_position" INTEGER NOT NULL,
+
+    CONSTRAINT "bulk_entries_pkey" PRIMARY KEY ("license_id","post_id")
+);
+
+-- CreateTable
+CREATE TABLE "bulk_charges" (
+    "license_id" TEXT NOT NULL,
+    "post_id" TEXT NOT NULL,
+    "version" TEXT NOT NULL,
+
+    CONSTRAINT "bulk_charges_pkey" PRIMARY KEY ("license_id","post_id","version")
 );
 
 -- CreateTable
@@ -1651,6 +1745,18 @@ CREATE INDEX "balance_entries_customer_id_currency_idx" ON "balance_entries"("cu
 CREATE INDEX "credit_entries_license_id_idx" ON "credit_entries"("license_id");
 
 -- CreateIndex
+CREATE INDEX "bulk_deliveries_license_id_idx" ON "bulk_deliveries"("license_id");
+
+-- CreateIndex
+CREATE INDEX "bulk_deliveries_due_at_idx" ON "bulk_deliveries"("due_at");
+
+-- CreateIndex
+CREATE INDEX "bulk_files_delivery_id_idx" ON "bulk_files"("delivery_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "bulk_entries_license_id_position_key" ON "bulk_entries"("license_id", "position");
+
+-- CreateIndex
 CREATE INDEX "posts_external_id_idx" ON "posts"("external_id");
 
 -- CreateIndex
@@ -1973,6 +2079,15 @@ ALTER TABLE "balance_entries" ADD CONSTRAINT "balance_entries_customer_id_fkey" 
 
 -- AddForeignKey
 ALTER TABLE "credit_entries" ADD CONSTRAINT "credit_entries_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "bulk_deliveries" ADD CONSTRAINT "bulk_deliveries_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "bulk_files" ADD CONSTRAINT "bulk_files_delivery_id_fkey" FOREIGN KEY ("delivery_id") REFERENCES "bulk_deliveries"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "bulk_items" ADD CONSTRAINT "bulk_items_file_id_fkey" FOREIGN KEY ("file_id") REFERENCES "bulk_files"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "posts" ADD CONSTRAINT "posts_site_id_fkey" FOREIGN KEY ("site_id") REFERENCES "sites"("id") ON DELETE CASCADE ON UPDATE CASCADE;
