@@ -9,6 +9,7 @@ const LAYERS = [
   ['lib/gate'],
   [
     'lib/billing',
+    'lib/bulk',
     'lib/catalog',
     'lib/contracts',
     'lib/documents',

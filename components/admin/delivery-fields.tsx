@@ -39,6 +39,12 @@ export function DeliveryFields({ offer: { delivery } }: { offer: { delivery: Del
         hint="An invisible mark tells you whose copy a text was. The terms say so."
       />
       <CheckboxField
+        name="delivery.bulk"
+        label="Allow bulk delivery"
+        defaultChecked={delivery.bulk}
+        hint="A lab can download all the catalog’s posts that the plan covers. Each counts as one request."
+      />
+      <CheckboxField
         name="delivery.ask_first"
         label="Each request must accept its price"
         defaultChecked={delivery.ask_first}

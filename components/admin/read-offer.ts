@@ -27,6 +27,7 @@ const READERS: Record<OfferPart, (data: FormData) => unknown> = {
     excerpt_paths: readLines(data, 'delivery.excerpt_paths'),
     excerpt_words: readWholeNumber(data, 'delivery.excerpt_words'),
     watermark: readChecked(data, 'delivery.watermark'),
+    bulk: readChecked(data, 'delivery.bulk'),
   }),
   contract: (data) => ({
     attribution_required: readChecked(data, 'contract.attribution_required'),

@@ -45,7 +45,8 @@ function termFacts(terms: TermsInForce, sites: SiteNames): Record<string, Fact[]
   }
 }
 
-function deliveryFacts({ counted_on, ask_first, excerpt_paths, excerpt_words, watermark }: DeliveryTerms): Fact[] {
+function deliveryFacts(delivery: DeliveryTerms): Fact[] {
+  const { counted_on, ask_first, excerpt_paths, excerpt_words, watermark, bulk } = delivery
   const excerpts = [`Up to ${formatCount(excerpt_words)} words, and at most half of the page, from:`, ...excerpt_paths]
   const counting =
     counted_on === 'admission'
@@ -57,6 +58,10 @@ function deliveryFacts({ counted_on, ask_first, excerpt_paths, excerpt_words, wa
     {
       label: 'Watermark',
       value: watermark ? 'Markdown and text carry an invisible mark that names this license.' : 'None',
+    },
+    {
+      label: 'Bulk delivery',
+      value: bulk ? 'Allowed. Each version of a post counts once, as one request.' : 'Not included',
     },
   ]
 }

@@ -116,14 +116,16 @@ test('a granted license claims no acceptance, and terms of the greatest length a
   expect([text.match(/clause/g)?.length, text.includes('last words.')]).toEqual([4300, true])
 })
 
-test('the agreement states a watermark, excerpts and counting on admission, where the terms have them', async () => {
+test('the agreement states a watermark, excerpts, bulk delivery and counting on admission, where the terms have them', async () => {
   const { licensedLab } = await newBillingMarket()
   async function clausesOf(delivery: object) {
     const lab = await licensedLab({ delivery })
     const text = await pdfText((await documentPdf(lab.member, { kind: 'agreements', id: lab.license.id })).bytes)
-    return ['an invisible mark', '/research/', 'once it is let in'].map((words) => text.includes(words))
+    return ['an invisible mark', '/research/', 'once it is let in', 'Each version of a post'].map((words) =>
+      text.includes(words),
+    )
   }
-  const delivery = { watermark: true, excerpt_paths: ['/research/'], counted_on: 'admission' }
-  expect(await clausesOf(delivery)).toEqual([true, true, true])
-  expect(await clausesOf({})).toEqual([false, false, false])
+  const delivery = { watermark: true, excerpt_paths: ['/research/'], counted_on: 'admission', bulk: true }
+  expect(await clausesOf(delivery)).toEqual([true, true, true, true])
+  expect(await clausesOf({})).toEqual([false, false, false, false])
 })

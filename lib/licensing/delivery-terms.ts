@@ -13,6 +13,7 @@ export const deliveryView = z
     excerpt_paths: z.array(z.string()),
     excerpt_words: z.int(),
     watermark: z.boolean(),
+    bulk: z.boolean(),
   })
   .meta({ id: 'Delivery' })
 export type DeliveryTerms = z.output<typeof deliveryView>
@@ -31,6 +32,7 @@ export const deliveryInput = z.strictObject({
     .describe('Given as excerpts only. Where an allowed path matches too, the longer pattern counts.'),
   excerpt_words: wholeNumber(1, MAX_EXCERPT_WORDS).default(100),
   watermark: z.boolean().default(false).describe('Markdown and text carry an invisible mark that names the license.'),
+  bulk: z.boolean().default(false).describe("The license may download the catalog's posts in bulk."),
 })
 
 export const NOT_ALL_BY_REQUEST =

@@ -44,6 +44,7 @@ const SUBJECTS = optionsOf({
   site: 'Sites',
   policy: 'Crawler policy',
   replay: 'Log replays',
+  bulk_delivery: 'Bulk deliveries',
   signing_key: 'Signing keys',
   token_key: 'Token keys',
   retention: 'Retention',

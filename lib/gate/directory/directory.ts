@@ -105,10 +105,15 @@ export class Directory {
     this.revision = rows.revision
   }
 
-  #keysOfLink(id: string): GateKey[] {
-    const licenses = this.#licensesByCustomer.get(this.#customerByLink.get(id) ?? '') ?? []
+  /** A key called `id` to each of the customer's licenses, for someone who is known to act for it. */
+  keysOfCustomer(customerId: string, id: string): GateKey[] {
+    const licenses = this.#licensesByCustomer.get(customerId) ?? []
     const unlimited = { jwk: null, siteId: null, allowsAddress: null, expiresAtMs: null, isRevoked: false }
     return licenses.map((license) => ({ id, license, ...unlimited }))
+  }
+
+  #keysOfLink(id: string): GateKey[] {
+    return this.keysOfCustomer(this.#customerByLink.get(id) ?? '', id)
   }
 
   #replaceLicense(row: LicenseRow): void {

@@ -72,6 +72,7 @@ function detailsOf(plan: PricedTerms, requestMicros: bigint): string {
     'derivative-outputs': contract?.derivative_outputs_permitted === false ? 'forbidden' : null,
     sublicensing: contract?.sublicensing_permitted ? 'permitted' : null,
     watermark: delivery.watermark || null,
+    bulk: delivery.bulk || null,
     'ask-first': delivery.ask_first || null,
     'origin-may-set-price': (mayOriginPrice && !isExcerpt && isSoldByRequest(price)) || null,
     'excerpt-words': isExcerpt ? delivery.excerpt_words : null,
