@@ -10,7 +10,7 @@ const STORE_DOWN_CODE =
 const STORE_DOWN_MESSAGE = /Connection terminated|timeout exceeded when trying to connect|Query read timeout/
 
 /** What to tell the caller. A failure that was not meant for them is logged, and its details are kept back. */
-function publicError({ log }: Services, error: unknown): WayleaveError {
+export function publicError({ log }: Services, error: unknown): WayleaveError {
   if (isWayleaveError(error)) return error
   log.error({ err: error }, 'a request failed')
   if (STORE_DOWN_CODE.test(systemCode(error) ?? '') || STORE_DOWN_MESSAGE.test(String(error))) {

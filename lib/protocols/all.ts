@@ -5,6 +5,7 @@ import { openCap } from './olp/cap'
 import { openEncryption } from './olp/encryption'
 import { openPayPerCrawl } from './pay-per-crawl/protocol'
 import { openTerms } from './terms/protocol'
+import { openUcapDiscovery } from './ucap/discovery/protocol'
 import { openWebBotAuth } from './web-bot-auth/protocol'
 
 /** In this order: a token counts before a signature, and an answer is priced, then converted, then encrypted. */
@@ -14,6 +15,7 @@ export const PROTOCOLS: readonly OpenProtocol[] = [
   openWebBotAuth,
   openPayPerCrawl,
   openTerms,
+  openUcapDiscovery,
   openMarkdown,
   openEncryption,
 ]

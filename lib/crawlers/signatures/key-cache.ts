@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache'
 import { type Clock, DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import { Allowance } from './allowance'
 import type { FetchedKeys } from './fetch-keys'
-import { findKey, isInForce, type ListedKey } from './key-set'
+import { findKey, isInForce, type KeyName, type ListedKey } from './key-set'
 import type { Problem } from './public-key'
 
 const FRESH_MS = { min: MINUTE_MS, max: HOUR_MS }
@@ -15,7 +15,7 @@ export const STRANGERS = { kept: 500, inFlight: 16, perMinute: 120, perMinuteByH
 
 export interface KeyWanted {
   directory: string
-  keyId: string
+  keyId: KeyName
   /** Whether a license or a policy names the directory. All others share one small allowance. */
   isKnown: boolean
   /** Whose request it is. */
@@ -117,12 +117,12 @@ function entryAfter(old: Entry, result: FetchedKeys | Problem, nowMs: number): E
   return { ...NEVER_FETCHED, keys: result.keys, fetchedAtMs: nowMs, freshUntilMs, nextFetchAtMs: nowMs + PAUSE_MS.min }
 }
 
-function usableKey({ keys, fetchedAtMs }: Entry, keyId: string, nowMs: number): ListedKey | undefined {
+function usableKey({ keys, fetchedAtMs }: Entry, keyId: KeyName, nowMs: number): ListedKey | undefined {
   const key = nowMs - fetchedAtMs < MAX_COPY_AGE_MS ? findKey(keys, keyId, nowMs) : undefined
   return key && isInForce(key, nowMs) ? key : undefined
 }
 
-function lookUp(entry: Entry, keyId: string, nowMs: number): Lookup {
+function lookUp(entry: Entry, keyId: KeyName, nowMs: number): Lookup {
   const key = usableKey(entry, keyId, nowMs)
   if (key) return key
   if (entry.problem) return { problem: entry.problem, isUnavailable: true }

@@ -47,8 +47,14 @@ export function isInForce({ notBeforeMs, expiresAtMs }: ListedKey, nowMs: number
   return notBeforeMs <= nowMs && nowMs < expiresAtMs
 }
 
+/** A key's id or, where a signature names only its signer, a test that the key passes. */
+export type KeyName = string | ((key: PublicKey) => boolean)
+
 /** By thumbprint, as the protocol has it; or else by the directory's own `kid`, which some signers send. */
-export function findKey(keys: readonly ListedKey[], keyId: string, nowMs: number): ListedKey | undefined {
-  const named = [...keys.filter((key) => key.thumbprint === keyId), ...keys.filter((key) => key.kid === keyId)]
+export function findKey(keys: readonly ListedKey[], keyId: KeyName, nowMs: number): ListedKey | undefined {
+  const named =
+    typeof keyId === 'string'
+      ? [...keys.filter((key) => key.thumbprint === keyId), ...keys.filter((key) => key.kid === keyId)]
+      : keys.filter(keyId)
   return named.find((key) => isInForce(key, nowMs)) ?? named[0]
 }

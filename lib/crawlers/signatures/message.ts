@@ -80,7 +80,11 @@ export type Message = { headers: readonly string[] } & (
 export type Checked = { base: Uint8Array } | (Problem & { isMismatch: boolean })
 
 /** Whether `key` made the signature over this message. Gives what was signed. */
-export async function checkSignature(message: Message, signature: MessageSignature, key: PublicKey): Promise<Checked> {
+export async function checkSignature(
+  message: Message,
+  signature: MessageSignature,
+  key: Pick<PublicKey, 'algorithm' | 'verify'>,
+): Promise<Checked> {
   let base: Uint8Array = new Uint8Array()
   function verify(data: Uint8Array, bytes: Uint8Array): boolean {
     base = data

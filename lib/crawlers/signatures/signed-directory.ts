@@ -1,10 +1,9 @@
-import { hash } from 'node:crypto'
+import { hasTrueDigest } from './digest'
 import { findKey, type ListedKey, MAX_KEYS } from './key-set'
 import { timeProblem } from './lifetime'
-import { checkSignature, fieldOf, readDictionary, readSignatures } from './message'
+import { checkSignature, fieldOf, readSignatures } from './message'
 
 const TAG = 'http-message-signatures-directory'
-const DIGESTS = { 'sha-256': 'sha256', 'sha-512': 'sha512' }
 
 export interface Download {
   url: string
@@ -27,7 +26,8 @@ export async function signingProblem(
 
   for (const signature of signatures) {
     const covers = (wanted: string): boolean => signature.components.some(({ name }) => name === wanted)
-    if (covers('content-digest') && !hasTrueDigest(download)) return 'Its Content-Digest is not that of its body.'
+    if (covers('content-digest') && !hasTrueDigest(headers, download.body))
+      return 'Its Content-Digest is not that of its body.'
     const key = findKey(keys, signature.keyId ?? '', nowMs)
     if (!key) continue
     const untimely = timeProblem(signature, nowMs)
@@ -37,12 +37,4 @@ export async function signingProblem(
     if ('problem' in checked) return `Its own signature does not hold. ${checked.problem}`
   }
   return null
-}
-
-function hasTrueDigest({ headers, body }: Download): boolean {
-  const digests = readDictionary(fieldOf(headers, 'content-digest'))
-  return Object.entries(DIGESTS).some(([name, algorithm]) => {
-    const given = digests?.get(name)?.[0]
-    return given instanceof ArrayBuffer && hash(algorithm, body, 'buffer').equals(Buffer.from(given))
-  })
 }

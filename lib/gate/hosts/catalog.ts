@@ -27,6 +27,8 @@ export interface Wanted {
   query: string
   /** Besides any in X-Intended-Use. */
   uses: readonly Use[]
+  /** Only the answer's head is sent, so nothing is billed. */
+  isHead?: boolean
 }
 
 export function portalRequest(gate: Gate, sent: Request): GateRequest {
@@ -65,7 +67,7 @@ export function keysOf(gate: Gate, { request, credential }: Asker): GateKey[] | 
   return usable.length > 0 ? usable : (refusals.find((refusal) => refusal && !isOfLicense(refusal)) ?? [])
 }
 
-/** Decides and admits as for a crawl of the post's path. A refusal has been recorded. A passage must end in `deliver`. */
+/** Decides and admits as for a crawl of the post's path. A refusal has been recorded. A passage must end in `deliver` or `abandon`. */
 export async function admitRead(gate: Gate, asker: Asker, wanted: Wanted): Promise<Passage | Refusal> {
   const site = gate.directory.siteWithId(wanted.siteId)
   if (!site) return { code: 'unknown_site', message: 'The site of this post is gone.' }
@@ -74,11 +76,11 @@ export async function admitRead(gate: Gate, asker: Asker, wanted: Wanted): Promi
   return admitLicensed(gate, { ...request, host: 'catalog' }, credential)
 }
 
-function requestFor(asked: GateRequest, site: GateSite, { path, query, uses }: Wanted): GateRequest {
+function requestFor(asked: GateRequest, site: GateSite, { path, query, uses, isHead }: Wanted): GateRequest {
   const name = 'x-intended-use'
   const declared = asked.headers.filter((_, index) => index % 2 === 1 && asked.headers[index - 1] === name)
   const headers = [...withoutHeaders(asked.headers, [name]), name, [...declared, ...uses].join()]
-  return { ...asked, site, publicHost: publicHostOf(site), method: 'GET', path, query, headers }
+  return { ...asked, site, publicHost: publicHostOf(site), method: isHead ? 'HEAD' : 'GET', path, query, headers }
 }
 
 /**
@@ -92,12 +94,19 @@ export async function deliver(
   clientLeft?: AbortSignal,
 ): Promise<string[] | Refusal> {
   const isSent = body !== null && !clientLeft?.aborted
-  if (isSent) passage.content?.update(body)
+  const isBilled = isSent && passage.visit.request.method !== 'HEAD'
+  if (isBilled) passage.content?.update(body)
   const outcome = isSent
-    ? ({ status: 200, bytes: body.length, ending: 'complete' } as const)
+    ? ({ status: 200, bytes: isBilled ? body.length : 0, ending: 'complete' } as const)
     : ({ status: body ? 499 : 404, bytes: 0, ending: body ? 'client_left' : 'complete' } as const)
   const isRecorded = await new Promise<boolean>((resolve) => passage.settle(outcome, resolve))
   if (!isRecorded || (body && !isSent)) return unavailable('The request could not be metered, so it was not served.')
-  const head = { status: outcome.status, headers: {}, isBilled: isSent }
+  const head = { status: outcome.status, headers: {}, isBilled }
   return [...passage.headers, ...gate.protocols.responseHeaders(passage, head)]
+}
+
+/** For a read whose answer could not be made. Its reservation is given back. */
+export async function abandon(passage: Passage): Promise<void> {
+  if (passage.isSettled) return
+  await new Promise((resolve) => passage.settle({ status: 500, bytes: 0, ending: 'complete' }, resolve))
 }

@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache'
 import type { Clock } from '@/lib/platform/clock'
 import type { Redis } from '@/lib/platform/redis'
 import { deriveKey } from '@/lib/platform/secrets'
+import { HourlyCounts } from './hourly-counts'
 
 const MINUTE_US = 60_000_000
 const MAX_LOCAL_BUCKETS = 50_000
@@ -20,6 +21,8 @@ const TAKE_SHA = hash('sha1', TAKE, 'hex')
 
 /** The rate limits of policies' rules: a bucket for each site, rule and key, shared by all processes. */
 export class RuleLimiter {
+  /** The catalog's callers, who need no license either. */
+  readonly hourly: HourlyCounts
   readonly #redis: Redis
   readonly #now: Clock
   readonly #hashKey: Buffer
@@ -27,6 +30,7 @@ export class RuleLimiter {
   readonly #fullAtUs = new LRUCache<string, number>({ max: MAX_LOCAL_BUCKETS })
 
   constructor(redis: Redis, secretKey: string, now: Clock) {
+    this.hourly = new HourlyCounts(redis, secretKey, now)
     this.#redis = redis
     this.#now = now
     this.#hashKey = deriveKey(secretKey, 'rule buckets')

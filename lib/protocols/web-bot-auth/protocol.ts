@@ -5,6 +5,7 @@ import type { Protocol, ProtocolParts } from '@/lib/gate/protocol'
 import type { Refusal } from '@/lib/gate/refusal'
 import { type GateRequest, headerOf } from '@/lib/gate/request'
 import type { SignatureReader } from './reader'
+import { shareReader } from './shared-reader'
 import { TAG } from './tag'
 
 /** With the query: one that has no nonce would otherwise be the same for each page of a list, and pass for a replay. */
@@ -16,10 +17,15 @@ export function openWebBotAuth(parts: ProtocolParts): Protocol {
   const nonces = new Nonces(parts.redis, parts.now)
   let reader: Promise<SignatureReader> | undefined
 
+  function loadReader(): Promise<SignatureReader> {
+    reader ??= import('./reader').then((module) => new module.SignatureReader(parts, nonces))
+    return reader
+  }
+  shareReader(parts.directory, loadReader)
+
   async function read(request: GateRequest): Promise<Signature | null> {
     try {
-      reader ??= import('./reader').then((module) => new module.SignatureReader(parts, nonces))
-      return await (await reader).read(request)
+      return await (await loadReader()).read(request)
     } catch (error) {
       parts.log.error({ err: error }, 'a signature could not be read')
       return null

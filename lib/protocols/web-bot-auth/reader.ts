@@ -1,43 +1,31 @@
 import { directoryName } from '@/lib/crawlers/signatures/directory-name'
-import { fetchKeys } from '@/lib/crawlers/signatures/fetch-keys'
-import { KeyCache } from '@/lib/crawlers/signatures/key-cache'
 import { checkSignature, fieldOf, type MessageSignature, readSignatures } from '@/lib/crawlers/signatures/message'
 import type { Nonces } from '@/lib/crawlers/signatures/nonces'
-import { isPublishedTestKey, type PublicKey } from '@/lib/crawlers/signatures/public-key'
+import { isPublishedTestKey } from '@/lib/crawlers/signatures/public-key'
 import type { Signature } from '@/lib/gate/credentials'
 import type { ProtocolParts } from '@/lib/gate/protocol'
-import { type Refusal, unavailable } from '@/lib/gate/refusal'
+import { type Refusal } from '@/lib/gate/refusal'
 import type { GateRequest } from '@/lib/gate/request'
-import { subscriberOf } from '@/lib/policy/bindings'
 import { addressedUrls } from './addressed'
-import { boundKey, claimant, isBound, namesOf } from './bindings'
-import { invalid, unparsable } from './flaws'
+import { isBound, namesOf } from './bindings'
+import { BY_TEST_KEY, invalid, mismatch, unparsable } from './flaws'
 import { breachOf, coveredHeaders, LIMITS, type Limits, MAX_HEADER_LENGTH, MAX_SIGNATURES } from './profile'
-import { spend } from './replay'
 import { readAgent } from './signature-agent'
+import { type Signer, Signers } from './signers'
 import { TAG } from './tag'
 
 const HEADERS = ['signature-input', 'signature', 'signature-agent']
 
-/** A key, and the directory that was found to list it. */
-interface Signer {
-  key: PublicKey
-  agent: string | null
-}
-
 /** Turns a request's Web Bot Auth signatures into one credential. */
 export class SignatureReader {
+  readonly signers: Signers
   readonly #parts: ProtocolParts
-  readonly #nonces: Nonces
   readonly #limits: Limits
-  readonly #keys: KeyCache
 
   constructor(parts: ProtocolParts, nonces: Nonces, limits: Limits = LIMITS) {
-    const { outbound, now } = parts
     this.#parts = parts
-    this.#nonces = nonces
     this.#limits = limits
-    this.#keys = new KeyCache((directory) => fetchKeys(outbound, directory, now()), now)
+    this.signers = new Signers(parts, nonces)
   }
 
   async read(request: GateRequest): Promise<Signature | null> {
@@ -76,71 +64,26 @@ export class SignatureReader {
     const breach = breachOf(signature, { nowMs: now(), hasAgentHeader: Boolean(header), limits: this.#limits })
     if (breach) return judged(invalid(`The signature ${breach}`))
     if (named && 'problem' in named) return judged(unparsable(named.problem))
-    const signer = await this.#findSigner(request, signature.keyId ?? '', directory)
+    const signer = await this.signers.find(request, signature.keyId ?? '', directory)
     if ('code' in signer) return judged(signer)
 
-    const { thumbprint } = signer.key
-    const winner = claimant(bound, thumbprint, signer.agent)
-    const names = namesOf(winner === 'directory' ? null : thumbprint, winner === 'key' ? null : signer.agent)
-    return judged(await this.#verify(request, signature, signer, names), { names, agent: signer.agent })
+    return judged(await this.#verify(request, signature, signer), { names: signer.names, agent: signer.agent })
   }
 
-  async #findSigner(request: GateRequest, keyId: string, directory: string | null): Promise<Signer | Refusal> {
-    const { directory: bound, config } = this.#parts
-    const winner = claimant(bound, keyId, directory)
-    const own = winner === 'directory' ? null : boundKey(bound, keyId)
-    if (own && winner === 'key') return { key: own, agent: null }
-    if (directory === null)
-      return invalid(
-        "The signature's key is not known here. Name its directory in Signature-Agent, or bind it to a license.",
-      )
-    if (config.outbound === 'public' && !directory.startsWith('https:'))
-      return invalid('Signature-Agent must be HTTPS.')
+  async #verify(request: GateRequest, signature: MessageSignature, signer: Signer): Promise<Refusal | null> {
+    const { method, headers } = request
+    const { key } = signer
+    if (isPublishedTestKey(key) && !this.#limits.allowsTestKeys) return BY_TEST_KEY
 
-    const isKnown = isBound(bound, namesOf(null, directory)) || request.site.engine.knowsSigner(directory)
-    const found = await this.#keys.find({ directory, keyId, isKnown, client: subscriberOf(request.address) })
-    if (!('problem' in found)) return { key: found, agent: directory }
-    if (own) return { key: own, agent: null }
-    if (!found.isUnavailable)
-      return invalid(`The directory ${directory} has no key for the signature's keyid. ${found.problem}`)
-    return {
-      ...unavailable(`The signature's directory, ${directory}, cannot be had. ${found.problem}`),
-      retryAfterSeconds: 10,
-    }
-  }
-
-  async #verify(
-    request: GateRequest,
-    signature: MessageSignature,
-    signer: Signer,
-    names: string[],
-  ): Promise<Refusal | null> {
-    const { directory: bound, config, now } = this.#parts
-    const { method, headers, site } = request
-    const { key, agent } = signer
-    if (isPublishedTestKey(key) && !this.#limits.allowsTestKeys)
-      return invalid('The signature is by a test key of RFC 9421, which anyone can sign with.')
-
-    const urls = addressedUrls(request, config.portalUrl)
+    const urls = addressedUrls(request, this.#parts.config.portalUrl)
     for (const url of urls) {
       const checked = await checkSignature({ method, url, headers }, signature, key)
       if ('problem' in checked && checked.isMismatch) continue
       if ('problem' in checked) return invalid(`The signature cannot be checked. ${checked.problem}`)
-      const bindings = bound.keysFor(names)
-      const isListed = agent !== null && site.engine.knowsSigner(agent)
-      const use = { scope: `${bound.installId} ${key.thumbprint}`, purpose: `${method} ${url}`, nowMs: now() }
-      return spend(this.#nonces, { signature, base: checked.base, bindings, isListed, ...use })
+      return this.signers.spend(request, signer, { signature, base: checked.base, purpose: `${method} ${url}` })
     }
     return mismatch(signature, method, urls)
   }
-}
-
-function mismatch({ components }: MessageSignature, method: string, urls: string[]): Refusal {
-  // Without the query, which may hold a secret.
-  const places = urls.map((url) => url.replace(/\?.*/s, '').slice(0, 300)).join(' or ')
-  const hasMember = components.some(({ member }) => member !== null)
-  const hint = hasMember ? " With ;key=, the base has only that member's value, and not the whole header." : ''
-  return invalid(`The signature does not match its key and this request, read as ${method} ${places}.${hint}`)
 }
 
 /** Even so, it is refused if it seems to be in the name of something that is bound. */

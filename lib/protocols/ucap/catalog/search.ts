@@ -1,0 +1,104 @@
+import { allOf } from '@/lib/catalog/coverage'
+import { foldText } from '@/lib/catalog/search/fold'
+import { searchPosts } from '@/lib/catalog/search/search'
+import { loadShelf, type ShelfSite } from '@/lib/catalog/shelf'
+import { fieldError } from '@/lib/platform/errors'
+import { parseInput } from '@/lib/platform/input'
+import { BAD_CURSOR } from '@/lib/platform/paging'
+import type { Call } from '../calls/call'
+import { siteNamed } from '../publisher-id'
+import { choosePlans, isOnPlans, passes, publishedFrom } from './filters'
+import { PAGE, searchInput } from './inputs'
+import { type Message, type PostView, type PublicationName, postView, publicationName } from './post-views'
+import { currencyNotes, loadPublications, type PublicationView } from './publications'
+import { isSeenBy } from './sight'
+
+export type SearchResult = { relevance_score: number } & (
+  | { type: 'publication'; publication: PublicationView }
+  | { type: 'post'; post: PostView; publication: PublicationName }
+)
+
+export interface SearchResults {
+  results: SearchResult[]
+  pagination: { total: number; limit: number; cursor: string | null }
+  messages: Message[]
+}
+
+/** Publications come first, so a cursor is how many of them have been shown, and then the posts' own. */
+const CURSOR = /^(\d{1,4})\.(.*)$/
+
+/** With `publisherId`, the posts of that site alone. */
+export async function searchCatalog(call: Call, input: unknown, publisherId?: string): Promise<SearchResults> {
+  const { services } = call
+  const { query: written, filters: given, context, pagination } = parseInput(searchInput, input)
+  const [query, filters] = [written ?? '', given ?? {}]
+  const limit = Math.min(pagination?.limit ?? PAGE.usual, PAGE.max)
+  const [, shownText, postCursor] = CURSOR.exec(pagination?.cursor || '0.') ?? []
+  if (shownText === undefined) throw fieldError('pagination.cursor', BAD_CURSOR)
+
+  const shelf = await loadShelf(services)
+  const only = publisherId === undefined ? undefined : siteNamed(shelf, publisherId)
+  if (publisherId !== undefined && !only) throw fieldError('publisher_id', 'There is no such publisher.', 'not_found')
+  const choice = choosePlans(shelf.plans, filters)
+  const named = only ? [] : shelf.sites.filter((site) => isNamedBy(site, query))
+  const publications = (await loadPublications(services, shelf, named)).filter((publication) =>
+    passes(publication, filters, choice, services.now()),
+  )
+  const onPage = postCursor ? [] : publications.slice(Number(shownText), Number(shownText) + limit)
+  const room = limit - onPage.length
+
+  const found = await searchPosts(services, {
+    query,
+    where: allOf([isSeenBy(call, shelf), isOnPlans(choice)]),
+    siteIds: only && [only.id],
+    categories: filters.categories ?? undefined,
+    language: filters.language ?? undefined,
+    publishedFrom: publishedFrom(filters, services.now()),
+    limit: Math.max(room, 1),
+    cursor: postCursor || null,
+    cursorScope: [filters.price, filters.tier_access, filters.recency],
+  })
+  const posts = found.results.slice(0, room).flatMap(({ post, score }): SearchResult[] => {
+    const site = shelf.sites.find(({ id }) => id === post.siteId)
+    if (!site) return []
+    return [
+      { type: 'post', post: postView(shelf, site, post), publication: publicationName(site), relevance_score: score },
+    ]
+  })
+
+  const shown = Number(shownText) + onPage.length
+  const hasMore = room > 0 ? found.cursor !== null : shown < publications.length || found.results.length > 0
+  const total = publications.length + found.total
+  return {
+    results: [
+      ...onPage.map(({ view }) => ({ type: 'publication' as const, publication: view, relevance_score: 1 })),
+      ...posts,
+    ],
+    pagination: { total, limit, cursor: hasMore ? `${shown}.${room > 0 ? found.cursor : ''}` : null },
+    messages: [
+      ...noteIf((pagination?.limit ?? 0) > limit, 'LIMIT_REDUCED', `A page has at most ${PAGE.max} results.`),
+      ...noteIf(!found.isTotalExact, 'TOTAL_NOT_EXACT', `There are more than ${total} results. Each can be reached.`),
+      ...currencyNotes(shelf, context),
+    ],
+  }
+}
+
+function noteIf(holds: boolean, code: string, message: string): Message[] {
+  return holds ? [{ type: 'info', code, message }] : []
+}
+
+function wordsOf(text: string): string[] {
+  return foldText(text).match(/[\p{L}\p{N}\p{M}]+/gu) ?? []
+}
+
+/** Each word must be in the site's name or slug, unless the query is one of its hosts. */
+function isNamedBy({ name, slug, hosts }: ShelfSite, query: string): boolean {
+  if (query === '' || hosts.includes(query.toLowerCase())) return true
+  const [wanted, own] = [wordsOf(query), wordsOf(`${name} ${slug}`)]
+  // A script without spaces has no words to compare.
+  const isIn = (word: string): boolean =>
+    own.some(
+      (one) => one === word || (/[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Thai}]/u.test(word) && one.includes(word)),
+    )
+  return wanted.length > 0 && wanted.every(isIn)
+}

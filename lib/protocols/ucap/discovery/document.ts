@@ -1,0 +1,42 @@
+import { PURPOSES } from '../calls/purpose'
+
+export const DISCOVERY_PATH = '/.well-known/ucap.json'
+
+const VERSION = '2026-02-06'
+const SPECIFICATION = 'https://ucap.dev/specification'
+const MCP_TOOLS = ['search_catalog', 'get_catalog_item', 'read_content', 'subscribe', 'list_entitlements']
+
+function capability(page: string, more: object = {}): object[] {
+  return [{ version: VERSION, spec: `${SPECIFICATION}/${page}`, ...more }]
+}
+
+/** UCAP gives the profile of capabilities no URL, so it is here, as `ucap`. */
+export function discoveryDocument(portalUrl: string, { slug, name }: { slug: string; name: string }): object {
+  return {
+    ucap_version: '1.0',
+    publisher_id: slug,
+    publisher_name: name,
+    ucap_server: portalUrl,
+    catalog_url: `${portalUrl}/v1/publishers/${slug}/catalog`,
+    subscribe_url: `${portalUrl}/`,
+    ucap: {
+      capabilities: {
+        'dev.ucap.content.access': capability('content-access'),
+        'dev.ucap.content.catalog.search': capability('catalog-search'),
+        'dev.ucap.content.catalog.lookup': capability('catalog-lookup'),
+        'dev.ucap.content.identity': capability('identity-linking'),
+        'dev.ucap.content.subscription': capability('subscription', { extends: 'dev.ucp.shopping.checkout' }),
+      },
+    },
+    endpoints: {
+      content: `${portalUrl}/v1/content`,
+      search: `${portalUrl}/v1/catalog/search`,
+      lookup: `${portalUrl}/v1/catalog/lookup`,
+      subscribe: `${portalUrl}/v1/subscribe`,
+      entitlements: `${portalUrl}/v1/entitlements`,
+      oauth_metadata: `${portalUrl}/.well-known/oauth-authorization-server`,
+    },
+    mcp: { url: `${portalUrl}/mcp`, tools: MCP_TOOLS },
+    purposes: PURPOSES,
+  }
+}
