@@ -79,6 +79,7 @@ function bundle() {
       entryPoints: {
         cli: 'lib/cli/main.ts',
         'role-process': 'lib/runtime/launcher/role-process.ts',
+        'article-thread': 'lib/catalog/imports/articles/thread.ts',
         'rendition-worker': 'lib/renditions/workers/worker.ts',
       },
       outdir: 'dist',

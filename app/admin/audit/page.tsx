@@ -44,6 +44,8 @@ const SUBJECTS = optionsOf({
   site: 'Sites',
   policy: 'Crawler policy',
   replay: 'Log replays',
+  import: 'Imports',
+  import_source: 'Sources of posts',
   bulk_delivery: 'Bulk deliveries',
   signing_key: 'Signing keys',
   token_key: 'Token keys',

@@ -6,7 +6,8 @@ import { type SendOptions, send } from '@/test/http'
 import { forTest } from '@/test/scoped'
 import { createTestServices } from '@/test/services'
 import { listen } from '../ports'
-import { createPortalServer, MAX_BODY_BYTES, type PageHandler } from './server'
+import { MAX_BODY_BYTES } from './body-limits'
+import { createPortalServer, type PageHandler } from './server'
 
 const echo: PageHandler = async ({ url, headers }, response) => void response.end(JSON.stringify({ url, ...headers }))
 

@@ -12,6 +12,7 @@ import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
 import { waitAtMost } from '@/lib/platform/repeat'
 import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
 import { createOAuthServer } from '@/lib/protocols/oauth/server/mount'
+import { IMPORT_BODY_MS, limitBodyTime, maxBodyBytes } from './body-limits'
 import { setSecurityHeaders } from './security-headers'
 
 export type PageHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>
@@ -23,12 +24,10 @@ export interface PortalServer {
   drain(limitMs: number): Promise<void>
 }
 
-/** A backstop. Forms, the API and the gate each stop reading at a lower limit of their own. */
-export const MAX_BODY_BYTES = 10_000_000
 const SERVER_LIMITS = {
   maxHeaderSize: 64 * 1024,
   headersTimeout: 30 * SECOND_MS,
-  requestTimeout: 2 * MINUTE_MS,
+  requestTimeout: IMPORT_BODY_MS,
   // Longer than load balancers keep an idle connection, so that they are the ones to close it.
   keepAliveTimeout: 75 * SECOND_MS,
 }
@@ -58,13 +57,15 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     if (isDraining) response.shouldKeepAlive = false
     const target = (request.url ?? '/').replace(/^https?:\/\/[^/?#]*\/?/i, '/')
     const [path = ''] = target.split('?', 1)
+    limitBodyTime(request, response, path)
     if (path === '/healthz') return sendJson(response, 200, { status: 'ok' })
     if (path === '/readyz') return answerReadiness(response)
     if (!target.startsWith('/') || request.method === 'TRACE') {
       return refuse(response, 'invalid_request', 'The portal does not take this method or target.')
     }
-    if (Number(request.headers['content-length']) > MAX_BODY_BYTES) {
-      return refuse(response, 'too_large', `No route takes a body of over ${MAX_BODY_BYTES} bytes.`)
+    const maxBytes = maxBodyBytes(request, path)
+    if (Number(request.headers['content-length']) > maxBytes) {
+      return refuse(response, 'too_large', `This route takes no body of over ${maxBytes} bytes.`)
     }
 
     const { address, protocol } = readClient(request, isTrusted)

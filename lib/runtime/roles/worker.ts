@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises'
 import { runCollection, runInvoicing } from '@/lib/billing/passes'
 import { watchUsage } from '@/lib/billing/usage-watch'
+import { runImports } from '@/lib/catalog/imports/pass'
 import { runAudits } from '@/lib/contracts/schedule'
 import { sealInvoices } from '@/lib/evidence/sealing'
 import { SECOND_MS } from '@/lib/platform/clock'
@@ -34,6 +35,7 @@ const PASSES: [what: string, pauseMs: number, pass: Pass][] = [
   ['refreshing address lists', SECOND_MS / 2, refreshSources],
   ['reading robots.txt files', 5 * SECOND_MS, refreshRobots],
   ['replaying logs', SECOND_MS, runReplays],
+  ['importing posts', SECOND_MS, runImports],
   ['checking memberships', SECOND_MS, checkDueMemberships],
   ['erasing customers', 2 * SECOND_MS, runPrivacyRequests],
 ]

@@ -1,6 +1,7 @@
 import { prunePurchases } from '@/lib/billing/purchases/records'
 import { reconcileStripe } from '@/lib/billing/stripe/reconciliation'
 import { pruneStripeRecords } from '@/lib/billing/stripe/records'
+import { pruneImports } from '@/lib/catalog/imports/prune'
 import { tendChaining } from '@/lib/identity/agents/chaining/upkeep'
 import { tendAgentClients } from '@/lib/identity/agents/clients/upkeep'
 import { endExpiredLinks } from '@/lib/identity/agents/link-ending'
@@ -27,6 +28,7 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'tend_agent_clients', schedule: '*/5 * * * *', run: tendAgentClients },
   { name: 'tend_chaining', schedule: '*/5 * * * *', run: tendChaining },
   { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
+  { name: 'prune_imports', schedule: '37 * * * *', run: pruneImports },
   { name: 'prune_purchases', schedule: '47 3 * * *', run: prunePurchases },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },
   { name: 'prune_stripe_records', schedule: '53 * * * *', run: pruneStripeRecords },

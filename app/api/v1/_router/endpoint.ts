@@ -10,6 +10,8 @@ export interface Media {
   mediaTypes: string[]
   /** For a request's body, in place of the API's usual limit. */
   maxBytes?: number
+  /** The body is not held, and comes as the call's `stream`. */
+  isStreamed?: boolean
 }
 
 type ParamNames<Path> = Path extends `${string}{${infer Name}}${infer Rest}` ? Name | ParamNames<Rest> : never
@@ -21,6 +23,7 @@ export interface Call<Names extends string = string> {
   /** The query of a GET, otherwise the JSON body. The domain function validates it. */
   input: unknown
   bytes: Uint8Array
+  stream: AsyncIterable<Uint8Array>
 }
 
 interface Description {

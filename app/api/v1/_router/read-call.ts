@@ -22,18 +22,20 @@ export function matchPath(template: string, path: string): Record<string, string
 
 /** Refuses what no domain function will see: a call must not succeed with part of it ignored. */
 export async function readCall(endpoint: Endpoint, params: Call['params'], request: Request): Promise<Call> {
-  const bytes = await readBody(request, isMedia(endpoint.input) ? endpoint.input.maxBytes : undefined)
+  const media = isMedia(endpoint.input) ? endpoint.input : undefined
+  const bytes = media?.isStreamed ? new Uint8Array() : await readBody(request, media?.maxBytes)
+  const stream = streamBody(request, media?.maxBytes)
   const query = readQuery(new URL(request.url).searchParams)
   const isRead = endpoint.method === 'GET'
   const [stray] = Object.keys(query)
   if (!isRead && stray !== undefined) throw fieldError(stray, 'This call takes no query. Its fields go in the body.')
-  if (isMedia(endpoint.input)) return { params, bytes, input: undefined }
+  if (media) return { params, bytes, stream, input: undefined }
 
   // Read as {}, a forgotten body would set every field back to its default.
-  if (endpoint.method === 'PUT' && bytes.length === 0) return { params, bytes, input: undefined }
+  if (endpoint.method === 'PUT' && bytes.length === 0) return { params, bytes, stream, input: undefined }
   const input = isRead ? query : readJson(bytes)
   if (!endpoint.input) parseInput(NO_FIELDS, input ?? {})
-  return { params, bytes, input }
+  return { params, bytes, stream, input }
 }
 
 function readQuery(query: URLSearchParams): Record<string, string> {
@@ -42,18 +44,26 @@ function readQuery(query: URLSearchParams): Record<string, string> {
   return Object.fromEntries(query)
 }
 
-export async function readBody(request: Request, maxBytes = MAX_BODY_BYTES): Promise<Uint8Array> {
-  const tooLarge = (): Error => new WayleaveError('too_large', `A request's body can be at most ${maxBytes} bytes.`)
-  if (Number(request.headers.get('content-length')) > maxBytes) throw tooLarge()
+export async function readBody(request: Request, maxBytes?: number): Promise<Uint8Array> {
   const chunks: Uint8Array[] = []
-  const reader = request.body?.getReader()
-  let size = 0
-  for (let read = await reader?.read(); read?.value; read = await reader?.read()) {
-    size += read.value.length
-    if (size > maxBytes) throw tooLarge()
-    chunks.push(read.value)
-  }
+  for await (const chunk of streamBody(request, maxBytes)) chunks.push(chunk)
   return Buffer.concat(chunks)
+}
+
+async function* streamBody(request: Request, maxBytes = MAX_BODY_BYTES): AsyncGenerator<Uint8Array> {
+  const tooLarge = (): Error => new WayleaveError('too_large', `A request's body can be at most ${maxBytes} bytes.`)
+  const brokenOff = (cause: unknown): never => {
+    throw new WayleaveError('invalid_request', 'The body broke off before its end.', { cause })
+  }
+  if (Number(request.headers.get('content-length')) > maxBytes) throw tooLarge()
+  const reader = request.body?.getReader()
+  for (let size = 0; ; ) {
+    const chunk = (await reader?.read().catch(brokenOff))?.value
+    if (!chunk) return
+    size += chunk.length
+    if (size > maxBytes) throw tooLarge()
+    yield chunk
+  }
 }
 
 /** Whatever the Content-Type says: `curl -d` calls JSON a form. */
