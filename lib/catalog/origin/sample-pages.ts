@@ -6,6 +6,8 @@ export interface SamplePage {
   more?: string
 }
 
+export const SAMPLE_DAY = '2026-01-15'
+
 /** Invented pages, spread so that each starter plan opens more of them than the one before. */
 export const SAMPLE_PAGES: readonly SamplePage[] = [
   {

@@ -1,7 +1,8 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { SAMPLE_PAGES, SAMPLE_ROBOTS, type SamplePage } from './sample-pages'
+import { sampleBase, sampleFeed, sampleSitemap } from './sample-lists'
+import { SAMPLE_DAY, SAMPLE_PAGES, SAMPLE_ROBOTS, type SamplePage } from './sample-pages'
 
 export interface SampleSite {
   url: string
@@ -11,7 +12,8 @@ export interface SampleSite {
 /** Serves the bundled sample site on a free loopback port. */
 export async function startSampleSite(): Promise<SampleSite> {
   const server = createServer((request, response) => {
-    const { status, type, body } = answerFor(request.url?.split('?', 1)[0] ?? '/')
+    const base = sampleBase(request.headers['x-forwarded-proto'], request.headers['x-forwarded-host'])
+    const { status, type, body } = answerFor(request.url?.split('?', 1)[0] ?? '/', base)
     response.writeHead(status, { 'content-type': `${type}; charset=utf-8`, 'content-length': Buffer.byteLength(body) })
     response.end(body)
   })
@@ -22,8 +24,10 @@ export async function startSampleSite(): Promise<SampleSite> {
   }
 }
 
-function answerFor(path: string): { status: number; type: string; body: string } {
+function answerFor(path: string, base: string): { status: number; type: string; body: string } {
   if (path === '/robots.txt') return { status: 200, type: 'text/plain', body: SAMPLE_ROBOTS }
+  if (path === '/sitemap.xml') return { status: 200, type: 'application/xml', body: sampleSitemap(base) }
+  if (path === '/feed.xml') return { status: 200, type: 'application/rss+xml', body: sampleFeed(base) }
 
   const article = SAMPLE_PAGES.find((page) => page.path === path)
   if (article) return { status: 200, type: 'text/html', body: articlePage(article) }
@@ -35,7 +39,7 @@ function answerFor(path: string): { status: number; type: string; body: string }
 
 function articlePage({ path, title, text, more = '' }: SamplePage): string {
   const facts = `<meta name="author" content="Sample desk">
-<meta property="article:published_time" content="2026-01-15">
+<meta property="article:published_time" content="${SAMPLE_DAY}">
 <link rel="canonical" href="${path}">
 `
   return layout(title, `<p>${text}</p>${more}`, facts)

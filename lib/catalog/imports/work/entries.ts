@@ -39,7 +39,7 @@ export async function takeEntries(
     await job.batch.save()
   }
 
-  for await (const entry of entries) {
+  for await (const entry of untilRefused(entries, takeGroup)) {
     met += 1
     if (met <= file.entriesDone) continue
     if (job.state.entries + group.length >= MAX_ENTRIES) {
@@ -53,6 +53,16 @@ export async function takeEntries(
     if (group.length >= MOST_IN_GROUP || characters >= MOST_GROUP_CHARACTERS) await takeGroup()
   }
   await takeGroup()
+}
+
+/** What a reader gave before it refused the rest is kept. */
+async function* untilRefused(entries: AsyncIterable<Entry>, keep: () => Promise<void>): AsyncGenerator<Entry> {
+  try {
+    yield* entries
+  } catch (error) {
+    if (isWayleaveError(error)) await keep()
+    throw error
+  }
 }
 
 function urlOf(entry: Entry): string | undefined {
