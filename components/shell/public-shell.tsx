@@ -9,6 +9,7 @@ import { ThemeSwitch } from './theme-switch'
 
 const PAGES = [
   { href: '/', label: 'Plans' },
+  { href: '/catalog', label: 'Catalog' },
   { href: '/guide', label: 'Crawler guide' },
   { href: '/docs/errors', label: 'Errors' },
 ]

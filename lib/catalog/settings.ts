@@ -47,7 +47,8 @@ export async function updateCatalogSettings(context: Context, input: unknown): P
     const { settings: stored } = await tx.catalog.update({ where: { id: 1 }, data: { revision: { increment: 1 } } })
     const from = settingsFrom(stored)
     const to = { ...from, ...fields }
-    await tx.catalog.update({ where: { id: 1 }, data: { settings: to } })
+    const recut = to.teaser_words !== from.teaser_words && { recutAfter: '' }
+    await tx.catalog.update({ where: { id: 1 }, data: { settings: to, ...recut } })
     const summary = "Changed the catalog's settings."
     await audit({ action: 'catalog.updated', subjectId: 'publisher', summary, details: { from, to } })
     return to

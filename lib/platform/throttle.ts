@@ -33,6 +33,7 @@ export const LIMITS = {
   membership_check_by_user: { attempts: 10, windowMs: HOUR_MS },
   bulk_order_by_license: { attempts: 50, windowMs: DAY_MS },
   bulk_call_by_customer: { attempts: 120, windowMs: MINUTE_MS },
+  catalog_page_by_address: { attempts: 600, windowMs: 15 * MINUTE_MS },
   wrong_code_by_customer: { attempts: 20, windowMs: HOUR_MS },
   signing_proof_by_customer: { attempts: 30, windowMs: HOUR_MS },
   provider_visit_by_customer: { attempts: 30, windowMs: HOUR_MS },

@@ -42,6 +42,8 @@ const SUBJECTS = optionsOf({
   balance: 'Balances',
   audit: 'Contract audits',
   site: 'Sites',
+  post: 'Posts',
+  catalog: 'Catalog settings',
   policy: 'Crawler policy',
   replay: 'Log replays',
   import: 'Imports',

@@ -57,5 +57,8 @@ export function readAddress(written: string, siteUrl: string): PostAddress {
 /** The last name in its path, without a page's extension. */
 export function slugOfAddress({ reading }: Pick<PostAddress, 'reading'>): string {
   const names = reading.replace(/(?:\/index)?\.(?:html?|php|aspx?)$/i, '').split('/')
-  return (names.findLast(Boolean) ?? '').replace(/\p{Cc}/gu, '').slice(0, 200)
+  return (names.findLast(Boolean) ?? '')
+    .replace(/\p{Cc}/gu, '')
+    .slice(0, 200)
+    .toWellFormed()
 }

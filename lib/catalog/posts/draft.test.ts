@@ -11,6 +11,7 @@ describe("a post's HTML", () => {
   it.each([
     ['<p onclick="x()">Hi<script>alert(1)</script></p><style>p{}</style>', '<p>Hi</p>'],
     ['<a href=" JaVa&#115;cript:alert(1)">x</a><img src="data:text/html,x" onerror=y>', '<a>x</a><img>'],
+    ['<div><p>&nbsp;</p><script>show()</script></div>', ''],
     ['<svg><a href="/x"><script>1</script></a></svg><iframe src="//a"><p>no</p></iframe>ok', 'ok'],
     ['<noscript><p title="</noscript><img src=x onerror=y>">', ''],
     ['<![CDATA[<img src=x onerror=y>]]><!-- <b> --><b>1 &lt; 2', '<b>1 &lt; 2</b>'],
@@ -83,7 +84,7 @@ describe('what the public sees', () => {
       { type: 'image', url: 'a.png' },
     ]
     expect(post({ media }).media).toEqual([
-      { type: 'audio', duration_seconds: 9, has_transcript: true },
+      { type: 'audio', duration_seconds: 9, has_transcript: true, transcript_words: 1 },
       { type: 'image', url: `${SITE}/blog/a.png`, has_transcript: false },
     ])
   })

@@ -95,7 +95,10 @@ export function cleanHtml(source: string, baseUrl: string): Body {
     },
   })
   parser.end(source)
-  return { html: xss(html, FILTER).trim(), text: text.join('').trim() }
+  const plain = text.join('').trim()
+  // Markup round nothing would count as content, and be billed.
+  const isEmpty = plain === '' && !html.includes(' src="')
+  return { html: isEmpty ? '' : xss(html, FILTER).trim(), text: plain }
 }
 
 /** Plain text, in paragraphs at its empty lines. */

@@ -12,6 +12,7 @@ export type StoredPost = Post & { body: PostBody | null }
 export type PublicMedia = Omit<Media, 'url' | 'transcript' | 'transcript_url'> & {
   url?: string
   has_transcript: boolean
+  transcript_words?: number
 }
 
 type Bookkeeping = 'id' | 'siteId' | 'revision' | 'isHidden' | 'removedAt' | 'createdAt' | 'changedAt'
@@ -26,7 +27,12 @@ function either<Value>(given: Value | undefined, stored: Value | undefined): Val
 }
 
 function forPublic({ url, transcript, transcript_url, ...media }: Media): PublicMedia {
-  return { ...media, ...(media.type === 'image' && { url }), has_transcript: Boolean(transcript || transcript_url) }
+  return {
+    ...media,
+    ...(media.type === 'image' && { url }),
+    has_transcript: Boolean(transcript || transcript_url),
+    ...(transcript && { transcript_words: countWords(transcript) }),
+  }
 }
 
 /** The rows for a draft, laid over what is stored. */

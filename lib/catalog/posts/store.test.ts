@@ -39,12 +39,15 @@ it('gives a post a new revision when what a licensee gets changes, and not for i
   expect(await only()).toMatchObject({ revision: revision + 2n, teaser: 'By hand.' })
 })
 
-it('moves a post whose id at its source stays the same', async () => {
+it('moves a post whose id at its source stays the same, unless others share that id', async () => {
   const { save, only } = await newCatalog()
   const source = { platform: 'ghost', external_id: '7' }
   const [first] = await save({ ...TIDES, ...source })
   expect(await save({ url: '/news/ebb', ...source })).toEqual([{ id: first?.id, outcome: 'updated' }])
   expect(await only()).toMatchObject({ path: '/news/ebb', slug: 'ebb' })
+
+  const namesakes = ['/news/ebb', '/news/flow', `/news/${'a'.repeat(199)}🐙`].map((url) => ({ url, ...source }))
+  expect((await save(...namesakes)).map(({ outcome }) => outcome)).toEqual(['unchanged', 'created', 'created'])
 })
 
 it('keeps no text of a removed post, and brings it back under its id', async () => {

@@ -34,8 +34,9 @@ export async function savePosts(parts: CatalogChange, siteId: string, drafts: re
   const { tx, at, revision, settings } = parts
   const known = await loadKnown(tx, siteId, drafts)
   const changed = new Map<string, StoredPost>()
+  const addresses = new Set(drafts.map(({ address }) => address.addressKey))
   const saved = drafts.map((draft): Saved => {
-    const found = findKnown(known, draft)
+    const found = findKnown(known, draft, addresses)
     const old = found?.removedAt ? undefined : found
     const merged = mergePost(draft, old, settings.teaser_words)
     if (old && isSame(old, merged)) return { id: old.id, outcome: 'unchanged' }
@@ -75,10 +76,13 @@ function loadKnown(tx: Transaction, siteId: string, drafts: readonly Draft[]): P
   })
 }
 
-function findKnown(known: readonly StoredPost[], { address, platform, external_id }: Draft): StoredPost | undefined {
+/** A post moves only if its old address is not among those given: some feeds give all their items one id. */
+function findKnown(known: readonly StoredPost[], draft: Draft, given: ReadonlySet<string>): StoredPost | undefined {
+  const { address, platform = null, external_id } = draft
   const atAddress = known.find((post) => post.addressKey === address.addressKey)
   if (atAddress || !external_id) return atAddress
-  return known.find((post) => post.externalId === external_id && post.platform === (platform ?? null))
+  const [namesake, ...others] = known.filter((post) => post.externalId === external_id && post.platform === platform)
+  return namesake && others.length === 0 && !given.has(namesake.addressKey) ? namesake : undefined
 }
 
 function isSame(old: StoredPost, { post, body }: Merged): boolean {

@@ -13,10 +13,15 @@ export interface SearchEntry extends Pick<Post, Copied> {
   terms: string
 }
 
+/** Folding can make a text many times longer, and an index takes no long key. */
+const MAX_KEY_LENGTH = 400
+
 export function categoryKey(category: string): string {
   return foldText(category)
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim()
+    .slice(0, MAX_KEY_LENGTH)
+    .toWellFormed()
 }
 
 export function languageKey(language: string): string {
@@ -28,7 +33,14 @@ export function searchEntryOf(post: Indexable): SearchEntry {
   const { id, siteId, reading, folded, otherReadings, isHidden, publishedAt, mediaTypes, body } = post
   const media = (body?.media ?? []) as { title?: string; transcript?: string }[]
   return {
-    ...{ id, siteId, reading, folded, otherReadings, isHidden, publishedAt, mediaTypes },
+    id,
+    siteId,
+    reading,
+    folded,
+    otherReadings,
+    isHidden,
+    publishedAt,
+    mediaTypes,
     sortMs: (publishedAt ?? post.modifiedAt)?.getTime() ?? -1,
     language: post.language && languageKey(post.language),
     categoryKeys: post.categories.map(categoryKey),

@@ -2,6 +2,7 @@ import { rm } from 'node:fs/promises'
 import { runCollection, runInvoicing } from '@/lib/billing/passes'
 import { watchUsage } from '@/lib/billing/usage-watch'
 import { runImports } from '@/lib/catalog/imports/pass'
+import { recutTeasers } from '@/lib/catalog/posts/recut-pass'
 import { runAudits } from '@/lib/contracts/schedule'
 import { sealInvoices } from '@/lib/evidence/sealing'
 import { SECOND_MS } from '@/lib/platform/clock'
@@ -37,6 +38,7 @@ const PASSES: [what: string, pauseMs: number, pass: Pass][] = [
   ['replaying logs', SECOND_MS, runReplays],
   ['importing posts', SECOND_MS, runImports],
   ['checking memberships', SECOND_MS, checkDueMemberships],
+  ['cutting teasers', 2 * SECOND_MS, recutTeasers],
   ['erasing customers', 2 * SECOND_MS, runPrivacyRequests],
 ]
 
