@@ -13,10 +13,14 @@ import type { TestOverrides } from './services'
 const APP = join(import.meta.dirname, '../app')
 const SERVED = /^(?:v1|mcp|comp|bulk|\.well-known)\/(?:.*\/)?route\.ts$/
 
+const depthOf = (file: string) => file.split('/').length
+
 const FILES = readdirSync(APP, { recursive: true, encoding: 'utf8' })
   .map((file) => file.replaceAll('\\', '/'))
   .filter((file) => SERVED.test(file))
-  .toSorted((one, other) => Number(one.includes('...')) - Number(other.includes('...')))
+  .toSorted(
+    (one, other) => Number(one.includes('...')) - Number(other.includes('...')) || depthOf(other) - depthOf(one),
+  )
   .map((file) => {
     const pattern = `/${file}`
       .replace(/\/route\.ts$/, '')

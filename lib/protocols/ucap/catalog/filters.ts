@@ -5,8 +5,7 @@ import { HOUR_MS } from '@/lib/platform/clock'
 import { Prisma } from '@/lib/platform/generated/client'
 import { isFree } from '@/lib/pricing/price'
 import { type Filters, RECENCY_HOURS } from './inputs'
-import type { Publication } from './publications'
-import { monthlyAmount } from './tiers'
+import { monthlyAmount, type Publication } from './publications'
 
 /** A post passes if one of `wanted` gives it, and none of `cheaper` does. */
 export interface PlanChoice {

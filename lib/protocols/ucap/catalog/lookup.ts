@@ -4,12 +4,12 @@ import type { Post } from '@/lib/platform/generated/client'
 import { parseInput } from '@/lib/platform/input'
 import type { Call } from '../calls/call'
 import { siteNamed } from '../publisher-id'
+import { type TierPrice, tierPriceOf } from '../subscriptions/tier'
 import { postsNamed, siteAt, urlIn } from './finding'
 import { lookUpInput } from './inputs'
 import { type Message, type PostView, type PublicationName, postView, publicationName } from './post-views'
 import { currencyNotes, loadPublications, type PublicationView } from './publications'
 import { isSeenBy } from './sight'
-import { type TierPrice, tierPrice } from './tiers'
 
 const RECENT_POSTS = 10
 const MAX_QUOTED_LENGTH = 200
@@ -57,7 +57,7 @@ async function publicationItem(call: Call, shelf: Shelf, site: ShelfSite): Promi
 
 function postItem(shelf: Shelf, site: ShelfSite, post: Post, others: Post[]): Item {
   const [lowest] = plansFor(shelf, post)
-  const min_tier = lowest ? { id: lowest.slug, name: lowest.name, price: tierPrice(lowest.price) } : null
+  const min_tier = lowest ? { id: lowest.slug, name: lowest.name, price: tierPriceOf(lowest.price) } : null
   const message = `Other posts answer to this id too: ${others.map(({ id }) => id).join(', ')}.`
   return {
     type: 'post',

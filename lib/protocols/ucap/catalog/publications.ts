@@ -1,10 +1,11 @@
 import { plansOfSite, type Shelf, type ShelfPlan, type ShelfSite } from '@/lib/catalog/shelf'
 import type { Services } from '@/lib/platform/context'
-import { isFree } from '@/lib/pricing/price'
+import { minorUnitMicros, roundToMinorUnit } from '@/lib/pricing/money'
+import { isFree, type Price, yearlyFeeMicros } from '@/lib/pricing/price'
+import { featuresOf, type TierPrice, tierPriceOf } from '../subscriptions/tier'
 import type { AgentContext } from './inputs'
 import { type Message, type PublicationName, publicationName } from './post-views'
 import { type Tally, tallyOf } from './tallies'
-import { monthlyAmount, type TierPrice, tierFeatures, tierPrice } from './tiers'
 
 const DESCRIBED_CATEGORIES = 5
 
@@ -72,7 +73,12 @@ export async function loadPublications(services: Services, shelf: Shelf, sites: 
 function tierView(plan: ShelfPlan, { postsByPlan }: Tally): TierView {
   const { id, slug, name, description, price } = plan
   const post_count = postsByPlan.get(id) ?? 0
-  return { id: slug, name, description, price: tierPrice(price), features: tierFeatures(plan), post_count }
+  return { id: slug, name, description, price: tierPriceOf(price), features: featuresOf(plan), post_count }
+}
+
+/** In minor units. A yearly fee counts as a twelfth. */
+export function monthlyAmount(price: Price): number {
+  return Number(roundToMinorUnit(yearlyFeeMicros(price), price.currency, 12n) / minorUnitMicros(price.currency))
 }
 
 /** Amounts in different currencies cannot be compared, so the currency is that of the cheapest plan that is paid for. */

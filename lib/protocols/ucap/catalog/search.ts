@@ -2,7 +2,7 @@ import { allOf } from '@/lib/catalog/coverage'
 import { foldText } from '@/lib/catalog/search/fold'
 import { searchPosts } from '@/lib/catalog/search/search'
 import { loadShelf, type ShelfSite } from '@/lib/catalog/shelf'
-import { fieldError } from '@/lib/platform/errors'
+import { fieldError, isWayleaveError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
 import { BAD_CURSOR } from '@/lib/platform/paging'
 import type { Call } from '../calls/call'
@@ -57,7 +57,7 @@ export async function searchCatalog(call: Call, input: unknown, publisherId?: st
     limit: Math.max(room, 1),
     cursor: postCursor || null,
     cursorScope: [filters.price, filters.tier_access, filters.recency],
-  })
+  }).catch(renameCursor)
   const posts = found.results.slice(0, room).flatMap(({ post, score }): SearchResult[] => {
     const site = shelf.sites.find(({ id }) => id === post.siteId)
     if (!site) return []
@@ -81,6 +81,11 @@ export async function searchCatalog(call: Call, input: unknown, publisherId?: st
       ...currencyNotes(shelf, context),
     ],
   }
+}
+
+function renameCursor(error: unknown): never {
+  const problem = isWayleaveError(error) && error.fields?.cursor
+  throw problem ? fieldError('pagination.cursor', problem) : error
 }
 
 function noteIf(holds: boolean, code: string, message: string): Message[] {

@@ -11,11 +11,9 @@ import { type Failure, refusalReply } from '../calls/failures'
 import { USES_FOR } from '../calls/purpose'
 import { authorOf, type Teaser, teaserOf } from '../catalog/post-views'
 import { allKeysOf, covers, termsOf } from '../catalog/sight'
-import { tierPrice as tierPriceOf } from '../catalog/tiers'
+import { type Offer, offersFor } from '../subscriptions/offers'
+import { tierPriceOf } from '../subscriptions/tier'
 import { type PublisherView, publisherView } from './content-view'
-
-type Offer = { tier_id: string; tier_name: string; price: object; features: string[]; checkout_url: string }
-const offersFor = (_call: Call, _plans: ShelfPlan[]): Promise<Offer[]> => Promise.resolve([])
 
 export interface Place {
   shelf: Shelf
