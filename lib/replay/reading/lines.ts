@@ -1,6 +1,6 @@
 import { encodingOf } from '@/lib/platform/decode-text'
+import { type GzipFault, gunzip } from '@/lib/platform/gunzip'
 import { MAX_LINE_BYTES } from '../formats/model'
-import { type GzipFault, gunzip } from './gunzip'
 import { kindOfFile } from './other-files'
 
 export type Bytes = AsyncIterable<Buffer>

@@ -1,4 +1,4 @@
-import { gunzip } from '@/lib/replay/reading/gunzip'
+import { gunzip } from '@/lib/platform/gunzip'
 import { FILE_LIMITS, MB } from '../limits'
 import { FileFault, type OpenFile, unreadable } from '../open-file'
 import { peekBytes } from './peek'

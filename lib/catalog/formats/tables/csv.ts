@@ -69,8 +69,13 @@ async function* rowsOf(header: Header, text: Text, file: OpenFile): AsyncGenerat
   const rows: Row[] = []
   let [line, linesToSkip, rowCharacters] = [header.line + 1, header.line, 0]
   const parser = parse({
-    ...{ delimiter: header.delimiter, record_delimiter: '\n', ltrim: true, raw: true },
-    ...{ relax_quotes: true, relax_column_count: true, ignore_last_delimiters: MAX_COLUMNS },
+    delimiter: header.delimiter,
+    record_delimiter: '\n',
+    ltrim: true,
+    raw: true,
+    relax_quotes: true,
+    relax_column_count: true,
+    ignore_last_delimiters: MAX_COLUMNS,
     on_record(found: unknown) {
       const { record: cells, raw } = found as { record: string[]; raw: string }
       rows.push({ line, cells, raw })

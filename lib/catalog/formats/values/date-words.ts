@@ -1,20 +1,16 @@
 const ENGLISH = 'january february march april may june july august september october november december'.split(' ')
 const LANGUAGES = 'de de-AT fr es pt it nl sv da nb fi pl tr ru uk el ro hu id'.split(' ')
 
-/** In hours. RFC 822's, and others that mean one thing. IST, for one, means three. */
-const ZONES = new Map(
-  Object.entries({
-    ...{ z: 0, ut: 0, utc: 0, gmt: 0, est: -5, edt: -4, cst: -6, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7 },
-    ...{ akst: -9, akdt: -8, hst: -10, adt: -3, nst: -3.5, ndt: -2.5, brt: -3, wet: 0, west: 1, bst: 1 },
-    ...{ cet: 1, cest: 2, mez: 1, mesz: 2, eet: 2, eest: 3, msk: 3, sast: 2, hkt: 8, sgt: 8, jst: 9, kst: 9 },
-    ...{ awst: 8, acst: 9.5, acdt: 10.5, aest: 10, aedt: 11, nzst: 12, nzdt: 13 },
-  }),
-)
+/** With their hours from UTC. RFC 822's, and others that are plain enough. IST, for one, means three things. */
+const ZONES = `z+0 ut+0 utc+0 gmt+0 est-5 edt-4 cst-6 cdt-5 mst-7 mdt-6 pst-8 pdt-7
+  akst-9 akdt-8 hst-10 adt-3 nst-3.5 ndt-2.5 brt-3 wet+0 west+1 bst+1 cet+1 cest+2 mez+1 mesz+2 eet+2 eest+3 msk+3
+  sast+2 hkt+8 sgt+8 jst+9 kst+9 awst+8 acst+9.5 acdt+10.5 aest+10 aedt+11 nzst+12 nzdt+13`
+const ZONE_HOURS = new Map(Array.from(ZONES.matchAll(/([a-z]+)(\S+)/g), ([, name, hours]) => [name, Number(hours)]))
 
 let otherMonths: Map<string, number> | undefined
 
 export function zoneMinutesOf(name: string): number | undefined {
-  const hours = ZONES.get(name)
+  const hours = ZONE_HOURS.get(name)
   return hours === undefined ? undefined : hours * 60
 }
 

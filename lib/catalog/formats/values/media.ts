@@ -73,6 +73,6 @@ function duration(written: string | undefined, fit: Fitter): number | undefined 
   const units = /^(?:pt)?(?:(\d+) ?h[a-z]* ?)?(?:(\d+) ?m(?:in[a-z]*)? ?)?(?:([\d.]+) ?s[a-z]*)?$/.exec(text)
   const number = text.replace(/(?<=^\d{1,3})[, ](?=\d{3}$)/, '').replace(',', '.')
   const parts = /^\d+(?::\d+){0,2}(?:\.\d+)?$/.test(number) ? number.split(':') : (units?.slice(1) ?? ['?'])
-  const seconds = Math.round(parts.reduce((sum, part = '0') => sum * 60 + Number(part), 0))
+  const seconds = Math.round(parts.reduce((sum, part) => sum * 60 + Number(part || 0), 0))
   return seconds <= MAX_DURATION_SECONDS ? seconds : fit.drop('duration', written, 'is not seconds or 1:02:03')
 }

@@ -78,8 +78,12 @@ export function tokenise(handler: TokenHandler): (piece: string) => void {
         flush()
         handler.close(name(start, end))
       },
-      ...{ oncomment: pass, ondeclaration: pass, onprocessinginstruction: pass },
-      ...{ onattribentity: unused, ontextentity: unused, onend: unused },
+      oncomment: pass,
+      ondeclaration: pass,
+      onprocessinginstruction: pass,
+      onattribentity: unused,
+      ontextentity: unused,
+      onend: unused,
     },
   )
 

@@ -1,5 +1,5 @@
 import { createGunzip } from 'node:zlib'
-import { systemCode } from '@/lib/platform/errors'
+import { systemCode } from './errors'
 
 export type GzipFault = 'cut_off' | 'damaged'
 
