@@ -7,6 +7,7 @@ import {
   IdCard,
   KeyRound,
   LayoutDashboard,
+  Quote,
   ReceiptText,
   ScrollText,
   Settings,
@@ -37,6 +38,7 @@ const TRAFFIC: NavGroup = {
     { href: '/dashboard/requests', label: 'Requests', icon: ScrollText },
   ],
 }
+const REPORTED_USES = { href: '/dashboard/uses', label: 'Reported uses', icon: Quote }
 const MONEY: NavGroup = {
   label: 'Money',
   items: [
@@ -67,7 +69,8 @@ function navigation({ kind }: Lab, openAudits: number, hasMemberships: boolean):
     ...(isLab ? [{ href: '/dashboard/team', label: 'Team', icon: Users }] : []),
     SETTINGS,
   ]
-  return [{ items }, TRAFFIC, MONEY, ...(isLab ? [BUILD] : [])]
+  const traffic = { ...TRAFFIC, items: [...TRAFFIC.items, ...(isLab ? [REPORTED_USES] : [])] }
+  return [{ items }, traffic, MONEY, ...(isLab ? [BUILD] : [])]
 }
 
 export default async function DashboardLayout({ children }: { children: ReactNode }): Promise<ReactNode> {

@@ -3,7 +3,7 @@ import type { Pool } from '@/lib/platform/postgres'
 export const BATCH_ROWS = 2000
 
 export interface Walk {
-  table: 'events' | 'audit_entries'
+  table: 'events' | 'audit_entries' | 'reported_uses'
   /** Besides `id` and `at`. */
   columns: string
   /** Must suit an index that ends in `at`. */

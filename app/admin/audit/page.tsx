@@ -45,6 +45,7 @@ const SUBJECTS = optionsOf({
   post: 'Posts',
   catalog: 'Catalog settings',
   policy: 'Crawler policy',
+  collection: 'Collections',
   replay: 'Log replays',
   import: 'Imports',
   import_source: 'Sources of posts',

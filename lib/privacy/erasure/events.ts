@@ -5,8 +5,9 @@ import { walk } from '../walk'
 const HAS_PERSONAL_DATA = `(user_agent <> '' OR address <> '${NO_ADDRESS}' OR url_origin IS NOT NULL)`
 
 /**
- * Takes the address, user agent and query out of a license's events, and yields after each batch. What is done is
- * passed over when it starts again. The receipts of billed events are in the statements, which are sealed by now.
+ * Takes the address, user agent and query out of a license's events, deletes the uses that it reported, and yields
+ * after each batch. What is done is passed over when it starts again. The receipts of billed events are in the
+ * statements, which are sealed by now.
  */
 export async function* eraseEvents({ pool }: Services, licenseId: string): AsyncGenerator<void, void> {
   const columns = `${HAS_PERSONAL_DATA} AS is_due`
@@ -24,6 +25,15 @@ export async function* eraseEvents({ pool }: Services, licenseId: string): Async
         [ids, NO_ADDRESS],
       )
     }
+    yield
+  }
+  yield* eraseReportedUses(pool, licenseId)
+}
+
+async function* eraseReportedUses(pool: Services['pool'], licenseId: string): AsyncGenerator<void, void> {
+  const batches = walk(pool, { table: 'reported_uses', columns: 'kind', where: 'license_id = $1', values: [licenseId] })
+  for await (const rows of batches) {
+    await pool.query('DELETE FROM reported_uses WHERE id = ANY($1)', [rows.map(({ id }) => id)])
     yield
   }
 }

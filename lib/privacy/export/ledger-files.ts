@@ -34,6 +34,8 @@ const REQUEST_COLUMNS = [
   'content_sha256',
 ]
 
+const USE_COLUMNS = ['report_id', 'kind', 'content', 'post_id', 'count', 'shown_in', 'shown_url', 'received_at']
+
 const ROLL_UPS = {
   'by-day': {
     table: 'traffic_days',
@@ -50,7 +52,7 @@ const ROLL_UPS = {
 type Row = Record<string, unknown> & { site_id: string }
 type Batches = AsyncGenerator<Row[], void>
 
-/** The roll-ups and the raw requests of each license, oldest first. */
+/** The roll-ups, the raw requests and the reported uses of each license, oldest first. */
 export async function* ledgerFiles(context: Context, licenseIds: string[], span: Span): AsyncGenerator<ZipFile, void> {
   const sites = await loadSiteDirectory(context.db)
   for (const licenseId of licenseIds) {
@@ -58,13 +60,18 @@ export async function* ledgerFiles(context: Context, licenseIds: string[], span:
       const columns = ['day', 'site', ...rollUp.keys.slice(1), ...rollUp.sums]
       yield* inParts(`usage/${licenseId}/${name}`, columns, sites, rollUpRows(context, licenseId, rollUp, span))
     }
-    const events = walk<Row>(context.pool, {
-      table: 'events',
-      columns: ['site_id', ...REQUEST_COLUMNS].join(', '),
-      where: 'license_id = $1 AND at >= $2 AND at < $3',
-      values: [licenseId, span.from, span.until],
-    })
-    yield* inParts(`usage/${licenseId}/requests`, ['id', 'at', 'site', ...REQUEST_COLUMNS], sites, events)
+    for (const [name, table, columns] of [
+      ['requests', 'events', REQUEST_COLUMNS],
+      ['reported-uses', 'reported_uses', USE_COLUMNS],
+    ] as const) {
+      const rows = walk<Row>(context.pool, {
+        table,
+        columns: ['site_id', ...columns].join(', '),
+        where: 'license_id = $1 AND at >= $2 AND at < $3',
+        values: [licenseId, span.from, span.until],
+      })
+      yield* inParts(`usage/${licenseId}/${name}`, ['id', 'at', 'site', ...columns], sites, rows)
+    }
   }
 }
 

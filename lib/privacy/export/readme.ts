@@ -24,7 +24,8 @@ audit-trail.json        Every change to the above. The publisher's staff appear 
 invoices/, credit-notes/, receipts/, agreements/
                         The same documents as PDF
 statements/             The signed statement of each invoice. "wayleave invoices verify" checks one
-usage/<license>/        by-day and by-path: totals for each UTC day. requests: the raw requests still held
+usage/<license>/        by-day and by-path: totals for each UTC day. requests: the raw requests still held.
+                        reported-uses: the citations and other uses that it has reported
 
 The JSON has the fields of the API. Times are UTC. price_micros is in millionths of the license's currency.
 An address that starts with anon_ has been replaced by a keyed hash. A cell that a spreadsheet would take for a

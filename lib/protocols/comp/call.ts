@@ -1,6 +1,8 @@
 import { loadShelf, type Shelf } from '@/lib/catalog/shelf'
 import { hasTrueDigest } from '@/lib/crawlers/signatures/digest'
 import { portalRequest, readAsker } from '@/lib/gate/hosts/catalog'
+import { portalGate } from '@/lib/gate/hosts/middleware'
+import { portalServices } from '@/lib/platform/portal-services'
 import type { Gate } from '@/lib/gate/model'
 import type { Context, Services } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
@@ -16,12 +18,11 @@ export interface CompCall extends CompCaller {
 
 /** Counts the call: against the customer if `limit` is earned by one of its licenses, and else against the address. */
 export async function openCall(
-  services: Services,
-  gate: Gate,
   sent: Request,
   body: Uint8Array,
   limit: 'packages_by_customer' | 'reports_by_customer',
 ): Promise<CompCall> {
+  const [services, gate] = [portalServices.get(), portalGate.get()]
   const request = portalRequest(gate, sent)
   const [asker, shelf] = await Promise.all([readAsker(gate, request), loadShelf(services)])
   const caller = await identify(gate, asker, shelf.sites.map(({ id }) => id))

@@ -2,6 +2,7 @@ import { prunePurchases } from '@/lib/billing/purchases/records'
 import { reconcileStripe } from '@/lib/billing/stripe/reconciliation'
 import { pruneStripeRecords } from '@/lib/billing/stripe/records'
 import { pruneImports } from '@/lib/catalog/imports/prune'
+import { pruneReportedUses } from '@/lib/catalog/uses/retention'
 import { tendChaining } from '@/lib/identity/agents/chaining/upkeep'
 import { tendAgentClients } from '@/lib/identity/agents/clients/upkeep'
 import { endExpiredLinks } from '@/lib/identity/agents/link-ending'
@@ -30,6 +31,7 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
   { name: 'prune_imports', schedule: '37 * * * *', run: pruneImports },
   { name: 'prune_purchases', schedule: '47 3 * * *', run: prunePurchases },
+  { name: 'prune_reported_uses', schedule: '51 3 * * *', run: pruneReportedUses },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },
   { name: 'prune_stripe_records', schedule: '53 * * * *', run: pruneStripeRecords },
   { name: 'apply_retention', schedule: '31 * * * *', run: applyRetention },
