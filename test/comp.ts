@@ -31,7 +31,10 @@ export function reportUse(services: Services, licenseId: string, fields: object 
 /** A collection with one picked post on the first site, and a reported use. Gives what the API's paths need. */
 export async function furnishWithComp(services: Services, licenseId: string) {
   const system = asSystem(services)
-  const [post] = await stock(system, (await loadShelf(services)).sites[0]!.slug, { url: '/blog/picked', title: 'Picked' })
+  const [post] = await stock(system, (await loadShelf(services)).sites[0]!.slug, {
+    url: '/blog/picked',
+    title: 'Picked',
+  })
   await putCollection(system, 'sampler', { name: 'Sampler', posts: [post!.id] })
   await reportUse(services, licenseId, { post_id: post!.id })
   return { collections: 'sampler', pickedPost: post!.id }

@@ -31,13 +31,21 @@ interface UsesReportProps {
   emptyHint: string
 }
 
-export async function UsesReport({ context, query, filters, customerId, emptyHint }: UsesReportProps): Promise<ReactNode> {
+export async function UsesReport({
+  context,
+  query,
+  filters,
+  customerId,
+  emptyHint,
+}: UsesReportProps): Promise<ReactNode> {
   const chosen = pickQuery(query, ['kind', 'post_id', ...filters.map(({ name }) => name)])
   const scope = { ...chosen, ...(customerId && { customer_id: customerId }) }
   const { value: summary, problem } = await orBadFilter(summariseUses(context, scope))
   const postTitle = summary?.top_posts[0]?.title ?? undefined
   const toolbar = (
-    <ListToolbar filters={[KIND_FILTER, ...filters, { name: 'post_id', label: 'Post', type: 'chip', text: postTitle }]} />
+    <ListToolbar
+      filters={[KIND_FILTER, ...filters, { name: 'post_id', label: 'Post', type: 'chip', text: postTitle }]}
+    />
   )
   if (!summary) {
     return (

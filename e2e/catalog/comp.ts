@@ -16,12 +16,23 @@ const MARKUP = '<img src=x onerror=alert(1)>'
 export async function compSteps(page: Page, { wayleave }: Install): Promise<void> {
   const services = await createTestServices({ config: { databaseUrl: wayleave.env.DATABASE_URL } })
   try {
-    await wayleave.api('PUT', '/sites/almanac', { name: 'Sample Almanac', hosts: [HOST], origin: 'sample', mode: 'enforce' })
+    await wayleave.api('PUT', '/sites/almanac', {
+      name: 'Sample Almanac',
+      hosts: [HOST],
+      origin: 'sample',
+      mode: 'enforce',
+    })
     const limits = { allowed_paths: ['*'], rate_limit: { requests: 100, seconds: 60 } }
     await wayleave.api('PUT', '/plans/almanac', { name: 'Almanac', sites: ['almanac'], listing: 'private', ...limits })
-    const { body: customer } = await wayleave.api('POST', '/customers', { name: 'Reporting Lab', email: MEMBER.email })
-    const { body: license } = await wayleave.api('POST', '/licenses', { customer_id: customer.id, plan: 'almanac' })
-    const { body: key } = await wayleave.api('POST', `/licenses/${license.id}/keys`, { name: 'Reports' })
+    const customer = await wayleave.api<Record<string, string>>('POST', '/customers', {
+      name: 'Reporting Lab',
+      email: MEMBER.email,
+    })
+    const license = await wayleave.api<Record<string, string>>('POST', '/licenses', {
+      customer_id: customer.id,
+      plan: 'almanac',
+    })
+    const key = await wayleave.api<Record<string, string>>('POST', `/licenses/${license.id}/keys`, { name: 'Reports' })
     await createUser(services.system, { ...MEMBER, customer_id: customer.id })
     await stock(
       services.system,
@@ -30,7 +41,7 @@ export async function compSteps(page: Page, { wayleave }: Install): Promise<void
       { url: '/winds/mistral', title: 'The mistral', text: 'Sample text.' },
     )
     const comp = (path: string, body: object) =>
-      postComp(`${wayleave.portalUrl}/comp/v1/${path}`, body, { 'x-api-key': key.secret })
+      postComp(`${wayleave.portalUrl}/comp/v1/${path}`, body, { 'x-api-key': key.secret! })
 
     await makeCollection(page)
     const listed = await (await fetch(`${wayleave.portalUrl}/comp/v1/collections`)).json()

@@ -3,13 +3,13 @@ import type { ReactNode } from 'react'
 import { scopeFilters } from '@/components/dashboard/own-licenses'
 import { Card } from '@/components/ui/card'
 import { Code, CodeBlock } from '@/components/ui/code'
+import { formatNumber } from '@/components/ui/format'
 import { PageHeader } from '@/components/ui/page-header'
 import { readQuery, type SearchParams } from '@/components/ui/query'
 import { UsesReport } from '@/components/uses/uses-report'
 import { MAX_USES_IN_BATCH, RETENTION_DAYS } from '@/lib/catalog/uses/schemas'
 import { requireLab } from '@/lib/identity/request-context'
 import { REPORTS_PATH } from '@/lib/protocols/comp/reports'
-import { formatNumber } from '@/components/ui/format'
 
 export const metadata: Metadata = { title: 'Reported uses' }
 

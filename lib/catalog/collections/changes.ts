@@ -35,7 +35,10 @@ export async function putCollection(
     const old = await tx.collection.findUnique({ where: { slug } })
     if (old && mustBeNew) throw fieldError('slug', `The collection ${old.name} has this slug.`, 'conflict')
     if (!old && (await tx.collection.count()) >= COLLECTION_LIMITS.collections) {
-      throw new WayleaveError('conflict', `There can be ${COLLECTION_LIMITS.collections} collections. Delete one first.`)
+      throw new WayleaveError(
+        'conflict',
+        `There can be ${COLLECTION_LIMITS.collections} collections. Delete one first.`,
+      )
     }
     const sites = await loadSiteDirectory(tx)
     const fields = { name, description, rule: { ...rule, sites: sites.idsOf(rule.sites, 'rule.sites') }, changedAt: at }

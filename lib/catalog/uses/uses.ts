@@ -7,7 +7,7 @@ import type { Context } from '@/lib/platform/context'
 import { Prisma } from '@/lib/platform/generated/client'
 import { escapeLike, type List, parseQuery, writeCursor } from '@/lib/platform/paging'
 import { allOf } from '../coverage'
-import { USE_KINDS, type UseKind, type UseSummaryView, type UseView, reportedUseQuery, summaryQuery } from './schemas'
+import { reportedUseQuery, summaryQuery, USE_KINDS, type UseKind, type UseSummaryView, type UseView } from './schemas'
 
 const TOP_POSTS = 10
 

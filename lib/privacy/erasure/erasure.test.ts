@@ -29,6 +29,7 @@ import type { Mail } from '@/lib/platform/mailer'
 import { hashSecret } from '@/lib/platform/secrets'
 import { linkAgent } from '@/test/agents'
 import { newBillingMarket } from '@/test/billing'
+import { reportUse } from '@/test/comp'
 import { ASK, PLAN, REFUSED } from '@/test/market'
 import { outcomesOf, PASSWORD, tokenIn } from '@/test/people'
 import { newStripeMarket } from '@/test/stripe-market'
@@ -107,6 +108,7 @@ async function busyLab(market: Market) {
   expect(await system.db.keyFlag.count()).toBe(1)
   market.advance(1)
 
+  await reportUse(system, license.id, { shown_in: 'Quill Chat' })
   const audit = await openAudit(admin, license.id, { note: 'Dear Quill' })
   const statements = audit.terms.map(({ key: term }) => ({ term, answer: 'complied', comment: 'Ask Quill.' }))
   await answerAudit(owner, audit.id, { statements, text: 'Yours, Quill' })
@@ -123,6 +125,7 @@ test("nothing of a lab's people is left outside its invoices, and another lab is
   const other = await market.billedLab()
   await market.record(other, { price_micros: '0' })
   await createLabToken(other.owner, other.id, { name: 'Reports' })
+  await reportUse(system, other.license.id)
   const lab = await busyLab(market)
   await declineErasure(admin, (await askForErasure(lab.owner, lab.id, YES)).id, { reason: 'Later, Quill.' })
   const { id } = await askForErasure(lab.owner, lab.id, { ...YES, note: 'Regards, Quill' })
@@ -146,6 +149,7 @@ test("nothing of a lab's people is left outside its invoices, and another lab is
     )
     if (rowCount) holding.push(tablename)
   }
+  await expect(reportUse(system, lab.license.id)).rejects.toMatchObject({ code: 'license_inactive' })
   expect(holding.toSorted()).toEqual(['invoice_seals', 'invoices'])
   expect(await dump()).not.toContain(hashSecret(lab.key.secret))
   expect([await system.db.agentLink.count(), await system.db.agentDay.count()]).toEqual([0, 0])

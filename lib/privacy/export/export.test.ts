@@ -15,6 +15,7 @@ import type { Context } from '@/lib/platform/context'
 import { hashSecret } from '@/lib/platform/secrets'
 import { linkAgent } from '@/test/agents'
 import { newBillingMarket } from '@/test/billing'
+import { reportUse } from '@/test/comp'
 import { newMarket, REFUSED } from '@/test/market'
 import { outcomesOf } from '@/test/people'
 import { BATCH_ROWS } from '../walk'
@@ -50,7 +51,10 @@ test("an export holds all that is the lab's, and no secret, no other lab and not
   const client = await createClient(lab.owner, lab.license.id, { name: 'Crawler' })
   const binding = await createBinding(lab.owner, lab.license.id, { directory: 'https://lab.example' })
   const agent = await linkAgent(system, { customerId: lab.id, userId: lab.owner.caller.id })
+  await reportUse(system, lab.license.id, { shown_in: '=Chat' })
+  await reportUse(system, other.license.id)
   const { names, text, json, all } = await download(staff, lab.id)
+  expect(text(`usage/${lab.license.id}/reported-uses-1.csv`)).toMatch(/,sample,citation,https:.*,'=Chat,/)
   expect(json('agents.json')).toMatchObject([{ id: agent.id, scopes: ['read'] }])
   expect(json('licenses.json')).toMatchObject([{ clients: [{ id: client.id }], signing_keys: [{ id: binding.id }] }])
   expect(text('README.txt')).toContain('holds about Λ Lab')

@@ -2,10 +2,10 @@ import { loadShelf, type Shelf } from '@/lib/catalog/shelf'
 import { hasTrueDigest } from '@/lib/crawlers/signatures/digest'
 import { portalRequest, readAsker } from '@/lib/gate/hosts/catalog'
 import { portalGate } from '@/lib/gate/hosts/middleware'
-import { portalServices } from '@/lib/platform/portal-services'
 import type { Gate } from '@/lib/gate/model'
 import type { Context, Services } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
+import { portalServices } from '@/lib/platform/portal-services'
 import { type Counter, countAttempt, networkOf } from '@/lib/platform/throttle'
 import { type CompCaller, identify } from './caller'
 
@@ -25,18 +25,28 @@ export async function openCall(
   const [services, gate] = [portalServices.get(), portalGate.get()]
   const request = portalRequest(gate, sent)
   const [asker, shelf] = await Promise.all([readAsker(gate, request), loadShelf(services)])
-  const caller = await identify(gate, asker, shelf.sites.map(({ id }) => id))
+  const caller = await identify(
+    gate,
+    asker,
+    shelf.sites.map(({ id }) => id),
+  )
 
   const context: Context = { ...services, caller: { kind: 'anonymous', address: request.address } }
   const holdings = 'code' in caller ? [] : caller.holdings
   const holding = holdings.find(({ lapse }) => !lapse || limit === 'reports_by_customer')
-  const counter: Counter = holding ? [limit, holding.license.customerId] : ['comp_by_address', networkOf(context.caller)]
+  const counter: Counter = holding
+    ? [limit, holding.license.customerId]
+    : ['comp_by_address', networkOf(context.caller)]
   await countAttempt(context, counter)
 
   if ('code' in caller) {
     throw new WayleaveError(caller.code, caller.message, { retryAfterSeconds: caller.retryAfterSeconds })
   }
-  if (asker.credential?.kind === 'signature' && sent.headers.has('content-digest') && !hasTrueDigest(request.headers, body)) {
+  if (
+    asker.credential?.kind === 'signature' &&
+    sent.headers.has('content-digest') &&
+    !hasTrueDigest(request.headers, body)
+  ) {
     throw new WayleaveError('invalid_signature', 'Content-Digest is not that of the body.')
   }
   return { services, gate, shelf, ...caller }

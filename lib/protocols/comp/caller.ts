@@ -53,9 +53,8 @@ export async function identify(gate: Gate, asker: Asker, siteIds: readonly strin
       holdings.set(license.id, holding)
     }
   }
-  // A token's being for another site says least, and is what every site but its own answers.
-  const isOfSite = ({ message }: Refusal): boolean => message.startsWith('This token is for another')
-  const refusal = refusals.find((one) => !isOfSite(one)) ?? refusals[0]
+  // Every site but a token's own says only that the token is not for it.
+  const refusal = refusals.find(({ code }) => code !== 'invalid_token' && code !== 'not_licensed') ?? refusals[0]
   if (refusal && refusals.length === sites.length) return refusal
   return { credential: asker.credential, holdings: [...holdings.values()] }
 }

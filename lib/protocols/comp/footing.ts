@@ -29,7 +29,10 @@ export function footingOf({ credential, holdings }: CompCall, { lid, uses }: Pac
   }
   const own = holdings.filter(({ lapse }) => !lapse).map(({ license }) => license.id)
   const advice = own.length > 0 ? `Yours: ${own.join(', ')}.` : 'It has none that is in force.'
-  return { status: 'unlicensed', why: { code: 'unknown_lid', message: `The lid is no license of this credential. ${advice}` } }
+  return {
+    status: 'unlicensed',
+    why: { code: 'unknown_lid', message: `The lid is no license of this credential. ${advice}` },
+  }
 }
 
 /** A licensed package has what the license covers, and any other what the public is shown. */

@@ -14,6 +14,7 @@ import { aisystem, postComp } from '@/test/comp'
 import { SITE_HOST } from '@/test/gate/client'
 import { type Lab, licenseLab } from '@/test/gate/publisher'
 import { newSigningKey, signRequest } from '@/test/signing'
+import { signToken } from '../olp/token-keys/signer'
 
 const portal = useCatalogPortal()
 const SITE = `https://${SITE_HOST}`
@@ -54,7 +55,12 @@ beforeAll(async () => {
       provenance: 'Signed at https://Vouch.example/a',
     },
     { url: '/blog/regatta', title: 'Regatta', text, ...on('2025-02-01'), categories: ['Sport'], provenance: 'by hand' },
-    { url: '/gallery/dunes', title: 'Dunes', ...on('2025-03-01'), media: [{ type: 'image', url: '/dunes.jpg', provenance: 'C2PA' }] },
+    {
+      url: '/gallery/dunes',
+      title: 'Dunes',
+      ...on('2025-03-01'),
+      media: [{ type: 'image', url: '/dunes.jpg', provenance: 'C2PA' }],
+    },
     {
       url: '/films/airship',
       title: 'Clockwork airship',
@@ -72,19 +78,46 @@ beforeAll(async () => {
   const blog = { allowed_paths: ['/blog/'], uses: ['ai-input'], price: { per_request: '0.002' } }
   await putPlan(system, 'blog', { name: 'Blog', ...RATE, ...blog })
   const contract = { attribution_required: true }
-  await putPlan(system, 'whole', { name: 'Whole', ...RATE, ...EVERYTHING, price: { base: '500', currency: 'EUR' }, contract })
-  await putCollection(system, 'sights', { name: 'Sights', posts: ['/gallery/dunes', '/staff/rota'], rule: { paths: ['/films/'] } })
+  await putPlan(system, 'whole', {
+    name: 'Whole',
+    ...RATE,
+    ...EVERYTHING,
+    price: { base: '500', currency: 'EUR' },
+    contract,
+  })
+  await putCollection(system, 'sights', {
+    name: 'Sights',
+    posts: ['/gallery/dunes', '/staff/rota'],
+    rule: { paths: ['/films/'] },
+  })
   lab = await licenseLab(system, { ...EVERYTHING, price: { base: '1200', interval: 'year' } })
 })
 
 describe('a caller without a license', () => {
   it('is pointed at the terms, with the lowest plan that gives the package and only public posts', async () => {
-    const packed = await packageOf({ lid: 'UNDER_REVIEW', aiauth: 0, uri: ['https://elsewhere.example'], scope: 0, function: [2], subfn: [0], resdis: 0 })
+    const packed = await packageOf({
+      lid: 'UNDER_REVIEW',
+      aiauth: 0,
+      uri: ['https://elsewhere.example'],
+      scope: 0,
+      function: [2],
+      subfn: [0],
+      resdis: 0,
+    })
     expect(packed).toMatchObject({
       seller: SITE_HOST,
       licenseurl: `${portal.url}/`,
       citation: 1,
-      scope: { scope: 0, max: 1, ause: 5, pricetype: 3, unitprice: 500, cur: 'EUR', licensedur: 30, ctype: [0, 1, 2, 3] },
+      scope: {
+        scope: 0,
+        max: 1,
+        ause: 5,
+        pricetype: 3,
+        unitprice: 500,
+        cur: 'EUR',
+        licensedur: 30,
+        ctype: [0, 1, 2, 3],
+      },
       retrieval: { auth: 0, endpoint: `${portal.url}/` },
       ext: { status: 'unlicensed', plans: [{ plan: 'whole' }] },
     })
@@ -115,7 +148,10 @@ describe('a caller without a license', () => {
     await endLicense(portal.services.system, other.id, {})
     expect(notesOf(await licensed({}, other))).toEqual(['license_inactive'])
     await revokeKey(portal.services.system, other.key.id)
-    expect(await ask({ lid: other.id }, other.auth)).toMatchObject({ status: 403, body: { error: { code: 'invalid_key' } } })
+    expect(await ask({ lid: other.id }, other.auth)).toMatchObject({
+      status: 403,
+      body: { error: { code: 'invalid_key' } },
+    })
   })
 })
 
@@ -125,14 +161,33 @@ describe("requests shaped like CoMP's examples, whose hosts are not ours and whi
     ['a section', { aiauth: 1, uri: [`${away}/trade/crops`], scope: 1, function: [3], subfn: [1, 2] }, ['Grain'], 2],
     ['a selection left to us', { scope: 5, function: [1], subfn: [4] }, ['Clockwork airship', 'Dunes'], 3],
     ['a topic that is a place', { uri: [`${away}/gallery`], scope: 4, function: [3], subfn: [5] }, ['Dunes'], 2],
-    ['a whole feed', { uri: [`${away}/morning-show`], scope: 0, function: [2, 3], subfn: [0, 2] }, ['Episode 2', 'Episode 1'], 2],
-    ['open dates', { uri: [`${away}/morning-show`], scope: 2, function: [3], subfn: [1] }, ['Episode 2', 'Episode 1'], 2],
-    ['a topic in a URI', { uri: [`${away}/clockwork-search`], scope: 4, function: [3], subfn: [1, 2] }, ['Clockwork airship'], 2],
+    [
+      'a whole feed',
+      { uri: [`${away}/morning-show`], scope: 0, function: [2, 3], subfn: [0, 2] },
+      ['Episode 2', 'Episode 1'],
+      2,
+    ],
+    [
+      'open dates',
+      { uri: [`${away}/morning-show`], scope: 2, function: [3], subfn: [1] },
+      ['Episode 2', 'Episode 1'],
+      2,
+    ],
+    [
+      'a topic in a URI',
+      { uri: [`${away}/clockwork-search`], scope: 4, function: [3], subfn: [1, 2] },
+      ['Clockwork airship'],
+      2,
+    ],
     ['a place for an agent', { uri: [`${away}/trade/crops`], scope: 5, function: [1], subfn: [3, 4] }, ['Grain'], 3],
   ])('get %s', async (_, use, titles, type) => {
     const packed = await licensed({ resdis: 1, ...use })
     expect(titlesOf(packed)).toEqual(titles)
-    expect(packed).toMatchObject({ scope: { scope: use.scope }, retrieval: { auth: 1, type: [type] }, ext: { status: 'licensed' } })
+    expect(packed).toMatchObject({
+      scope: { scope: use.scope },
+      retrieval: { auth: 1, type: [type] },
+      ext: { status: 'licensed' },
+    })
   })
 })
 
@@ -183,7 +238,9 @@ describe('a licensed package', () => {
       citation: 0,
       scope: { max: 0, pricetype: 3, unitprice: 1200, cur: 'USD', ext: { unit: 'year' } },
     })
-    expect(packed.scope.licensedur).toBe(Math.ceil((Date.parse(packed.ext.license.renews_at) - portal.services.now()) / 864e5))
+    expect(packed.scope.licensedur).toBe(
+      Math.ceil((Date.parse(packed.ext.license.renews_at) - portal.services.now()) / 864e5),
+    )
     expect(await lab.events()).toEqual([])
 
     const read = await fetch(tides.ext.endpoint, { headers: lab.auth })
@@ -231,13 +288,17 @@ describe('a licensed package', () => {
   it('is given to a linked agent, also with a token for one site, and to a bound signature', async () => {
     const { system } = portal.services
     const agent = await linkAgent(system, { customerId: await customerOf(lab) })
-    const bearing = (claims: object) => ask({ lid: lab.id, uri: '/blog' }, { authorization: `Bearer ${agent.newToken(claims)}` })
+    const bearing = (claims: object) =>
+      ask({ lid: lab.id, uri: '/blog' }, { authorization: `Bearer ${agent.newToken(claims)}` })
     const siteId = portal.gate().directory.siteForSlug('wharf')!.id
     expect((await bearing({})).body.package).toMatchObject({ retrieval: { auth: 2 }, scope: { ext: { total: 3 } } })
     expect(titlesOf((await bearing({ siteId })).body.package)).toEqual(['Second'])
     expect((await bearing({ siteId, scopes: ['subscribe'] })).body.error.code).toBe('insufficient_scope')
     const expired = await bearing({ expiresAtMs: 1 })
-    expect([expired.status, expired.headers.get('www-authenticate')]).toEqual([401, expect.stringContaining('resource_metadata')])
+    expect([expired.status, expired.headers.get('www-authenticate')]).toEqual([
+      401,
+      expect.stringContaining('resource_metadata'),
+    ])
 
     const key = await newSigningKey()
     await createBinding(system, lab.id, { jwk: key.jwk })
@@ -252,8 +313,16 @@ describe('a licensed package', () => {
 
   it('is given to a license token for one path of a second site', async () => {
     const { services } = portal
-    const { client_id, client_secret } = await createClient(services.system, lab.id, { name: 'Tokens' })
-    const token = await TOKEN
+    const { client_id } = await createClient(services.system, lab.id, { name: 'Tokens' })
+    const token = await signToken(services, {
+      ...{ iss: '', sub: '', aud: [], jti: '', iat: 0, exp: Math.ceil(services.now() / 1000) + 600 },
+      ...{
+        client_id,
+        license_id: lab.id,
+        resource: '/blog/',
+        site_id: portal.gate().directory.siteForSlug('wharf')!.id,
+      },
+    })
     expect(titlesOf(await packageOf({ lid: lab.id }, { authorization: `License ${token}` }))).toEqual(['Second'])
   })
 })

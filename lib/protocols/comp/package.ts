@@ -148,7 +148,8 @@ function notesOn({ footing, found, plan }: Packing): Note[] {
   const nothing = isLicensed ? 'Nothing that your license covers matches.' : 'Nothing in the public catalog matches.'
   return [
     footing.status === 'unlicensed' && footing.why,
-    !isLicensed && !plan && { code: 'no_plan', message: 'No public plan sells this for these uses. Ask the publisher.' },
+    !isLicensed &&
+      !plan && { code: 'no_plan', message: 'No public plan sells this for these uses. Ask the publisher.' },
     found.total === 0 && { code: 'no_posts', message: nothing },
   ].filter((note) => note !== false)
 }

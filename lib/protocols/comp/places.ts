@@ -52,7 +52,9 @@ function below({ address }: Place, sites: readonly ShelfSite[]): Prisma.Sql[] {
 
 /** Whether the post is at or below any of them. With none, any post is. */
 export function isInPlaces(places: readonly Place[], sites: readonly ShelfSite[]): Prisma.Sql {
-  return places.length === 0 ? allOf([]) : anyOf(places.map((place) => allOf([...onSite(place), ...below(place, sites)])))
+  return places.length === 0
+    ? allOf([])
+    : anyOf(places.map((place) => allOf([...onSite(place), ...below(place, sites)])))
 }
 
 /** For URIs whose paths name a subject, and not a section. */

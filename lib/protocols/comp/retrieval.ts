@@ -1,5 +1,5 @@
-import type { CredentialKind } from '@/lib/ledger/event'
 import type { Gate } from '@/lib/gate/model'
+import type { CredentialKind } from '@/lib/ledger/event'
 import { readingsOf } from '@/lib/licensing/path-readings'
 import type { Post } from '@/lib/platform/generated/client'
 import { toDecimal } from '@/lib/pricing/money'

@@ -26,7 +26,14 @@ export interface Selection {
   places: Place[]
   search: Omit<PostSearch, 'limit'>
   /** As they were applied. */
-  filters: { uri: string[]; from: Date | null; to: Date | null; cat: string[]; keywords: string[]; collections: string[] }
+  filters: {
+    uri: string[]
+    from: Date | null
+    to: Date | null
+    cat: string[]
+    keywords: string[]
+    collections: string[]
+  }
   title: string
   notes: Note[]
 }
@@ -46,8 +53,16 @@ export async function selectPosts(
   const { cat, keywords, collections, isFromUri } = await subjectOf(services, asked, places, isEmptyPlace)
 
   const dates = [from && `from ${from.toISOString()}`, to && `before ${to.toISOString()}`].filter(Boolean).join(' ')
-  const paths = isFromUri ? [] : places.map(({ address }) => address.reading + address.query).filter((path) => path !== '/')
-  const named = { curated: collections.map(({ name }) => name), topic: keywords, genre: cat, dates: dates ? [dates] : [], section: paths }
+  const paths = isFromUri
+    ? []
+    : places.map(({ address }) => address.reading + address.query).filter((path) => path !== '/')
+  const named = {
+    curated: collections.map(({ name }) => name),
+    topic: keywords,
+    genre: cat,
+    dates: dates ? [dates] : [],
+    section: paths,
+  }
   const narrowest = (['curated', 'topic', 'genre', 'dates', 'section'] as const).find((kind) => named[kind].length > 0)
   // No selection was made for it, so the package is not called one.
   const isUncurated = asked.scope === SCOPES.curated && collections.length === 0 && paths.length === 0
@@ -66,7 +81,9 @@ export async function selectPosts(
     categories: cat.flatMap(categoriesOf),
     publishedFrom: from ?? undefined,
     publishedTo: to ?? undefined,
-    mediaTypes: Object.entries(CONTENT_TYPES).flatMap(([type, code]) => (!wantsAll && ctype.includes(code) ? type : [])),
+    mediaTypes: Object.entries(CONTENT_TYPES).flatMap(([type, code]) =>
+      !wantsAll && ctype.includes(code) ? type : [],
+    ),
     language: language ?? undefined,
   }
   const title = Object.values(named).flat().join(', ').slice(0, 200)
@@ -115,7 +132,11 @@ async function subjectOf(
   return given
 }
 
-function notesOn(asked: PackageRequest, { scope, places, filters }: Omit<Selection, 'notes'>, isFromUri: boolean): Note[] {
+function notesOn(
+  asked: PackageRequest,
+  { scope, places, filters }: Omit<Selection, 'notes'>,
+  isFromUri: boolean,
+): Note[] {
   const { from, to, cat, keywords, collections } = filters
   const hosts = [...new Set(places.flatMap(({ foreignHost }) => foreignHost ?? []))]
   const unmapped = cat.filter(isUnmappedId)
@@ -124,7 +145,8 @@ function notesOn(asked: PackageRequest, { scope, places, filters }: Omit<Selecti
     unknown_host: hosts.length > 0 && `No site here is called ${hosts.join(' or ')}, so only the path was used.`,
     subject_from_uri: isFromUri && 'The URI was read as naming the subject. See scope.ext.filters.',
     no_section: scope === SCOPES.section && places.length === 0 && `No section was named. Give it in ${USE_PATH}.uri.`,
-    no_dates: scope === SCOPES.dates && !from && !to && `No dates were given, so the range is open. Give from or to in ${ext}.`,
+    no_dates:
+      scope === SCOPES.dates && !from && !to && `No dates were given, so the range is open. Give from or to in ${ext}.`,
     no_genre: scope === SCOPES.genre && cat.length === 0 && `No genre was named. Give cat in ${ext}.`,
     no_topic: scope === SCOPES.topic && keywords.length === 0 && `No keywords were given. Give them in ${ext}.`,
     no_collection:
@@ -134,7 +156,8 @@ function notesOn(asked: PackageRequest, { scope, places, filters }: Omit<Selecti
     unmapped_genre:
       unmapped.length > 0 &&
       `Only the taxonomy's first tier is matched by name. ${unmapped.join(', ')} can find only posts that are tagged with the id. Try the name.`,
-    ignored_fields: asked.ignored.length > 0 && `These fields of ${ext} mean nothing here: ${asked.ignored.join(', ')}.`,
+    ignored_fields:
+      asked.ignored.length > 0 && `These fields of ${ext} mean nothing here: ${asked.ignored.join(', ')}.`,
   }
   return Object.entries(messages).flatMap(([code, message]) => (message ? { code, message } : []))
 }

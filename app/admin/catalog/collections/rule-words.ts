@@ -7,7 +7,8 @@ export function ruleInWords({ sites, paths, categories, from, to }: Rule): strin
     sites.length > 0 && `on ${sites.join(' or ')}`,
     paths.length > 0 && `under ${paths.join(' or ')}`,
     categories.length > 0 && `in ${categories.join(' or ')}`,
-    (from ?? to) && ['published', from && `from ${formatDate(from)}`, to && `up to ${formatDate(to)}`].filter(Boolean).join(' '),
+    (from ?? to) &&
+      ['published', from && `from ${formatDate(from)}`, to && `up to ${formatDate(to)}`].filter(Boolean).join(' '),
   ].filter(Boolean)
   return parts.length > 0 ? `Posts ${parts.join(', ')}` : null
 }

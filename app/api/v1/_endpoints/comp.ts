@@ -1,14 +1,8 @@
 import { z } from 'zod'
 import { deleteCollection, pickPosts, putCollection, unpickPost } from '@/lib/catalog/collections/changes'
 import { getCollection, listCollectionPosts, listCollections } from '@/lib/catalog/collections/collections'
-import {
-  collectionInput,
-  collectionView,
-  memberQuery,
-  memberView,
-  picksInput,
-} from '@/lib/catalog/collections/schemas'
-import { reportedUseQuery, summaryQuery, summaryView, reportedUseView } from '@/lib/catalog/uses/schemas'
+import { collectionInput, collectionView, memberQuery, memberView, picksInput } from '@/lib/catalog/collections/schemas'
+import { reportedUseQuery, reportedUseView, summaryQuery, summaryView } from '@/lib/catalog/uses/schemas'
 import { listUses, summariseUses } from '@/lib/catalog/uses/uses'
 import { listQuery, listView } from '@/lib/platform/paging'
 import { endpoint } from '../_router/endpoint'

@@ -54,7 +54,10 @@ export default async function CollectionPage({
               <ConfirmDialog
                 trigger="Delete"
                 title={`Delete ${name}?`}
-                consequences={['Labs that ask for it will be told that there is none.', 'Its posts stay in the catalog.']}
+                consequences={[
+                  'Labs that ask for it will be told that there is none.',
+                  'Its posts stay in the catalog.',
+                ]}
                 action={deleteCollectionAction.bind(null, slug)}
                 submit="Delete collection"
               />
