@@ -36,7 +36,7 @@ async function memberOf(customerId: string): Promise<Context> {
 }
 
 async function newLab() {
-  const lab = await licenseLab(portal.services.system)
+  const lab = await licenseLab(portal.services.system, {}, { expires_at: null })
   const { customerId } = await portal.services.db.license.findUniqueOrThrow({ where: { id: lab.id } })
   return { ...lab, customerId }
 }
@@ -139,8 +139,9 @@ describe('a batch of reports', () => {
     const asked = await postComp(`${portal.url}/comp/v1/packages`, aisystem({ lid: pending.id }), auth)
     expect(asked.body.package.ext).toMatchObject({ status: 'unlicensed', notes: [{ code: 'license_inactive' }] })
 
-    await portal.exhaust('reports_by_customer', lab.customerId)
-    expect((await send(lab.auth, [use('b')])).status).toBe(429)
+    const busy = await newLab()
+    await portal.exhaust('reports_by_customer', busy.customerId)
+    expect((await send(busy.auth, [use('b')])).status).toBe(429)
   })
 
   it('is taken for a while after the license has ended', async () => {
