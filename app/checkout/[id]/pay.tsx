@@ -4,6 +4,7 @@ import { BillTable } from '@/components/billing/bill-table'
 import { AwaitingConfirmation } from '@/components/billing/confirmation'
 import { payLabel, paymentText } from '@/components/checkout/words'
 import { ActionButton } from '@/components/forms/action-button'
+import { AutoRefresh } from '@/components/ui/auto-refresh'
 import { ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
 import type { PurchasePage } from '@/lib/billing/purchases/page'
@@ -41,6 +42,7 @@ export function Pay({ page, step, isBackFromPaying }: PayProps): ReactNode {
           <ExitButton page={page} variant="primary" />
           <ButtonLink href={`/dashboard/invoices/${invoice.id}`}>See the invoice</ButtonLink>
           <CancelButton page={page} />
+          <AutoRefresh everySeconds={3} />
         </Buttons>
       </>
     )
