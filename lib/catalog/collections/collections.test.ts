@@ -58,7 +58,7 @@ it('a collection holds its picks and what meets every part of its rule', async (
 })
 
 it('what is unclear, unknown or over a limit is refused, and only admins change anything', async () => {
-  const { system, posts, admin, newLab } = await stockedMarket()
+  const { system, posts, viewer, newLab } = await stockedMarket()
   await putCollection(system, 'best', { name: 'Best', posts: [posts[0]!.id] })
   for (const [fields, message] of [
     [{ posts: ['/about'] }, /More than one site has “\/about”/],
@@ -72,7 +72,6 @@ it('what is unclear, unknown or over a limit is refused, and only admins change 
   await expect(putCollection(system, 'best', { name: 'Other' }, { mustBeNew: true })).rejects.toThrow(/has this slug/)
   await expect(unpickPost(system, 'best', posts[1]!.id)).rejects.toMatchObject({ code: 'not_found' })
 
-  const viewer = { ...admin, caller: { ...admin.caller, staffRole: 'viewer' as const } }
   const { owner } = await newLab()
   const calls = [
     putCollection(viewer, 'best', { name: 'Mine' }),

@@ -56,7 +56,7 @@ export function assetsOf(post: Post, access: object): [MediaType, Asset][] {
     language: language ? [language] : undefined,
   }
   const ext = { post_id: post.id, url: post.url, ...access, language: post.language ?? undefined, genres }
-  const media = post.media as (PublicMedia & { transcript_words?: number })[]
+  const media = post.media as PublicMedia[]
   // A post that only names a page is still a page to crawl.
   const hasText = post.wordCount > 0 || media.length === 0
 

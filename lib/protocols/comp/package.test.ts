@@ -231,7 +231,7 @@ describe('a licensed package', () => {
     expect(bare.ext.endpoint).toBe(`${portal.url}/licensed-content/?site=quay&p=7`)
     expect(video).toMatchObject([{ title: ['Clockwork airship'], dur: [45], transcript: 0, sourcetype: 1 }])
     expect(image).toMatchObject([{ title: ['Dunes'], provent: 'c2pa.org' }])
-    expect(audio[0]).toMatchObject({ dur: [90], transcript: 1 })
+    expect(audio[0]).toMatchObject({ dur: [90], wordcount: [3], transcript: 1 })
     expect(JSON.stringify(packed)).not.toMatch(/secret\.|spoken|paid151/)
     expect(packed).toMatchObject({
       reporturl: `${portal.url}/comp/v1/reports?lid=${lab.id}`,

@@ -230,5 +230,6 @@ it('old reports are deleted, and cannot be sent again', async () => {
   await send(lab.auth, [use('new')])
   await pruneReportedUses(portal.services)
   expect((await send(lab.auth, [old])).body.error.message).toMatch(/kept for 400 days/)
-  expect(await portal.services.db.reportedUse.findMany({ select: { reportId: true } })).toEqual([{ reportId: 'new' }])
+  expect((await listUses(portal.services.system, { license_id: lab.id })).data).toMatchObject([{ report_id: 'new' }])
+  expect(await storedFor(lab.id)).toBe(1)
 })
