@@ -6,13 +6,13 @@ import type { Order, PageAddress } from '@/lib/renditions/model'
 import { webUrl } from '../../posts/address'
 import { POST_LIMITS, postInput } from '../../posts/fields'
 import { readDeclared } from './declared'
-import type { PageContent } from './model'
+import type { PageContent, Withheld } from './model'
 
-/** Null if the page asks not to be indexed, or is a draft. Takes as long as the page makes it. */
+/** Takes as long as the page makes it, so the worker calls it through `readOffThread`. */
 export async function readPage(
   bytes: Uint8Array,
   { from, charset, address }: Pick<Order, 'from' | 'charset' | 'address'>,
-): Promise<PageContent | null> {
+): Promise<PageContent | Withheld> {
   const source = decodePage(bytes, charset, from === 'html')
   const content =
     from === 'html'
@@ -20,13 +20,14 @@ export async function readPage(
       : from === 'markdown'
         ? await fromMarkdown(source, address)
         : { text: source.replace(/\r\n?/g, '\n').replace(/(?![\n\t])\p{Cc}/gu, ' ') }
-  return content && (JSON.parse(publicizerFor(address)(JSON.stringify(usable(content)))) as PageContent)
+  if (typeof content === 'string') return content
+  return JSON.parse(publicizerFor(address)(JSON.stringify(usable(content)))) as PageContent
 }
 
-function fromHtml(source: string, address: PageAddress): PageContent | null {
+function fromHtml(source: string, address: PageAddress): PageContent | Withheld {
   const { facts, content } = readArticle(source, address)
   const declared = readDeclared(source)
-  if (declared.isNoindex) return null
+  if (declared.isNoindex) return 'noindex'
   return {
     html: content.innerHTML,
     title: facts.title,
@@ -39,11 +40,12 @@ function fromHtml(source: string, address: PageAddress): PageContent | null {
   }
 }
 
-async function fromMarkdown(source: string, address: PageAddress): Promise<PageContent | null> {
+async function fromMarkdown(source: string, address: PageAddress): Promise<PageContent | Withheld> {
   const { html, title, field } = (await import('./read-markdown')).readMarkdown(source)
   const says = (pattern: RegExp, ...names: string[]): boolean =>
     names.some((name) => pattern.test(field(name)[0] ?? ''))
-  if (says(/^(?:true|yes)$/i, 'draft', 'private', 'noindex') || says(/^(?:false|no)$/i, 'published')) return null
+  if (says(/^(?:true|yes)$/i, 'draft', 'private') || says(/^(?:false|no)$/i, 'published')) return 'draft'
+  if (says(/^(?:true|yes)$/i, 'noindex')) return 'noindex'
   const categories = [...field('categories', 'category'), ...field('tags', 'keywords')].flatMap((one) => one.split(','))
   return {
     html,

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url'
 import type { Services } from '@/lib/platform/context'
 import type { Failure, Order } from '@/lib/renditions/model'
 import { WorkerPool } from '@/lib/renditions/workers/pool'
-import type { PageContent } from './model'
+import type { PageContent, Withheld } from './model'
 
 /** The build puts the thread's code beside every other file of the bundle. */
 const ENTRY = join(
@@ -25,7 +25,7 @@ export async function readOffThread(
   { context, turn, stopping }: Reader,
   bytes: Uint8Array,
   page: Pick<Order, 'from' | 'charset' | 'address'>,
-): Promise<PageContent | null | Failure> {
+): Promise<PageContent | Withheld | Failure> {
   stopping.throwIfAborted()
   const pool = pools.get(stopping) ?? new WorkerPool({ log: context.log, entry: ENTRY })
   if (!pools.has(stopping)) stopping.addEventListener('abort', () => void pool.close())
@@ -36,5 +36,5 @@ export async function readOffThread(
   })
   return typeof outcome === 'string'
     ? outcome
-    : (JSON.parse(new TextDecoder().decode(outcome.body)) as PageContent | null)
+    : (JSON.parse(new TextDecoder().decode(outcome.body)) as PageContent | Withheld)
 }

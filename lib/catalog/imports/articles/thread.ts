@@ -7,7 +7,8 @@ import { readPage } from './read-page'
 async function attempt({ bytes, order }: Job): Promise<Outcome> {
   try {
     const content = await readPage(bytes, order)
-    if ((content?.html ?? content?.text ?? '').length > POST_LIMITS.body) return 'too-large'
+    const length = typeof content === 'string' ? 0 : (content.html ?? content.text ?? '').length
+    if (length > POST_LIMITS.body) return 'too-large'
     const body = new TextEncoder().encode(JSON.stringify(content))
     return { facts: null, body, markPlaces: new Uint32Array(), tokens: 0 }
   } catch (error) {

@@ -83,6 +83,7 @@ async function takePage(job: Job, page: Page): Promise<void> {
     state.strikes = 0
     if (visit.kind === 'read') await takeContent(job, page, visit)
     else if (visit.kind === 'unchanged' && known) keep(job, page, { ...known, ...listingOf(job, page) })
+    else if (visit.kind === 'draft') remove(job, page, 'It is a draft, or private.')
     else batch.report('skipped', page, 'Its page asks not to be indexed.')
   } catch (error) {
     if (isWayleaveError(error)) return doWithout(job, page, `Its page could not be used. ${error.message}`)

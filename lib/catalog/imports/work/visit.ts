@@ -1,8 +1,8 @@
 import { withDeadline } from '@/lib/crawlers/fetching'
 import { isLocalOrigin } from '@/lib/licensing/origins'
 import { type Format, MAX_PAGE_BYTES } from '@/lib/renditions/model'
-import { MEDIA_TYPES } from '../../posts/fields'
-import { forbidsIndexing, type PageContent } from '../articles/model'
+import { MEDIA_TYPES, POST_LIMITS } from '../../posts/fields'
+import { forbidsIndexing, type PageContent, type Withheld } from '../articles/model'
 import { readOffThread } from '../articles/reader'
 import { MAX_REDIRECTS } from '../limits'
 import type { Validators } from '../state'
@@ -30,32 +30,34 @@ const FORMATS: Record<string, Format> = {
   'text/plain': 'text',
 }
 const UNREADABLE = {
-  'too-large': `It is larger than ${MAX_PAGE_BYTES / 1e6} MB.`,
+  'too-large': `It is larger than ${MAX_PAGE_BYTES / 1e6} MB, or its article has over ${POST_LIMITS.body / 1e6} million characters.`,
   'too-slow': 'It took too long to read.',
   'too-complex': 'It is too complex to read.',
   busy: 'No thread was free to read it.',
 }
 
 export type Visit =
-  | { kind: 'unchanged' | 'noindex' }
+  | { kind: 'unchanged' | Withheld }
   /** `movedTo` is set if the page is now at another address. */
   | { kind: 'read'; content: PageContent; validators: Validators; movedTo: string | null }
 
 /** Asks the site's origin for a page by its path. Throws `Unfetched`. */
-export async function visitPage(job: Job, url: string, known: Validators | null): Promise<Visit> {
+export async function visitPage(job: Job, url: string, last: (Validators & { url: string }) | null): Promise<Visit> {
   const { site } = job
   const ownKey = addressKeyOf(url, site.url)
   let target = atOrigin(site, new URL(url))
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects += 1) {
+    const key = addressKeyOf(target.url.href, site.url)
+    const known = key === addressKeyOf(last?.url, site.url) ? last : null
     await waitForSlot(job, target)
     const { answer, bytes } = await fetchPage(job, target, known)
     if (answer.status === 304 && known) return { kind: 'unchanged' }
     if (answer.status === 200) {
       const content = forbidsIndexing(answer.header('x-robots-tag'))
-        ? null
+        ? 'noindex'
         : await contentOf(job, target, answer, bytes)
-      if (!content) return { kind: 'noindex' }
-      const movedTo = addressKeyOf(target.url.href, site.url) === ownKey ? null : target.url.href
+      if (typeof content === 'string') return { kind: content }
+      const movedTo = key === ownKey ? null : target.url.href
       return { kind: 'read', content, validators: validatorsOf(answer), movedTo }
     }
 
@@ -64,7 +66,7 @@ export async function visitPage(job: Job, url: string, known: Validators | null)
     if (!isOnSite(site, next)) throw new Unfetched(`It redirects to another site, ${next.host}.`)
     // A detour leads to a sign-in form, and many sites send what they lack to their front page. Neither is the article.
     const isMove = [301, 308].includes(answer.status) && next.pathname + next.search !== '/'
-    if (!isMove && addressKeyOf(next.href, site.url) !== addressKeyOf(target.url.href, site.url)) {
+    if (!isMove && addressKeyOf(next.href, site.url) !== key) {
       throw new Unfetched(`It redirects to ${next.pathname}, with status ${answer.status}.`)
     }
     target = atOrigin(site, next)
@@ -104,8 +106,12 @@ function fetchPage(
   )
 }
 
-/** Null if the page asks not to be indexed. */
-async function contentOf(job: Job, { url }: Target, answer: Answer, bytes: Buffer | null): Promise<PageContent | null> {
+async function contentOf(
+  job: Job,
+  { url }: Target,
+  answer: Answer,
+  bytes: Buffer | null,
+): Promise<PageContent | Withheld> {
   const { origin, privateHosts } = job.site
   const from = FORMATS[typeOf(answer)]
   if (!from) return asMedium(url, answer)
@@ -118,8 +124,8 @@ async function contentOf(job: Job, { url }: Target, answer: Answer, bytes: Buffe
   const content = bytes ? await readOffThread(job, bytes, page) : 'too-large'
   job.signal.throwIfAborted()
   if (content === 'too-large' && from === 'text') return asMedium(url, answer)
-  if (typeof content === 'string') throw new Unfetched(UNREADABLE[content])
-  return content
+  if (typeof content !== 'string' || content === 'noindex' || content === 'draft') return content
+  throw new Unfetched(UNREADABLE[content])
 }
 
 /** A data set, a document, a picture, sound or film. Its bytes are not read. */

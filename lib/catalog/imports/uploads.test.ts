@@ -1,0 +1,242 @@
+import { Readable } from 'node:stream'
+import { gzipSync } from 'node:zlib'
+import { expect, test } from 'vitest'
+import { answerApiRequest } from '@/app/api/v1/_router/answer'
+import { DAY_MS } from '@/lib/platform/clock'
+import type { Context } from '@/lib/platform/context'
+import { feed, furnishWithImports, item, useImports } from '@/test/imports'
+import { cancelImport, deleteImport, getImport, listImportRows, listImports } from './imports'
+import { LEASE_MS, MAX_ATTEMPTS } from './lease'
+import { MAX_FILE_BYTES, MAX_PART_BYTES, MAX_ROWS, MAX_UNFINISHED_BYTES, UPLOAD_PATIENCE_MS } from './limits'
+import { getImportSettings, putImportSettings } from './pace'
+import { runImports } from './pass'
+import { pruneImports } from './prune'
+import { importView } from './schemas'
+import { createSource, deleteSource, getSource, listSources, runSource, updateSource } from './sources'
+import { createUpload, putImportPart, startImport, uploadFile } from './uploads'
+
+const adminToken = 'an-admin-token-for-tests'
+const bench = useImports({ config: { adminToken } })
+const FEED = feed(item('/blog/a', 'Tides'), item('/blog/b', 'Nets'))
+const LONG_FEED = feed(...Array.from({ length: 130 }, (_, index) => item(`/blog/${index}`, `Post ${index}`)))
+
+function post(slug: string, body: BodyInit | null, headers: object = {}) {
+  const init = { method: 'POST', body, duplex: 'half', headers: { authorization: `Bearer ${adminToken}`, ...headers } }
+  return answerApiRequest(bench.services, new Request(`http://localhost/api/v1/sites/${slug}/imports`, init))
+}
+
+const workings = async (importId: string) =>
+  (await bench.services.db.importPart.count({ where: { importId } })) +
+  (await bench.services.db.importItem.count({ where: { importId } }))
+
+/** A worker that runs `meanwhile` as it begins its `nth` group of entries. */
+function interrupted(nth: number, meanwhile: () => unknown): Context {
+  const { system } = bench.services
+  let groups = 0
+  const query = async (sql: string, values: unknown[]) => {
+    if (sql.includes('LATERAL') && ++groups === nth) await meanwhile()
+    return system.pool.query(sql, values)
+  }
+  return { ...system, pool: Object.assign(Object.create(system.pool), { query }) }
+}
+
+const die = () => Promise.reject(new Error('The worker died'))
+
+test('a file is imported under any Content-Type or none, and again without duplicates', async () => {
+  const site = await bench.newSite()
+  const tallies = []
+  for (const type of ['application/x-www-form-urlencoded', 'application/json', undefined]) {
+    const response = await post(site.slug, type ? FEED : gzipSync(FEED), type ? { 'content-type': type } : {})
+    const answer = await response.json()
+    expect([response.status, importView.parse(answer).status]).toEqual([201, 'queued'])
+    const run = await site.finish(answer.id)
+    expect(run).toMatchObject({ status: 'done', format: 'rss', error: null })
+    expect(run.progress.read_bytes).toBe(run.progress.bytes)
+    expect(await workings(run.id)).toBe(0)
+    tallies.push(run.tally)
+  }
+  expect(tallies).toEqual([{ created: 2 }, { unchanged: 2 }, { unchanged: 2 }])
+  expect(await site.posts()).toMatchObject({ '/blog/a': { title: 'Tides', text: 'All about Tides.' }, '/blog/b': {} })
+  const audited = await bench.services.db.auditEntry.findMany({ where: { action: 'import.finished' } })
+  expect(audited.map(({ summary }) => summary)).toContainEqual(expect.stringContaining('2 created'))
+})
+
+test('a body that is empty, a form, too large or broken off is refused by its cause, and leaves nothing', async () => {
+  const { slug } = await bench.newSite()
+  const form = new FormData()
+  form.set('file', new Blob([FEED]))
+  async function* brokenOff() {
+    yield Buffer.alloc(1_100_000, ' ')
+    throw new Error('aborted')
+  }
+  const cases = [
+    [slug, null, {}, 400, 'The body is empty'],
+    [slug, form, {}, 400, '--data-binary'],
+    [slug, FEED, { 'content-length': MAX_FILE_BYTES + 1 }, 413, `at most ${MAX_FILE_BYTES} bytes`],
+    [slug, ReadableStream.from(brokenOff()), {}, 400, 'broke off'],
+    ['nowhere', FEED, {}, 404, 'no such site'],
+  ] as const
+  for (const [site, body, headers, status, message] of cases) {
+    const response = await post(site, body, headers)
+    expect([response.status, (await response.json()).error.message]).toEqual([status, expect.stringContaining(message)])
+  }
+  expect([await bench.services.db.import.count(), await bench.services.db.importPart.count()]).toEqual([0, 0])
+})
+
+test('parts may come in any order and again, but none may be missing or over a limit', async () => {
+  const { system, db } = bench.services
+  const site = await bench.newSite()
+  const { id } = await createUpload(system, site.slug, { name: 'export.xml' })
+  const put = (number: string, bytes: string | Buffer) => putImportPart(system, id, number, Buffer.from(bytes))
+  await put('2', FEED.slice(50))
+  await expect(startImport(system, id, { parts: 2 })).rejects.toThrow('Part 1 has not been uploaded')
+  await put('1', 'sent again below')
+  await put('1', FEED.slice(0, 50))
+  await expect(startImport(system, id, { parts: 3 })).rejects.toThrow('Part 3 has not been uploaded')
+  await expect(startImport(system, id, { parts: 1 })).rejects.toThrow('2 parts were sent')
+  await expect(put('0', 'x')).rejects.toThrow('from 1')
+  await expect(put('3', '')).rejects.toThrow('empty')
+  await expect(put('3', Buffer.alloc(MAX_PART_BYTES + 1))).rejects.toThrow('at most')
+  await db.import.update({ where: { id }, data: { bytes: MAX_UNFINISHED_BYTES } })
+  await expect(put('3', 'x')).rejects.toThrow('at most 2 GB')
+  await expect(createUpload(system, site.slug, {})).rejects.toThrow('can be unfinished')
+
+  expect((await startImport(system, id, { parts: 2 })).progress.bytes).toBe(FEED.length)
+  await expect(put('3', 'x')).rejects.toThrow('This upload has ended')
+  expect((await site.finish(id)).tally).toEqual({ created: 2 })
+})
+
+test('a file of no known format and an upload that stalls both fail, and say why', async () => {
+  const site = await bench.newSite()
+  const stalled = (await furnishWithImports(bench.services.system, site.slug)).imports
+  const unknown = await site.upload('%PDF-1.7\n\0\0\0')
+  expect(unknown).toMatchObject({ status: 'failed', error: expect.stringMatching(/feed|PDF/) })
+  expect((await site.report(stalled)).status).toBe('uploading')
+  bench.services.clock.advance(UPLOAD_PATIENCE_MS)
+  expect(await site.finish(stalled)).toMatchObject({ status: 'failed', error: expect.stringContaining('stopped') })
+  expect((await workings(stalled)) + (await workings(unknown.id))).toBe(0)
+})
+
+test('each row that is not used is reported with its place and cause, and a post that became a draft is removed', async () => {
+  const { system } = bench.services
+  const site = await bench.newSite()
+  const csv = (...rows: string[]) => `url,title,text,status\n${rows.join('\n')}\n`
+  await site.upload(csv('/a,A,Text,published', '/b,B,Text,published', '/c,C,Text,published'))
+  const file = csv(
+    '/a,A,Text,draft',
+    '/b,B,New text,published',
+    '/b,Again,Text,published',
+    '/b,Next,Text,draft',
+    'mailto:x,X,Text,published',
+  )
+  const run = await site.upload(file)
+  expect(run.tally).toEqual({ removed: 1, updated: 1, skipped: 2, failed: 1 })
+  expect(Object.entries(await site.posts()).map(([path, { text }]) => [path, text])).toEqual([
+    ['/b', 'New text'],
+    ['/c', 'Text'],
+  ])
+  expect((await site.upload(file)).tally).toEqual({ unchanged: 1, skipped: 3, failed: 1 })
+
+  const first = await listImportRows(system, run.id, { limit: 3 })
+  const rest = await listImportRows(system, run.id, { cursor: first.next_cursor })
+  expect([...first.data, ...rest.data]).toMatchObject([
+    { outcome: 'removed', place: expect.stringContaining('2'), cause: 'It is a draft.' },
+    { outcome: 'skipped', place: expect.stringContaining('4'), cause: expect.stringMatching(/came before, at .*3/) },
+    { outcome: 'skipped', cause: 'It is a draft.' },
+    { outcome: 'failed', place: expect.stringContaining('6') },
+  ])
+  expect((await listImportRows(system, run.id, { search: 'DRAFT', outcome: 'skipped' })).total).toBe(1)
+})
+
+test('rows past the limit of one outcome are counted, and crowd out no other', async () => {
+  const site = await bench.newSite()
+  const id = await site.send('url,title,text,status\n/a,A,Text,draft\n/b,B,Text,draft\nmailto:x,X,Text,published\n')
+  await bench.services.db
+    .$executeRaw`UPDATE imports SET state = jsonb_set(state, '{counts,skipped}', to_jsonb(${MAX_ROWS - 1}::int))`
+  const run = await site.finish(id)
+  expect(run.tally).toEqual({ skipped: MAX_ROWS + 1, failed: 1 })
+  expect(run.rows.map((row) => row.split(' ')[0])).toEqual(['skipped', 'failed'])
+})
+
+test('another worker goes on where one died, with exact counts; a file that always kills it fails', async () => {
+  const { clock } = bench.services
+  const site = await bench.newSite()
+  const id = await site.send(LONG_FEED)
+  await bench.work(interrupted(2, die))
+  expect(await site.finish(id)).toMatchObject({ status: 'running', tally: { created: 100 } })
+  clock.advance(LEASE_MS)
+  expect(await site.finish(id)).toMatchObject({ status: 'done', counts: { created: 130, unchanged: 0, skipped: 0 } })
+
+  const deadly = await site.send(FEED)
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt += 1) {
+    await bench.work(interrupted(1, die))
+    clock.advance(LEASE_MS)
+  }
+  expect(await site.finish(deadly)).toMatchObject({ status: 'failed', error: expect.stringContaining('3 times') })
+})
+
+test('a worker that is stopped hands its import back at once, and a cancelled import saves nothing more', async () => {
+  const { system } = bench.services
+  const site = await bench.newSite()
+  const id = await site.send(LONG_FEED)
+  const stopping = new AbortController()
+  await runImports(
+    interrupted(1, () => stopping.abort()),
+    stopping.signal,
+  )
+  await bench.work(interrupted(2, () => cancelImport(system, id)))
+  expect(await site.report(id)).toMatchObject({ status: 'failed', cancelled: true, tally: { created: 100 } })
+  expect([Object.keys(await site.posts()).length, await workings(id)]).toEqual([100, 0])
+  await expect(cancelImport(system, id)).rejects.toThrow('already ended')
+  await deleteImport(system, id)
+  await expect(getImport(system, id)).rejects.toMatchObject({ code: 'not_found' })
+})
+
+test('old reports are pruned, apart from a source’s last, and their posts stay', async () => {
+  const { system, clock } = bench.services
+  const site = await bench.newSite()
+  await site.upload(FEED)
+  const last = await (await site.source('/missing.xml')).run()
+  clock.advance(31 * DAY_MS)
+  const recent = await site.upload(FEED)
+  await pruneImports(system)
+  expect((await listImports(system, { site: site.slug })).data.map(({ id }) => id)).toEqual([recent.id, last.id])
+  expect(Object.keys(await site.posts())).toHaveLength(2)
+})
+
+test('a viewer reads everything and changes nothing; a lab sees nothing', async () => {
+  const { system } = bench.services
+  const { slug } = await bench.newSite()
+  const { imports: id, 'import-sources': source } = await furnishWithImports(system, slug)
+  const person = {
+    kind: 'user',
+    id: 'usr_1',
+    name: '',
+    email: '',
+    isEmailVerified: true,
+    memberships: [],
+    address: null,
+  }
+  const [viewer, lab] = ['viewer', null].map((staffRole) => ({ ...system, caller: { ...person, staffRole } }))
+  const reads = [
+    [getImport, id],
+    [listImportRows, id],
+    [listImports],
+    [getSource, source],
+    [listSources],
+    [getImportSettings, slug],
+  ]
+  const changes = [
+    [uploadFile, slug, Readable.from([])],
+    [putImportPart, id, '1', Buffer.from('x')],
+    ...[startImport, cancelImport, deleteImport].map((act) => [act, id, {}]),
+    ...[createUpload, createSource, putImportSettings].map((act) => [act, slug, {}]),
+    ...[updateSource, runSource, deleteSource].map((act) => [act, source, {}]),
+  ]
+  for (const [read, ...rest] of reads) {
+    await read(viewer, ...rest)
+    await expect(read(lab, ...rest), read.name).rejects.toMatchObject({ code: 'forbidden' })
+  }
+  for (const [act, ...rest] of changes)
+    await expect(act(viewer, ...rest), act.name).rejects.toMatchObject({ code: 'forbidden' })
+})
