@@ -392,7 +392,6 @@ CREATE TABLE "bulk_files" (
     "sha256" TEXT NOT NULL,
     "content" BYTEA NOT NULL,
     "metered_at" TIMESTAMPTZ(3),
-    "metering_id" TEXT,
 
     CONSTRAINT "bulk_files_pkey" PRIMARY KEY ("id")
 );
