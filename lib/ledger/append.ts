@@ -1,5 +1,6 @@
+import type { Transaction } from '@/lib/platform/database'
 import type { Pool } from '@/lib/platform/postgres'
-import type { LedgerRecord } from './event'
+import type { LedgerEvent, LedgerRecord } from './event'
 
 // One statement, so the roll-ups count exactly the records that were new. Each upsert takes its rows in key
 // order, so that two processes shipping at once queue behind each other instead of deadlocking.
@@ -126,4 +127,10 @@ export async function appendRecords(pool: Pool, nodeId: string, records: readonl
     nodeId,
     records.map((record) => JSON.stringify(record)),
   )
+}
+
+/** For new events that must commit together with something else. It locks roll-ups, so call it last. */
+export async function appendWithin(tx: Transaction, nodeId: string, events: readonly LedgerEvent[]): Promise<void> {
+  const ignored = await tx.$queryRawUnsafe<Ignored[]>(APPEND, JSON.stringify(events), nodeId)
+  if (ignored.length > 0) throw new Error("The events are behind the ledger's horizon: this clock is far behind")
 }

@@ -6,10 +6,10 @@ import type { Redis } from '@/lib/platform/redis'
 import type { Follower } from '../directory/follower'
 import type { GateLicense, Standing } from '../directory/model'
 import { type Count, type NodeCount, readOthersCounts } from './ledger-counts'
-import { askRedis, type Grant, hardQuotaOf, type SpendingLimit } from './script'
+import { askRedis, budgetFor, type Grant, hardQuotaOf, type SpendingLimit, type Want } from './script'
 
 export type Admission =
-  /** `place` is its number among the part's requests. */
+  /** `place` is its number among the part's requests, or that of its last. */
   | { outcome: 'admitted'; account: Account; remaining: number; place: number }
   | { outcome: 'rate_limited' | 'quota_exceeded'; remaining: number; retryAfterSeconds: number }
   | { outcome: SpendingLimit; remaining: number }
@@ -38,13 +38,25 @@ export interface Holder {
   earlier: readonly Account[]
 }
 
-interface Want {
-  priceMicros: number
-  isRaise: boolean
+interface Waiter {
+  want: Want
+  resolve: (admission: Admission) => void
 }
 
-interface Waiter extends Want {
-  resolve: (admission: Admission) => void
+const NOTHING: Want = { requests: 0, micros: 0, bytes: 0, tokens: 0 }
+
+/** For a request that has been admitted, and wants more money reserved. */
+function isRaise({ requests, tokens }: Want): boolean {
+  return requests + tokens === 0
+}
+
+function isSame(one: Want, other: Want): boolean {
+  return (
+    one.micros === other.micros &&
+    one.requests === other.requests &&
+    one.bytes === other.bytes &&
+    one.tokens === other.tokens
+  )
 }
 
 /** Another process may still be handing Redis a count that it read from the ledger this long ago. */
@@ -87,16 +99,16 @@ export class Account {
     return !this.#isReported || this.#deliveries > 0 || !isShipped
   }
 
-  /** Takes a token, and reserves one request and its price. An admitted request must `keep` or `giveBack`. */
-  admit(holder: Holder, priceMicros: number): Promise<Admission> {
+  /** Reserves all that is wanted, or nothing. What is admitted with any requests must `keep` or `giveBack`. */
+  admit(holder: Holder, want: Want): Promise<Admission> {
     this.#holder = holder
-    return this.#wait({ priceMicros, isRaise: false })
+    return this.#wait(want)
   }
 
   /** Reserves more, or less, for a request that has been admitted. Gives what stood in the way, if anything did. */
   async adjust(byMicros: number): Promise<SpendingLimit | 'uncounted' | null> {
     if (byMicros > 0 && this.#holder.standing.budget) {
-      const { outcome } = await this.#wait({ priceMicros: byMicros, isRaise: true })
+      const { outcome } = await this.#wait({ ...NOTHING, micros: byMicros })
       if (outcome === 'admitted') return null
       return outcome === 'cap_reached' || outcome === 'out_of_credit' ? outcome : 'uncounted'
     }
@@ -113,10 +125,11 @@ export class Account {
   }
 
   /** Resolves once other processes can use the request. */
-  giveBack(priceMicros: number): Promise<void> {
+  giveBack(priceMicros: number, requests = 1, bytes = 0): Promise<void> {
     this.#settle()
-    this.#held.requests -= 1
+    this.#held.requests -= requests
     this.#held.micros -= priceMicros
+    this.#held.bytes -= bytes
     return this.report()
   }
 
@@ -130,7 +143,7 @@ export class Account {
 
   #wait(want: Want): Promise<Admission> {
     return new Promise((resolve) => {
-      this.#waiting.push({ ...want, resolve })
+      this.#waiting.push({ want, resolve })
       void this.report()
     })
   }
@@ -142,22 +155,22 @@ export class Account {
 
   async #call(): Promise<void> {
     const holder = this.#holder
-    const { priceMicros, isRaise } = this.#waiting[0] ?? { priceMicros: 0, isRaise: false }
-    const isAlike = (waiter: Waiter): boolean => waiter.priceMicros === priceMicros && waiter.isRaise === isRaise
+    const want = this.#waiting[0]?.want ?? NOTHING
+    const isAlike = (waiter: Waiter): boolean => isSame(waiter.want, want)
     const waiting = this.#waiting.filter(isAlike)
     this.#waiting = this.#waiting.filter((waiter) => !isAlike(waiter))
     this.#isCallQueued = false
     if (this.#waiting.length > 0) void this.report()
 
-    const shared = await this.#askShared(holder, waiting.length, { priceMicros, isRaise })
+    const shared = await this.#askShared(holder, waiting.length, want)
     this.#isReported = shared !== null
-    const grant = shared ?? (isRaise ? null : await this.#askAlone(holder, waiting.length))
+    const grant = shared ?? (isRaise(want) ? null : await this.#askAlone(holder, waiting.length, want))
     const granted = grant?.granted ?? 0
-    const counted = isRaise ? 0 : granted
-    this.#held.requests += counted
-    this.#held.micros += granted * priceMicros
-    this.#deliveries += counted
-    for (const [place, { resolve }] of waiting.entries()) resolve(this.#admission(holder, grant, place, isRaise))
+    this.#held.requests += granted * want.requests
+    this.#held.micros += granted * want.micros
+    this.#held.bytes += granted * want.bytes
+    if (want.requests > 0) this.#deliveries += granted
+    for (const [place, { resolve }] of waiting.entries()) resolve(this.#admission(holder, grant, place, want))
   }
 
   /** Null if Redis is away, or has lost a count and the ledger cannot be read. */
@@ -180,7 +193,7 @@ export class Account {
         nodeId,
         held,
         wanted,
-        ...want,
+        want,
         ledger,
       })
     }
@@ -191,7 +204,7 @@ export class Account {
       redisOutage.ended()
       if (!grant) return null
       if (ledger) this.#seededAt = moment
-      this.#usedByOthers = grant.used - (want.isRaise ? 0 : grant.granted) - held.requests
+      this.#usedByOthers = grant.used - grant.granted * want.requests - held.requests
       this.#remember(grant.spent)
       return grant
     } catch (error) {
@@ -201,19 +214,24 @@ export class Account {
   }
 
   /** Null if nothing vouches for the license, or for what is left of its hard quota or its money. */
-  async #askAlone({ license, standing }: Holder, wanted: number): Promise<Grant | null> {
-    const quota = hardQuotaOf(standing)
-    if (wanted === 0 || standing.budget) return null
-    if (quota !== null && performance.now() - this.#ledgerReadAtMs > LEDGER_REREAD_MS) await this.#readLedger()
+  async #askAlone({ license, standing }: Holder, wanted: number, want: Want): Promise<Grant | null> {
+    const quota = want.requests > 0 ? hardQuotaOf(standing) : null
+    if (wanted === 0 || budgetFor(standing, want)) return null
+    // Another process may have put a whole bulk file in the ledger a moment ago.
+    const isReadDue = want.requests > 1 || performance.now() - this.#ledgerReadAtMs > LEDGER_REREAD_MS
+    if (quota !== null && isReadDue) await this.#readLedger()
     if (!this.#parts.follower.isCurrent || (quota !== null && this.#usedByOthers === null)) return null
 
     const { requests, seconds } = standing.terms.rate_limit
     const refilled = (Math.max(0, this.#parts.now() - this.#spentAtMs) * requests) / (seconds * 1000)
     const spent = Math.max(0, Math.min(requests, this.#spent) - refilled)
     const used = (this.#usedByOthers ?? 0) + this.#held.requests
-    const granted = Math.max(0, Math.min(wanted, Math.floor(requests - spent), quota === null ? wanted : quota - used))
-    this.#remember(spent + granted)
-    return { revision: license.revision, granted, spent: spent + granted, used: used + granted, reached: null }
+    const inBucket = want.tokens > 0 ? Math.floor(requests - spent) : wanted
+    const inQuota = quota === null ? wanted : Math.floor((quota - used) / want.requests)
+    const granted = Math.max(0, Math.min(wanted, inBucket, inQuota))
+    const after = { spent: spent + granted * want.tokens, used: used + granted * want.requests }
+    this.#remember(after.spent)
+    return { revision: license.revision, granted, ...after, reached: null }
   }
 
   async #readLedger(): Promise<NodeCount[] | null> {
@@ -233,18 +251,24 @@ export class Account {
   }
 
   /** The answer for the request that stood at `place` among those that shared the call. */
-  #admission({ license, standing }: Holder, grant: Grant | null, place: number, isRaise: boolean): Admission {
-    if (!grant && standing.budget) return { outcome: 'uncounted' }
-    if (!grant || (grant.revision !== license.revision && !isRaise))
+  #admission({ license, standing }: Holder, grant: Grant | null, place: number, want: Want): Admission {
+    if (!grant && budgetFor(standing, want)) return { outcome: 'uncounted' }
+    if (!grant || (grant.revision !== license.revision && !isRaise(want)))
       return { outcome: 'stale', revision: grant?.revision ?? 0 }
     const { requests, seconds } = standing.terms.rate_limit
     const remaining = Math.max(0, Math.floor(requests - grant.spent))
     if (place < grant.granted) {
       const behind = grant.granted - place - 1
-      return { outcome: 'admitted', account: this, remaining: remaining + behind, place: grant.used - behind }
+      return {
+        outcome: 'admitted',
+        account: this,
+        remaining: remaining + behind * want.tokens,
+        place: grant.used - behind * want.requests,
+      }
     }
     if (grant.reached) return { outcome: grant.reached, remaining }
-    const isOverQuota = grant.used >= (hardQuotaOf(standing) ?? Number.POSITIVE_INFINITY)
+    const isOverQuota =
+      want.requests > 0 && grant.used + want.requests > (hardQuotaOf(standing) ?? Number.POSITIVE_INFINITY)
     const waitSeconds = isOverQuota
       ? (standing.part.endMs - this.#parts.now()) / 1000
       : ((grant.spent + 1 - requests) * seconds) / requests

@@ -5,7 +5,7 @@ import { addMonths } from '@/lib/pricing/periods'
 import type { Part } from '@/lib/pricing/timeline'
 import type { GateLicense, Standing } from '../directory/model'
 import { Account, type AccountParts, type Admission } from './account'
-import { forgetRevision } from './script'
+import { forgetRevision, type Want } from './script'
 
 const REPORT_PAUSE_MS = 1000
 
@@ -25,9 +25,14 @@ export class Limiter {
     })
   }
 
+  /** Takes a token, and reserves one request and its price. */
   admit(license: GateLicense, standing: Standing, priceMicros: number): Promise<Admission> {
+    return this.reserve(license, standing, { requests: 1, micros: priceMicros, bytes: 0, tokens: 1 })
+  }
+
+  reserve(license: GateLicense, standing: Standing, want: Want): Promise<Admission> {
     const earlier = standing.budget?.earlier.map(({ part }) => this.#accountFor(license, standing, part)) ?? []
-    return this.#accountFor(license, standing, standing.part).admit({ license, standing, earlier }, priceMicros)
+    return this.#accountFor(license, standing, standing.part).admit({ license, standing, earlier }, want)
   }
 
   /** Call when Postgres has no such revision as Redis claims. */

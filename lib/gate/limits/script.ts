@@ -11,8 +11,8 @@ import type { Count, NodeCount } from './ledger-counts'
 const ADMIT = `
 local revision, capacity, refillMs = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
 local quota, node, wanted, price = tonumber(ARGV[4]), ARGV[5], tonumber(ARGV[7]), tonumber(ARGV[8])
--- Zero for a request that is already counted, and only wants more money reserved.
-local step = tonumber(ARGV[11])
+-- What each that is wanted takes besides its price. With none of these, it has been admitted and wants more money.
+local step, stepBytes, tokens = tonumber(ARGV[11]), tonumber(ARGV[12]), tonumber(ARGV[13])
 local whole, triple = '%.0f', '%.0f %.0f %.0f'
 local function read(count)
   local requests, micros, bytes = string.match(count or '0 0 0', '(%S+) (%S+) (%S+)')
@@ -62,15 +62,15 @@ local refilled = math.max(0, nowMs - tonumber(state[3] or '0')) * capacity / ref
 local spent = math.max(0, math.min(capacity, tonumber(state[2] or '0')) - refilled)
 
 local granted, reached = 0, ''
-if newest == revision then granted = math.min(wanted, math.floor(capacity - spent)) end
-if quota >= 0 then granted = math.max(0, math.min(granted, quota - used)) end
-if step == 0 then granted = wanted end
+if newest == revision or step + tokens == 0 then granted = wanted end
+if tokens > 0 then granted = math.min(granted, math.floor(capacity - spent)) end
+if quota >= 0 and step > 0 then granted = math.max(0, math.min(granted, math.floor((quota - used) / step))) end
 local function holdTo(name, limit, earlier)
   if not limit then return end
   local before, room = cost(budget.meter, used, micros, bytes), limit - earlier
   while granted > 0 do
-    local after = cost(budget.meter, used + granted * step, micros + granted * price, bytes)
-    -- Bytes are priced afterwards, so they need something left. A request that adds nothing always fits.
+    local after = cost(budget.meter, used + granted * step, micros + granted * price, bytes + granted * stepBytes)
+    -- Bytes that are priced afterwards need something left. A request that adds nothing always fits.
     local hasRoomForBytes = budget.meter.perGb * budget.meter.share == 0 or before < room - 0.5
     if hasRoomForBytes and (after == before or after < room + 0.5) then return end
     granted, reached = granted - 1, name
@@ -82,11 +82,11 @@ if budget then
 end
 
 local counted = granted * step
-spent = string.format('%.17g', spent + counted)
+spent = string.format('%.17g', spent + granted * tokens)
 local ownRequests, ownMicros, ownBytes = read(ARGV[6])
 redis.call('HSET', KEYS[1], 'revision', whole:format(newest), 'spent', spent, 'at', whole:format(nowMs))
-redis.call('HSET', KEYS[2], 'all', triple:format(used + counted, micros + granted * price, bytes),
-  node, triple:format(ownRequests + counted, ownMicros + granted * price, ownBytes))
+redis.call('HSET', KEYS[2], 'all', triple:format(used + counted, micros + granted * price, bytes + granted * stepBytes),
+  node, triple:format(ownRequests + counted, ownMicros + granted * price, ownBytes + granted * stepBytes))
 redis.call('EXPIRE', KEYS[1], ${LICENSE_STATE_SECONDS})
 redis.call('EXPIRE', KEYS[2], ${LICENSE_STATE_SECONDS})
 return {whole:format(newest), whole:format(granted), spent, whole:format(used + counted), reached}`
@@ -94,6 +94,16 @@ return {whole:format(newest), whole:format(granted), spent, whole:format(used + 
 const ADMIT_SHA = createHash('sha1').update(ADMIT).digest('hex')
 
 export type SpendingLimit = 'cap_reached' | 'out_of_credit'
+
+/** What one asker gets whole or not at all. */
+export interface Want extends Count {
+  tokens: 0 | 1
+}
+
+/** One that only takes a token spends nothing, so no spending limit stands in its way. */
+export function budgetFor({ budget }: Standing, { requests, micros }: Want): Budget | null {
+  return requests > 0 || micros > 0 ? budget : null
+}
 
 export interface Ask {
   license: GateLicense
@@ -103,10 +113,8 @@ export interface Ask {
   /** What this process has admitted in the part and not given back. */
   held: Count
   wanted: number
-  /** Of each request that is wanted. */
-  priceMicros: number
-  /** They have been admitted, and want `priceMicros` more. */
-  isRaise: boolean
+  /** Of each that is wanted. */
+  want: Want
   /** The other processes' counts in the ledger, when they have just been read. */
   ledger: readonly NodeCount[] | null
 }
@@ -132,14 +140,14 @@ export function hardQuotaOf({ part }: Standing): number | null {
  * Null if Redis needs `ledger`, or the count of an earlier part.
  */
 export async function askRedis(redis: Redis, ask: Ask): Promise<Grant | null> {
-  const { license, standing, ledger } = ask
+  const { license, standing, ledger, want } = ask
   const { requests, seconds } = standing.terms.rate_limit
-  const budget = ask.wanted > 0 ? standing.budget : null
+  const budget = ask.wanted > 0 ? budgetFor(standing, want) : null
   const stateKey = licenseStateKey(license.id)
   const starts = [ask.partStartMs, ...(budget?.earlier.map(({ part }) => part.startMs) ?? [])]
   const keys = [stateKey, ...starts.map((startMs) => `${stateKey}:${startMs}`)]
   const limits = [license.revision, requests, seconds * 1000, hardQuotaOf(standing) ?? -1]
-  const own = [ask.nodeId, writeCount(ask.held), ask.wanted, ask.priceMicros]
+  const own = [ask.nodeId, writeCount(ask.held), ask.wanted, want.micros]
   const others = ledger?.map((count) => ({ node: count.node_id, count: writeCount(count), isFinal: count.is_final }))
   const keysAndArguments = [
     ...keys,
@@ -147,7 +155,9 @@ export async function askRedis(redis: Redis, ask: Ask): Promise<Grant | null> {
     ...own,
     budget ? writeBudget(budget) : '',
     others ? JSON.stringify(others) : '',
-    ask.isRaise ? 0 : 1,
+    want.requests,
+    want.bytes,
+    want.tokens,
   ]
   const answer = await redis.evalsha(ADMIT_SHA, keys.length, ...keysAndArguments).catch((error: unknown) => {
     if (!String(error).includes('NOSCRIPT')) throw error

@@ -1,12 +1,14 @@
 import type { RequestPrice } from '@/lib/licensing/request-price'
 import { formatMicros } from '@/lib/pricing/money'
 import type { Facts } from '../decide'
+import type { Standing } from '../directory/model'
 import type { Passage, Reservation, Verdict } from '../passage'
 import { type Refusal, unavailable } from '../refusal'
 import type { Admission } from './account'
 import type { SpendingLimit } from './script'
 
 type Asked = Omit<Reservation, 'account' | 'headers'>
+type Limited = Pick<Asked, 'license' | 'standing'>
 
 const UNCOUNTED = unavailable('What your license has left to spend cannot be checked right now.')
 
@@ -16,19 +18,24 @@ export function verdictOn(
   admission: Exclude<Admission, { outcome: 'stale' }>,
   asked: Asked,
 ): Verdict | Refusal {
+  if (admission.outcome !== 'admitted') return refusalOf(portalUrl, admission, asked)
+  const headers = limitHeaders(asked.standing, admission.remaining)
+  return { decision: 'licensed', reason: null, reservation: { ...asked, account: admission.account, headers } }
+}
+
+export function limitHeaders({ terms }: Standing, remaining: number): string[] {
+  return ['x-ratelimit-limit', String(terms.rate_limit.requests), 'x-ratelimit-remaining', String(remaining)]
+}
+
+export function refusalOf(
+  portalUrl: string,
+  admission: Exclude<Admission, { outcome: 'stale' | 'admitted' }>,
+  asked: Limited,
+): Refusal {
   if (admission.outcome === 'uncounted') return UNCOUNTED
   const { standing } = asked
   const { rate_limit } = standing.terms
-  const headers = [
-    'x-ratelimit-limit',
-    String(rate_limit.requests),
-    'x-ratelimit-remaining',
-    String(admission.remaining),
-  ]
-  if (admission.outcome === 'admitted') {
-    return { decision: 'licensed', reason: null, reservation: { ...asked, account: admission.account, headers } }
-  }
-
+  const headers = limitHeaders(standing, admission.remaining)
   const yours = `Your ${standing.part.segment.planName} license`
   if ('retryAfterSeconds' in admission) {
     const { outcome: code, retryAfterSeconds } = admission
@@ -46,7 +53,7 @@ export function verdictOn(
   return { ...overSpendingLimit(portalUrl, admission.outcome, asked), headers }
 }
 
-function overSpendingLimit(portalUrl: string, limit: SpendingLimit, { license, standing }: Asked): Refusal {
+function overSpendingLimit(portalUrl: string, limit: SpendingLimit, { license, standing }: Limited): Refusal {
   const cap = formatMicros(license.limits.capMicros ?? 0n, license.timeline.currency)
   const problem =
     limit === 'cap_reached'

@@ -21,7 +21,7 @@ export class Journal {
   /** All that was appended before this reading of `performance.now()` is in the ledger. */
   shippedUpToMs = performance.now()
 
-  readonly #nodeId: string
+  readonly nodeId: string
   readonly #shipping: Shipping
   readonly #writer: JournalWriter
   readonly #diskOutage: Outage
@@ -33,7 +33,7 @@ export class Journal {
   #lastSyncedFile = ''
 
   constructor({ pool, log, dataDir, nodeId }: { pool: Pool; log: Log; dataDir: string; nodeId: string }) {
-    this.#nodeId = nodeId
+    this.nodeId = nodeId
     this.#shipping = { pool, log, root: path.join(dataDir, 'journal') }
     this.#writer = new JournalWriter(path.join(this.#shipping.root, nodeId))
     this.#diskOutage = outageLog(log, 'writing the journal')
@@ -61,7 +61,7 @@ export class Journal {
     const { folder } = this.#writer
     const unshipped = await segmentsIn(folder).catch(() => null)
     if (unshipped?.length !== 0) return
-    await retireFolder(this.#shipping.pool, this.#nodeId, folder).catch(() => {})
+    await retireFolder(this.#shipping.pool, this.nodeId, folder).catch(() => {})
   }
 
   #write(line: string): boolean {
@@ -98,7 +98,7 @@ export class Journal {
   async #shipSealed(): Promise<void> {
     // Not by suffix alone: a full disk can refuse the rename that seals a segment.
     for (const file of await segmentsIn(this.#writer.folder)) {
-      if (file !== this.#writer.openFile) await shipSegment(this.#shipping, this.#nodeId, file)
+      if (file !== this.#writer.openFile) await shipSegment(this.#shipping, this.nodeId, file)
     }
   }
 
@@ -118,7 +118,7 @@ export class Journal {
 
   async #recover(): Promise<void> {
     try {
-      await shipLeftFolders(this.#shipping, this.#nodeId)
+      await shipLeftFolders(this.#shipping, this.nodeId)
       this.#recoveryOutage.ended()
     } catch (error) {
       this.#recoveryOutage.began(error)
