@@ -7,6 +7,7 @@ import {
   IdCard,
   KeyRound,
   LayoutDashboard,
+  PackageOpen,
   Quote,
   ReceiptText,
   ScrollText,
@@ -49,6 +50,7 @@ const MONEY: NavGroup = {
 const BUILD: NavGroup = {
   label: 'Build',
   items: [
+    { href: '/dashboard/bulk', label: 'Bulk delivery', icon: PackageOpen },
     { href: '/dashboard/try', label: 'Try a request', icon: FlaskConical },
     { href: '/guide', label: 'Crawler guide', icon: BookOpen },
   ],

@@ -9,6 +9,7 @@ import { readVariables } from '@/lib/runtime/settings/env-file'
 import { parseSettings } from '@/lib/runtime/settings/settings'
 import { StartError } from '@/lib/runtime/start-error'
 import { banner } from './banner'
+import { addBulkCommands } from './commands/bulk'
 import { addEvidenceCommands } from './commands/evidence'
 import { addLedgerCommands } from './commands/ledger'
 import { addPolicyCommands } from './commands/policy'
@@ -67,6 +68,7 @@ addPolicyCommands(program)
 addVerifierCommands(program)
 addLedgerCommands(program)
 addEvidenceCommands(program)
+addBulkCommands(program)
 addReplayCommands(program)
 
 try {

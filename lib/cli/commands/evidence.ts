@@ -19,7 +19,7 @@ interface Report {
   problem_count: number
 }
 
-const KEY_HELP = "the publisher's /.well-known/jwks.json, a JWK, or PEM"
+export const KEY_HELP = "the publisher's /.well-known/jwks.json, a JWK, or PEM"
 
 export function addEvidenceCommands(program: Command): void {
   program
@@ -57,7 +57,7 @@ export function addEvidenceCommands(program: Command): void {
     })
 }
 
-async function readKeys(keyPath: string, path: string): Promise<TrustedKeys> {
+export async function readKeys(keyPath: string, path: string): Promise<TrustedKeys> {
   if (/^https?:\/\//i.test(keyPath))
     throw new StartError('This command uses no network. Download the key, and name the file.')
   if (keyPath === '-' && path === '-') throw new StartError('Only one of the two files can be standard input.')

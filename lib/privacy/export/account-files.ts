@@ -3,6 +3,7 @@ import { getInvoice, listInvoices } from '@/lib/billing/invoices/invoices'
 import { listPayments } from '@/lib/billing/payments/payments'
 import { getBillingProfile } from '@/lib/billing/profile'
 import { listPurchases } from '@/lib/billing/purchases/records'
+import { listDeliveries } from '@/lib/bulk/deliveries'
 import { listAudits } from '@/lib/contracts/audits'
 import { listAgreements } from '@/lib/contracts/history'
 import { documentPdf } from '@/lib/documents/documents'
@@ -35,6 +36,7 @@ const LISTS: Record<string, (lab: Context, query: object) => Promise<List<unknow
   discounts: listDiscounts,
   payments: listPayments,
   checkouts: listPurchases,
+  'bulk-deliveries': listDeliveries,
   audits: listAudits,
   'erasure-requests': listErasureRequests,
 }

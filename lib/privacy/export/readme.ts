@@ -18,6 +18,7 @@ agents.json             Linked agents, with what each may do
 invoices.json           Invoices with their lines and credit notes
 payments.json           Payments, refunds and disputes; balance.json and discounts.json go with them
 checkouts.json          Checkouts that agents opened
+bulk-deliveries.json    Orders of bulk delivery, without their files
 audits.json             Compliance audits and their answers
 erasure-requests.json   Requests for erasure
 audit-trail.json        Every change to the above. The publisher's staff appear as "The publisher"

@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises'
 import { runCollection, runInvoicing } from '@/lib/billing/passes'
 import { watchUsage } from '@/lib/billing/usage-watch'
+import { runDeliveries } from '@/lib/bulk/build/runs'
 import { runImports } from '@/lib/catalog/imports/pass'
 import { recutTeasers } from '@/lib/catalog/posts/recut-pass'
 import { runAudits } from '@/lib/contracts/schedule'
@@ -37,6 +38,7 @@ const PASSES: [what: string, pauseMs: number, pass: Pass][] = [
   ['reading robots.txt files', 5 * SECOND_MS, refreshRobots],
   ['replaying logs', SECOND_MS, runReplays],
   ['importing posts', SECOND_MS, runImports],
+  ['building bulk deliveries', SECOND_MS, runDeliveries],
   ['checking memberships', SECOND_MS, checkDueMemberships],
   ['cutting teasers', 2 * SECOND_MS, recutTeasers],
   ['erasing customers', 2 * SECOND_MS, runPrivacyRequests],

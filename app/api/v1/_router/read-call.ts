@@ -38,7 +38,7 @@ export async function readCall(endpoint: Endpoint, params: Call['params'], reque
   return { params, bytes, stream, input }
 }
 
-function readQuery(query: URLSearchParams): Record<string, string> {
+export function readQuery(query: URLSearchParams): Record<string, string> {
   const repeated = [...query.keys()].find((name) => query.getAll(name).length > 1)
   if (repeated !== undefined) throw fieldError(repeated, 'Give it once.')
   return Object.fromEntries(query)
@@ -67,7 +67,7 @@ async function* streamBody(request: Request, maxBytes = MAX_BODY_BYTES): AsyncGe
 }
 
 /** Whatever the Content-Type says: `curl -d` calls JSON a form. */
-function readJson(bytes: Uint8Array): unknown {
+export function readJson(bytes: Uint8Array): unknown {
   if (bytes.length === 0) return {}
   try {
     return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes))

@@ -1,0 +1,8 @@
+import { getManifest } from '@/lib/bulk/deliveries'
+import { answerCall, type Params } from '../../../../answer'
+
+export const dynamic = 'force-dynamic'
+
+export function GET(request: Request, { params }: Params<'id'>): Promise<Response> {
+  return answerCall(request, async (context) => getManifest(context, (await params).id))
+}

@@ -1,0 +1,326 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { beforeAll, describe, expect, it } from 'vitest'
+import { changeCatalog, removePosts } from '@/lib/catalog/posts/store'
+import { verifyFolder } from '@/lib/cli/commands/bulk'
+import { publishedKeySet } from '@/lib/evidence/keys/published'
+import { loadSigner, signJson } from '@/lib/evidence/keys/signer'
+import { putOverrides } from '@/lib/licensing/license-grants'
+import { suspendLicense } from '@/lib/licensing/license-status'
+import { putSiteProtocols } from '@/lib/licensing/protocol-settings'
+import { deleteSite, putSite } from '@/lib/licensing/sites'
+import type { Context } from '@/lib/platform/context'
+import { eraseRecords } from '@/lib/privacy/erasure/records'
+import { recordFiles } from '@/lib/privacy/export/account-files'
+import { marksUnder } from '@/lib/renditions/watermark/mark'
+import { buildDeliveries, bulkLab, linesIn, setHidden, stockFolder } from '@/test/bulk'
+import { numberedWords, stock } from '@/test/catalog'
+import { useCatalogPortal } from '@/test/catalog-portal'
+import { licenseLab } from '@/test/gate/publisher'
+import { LEASE_MS } from './build/job'
+import { MAX_ATTEMPTS, runDeliveries } from './build/runs'
+import { cursorAt } from './cursor'
+import { getDelivery, listDeliveries } from './deliveries'
+import { KEPT_MS } from './limits'
+import { deleteDelivery, orderDelivery } from './orders'
+
+const portal = useCatalogPortal()
+let system: Context
+beforeAll(() => {
+  system = portal.services.system
+})
+
+const remove = (path: string) => changeCatalog(system, (change) => removePosts(change, { path }))
+
+async function labWith(count: number, plan = {}) {
+  const folder = await stockFolder(system, count)
+  return { folder, lab: await bulkLab(portal, folder, plan) }
+}
+
+/** One pass of a worker, which calls `meanwhile` before each of its transactions, counted from 1. */
+function workWith(meanwhile: (count: number) => unknown, stopping = new AbortController().signal) {
+  let count = 0
+  const $transaction = async (work, options) => {
+    await meanwhile(++count)
+    return system.db.$transaction(work, options)
+  }
+  const db = new Proxy(system.db, { get: (real, name) => (name === '$transaction' ? $transaction : real[name]) })
+  return runDeliveries({ ...system, db }, stopping)
+}
+
+it("holds the license's own copy of each post, and nothing that the license does not get", async () => {
+  const text = `${numberedWords(117)} and the end`
+  const media = [{ type: 'audio' as const, url: '/a.mp3', transcript: 'Sample\u2028talk' }]
+  const posts = ['whole', 'short', 'forbidden', 'sealed', 'hidden'].map((name) => ({
+    url: `/mixed/${name}`,
+    title: name,
+    authors: ['Sample Desk'],
+    text,
+    media,
+  }))
+  await stock(system, 'quay', ...posts, { url: '/mixed/empty' }, { url: '/outside', text })
+  await setHidden(system, '/mixed/hidden', true)
+  await putSiteProtocols(system, 'quay', { encrypted_paths: ['/mixed/sealed'] })
+  const delivery = { watermark: true, excerpt_paths: ['/mixed/short'], excerpt_words: 10 }
+  const lab = await bulkLab(portal, '/mixed', {
+    delivery,
+    forbidden_paths: ['/mixed/forbidden'],
+    contract: { attribution_required: true },
+  })
+
+  const { listed, lines } = await lab.take()
+  expect(listed).toEqual(['post /short', 'post /whole'])
+  const [short, whole] = lines.toSorted((one, other) => one.title.localeCompare(other.title))
+  expect(short).toMatchObject({ is_excerpt: true, media: [] })
+  expect(JSON.stringify(short)).not.toContain('word11')
+  expect(whole).toMatchObject({
+    site: 'quay',
+    word_count: 120,
+    text: expect.stringContaining(marksUnder(system.config.secretKey)(lab.id)),
+    media: [{ url: expect.stringMatching(/\/a\.mp3$/) }],
+    attribution: { required: true, text: `whole · Sample Desk · The Quay · ${whole.url}` },
+  })
+})
+
+describe('a cursor', () => {
+  it('gives what was added, edited, hidden, removed or moved away, and bills only new versions', async () => {
+    const { folder, lab } = await labWith(4)
+    await stock(
+      system,
+      'quay',
+      { url: `${folder}/moving`, external_id: folder, text: 'Here.' },
+      { url: '/secret/a', text: 'Never covered.' },
+    )
+    const first = await lab.take()
+    await stock(
+      system,
+      'quay',
+      { url: `${folder}/p1`, text: 'Edited.' },
+      { url: `${folder}/p4`, teaser: 'Only the teaser.' },
+      { url: `${folder}/new`, text: 'New.' },
+      { url: `${folder}/brief`, text: 'Soon gone.' },
+      { url: '/secret/moved', external_id: folder },
+    )
+    await setHidden(system, `${folder}/p2`, true)
+    for (const path of [`${folder}/p3`, `${folder}/brief`, '/secret/a']) await remove(path)
+
+    const second = await lab.take({ since: first.cursor })
+    expect(second.listed).toEqual(['post /new', 'post /p1', 'removal /moving', 'removal /p2', 'removal /p3'])
+    expect((await lab.take({ since: second.cursor })).files).toEqual([])
+    expect((await lab.take({ since: first.cursor })).listed).toEqual(second.listed)
+    await setHidden(system, `${folder}/p2`, false)
+    expect((await lab.take()).listed).toEqual(['post /new', 'post /p1', 'post /p2', 'post /p4'])
+    expect((await lab.usage()).requests).toBe(7)
+  })
+
+  it('follows a license that widens or narrows, and a site that is deleted', async () => {
+    await putSite(system, 'pier', { name: 'The Pier', hosts: ['pier.example'], origin: 'sample', mode: 'enforce' })
+    const { folder, lab } = await labWith(2)
+    await stock(system, 'pier', { url: `${folder}/pier`, text: 'On the pier.' })
+    await stock(system, 'quay', { url: '/wider/old', text: 'Older than the cursor.' })
+    const first = await lab.take()
+    await putOverrides(system, lab.id, { allowed_paths: [folder, '/wider'], forbidden_paths: [`${folder}/p2`] })
+    await deleteSite(system, 'pier')
+    expect((await lab.take({ since: first.cursor })).listed).toEqual([
+      'post /wider/old',
+      'removal /p2',
+      'removal /pier',
+    ])
+  })
+
+  it.each([1, 2, 3, 4])('misses nothing that changes at step %i of a build and is then undone', async (step) => {
+    const { folder, lab } = await labWith(2)
+    const edit = (text: string) => stock(system, 'quay', { url: `${folder}/p1`, text })
+    const { id } = (await lab.post('', { max_cost: '0' })).json
+    await workWith((count) => count === step && Promise.all([edit('Edited.'), setHidden(system, `${folder}/p2`, true)]))
+    await Promise.all([edit('Sample text of post 1.'), setHidden(system, `${folder}/p2`, false)])
+
+    const { files, cursor } = (await lab.manifest(id)).manifest
+    const lines = [...linesIn((await lab.send(files[0]!.url)).bytes), ...(await lab.take({ since: cursor })).lines]
+    const copy = new Map(lines.map((line) => [line.id, line.text]))
+    expect([...copy.values()].toSorted()).toEqual(['Sample text of post 1.', 'Sample text of post 2.'])
+  })
+})
+
+it('takes a post out of a built file once it may not be given, does not bill it, and owes it if it comes back', async () => {
+  const { folder, lab } = await labWith(4)
+  const { id, cursor, files } = await lab.order()
+  await setHidden(system, `${folder}/p1`, true)
+  await putOverrides(system, lab.id, { forbidden_paths: [`${folder}/p2`] })
+  async function downloadAnew(oldUrl: string) {
+    expect((await lab.send(oldUrl, { range: 'bytes=10-' })).outcome).toBe('409 conflict')
+    const { url, name, posts } = (await lab.manifest(id)).manifest.files[0]!
+    return { url, said: [name, posts, linesIn((await lab.send(url)).bytes).length, (await lab.usage()).requests] }
+  }
+  const second = await downloadAnew(files[0]!.url)
+  expect(second.said).toEqual(['00001-posts-2.jsonl.gz', 2, 2, 2])
+  await remove(`${folder}/p3`)
+  expect((await downloadAnew(second.url)).said).toEqual(['00001-posts-3.jsonl.gz', 1, 1, 2])
+
+  await setHidden(system, `${folder}/p1`, false)
+  expect((await lab.take({ since: cursor })).listed).toEqual(['post /p1', 'removal /p2', 'removal /p3'])
+})
+
+describe('the worker', () => {
+  it('goes on after the last file of one that froze, which can then write no more', async () => {
+    const { folder, lab } = await labWith(2)
+    const { cursor } = await lab.take()
+    await remove(`${folder}/p1`)
+    await stock(system, 'quay', { url: `${folder}/p2`, text: 'Edited.' })
+    const { id } = (await lab.post('', { since: cursor })).json
+    await workWith(async (count) => {
+      if (count !== 5) return
+      expect(await lab.read(id)).toMatchObject({ status: 'building', removals: 1, expected_posts: 1, posts: 0 })
+      expect((await lab.send(`/${id}/manifest`)).outcome).toBe('409 conflict')
+      portal.wait(LEASE_MS)
+      await buildDeliveries(system)
+    })
+    expect(await lab.read(id)).toMatchObject({ status: 'ready', posts: 1, removals: 1 })
+    expect((await lab.manifest(id)).manifest.files.map(({ name }) => name)).toEqual([
+      '00001-removals.jsonl.gz',
+      '00002-posts.jsonl.gz',
+    ])
+    expect.assertions(4)
+  })
+
+  it('hands a build back when it is stopped, and gives up one that keeps failing or has lost its license', async () => {
+    const { lab } = await labWith(1)
+    const { id } = (await lab.post('', {})).json
+    const stopping = new AbortController()
+    await workWith(() => stopping.abort(), stopping.signal)
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt += 1) {
+      await expect(workWith(() => Promise.reject(new Error('A fault')))).rejects.toThrow('A fault')
+      portal.wait(LEASE_MS)
+    }
+    await buildDeliveries(system)
+    expect(await lab.read(id)).toMatchObject({
+      status: 'failed',
+      cursor: null,
+      error: expect.stringContaining('3 times'),
+    })
+
+    const next = (await lab.post('', {})).json
+    await suspendLicense(system, lab.id, { reason: 'For the test' })
+    await buildDeliveries(system)
+    expect((await getDelivery(system, next.id)).error).toBe('The license is suspended.')
+    await expect(orderDelivery(system, { license_id: lab.id })).rejects.toThrow('suspended')
+  })
+
+  it('keeps three deliveries of a license, for a week, and their cursors for good', async () => {
+    const { lab } = await labWith(1)
+    const [taken, second] = [await lab.take(), await lab.order(), await lab.order(), await lab.order()]
+    expect((await lab.send(taken.files[0]!.url)).message).toContain('has expired')
+    expect((await lab.post('', {})).message).toContain('may keep 3')
+    expect((await lab.send(`/${second.id}`, {}, { method: 'DELETE' })).outcome).toBe('204')
+    expect((await lab.post(`/${second.id}/accept`, { max_cost: '1' })).outcome).toBe('409 conflict')
+    await lab.post('', {})
+    expect((await lab.post('', {})).message).toContain('still being built')
+
+    await buildDeliveries(system)
+    portal.wait(KEPT_MS)
+    await buildDeliveries(system)
+    expect(await system.db.bulkFile.count({ where: { delivery: { licenseId: lab.id } } })).toBe(0)
+    expect((await lab.take({ since: taken.cursor })).posts).toBe(0)
+  })
+})
+
+it('refuses an order that is malformed, not allowed, or one too many', async () => {
+  const [{ lab }, plain] = [await labWith(1), await licenseLab(system)]
+  const { id } = await lab.order()
+  const since = (fields: object, position = 1) => cursorAt({ licenseId: lab.id, siteId: null, ...fields }, position)
+  for (const [order, message] of [
+    [{ since: 'yesterday' }, /^since: Pass a cursor/],
+    [{ since: since({}, 99) }, /^since: Pass a cursor/],
+    [{ since: since({ licenseId: plain.id }) }, /another license/],
+    [{ since: since({ siteId: 'site_1' }), site: 'quay' }, /another site/],
+    [{ site: 'nowhere' }, /^site: /],
+    [{ max_posts: 0 }, /^max_posts: /],
+    [{ max_cost: -1 }, /^max_cost: /],
+    [{ license_id: plain.id }, /no such license/],
+    [{ since: 'x'.repeat(5000) }, /at most 4096 bytes/],
+  ] as const) {
+    expect((await lab.post('', order)).message).toMatch(message)
+  }
+  await expect(orderDelivery(system, { license_id: plain.id })).rejects.toThrow('does not include bulk delivery')
+  await expect(orderDelivery(system, { license_id: lab.id, max_cost: '1' })).rejects.toThrow('Only the customer')
+
+  const user = (staffRole: string | null) =>
+    ({ ...system, caller: { kind: 'user', staffRole, memberships: [] } }) as unknown as Context
+  await expect(deleteDelivery(user('viewer'), id)).rejects.toThrow('admin role')
+  await expect(getDelivery(user(null), id)).rejects.toThrow('no such delivery')
+  await expect(orderDelivery(user(null), { license_id: lab.id })).rejects.toThrow('no such license')
+  expect([
+    (await listDeliveries(user(null), {})).total,
+    (await listDeliveries(user('viewer'), { search: id })).total,
+  ]).toEqual([0, 1])
+
+  await system.db.throttleCounter.updateMany({ data: { attempts: 50 } })
+  expect([(await lab.post('', {})).outcome, (await lab.send('')).outcome]).toEqual(['429 rate_limited', '200'])
+  await system.db.throttleCounter.updateMany({ data: { attempts: 120 } })
+  expect((await lab.send('')).outcome).toBe('429 rate_limited')
+})
+
+it('verifies a download offline, and names what is wrong with one', async () => {
+  const { lab } = await labWith(2)
+  const { id, cursor, files } = await lab.order()
+  const [signed, { name, url }] = [await lab.manifest(id), files[0]!]
+  const { bytes } = await lab.send(url)
+  const good = {
+    'manifest.json': `\uFEFF${JSON.stringify(signed, null, 2)}\r\n`,
+    [name]: bytes,
+    keys: JSON.stringify(await publishedKeySet(system)),
+  }
+  async function verify(changes: object, partial = false) {
+    const folder = mkdtempSync(join(system.config.dataDir, 'download-'))
+    for (const [file, content] of Object.entries({ ...good, ...changes }))
+      if (content) writeFileSync(join(folder, file), content)
+    const report = await verifyFolder(folder, { publicKey: join(folder, 'keys'), partial })
+    rmSync(folder, { recursive: true })
+    return report.ok ? report.cursor : report.problems.map(({ code }) => code).join()
+  }
+  const manifest = (fields: object) => ({ 'manifest.json': JSON.stringify({ ...signed, ...fields }) })
+  const [head, , signature] = signed.signature.split('.')
+  const forged = { ...signed.manifest, posts: 3 }
+
+  expect([await verify({}), await verify({ [name]: null }, true)]).toEqual([cursor, null])
+  for (const [changes, code] of [
+    [{ [name]: null }, 'file_missing'],
+    [{ [name]: bytes.subarray(1) }, 'cut_off'],
+    [{ [name]: Buffer.from(bytes).reverse() }, 'file_changed'],
+    [{ '00001-posts-2.jsonl.gz': bytes }, 'file_unlisted'],
+    [{ 'manifest.json': '<html>' }, 'unreadable'],
+    [manifest({ manifest: forged }), 'contradiction'],
+    [
+      manifest({
+        manifest: forged,
+        signature: `${head}.${Buffer.from(JSON.stringify(forged)).toString('base64url')}.${signature}`,
+      }),
+      'bad_signature',
+    ],
+    [
+      manifest({ signature: await signJson(await loadSigner(system), 'wayleave-receipt', signed.manifest) }),
+      'unreadable',
+    ],
+  ] as const) {
+    expect(await verify(changes)).toBe(code)
+  }
+})
+
+it("is in a customer's export, and goes with its erasure", async () => {
+  const { lab } = await labWith(1)
+  const { id, customer_id } = await lab.take()
+  let exported = ''
+  for await (const { name, content } of recordFiles(system, customer_id)) {
+    if (name === 'bulk-deliveries.json') for await (const piece of content) exported += String(piece)
+  }
+  expect(exported).toContain(id)
+
+  await eraseRecords(system.db, customer_id)
+  const where = { licenseId: lab.id }
+  const { bulkDelivery, bulkEntry, bulkCharge } = system.db
+  expect([
+    await bulkDelivery.count({ where }),
+    await bulkEntry.count({ where }),
+    await bulkCharge.count({ where }),
+  ]).toEqual([0, 0, 0])
+})
