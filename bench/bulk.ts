@@ -7,7 +7,7 @@ import type { FullDeliveryView } from '@/lib/bulk/schemas'
 import { stock } from '@/test/catalog'
 import { createTestServices } from '@/test/services'
 import { startTestPostgres, startTestRedis } from '@/test/stores'
-import { startWayleave } from '@/test/wayleave'
+import { createWayleave } from '@/test/wayleave'
 import { latinWord, zipfRank } from './search-corpus'
 
 const POSTS = Number(process.argv[2] ?? 50_000)
@@ -43,8 +43,11 @@ const [postgres, redis] = await Promise.all([startTestPostgres({ isMigrated: tru
 try {
   Object.assign(process.env, { WAYLEAVE_TEST_POSTGRES: postgres.url, WAYLEAVE_TEST_REDIS: redis.url })
   const services = await createTestServices({ config: { databaseUrl: postgres.url } })
-  const wayleave = await startWayleave({ env: { DATABASE_URL: postgres.url, NODE_OPTIONS: '' } })
+  const wayleave = await createWayleave({ env: { DATABASE_URL: postgres.url } })
+  // As in production, and not as in tests.
+  wayleave.env.NODE_OPTIONS = ''
   try {
+    await wayleave.start()
     await wayleave.api('PUT', '/sites/sample', {
       name: 'Sample',
       hosts: ['sample.example'],
