@@ -1,3 +1,5 @@
+import { FileFault } from '../open-file'
+
 export interface Peeked<Piece> {
   head: Piece[]
   /** From the first piece on. Unlike a generator's, its `return` closes the source even if nothing was read. */
@@ -13,8 +15,14 @@ export async function peek<Piece>(
   const iterator = source[Symbol.asyncIterator]()
   const head: Piece[] = []
   let isDone = false
+  let fault: FileFault | undefined
   for (let seen = 0; seen < size && !isDone; ) {
-    const next = await iterator.next()
+    const next = await iterator.next().catch((error: unknown) => {
+      // What came before a fault in the file is still read.
+      if (head.length === 0 || !(error instanceof FileFault)) throw error
+      fault = error
+      return { done: true } as const
+    })
     if (next.done) isDone = true
     else {
       head.push(next.value)
@@ -26,6 +34,7 @@ export async function peek<Piece>(
     [Symbol.asyncIterator]: () => all,
     async next() {
       const next = waiting.next()
+      if (next.done && fault) throw fault
       return next.done && !isDone ? iterator.next() : next
     },
     async return() {

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { type FileHandle, open, unlink } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { systemCode, WayleaveError } from '@/lib/platform/errors'
 import { linesOf } from './lines'
 
 const MEMORY_CHARACTERS = 2_000_000
@@ -21,9 +22,14 @@ export class Spool<Item> {
     this.#lines.push(line)
     this.#characters += line.length
     if (this.#characters < MEMORY_CHARACTERS) return
-    this.#file ??= await openNameless()
-    await this.#file.appendFile(this.#lines.splice(0).join(''))
-    this.#characters = 0
+    try {
+      this.#file ??= await openNameless()
+      await this.#file.appendFile(this.#lines.splice(0).join(''))
+      this.#characters = 0
+    } catch (cause) {
+      const message = `A file this large needs room in the worker's temporary folder, which cannot be written to (${systemCode(cause)}). Free some space, or set TMPDIR.`
+      throw new WayleaveError('unavailable', message, { cause })
+    }
   }
 
   async *items(): AsyncGenerator<Item> {

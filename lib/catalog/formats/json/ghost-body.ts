@@ -1,7 +1,7 @@
 import { FILE_LIMITS } from '../limits'
 import { escapeHtml, hasSubstance } from '../values/text'
 import { renderCard } from './ghost-cards'
-import { isObject, type JsonObject, listOf, objectOf, parseJson, stringOf } from './values'
+import { isObject, type JsonObject, listOf, numberOf, objectOf, parseJson, stringOf } from './values'
 
 /** Lexical's marks, by their bit. */
 const MARKS = ['strong', 'em', 's', 'u', 'code', 'sub', 'sup', 'mark']
@@ -45,7 +45,7 @@ function renderLexical(node: JsonObject, depth: number): string {
   const type = stringOf(node.type) ?? ''
   if (type === 'linebreak') return '<br>'
   if (typeof node.text === 'string' && !node.children) {
-    const marks = MARKS.filter((_, bit) => Number(node.format) & (1 << bit))
+    const marks = MARKS.filter((_, bit) => numberOf(node.format) & (1 << bit))
     return marks.reduce((inner, tag) => `<${tag}>${inner}</${tag}>`, escapeHtml(node.text))
   }
   if (!Array.isArray(node.children)) return renderCard(type, node)
@@ -58,7 +58,7 @@ function renderLexical(node: JsonObject, depth: number): string {
 
 /** Mobiledoc 0.3, whose sections and markers are lists that point into the document's own tables. */
 function renderMobiledoc(document: JsonObject): string {
-  const at = (table: string, index: unknown): unknown[] => listOf(listOf(document[table])[Number(index)])
+  const at = (table: string, index: unknown): unknown[] => listOf(listOf(document[table])[numberOf(index)])
   // A small document can point at a large card many times.
   let room: number = FILE_LIMITS.valueCharacters
   const within = (render: () => string): string => {
@@ -79,7 +79,7 @@ function renderMobiledoc(document: JsonObject): string {
       const start = listOf(opens).map((index) => within(() => openMarkup(index, open)))
       const [atom, label] = kind === 1 ? at('atoms', value) : [undefined, value]
       const text = within(() => (atom === 'soft-return' ? '<br>' : escapeHtml(typeof label === 'string' ? label : '')))
-      const end = open.splice(Math.max(0, open.length - (Number(closes) || 0))).toReversed()
+      const end = open.splice(Math.max(0, open.length - (numberOf(closes) || 0))).toReversed()
       return `${start.join('')}${text}${end.map((tag) => `</${tag}>`).join('')}`
     })
     return parts.join('')

@@ -1,6 +1,6 @@
 import { Lookup } from '../input/lookup'
 import type { OpenFile } from '../open-file'
-import { type JsonObject, stringOf } from './values'
+import { type JsonObject, numberOf, stringOf } from './values'
 
 /** The others include the site's secrets. */
 const SETTINGS = new Set(['permalinks', 'active_timezone', 'locale', 'lang', 'default_locale'])
@@ -28,7 +28,7 @@ export class GhostTables {
     const field = (name: string): string | undefined => stringOf(row[name])?.trim()
     const link = (links: Lookup, id: string | undefined): void => {
       const postId = field('post_id')
-      links.set(postId, `${links.get(postId) ?? ''}${Number(row.sort_order) || 0} ${id}\n`)
+      links.set(postId, `${links.get(postId) ?? ''}${numberOf(row.sort_order) || 0} ${id}\n`)
     }
     const isInternal = table === 'tags' && (row.visibility === 'internal' || field('name')?.startsWith('#'))
     if ((table === 'tags' || table === 'users') && !isInternal)

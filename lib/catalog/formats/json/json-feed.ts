@@ -16,15 +16,20 @@ export async function* jsonFeedItems(
 ): AsyncGenerator<FeedItem | Found> {
   const feed: JsonObject = {}
   const base = file.fileUrl ?? file.siteUrl
-  const waiting = new Spool<JsonRecord>()
+  const waiting = new Spool<FeedItem | Found>()
   try {
-    for await (const record of records) {
-      if (record.path === 'items' && record.number > 0) await waiting.add(record)
-      else if (FEED_FACTS.has(record.path)) feed[record.path] = record.value
+    for await (const { path, value, number, line, flaw, notes } of records) {
+      if (FEED_FACTS.has(path)) feed[path] = value
+      if (path !== 'items' || number === 0) continue
+      const place = `item ${number}, line ${line}`
+      if (isObject(value)) await waiting.add({ ...itemOf(value, number, base), notes })
+      else await waiting.add({ kind: 'problem', place, message: flaw ?? 'It is not an object.' })
     }
-    for await (const { value, number, line, flaw, notes } of waiting.items()) {
-      if (isObject(value)) yield { ...itemOf(value, number, feed, base), notes }
-      else yield { kind: 'problem', place: `item ${number}, line ${line}`, message: flaw ?? 'It is not an object.' }
+    const [authors, language] = [authorsOf(feed), stringOf(feed.language)]
+    const homeUrl = resolveLink(stringOf(feed.home_page_url), base)
+    for await (const item of waiting.items()) {
+      if ('kind' in item) yield item
+      else yield { ...item, homeUrl, authors: item.authors ?? authors, language: item.language ?? language }
     }
   } finally {
     await waiting.close()
@@ -38,7 +43,7 @@ function authorsOf({ authors, author }: JsonObject): string[] | undefined {
   return names.length > 0 ? names : undefined
 }
 
-function itemOf(item: JsonObject, number: number, feed: JsonObject, base: string): FeedItem {
+function itemOf(item: JsonObject, number: number, base: string): FeedItem {
   const [id, title] = [stringOf(item.id)?.trim(), stringOf(item.title)]
   const linkOf = (value: unknown): string | undefined => resolveLink(stringOf(value), base)
   const attachments = listOf(item.attachments).map(objectOf)
@@ -46,12 +51,11 @@ function itemOf(item: JsonObject, number: number, feed: JsonObject, base: string
     place: placeOf('item', number, title),
     id,
     url: linkOf(stringOf(item.url) ?? (/^https?:/i.test(id ?? '') ? id : undefined)),
-    homeUrl: linkOf(feed.home_page_url),
     title,
-    authors: authorsOf(item) ?? authorsOf(feed),
+    authors: authorsOf(item),
     published_at: stringOf(item.date_published),
     modified_at: stringOf(item.date_modified),
-    language: stringOf(item.language) ?? stringOf(feed.language),
+    language: stringOf(item.language),
     categories: [item.tags].flat().map(stringOf),
     content: { html: stringOf(item.content_html), text: stringOf(item.content_text) },
     summary: { text: stringOf(item.summary) },

@@ -2,12 +2,12 @@ import { linesOf } from '../input/lines'
 import { peek } from '../input/peek'
 import { FILE_LIMITS } from '../limits'
 import { breakOff, type Found, type OpenFile, type Text, unreadable } from '../open-file'
-import { feedPosts } from '../values/feed-item'
+import { feedPosts } from '../values/feed-posts'
 import { readGhost } from './ghost'
 import { jsonFeedItems } from './json-feed'
 import { namesAddress, postOfObject } from './posts'
 import { type JsonRecord, jsonRecords, newScanner, recordOf } from './records'
-import { objectOf } from './values'
+import { objectOf, stringOf } from './values'
 
 /** How many members may come before a document's first list. */
 const MAX_MEMBERS = 500
@@ -21,7 +21,7 @@ export async function* readJson(head: string, text: Text, file: OpenFile): Async
   const { head: first, all: records } = await peek(jsonRecords(text, file), MAX_MEMBERS, weigh)
   const item = first.find(({ number }) => number > 0)
   const has = (...keys: string[]): boolean => keys.some((key) => key in objectOf(item?.value))
-  const isFeed = first.some(({ path, value }) => path === 'version' && /jsonfeed\.org/.test(JSON.stringify(value)))
+  const isFeed = first.some(({ path, value }) => path === 'version' && /jsonfeed\.org/.test(stringOf(value) ?? ''))
   const isGhostTable = item?.path === 'posts' && has('slug') && !has('url') && has('mobiledoc', 'lexical', 'status')
   if (isFeed || (item?.path === 'items' && has('content_html', 'content_text', 'date_published'))) {
     file.format = 'json_feed'
@@ -42,15 +42,16 @@ function isJsonLines(head: string): boolean {
   if (!/^\{.*\S/.test(first) || /jsonfeed\.org\\?\/version|"exported_on"/.test(first.slice(0, 1000))) return false
   const scanner = newScanner()
   scanner.write(first)
-  const isOneObject = scanner.openLine === undefined || second === '' || second.startsWith('{')
-  return isOneObject && scanner.lastList === undefined
+  if (scanner.openLine === undefined && second.startsWith('{')) return true
+  return !scanner.hasEnteredList && (scanner.openLine === undefined || second === '' || second.startsWith('{'))
 }
 
 async function* lineRecords(text: Text, file: OpenFile): AsyncGenerator<JsonRecord> {
   for await (const { number, text: line, isTooLong, isEnded } of linesOf(text, FILE_LIMITS.recordCharacters)) {
     const piece = { path: '', number: 0, line: number, isCut: false, document: number }
     const record = recordOf({ ...piece, text: isTooLong ? undefined : line.replace(/,$/, '') })
-    if (!isEnded && record.flaw && !isTooLong) breakOff(file, 'The last line is not whole JSON. The file is cut off.')
+    if (!isEnded && record.flaw && !isTooLong)
+      breakOff(file, 'The last line is not valid JSON. The file may be cut off.')
     else yield record
   }
 }

@@ -13,7 +13,7 @@ export interface JsonRecord extends Omit<JsonPiece, 'text' | 'isCut'> {
 }
 
 /** Lists whose items are read one at a time: posts, a feed's items, and the tables of a Ghost export. */
-const LISTS = /^(?:items|posts|data|results|db|users|posts_\w+|(?:db\.)?data\.\w+)$/i
+const LISTS = /^(?:items|posts|articles|entries|data|results|db|users|posts_\w+|(?:db\.)?data\.\w+)$/i
 /** A tree of small values takes many times the memory of its text. */
 const MAX_BRACKETS = 5 * FILE_LIMITS.recordElements
 

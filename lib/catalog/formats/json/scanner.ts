@@ -50,8 +50,7 @@ function search(pattern: RegExp, text: string, from: number): number {
  */
 export class JsonScanner {
   readonly pieces: JsonPiece[] = []
-  /** The path of the last list that was entered. */
-  lastList: string | undefined
+  hasEnteredList = false
   fault: { line: number; message: string } | undefined
   readonly #stack: Frame[] = []
   readonly #enters: (path: string, isList: boolean, isItem: boolean) => boolean
@@ -90,7 +89,7 @@ export class JsonScanner {
       if (frame) frame.key = undefined
       else this.#document += 1
       this.#stack.push({ isList: character === '[', path, key: undefined, count: 0 })
-      if (character === '[') this.lastList = path
+      if (character === '[') this.hasEnteredList = true
     } else {
       const state = { isInString: character === '"', isEscaping: false, stringCharacters: 0, isCut: false }
       this.#capture = { ...state, text: character, line: this.#line, depth: opens ? 1 : 0 }

@@ -18,6 +18,11 @@ export function stringOf(value: unknown): string | undefined {
   return typeof value === 'string' && value.trim() !== '' ? value : undefined
 }
 
+/** NaN unless it is a number, or a string of one. */
+export function numberOf(value: unknown): number {
+  return Number(stringOf(value))
+}
+
 /** Undefined if it is not JSON. */
 export function parseJson(text: string): unknown {
   try {

@@ -13,7 +13,6 @@ interface Row {
 }
 
 const MAX_COLUMNS = 20_000
-const TOO_LONG = `The row is over ${FILE_LIMITS.recordCharacters.toLocaleString('en-US')} characters, or a quote in it is never closed.`
 const OPEN_QUOTE =
   'A quote in this row is never closed. The file is cut off, or a quote inside a value is not written as two.'
 /** Empty rows, rules and comments. */
@@ -37,20 +36,17 @@ export async function* readCsv(header: Header, text: Text, file: OpenFile): Asyn
       const message = `It has ${cells.length} values, and the header has ${headings.length}. Put quotes around a value that holds the separator.`
       yield { kind: 'problem', place, message }
     } else {
-      // A space after the closing quote makes the parser keep both quotes.
-      const values = cells.map((cell) => (/\s/.test(cell.slice(-1)) && !raw.includes('"""') ? unquoted(cell) : cell))
-      yield postOfRow(
-        columns.map((column, at) => [column, values[at]]),
-        { place },
-        file,
-      )
+      const values = columns.map((column, at) => [column, unquoted(cells[at] ?? '', raw)] as const)
+      yield postOfRow(values, { place }, file)
     }
   }
 }
 
-function unquoted(cell: string): string {
+/** A space after the closing quote makes the parser keep both quotes. */
+function unquoted(cell: string, raw: string): string {
   const text = cell.trimEnd()
-  return text.length > 1 && text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1) : cell
+  const isQuoted = text !== cell && text.length > 1 && text.startsWith('"') && text.endsWith('"')
+  return isQuoted && !raw.includes(`"${cell.replaceAll('"', '""')}"`) ? text.slice(1, -1) : cell
 }
 
 /** A stray quote within one line harms nothing. One that spans lines has swallowed other rows. */
@@ -97,7 +93,10 @@ async function* rowsOf(header: Header, text: Text, file: OpenFile): AsyncGenerat
       error = await step(piece)
       yield* rows.splice(0)
       if (error) break
-      if (rowCharacters > FILE_LIMITS.recordCharacters) return breakOff(file, TOO_LONG, line)
+      if (rowCharacters > FILE_LIMITS.recordCharacters) {
+        const limit = FILE_LIMITS.recordCharacters.toLocaleString('en-US')
+        return breakOff(file, `The row is over ${limit} characters, or a quote in it is never closed.`, line)
+      }
     }
     if (!error && !file.fault) error = await step()
     yield* rows

@@ -91,7 +91,7 @@ export class Fitter {
   }
 
   language(written: Written): Written {
-    const key = written?.trim().slice(0, 40).toLowerCase()
+    const key = written?.trim().slice(0, 40).normalize('NFKC').toLowerCase()
     if (!written || !key) return undefined
     if (checkedLanguages.size > 500) checkedLanguages.clear()
     if (!checkedLanguages.has(key)) checkedLanguages.set(key, languageField.safeParse(key).data ?? languageNamed(key))

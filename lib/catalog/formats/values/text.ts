@@ -27,7 +27,7 @@ export function escapeHtml(text: string): string {
 export function oneLine(text: string): string {
   return text
     .toWellFormed()
-    .replace(/[ \p{Cc}\u2028\u2029]+/gu, ' ')
+    .replace(/[ \p{Cc}\u00a0\u2028\u2029]+/gu, ' ')
     .trim()
 }
 

@@ -1,6 +1,6 @@
 import { peek } from '../input/peek'
 import { type Found, type OpenFile, type Text, unreadable } from '../open-file'
-import { feedPosts } from '../values/feed-item'
+import { feedPosts } from '../values/feed-posts'
 import { resolveLink } from '../values/post'
 import { decodeEntities } from '../values/text'
 import { atomItems } from './atom'
@@ -11,6 +11,7 @@ import { readWordPress } from './wordpress'
 
 const DOCUMENT_START = /<\?xml\s|<(?:\w+:)?(?:rss|feed|rdf|urlset|sitemapindex)[\s>]/i
 const WEB_PAGE = /^\s*(?:<\?xml[^>]*>\s*)?(?:<!doctype html|<html[\s>])/i
+const EXPORT = /<(?:\w+:wxr_version|wp:status)>|xmlns:\w+=.https?:\/\/wordpress\.org\/export\//i
 const MAX_PREAMBLE_CHARACTERS = 4000
 
 /** PHP prints its warnings above a feed, and a browser saves a sentence there. */
@@ -29,14 +30,15 @@ export async function* readXml(head: string, text: Text, file: OpenFile): AsyncG
   } else if (root === 'feed') {
     file.format = 'atom'
     yield* feedPosts(atomItems(records), file)
-  } else if (root === 'rss' && /<(?:\w+:wxr_version|wp:(?:status|post_type))>/i.test(head)) {
+  } else if (root === 'rss' && EXPORT.test(head)) {
     file.format = 'wordpress'
     yield* readWordPress(records, file)
   } else if (root === 'rss' || root === 'rdf') {
     file.format = 'rss'
     yield* feedPosts(rssItems(records), file)
   } else {
-    file.fault = undefined
+    // That it is of another kind says more than that it never ends.
+    if (root) file.fault = undefined
     const what = root ? `starts with <${root}>` : 'has no element'
     throw unreadable(`The file ${what}, so it is no sitemap, RSS or Atom feed, or WordPress export.`)
   }

@@ -50,6 +50,15 @@ export async function* readWordPress(records: AsyncIterable<XmlRecord>, file: Op
       if (NOT_WRITING.test(type) || textIn(element, 'wp:status') === 'auto-draft') continue
 
       const post = postOf(element, number, authors)
+      // Its status or password may be in the part that was lost.
+      if (notes.length > 0 && !(textIn(element, 'wp:status') && childOf(element, 'wp:post_password'))) {
+        yield {
+          kind: 'problem',
+          place: post.place,
+          message: `${notes.join(' ')} It cannot be told whether it is public.`,
+        }
+        continue
+      }
       const imageId = post.skip ? undefined : metaOf(element, '_thumbnail_id')
       const item = { post: { ...post, language: post.language ?? language, notes }, imageId }
       if (waiting.isEmpty && (!imageId || images.get(imageId))) yield finish(item)
