@@ -4,6 +4,7 @@ import { optionsOf } from '@/components/ui/select'
 import type { MediaType } from '@/lib/catalog/posts/fields'
 import type { ShownPost } from '@/lib/catalog/posts/views'
 import type { Facets } from '@/lib/catalog/search/facets'
+import { describePrice, type Price } from '@/lib/pricing/price'
 
 export const MEDIA_LABELS: Record<MediaType, string> = { text: 'Text', image: 'Images', video: 'Video', audio: 'Audio' }
 
@@ -24,6 +25,10 @@ export function contentText({ word_count, media_types }: ShownPost): string {
     type === 'text' ? formatCount(word_count, 'word') : MEDIA_LABELS[type].toLowerCase(),
   )
   return parts.join(', ').replace(/^./, (letter) => letter.toUpperCase())
+}
+
+export function postPriceText(price: Price): string {
+  return describePrice(price).join(' + ') || 'No charge'
 }
 
 /** A menu with nothing to choose between is left out, but a link may still set its filter. */

@@ -28,12 +28,13 @@ export async function searchSteps(page: Page, { wayleave }: Install): Promise<vo
   await press(page, 'Add post')
   await expectHeading(page, TITLE)
 
+  const teaser = page.getByRole('textbox', { name: 'Teaser' })
   await press(page, 'Edit teaser')
-  await field(page, 'Teaser').fill(BODY)
+  await teaser.fill(BODY)
   await press(page, 'Save teaser')
-  await expectFieldError(field(page, 'Teaser'), /whole post.*21 words/)
+  await expectFieldError(teaser, /whole post.*21 words/)
   await expectAccessible(page)
-  await field(page, 'Teaser').fill('After dark at the lock.')
+  await teaser.fill('After dark at the lock.')
   await press(page, 'Save teaser')
   await expect(page.getByText('5 words, written by hand.')).toBeVisible()
 
@@ -43,9 +44,9 @@ export async function searchSteps(page: Page, { wayleave }: Install): Promise<vo
   await page.getByRole('link', { name: 'Next' }).click()
   await expect(entries).toHaveCount(2)
   await field(page, 'Search the catalog').fill('ECLUSE zebrafish')
-  await expect(entries).toHaveText([/Écluses <b>by night<\/b>.*After dark at the lock\.Keeper plan · \$7\.00 a month/])
+  await expect(entries).toHaveText([/Écluses <b>by night<\/b>.*After dark at the lock\.Plan: Keeper · \$7\.00 a month/])
   await expectAccessible(page)
-  await entries.getByRole('link', { name: 'Keeper plan' }).click()
+  await entries.getByRole('link', { name: 'Plan: Keeper' }).click()
   await expect(page.getByRole('region', { name: 'Keeper' })).toBeVisible()
 
   await page.goto('/admin/catalog?site=locks&plan=keeper')

@@ -47,9 +47,9 @@ export default async function PublicCatalogPage({ searchParams }: { searchParams
           {publisher ? `The catalog of ${publisher.name}` : 'The catalog'}
         </h1>
         <p className="mt-4 text-lg leading-relaxed text-muted">
-          See what there is before you license it. Each post names the lowest of the{' '}
+          See what there is before you license it. Each post names the cheapest{' '}
           <Link className="link" href="/">
-            plans
+            plan
           </Link>{' '}
           that gives all of it.
         </p>

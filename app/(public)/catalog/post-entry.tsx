@@ -1,7 +1,6 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { contentText } from '@/components/catalog/post-words'
-import { priceText } from '@/components/licensing/plan-summary'
+import { contentText, postPriceText } from '@/components/catalog/post-words'
 import { formatDate } from '@/components/ui/format'
 import { withQuery } from '@/components/ui/query'
 import type { ShownPost } from '@/lib/catalog/posts/views'
@@ -34,9 +33,9 @@ export function PostEntry({ post, isLab }: { post: ShownPost; isLab: boolean }):
               className="link font-medium"
               href={isLab ? `/dashboard/plans/${plan.slug}` : withQuery('/', { search: plan.name })}
             >
-              {plan.name} plan
+              Plan: {plan.name}
             </Link>
-            <span className="text-muted"> · {priceText(plan.price)}</span>
+            <span className="text-muted"> · {postPriceText(plan.price)}</span>
           </p>
         ) : (
           <p className="text-muted">No listed plan gives all of this post.</p>

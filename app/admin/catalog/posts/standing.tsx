@@ -1,6 +1,6 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { priceText } from '@/components/licensing/plan-summary'
+import { postPriceText } from '@/components/catalog/post-words'
 import { Badge } from '@/components/ui/badge'
 import { Subline } from '@/components/ui/table'
 import type { PostView } from '@/lib/catalog/posts/views'
@@ -16,7 +16,7 @@ export function LowestPlan({ post: { lowest_plan: plan } }: { post: PostView }):
       <Link className="link" href={`/admin/plans/${plan.slug}`}>
         {plan.name}
       </Link>
-      <Subline>{priceText(plan.price)}</Subline>
+      <Subline>{postPriceText(plan.price)}</Subline>
     </>
   )
 }
