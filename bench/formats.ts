@@ -8,8 +8,8 @@ const DATE = '2026-03-04 10:30:00'
 
 interface Sample {
   start: string
-  item(number: number): string
-  end(count: number): Iterable<string>
+  item: (number: number) => string
+  end: (count: number) => Iterable<string>
 }
 
 const SAMPLES: Record<string, Sample> = {

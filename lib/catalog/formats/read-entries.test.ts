@@ -98,6 +98,8 @@ test.each([
   ['%PDF-1.7', 'a PDF'],
   [Buffer.alloc(200, 3), 'binary data'],
   [zip({ '[Content_Types].xml': '<a/>' }), 'a spreadsheet'],
+  [zip({ 'a.csv': 'x' }).with(6, 1), 'has a password'],
+  [zip({ 'a.csv': csv('A') }).subarray(0, 38), 'archive is cut off'],
   [zip({ 'a.jpg': 'x' }), 'holds no XML'],
   [gzipSync(csv('A')).subarray(0, 12), 'gzip file is cut off'],
   ['<!DOCTYPE html><link rel="alternate" type="application/rss+xml" href="/feed">', `names its feed: ${SITE}/feed`],
@@ -106,6 +108,8 @@ test.each([
   ["{'url': '/a'}", 'not valid'],
   ['Posts\ntitle;author\nA;B', 'Line 2 has "title, author"'],
   [`${SITE}/a,Salt and sea`, 'no header'],
+  ['// Posts\n{"url":"/a"}', 'a comment'],
+  ['url,title\n\n', 'no rows'],
   ['Dear reader', 'starts with "Dear reader"'],
 ])('a file that cannot be read says why (%#)', async (file, cause) => {
   await expect(readFile(file)).rejects.toMatchObject({

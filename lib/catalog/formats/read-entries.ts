@@ -73,6 +73,9 @@ function readFormat(head: string, text: Text, file: OpenFile): AsyncIterable<Fou
   if (start === '') throw unreadable('The file is empty.')
   if (start.startsWith('<')) return readXml(head, text, file)
   if (/^(?:\{\s*(?:["'}]|\w+:|$)|\[\s*(?:[[\]{"]|$))/.test(start)) return readJson(start, text, file)
+  if (/^(?:(?:\/\/|#|```).*\n+){1,20}[[{]\s*["{]/.test(start)) {
+    throw unreadable('The JSON has a comment or a code fence above it. Remove that.')
+  }
   const header = findHeader(head)
   if (header) return readCsv(header, text, file)
   if (findXmlStart(head) > 0) return readXml(head, text, file)

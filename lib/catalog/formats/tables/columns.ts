@@ -53,7 +53,8 @@ const BY_NAME = new Map(
 )
 
 export function fieldOf(heading: string): Column | undefined {
-  if (heading.length > 100) return undefined
+  // A list of paths may have /links.
+  if (heading.length > 100 || /^\s*\//.test(heading)) return undefined
   const plain = heading.normalize('NFKD').toLowerCase()
   return BY_NAME.get(plain.replace(/[([][^)\]]*[)\]]/g, '').replace(/[^\p{L}\p{N}]/gu, ''))
 }

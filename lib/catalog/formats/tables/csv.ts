@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse'
 import { parse as parseWhole } from 'csv-parse/sync'
 import { FILE_LIMITS } from '../limits'
-import { breakOff, countLineEnds, type Found, type OpenFile, type Text } from '../open-file'
+import { breakOff, countLineEnds, type Found, type OpenFile, type Text, unreadable } from '../open-file'
 import { shortened } from '../values/text'
 import type { Header } from './header'
 import { postOfRow } from './row'
@@ -25,9 +25,11 @@ export async function* readCsv(header: Header, text: Text, file: OpenFile): Asyn
   if (unread.length > 0) file.notes.push(`These columns were not read: ${shortened(unread.join(', '), 300)}.`)
   const urlAt = columns.findIndex((column) => column?.field === 'url')
 
+  let hasRows = false
   for await (const { line, cells, raw } of rowsOf(header, text, file)) {
     const isHeader = cells[urlAt]?.trim() === headings[urlAt]?.trim()
     if (isHeader || (NO_ROW.test(raw) && !cells[urlAt]?.includes('/'))) continue
+    hasRows = true
     const place = `line ${line}`
     if (hasOpenQuote(cells, raw, delimiter)) {
       const message = `A quote is not closed where it should be, so lines ${line} to ${line + countLineEnds(raw.trimEnd())} ran together. Write a quote inside a value as two.`
@@ -40,6 +42,7 @@ export async function* readCsv(header: Header, text: Text, file: OpenFile): Asyn
       yield postOfRow(values, { place }, file)
     }
   }
+  if (!hasRows && !file.fault) throw unreadable(`The table has a header on line ${header.line}, and no rows below it.`)
 }
 
 /** A space after the closing quote makes the parser keep both quotes. */

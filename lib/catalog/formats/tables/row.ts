@@ -52,7 +52,8 @@ export function postOfRow(cells: Cells, known: Pick<WrittenPost, 'place' | 'note
   }
 
   const { place } = known
-  const [url, status, body, excerpt, platform] = (['url', 'status', 'body', 'excerpt', 'platform'] as const).map(one)
+  const [url, body, excerpt, platform] = (['url', 'body', 'excerpt', 'platform'] as const).map(one)
+  const status = wordOf(one('status'))
   const dates = all('published_at').flatMap((value) => stringOf(value) ?? [])
   const isFlag = (text: string): boolean => YES.test(text) || NO.test(text)
   const skip = skipOf(one, dates.filter(isFlag))
@@ -95,8 +96,12 @@ export function postOfRow(cells: Cells, known: Pick<WrittenPost, 'place' | 'note
   return fitPost(written, file)
 }
 
+function wordOf(written = ''): string {
+  return written.slice(0, 100).normalize('NFKC').replace(/\.$/, '')
+}
+
 function skipOf(one: (field: Field) => string | undefined, publishedFlags: string[]): SkipReason | undefined {
-  const words = [one('status') ?? '', one('visibility') ?? '']
+  const words = [wordOf(one('status')), wordOf(one('visibility'))]
   const named = STATUSES.find(([pattern]) => words.some((word) => pattern.test(word)))
   if (named) return named[1]
   const isUnpublished = [one('status'), one('is_published'), ...publishedFlags].some((flag) => NO.test(flag ?? ''))

@@ -26,8 +26,9 @@ const JUDGED_CHARACTERS = 20_000
 const READ_ON =
   /(?:\[(?:…|\.\.\.)\]|(?:Read (?:[Mm]ore|the (?:rest|full \w+))|Continue [Rr]eading|Weiterlesen|Lire la suite|Leer más)(?: on [^.]{1,60}| [“"][^”"]{1,120}[”"])?)[\s.…»→›>]{0,6}$/
 
-function plainOf({ html, text }: Passage): string {
-  return html ? textOfHtml(html) : oneLine(text ?? '')
+/** Only its end, if it is long. */
+function plainOf({ html, text = '' }: Passage): string {
+  return html ? textOfHtml(html.slice(-JUDGED_CHARACTERS)) : oneLine(text.slice(-JUDGED_CHARACTERS))
 }
 
 /** A feed does not say whether it has the whole text, so the text is judged. */
@@ -39,12 +40,13 @@ export function bodyOf({
   const hasContent = Boolean(content.html ? hasSubstance(content.html) : content.text?.trim())
   const body = hasContent ? content : summary
   const abstract = plainOf(summary)
-  const text = hasContent ? plainOf({ html: content.html?.slice(-JUDGED_CHARACTERS), text: content.text }) : abstract
-  const isShort = text.length < 20 * ARTICLE_WORDS && countWords(text) < ARTICLE_WORDS
+  const text = hasContent ? plainOf(content) : abstract
+  const isLong = ({ html, text }: Passage): boolean => (html ?? text ?? '').length > JUDGED_CHARACTERS
+  const isShort = !isLong(body) && text.length < 20 * ARTICLE_WORDS && countWords(text) < ARTICLE_WORDS
   const end = text.slice(-200)
   const isOpening = READ_ON.test(end) || (isShort && (text === abstract || /(?:…|\.\.\.)$/.test(end)))
   // An episode's notes are all the text that it has.
   const isSummary = isOpening && !media.some(isPlayable)
-  const isAbstract = abstract.length <= POST_LIMITS.excerpt && (hasContent || isSummary)
+  const isAbstract = !isLong(summary) && abstract.length <= POST_LIMITS.excerpt && (hasContent || isSummary)
   return { ...body, excerpt: isAbstract ? abstract : undefined, isSummary }
 }

@@ -70,9 +70,10 @@ function pixels(written: string | undefined): number | undefined {
 function duration(written: string | undefined, fit: Fitter): number | undefined {
   const text = written?.normalize('NFKC').trim().toLowerCase().slice(0, 40)
   if (!written || !text) return undefined
+  if (/^\d\d?\.\d{3}$/.test(text)) return fit.drop('duration', written, 'may be seconds or thousands of them')
   const units = /^(?:pt)?(?:(\d+) ?h[a-z]* ?)?(?:(\d+) ?m(?:in[a-z]*)? ?)?(?:([\d.]+) ?s[a-z]*)?$/.exec(text)
   const number = text.replace(/(?<=^\d{1,3})[, ](?=\d{3}$)/, '').replace(',', '.')
-  const parts = /^\d+(?::\d+){0,2}(?:\.\d+)?$/.test(number) ? number.split(':') : (units?.slice(1) ?? ['?'])
+  const parts = /^\d+(?::\d+){0,2}(?:\.\d+)?(?:e\+?\d+)?$/.test(number) ? number.split(':') : (units?.slice(1) ?? ['?'])
   const seconds = Math.round(parts.reduce((sum, part) => sum * 60 + Number(part || 0), 0))
   return seconds <= MAX_DURATION_SECONDS ? seconds : fit.drop('duration', written, 'is not seconds or 1:02:03')
 }

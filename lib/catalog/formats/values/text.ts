@@ -4,6 +4,8 @@ const ENTITY = /&(?:#(\d{1,7})|#x([\da-f]{1,6})|[a-z][a-z\d]{1,31});/gi
 const NOT_SHOWN = /<!--.*?(?:-->|$)|<(script|style)\b.*?(?:<\/\1>|$)/gis
 const BLOCK_TAG = /<\/?(?:p|div|br|hr|h[1-6]|li|ul|ol|tr|td|th|blockquote|pre|figure|figcaption)\b[^<>]*>/gi
 const TAG = /<\/?[a-z][^<>]*>/gi
+/** Any gap but a single space. */
+const GAP = /[ \p{Cc}\u00a0\u2028\u2029]{2,}|[\p{Cc}\u00a0\u2028\u2029]/gu
 const knownEntities = new Map<string, string>()
 
 /** Characters by number, and HTML's by name. Any other name stays as it is written, and so does a bare ampersand. */
@@ -25,10 +27,7 @@ export function escapeHtml(text: string): string {
 }
 
 export function oneLine(text: string): string {
-  return text
-    .toWellFormed()
-    .replace(/[ \p{Cc}\u00a0\u2028\u2029]+/gu, ' ')
-    .trim()
+  return text.toWellFormed().replace(GAP, ' ').trim()
 }
 
 /** On one line, for a title or an excerpt. Bodies are for `cleanHtml`. */
@@ -47,7 +46,7 @@ export function looksLikeHtml(text: string): boolean {
 
 /** Whether it shows anything. */
 export function hasSubstance(html: string): boolean {
-  return /<(?:img|audio|video)\b|<p>\w/i.test(html) || textOfHtml(html) !== ''
+  return /^\w|<(?:img|audio|video)\b|<p>\w/i.test(html) || textOfHtml(html) !== ''
 }
 
 /** Never through a character of two units. */

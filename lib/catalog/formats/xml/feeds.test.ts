@@ -32,11 +32,11 @@ describe('sitemaps', () => {
   })
 
   test('a plain list names the line that is no address', async () => {
-    const { format, entries } = await readFile(`# Pages\n${SITE}/a,b\n\n"/c"\nnothing here\n`)
+    const { format, entries } = await readFile(`# Pages\n${SITE}/a,b\n\n"/links"\nnothing here\n`)
     expect([format, ...entries.map(({ place, url, message }) => `${place} ${url ?? message}`)]).toEqual([
       'url_list',
       `line 2 ${SITE}/a,b`,
-      `line 4 ${SITE}/c`,
+      `line 4 ${SITE}/links`,
       'line 5 "nothing here" is not an address.',
     ])
   })

@@ -4,7 +4,7 @@ import { renderWordPress } from './wordpress-html'
 
 const tags = (fields) =>
   Object.entries(fields)
-    .map(([name, value]) => `<wp:${name}>${value}</wp:${name}>`)
+    .map(([name, value]) => `<wp:${name}>${String(value)}</wp:${name}>`)
     .join('')
 const item = (fields, more = '') =>
   `<item><link>${SITE}/a/</link>${tags({ post_id: 4, status: 'publish', ...fields })}${more}</item>`
