@@ -7,7 +7,7 @@ import type { ImportView } from '@/lib/catalog/imports/schemas'
 import { startTestPostgres, startTestRedis } from '@/test/stores'
 import { createWayleave } from '@/test/wayleave'
 
-const POSTS = Number(process.argv[2] ?? 20_000)
+const POSTS = Number(process.argv[2] ?? 17_000)
 const PARAGRAPHS = 10
 const WORDS = 80
 

@@ -96,7 +96,7 @@ export function useImports(overrides: TestOverrides = {}) {
       ...fields,
     })
     await putImportSettings(system, slug, { pages_per_minute: 6000 })
-    onTestFinished(async () => void (await db.site.deleteMany({ where: { id } })))
+    onTestFinished(() => db.site.deleteMany({ where: { id } }).then(() => {}))
 
     /** An import as it is now, with only the counts above zero, and its rows as lines. */
     async function report(importId: string) {

@@ -172,10 +172,10 @@ test('a summary is filled from its page, and a page’s opening replaces no whol
 })
 
 test.each([
-  ['hangs up', 3, (_, response) => response.destroy()],
-  ['fails', 10, [502]],
+  ['hangs up', 4, (_, response) => response.destroy()],
+  ['fails', 11, [502]],
   ['asks for a long pause', 1, [503, { 'retry-after': 3600 }]],
-])('an origin that %s is asked %i times, and the rest become posts without it', async (_, times, route) => {
+])('an origin that %s gets %i of 15 requests, and the rest become posts without it', async (_, times, route) => {
   const origin = await serve({}, route)
   const run = await (await bench.newSite(origin.url)).upload(sitemap(...paths(15)))
   expect(run).toMatchObject({
@@ -184,6 +184,12 @@ test.each([
     tally: { created: 15, incomplete: 15 },
   })
   expect(origin.asked()).toHaveLength(times)
+})
+
+test('a run of broken pages does not keep a sound origin’s others out', async () => {
+  const origin = await serve({ '/good': PDF, '/last': PDF }, [500])
+  const run = await (await bench.newSite(origin.url)).upload(sitemap(...paths(11), '/good', '/last'))
+  expect([run.warning, run.tally]).toEqual([null, { created: 13, incomplete: 11 }])
 })
 
 test('Retry-After and the site’s rate hold back all its imports', async () => {

@@ -30,6 +30,9 @@ export type ImportState = {
   isNotModified: boolean
   /** Grows with each failure to fetch, and is cleared by a success. */
   strikes: number
+  lastFault: { message: string; isRefusal: boolean } | null
+  /** How often a server that kept failing was given another chance. */
+  reprieves: number
   /** Why nothing more is fetched in this step. */
   givenUp: string | null
   /** By the latest Retry-After. */
@@ -49,6 +52,8 @@ export function newState(isFull = false): ImportState {
     validators: null,
     isNotModified: false,
     strikes: 0,
+    lastFault: null,
+    reprieves: 0,
     givenUp: null,
     notBeforeMs: 0,
   }

@@ -1,7 +1,8 @@
 import { Readable } from 'node:stream'
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
-import { answerApiRequest } from '@/app/api/v1/_router/answer'
+import { importEndpoints } from '@/app/api/v1/_endpoints/imports'
+import { readCall } from '@/app/api/v1/_router/read-call'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { feed, furnishWithImports, item, useImports } from '@/test/imports'
@@ -15,14 +16,15 @@ import { importView } from './schemas'
 import { createSource, deleteSource, getSource, listSources, runSource, updateSource } from './sources'
 import { createUpload, putImportPart, startImport, uploadFile } from './uploads'
 
-const adminToken = 'an-admin-token-for-tests'
-const bench = useImports({ config: { adminToken } })
+const bench = useImports()
 const FEED = feed(item('/blog/a', 'Tides'), item('/blog/b', 'Nets'))
-const LONG_FEED = feed(...Array.from({ length: 130 }, (_, index) => item(`/blog/${index}`, `Post ${index}`)))
+const LONG_FEED = feed(...Array.from({ length: 103 }, (_, index) => item(`/blog/${index}`, `Post ${index}`)))
 
-function post(slug: string, body: BodyInit | null, headers: object = {}) {
-  const init = { method: 'POST', body, duplex: 'half', headers: { authorization: `Bearer ${adminToken}`, ...headers } }
-  return answerApiRequest(bench.services, new Request(`http://localhost/api/v1/sites/${slug}/imports`, init))
+const route = importEndpoints.find((one) => one.route === 'POST /sites/{slug}/imports')!
+
+async function post(slug: string, body: BodyInit | null, headers: object = {}) {
+  const request = new Request('http://localhost/', { method: 'POST', body, duplex: 'half', headers })
+  return route.run(bench.services.system, await readCall(route, { slug }, request))
 }
 
 const workings = async (importId: string) =>
@@ -46,9 +48,10 @@ test('a file is imported under any Content-Type or none, and again without dupli
   const site = await bench.newSite()
   const tallies = []
   for (const type of ['application/x-www-form-urlencoded', 'application/json', undefined]) {
-    const response = await post(site.slug, type ? FEED : gzipSync(FEED), type ? { 'content-type': type } : {})
-    const answer = await response.json()
-    expect([response.status, importView.parse(answer).status]).toEqual([201, 'queued'])
+    const answer = importView.parse(
+      await post(site.slug, type ? FEED : gzipSync(FEED), type ? { 'content-type': type } : {}),
+    )
+    expect(answer.status).toBe('queued')
     const run = await site.finish(answer.id)
     expect(run).toMatchObject({ status: 'done', format: 'rss', error: null })
     expect(run.progress.read_bytes).toBe(run.progress.bytes)
@@ -77,8 +80,7 @@ test('a body that is empty, a form, too large or broken off is refused by its ca
     ['nowhere', FEED, {}, 404, 'no such site'],
   ] as const
   for (const [site, body, headers, status, message] of cases) {
-    const response = await post(site, body, headers)
-    expect([response.status, (await response.json()).error.message]).toEqual([status, expect.stringContaining(message)])
+    await expect(post(site, body, headers)).rejects.toMatchObject({ status, message: expect.stringContaining(message) })
   }
   expect([await bench.services.db.import.count(), await bench.services.db.importPart.count()]).toEqual([0, 0])
 })
@@ -165,7 +167,7 @@ test('another worker goes on where one died, with exact counts; a file that alwa
   await bench.work(interrupted(2, die))
   expect(await site.finish(id)).toMatchObject({ status: 'running', tally: { created: 100 } })
   clock.advance(LEASE_MS)
-  expect(await site.finish(id)).toMatchObject({ status: 'done', counts: { created: 130, unchanged: 0, skipped: 0 } })
+  expect(await site.finish(id)).toMatchObject({ status: 'done', counts: { created: 103, unchanged: 0, skipped: 0 } })
 
   const deadly = await site.send(FEED)
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt += 1) {

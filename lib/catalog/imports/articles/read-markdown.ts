@@ -10,7 +10,7 @@ const markdown = new MarkdownIt({ html: true })
 export interface MarkdownPage {
   html: string
   /** The values of the first of these front matter fields that is there. */
-  field(...names: string[]): string[]
+  field: (...names: string[]) => string[]
   title: string | undefined
 }
 

@@ -8,6 +8,8 @@ import type { Answer, Target } from './requests'
 /** So fetching stops after 3 requests in a row with no answer, 10 with a server's error, or 200 that were refused. */
 const STRIKES = { silence: 70, error: 20, refusal: 1 }
 const MOST_STRIKES = 200
+/** A cache may keep one page alive in front of a dead server. */
+const MOST_REPRIEVES = 20
 const USUAL_RETRY_MS = 10 * SECOND_MS
 
 /** Why something could not be fetched. Its message is a sentence for the report. */
@@ -36,9 +38,21 @@ export async function overNetwork<Result>(job: Job, work: () => Promise<Result>)
 export function strike({ state }: Job, error: unknown): Unfetched {
   if (!(error instanceof Unfetched)) throw error
   state.strikes += STRIKES[error.kind]
-  if (state.strikes >= MOST_STRIKES)
-    state.givenUp ??= `Fetching stopped after too many failures in a row. ${error.message}`
+  state.lastFault = { message: error.message, isRefusal: error.kind === 'refusal' }
   return error
+}
+
+/** False once failures have piled up, unless `isAlive` shows that they were those pages' own. */
+export async function mayFetch({ state }: Job, isAlive?: () => Promise<boolean>): Promise<boolean> {
+  if (state.givenUp !== null) return false
+  if (state.strikes < MOST_STRIKES) return true
+  if (state.reprieves < MOST_REPRIEVES && (await isAlive?.())) {
+    state.strikes = 0
+    state.reprieves += Number(!state.lastFault?.isRefusal)
+    return true
+  }
+  state.givenUp = `Fetching stopped after too many failures in a row. ${state.lastFault?.message}`
+  return false
 }
 
 /** For an answer that is no success. One that asks for a pause ends the turn, and is tried again after it. */

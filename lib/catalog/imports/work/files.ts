@@ -5,7 +5,7 @@ import { readParts } from '../parts'
 import type { ImportState } from '../state'
 import { type Downloaded, download, targetOfLink, targetOfSource } from './download'
 import { TooManyEntries, takeEntries, type Within } from './entries'
-import { strike, Unfetched } from './faults'
+import { mayFetch, strike, Unfetched } from './faults'
 import { listFolder } from './folder'
 import { breathe, type ChildTask, type Job, yieldIfTurnIsOver } from './job'
 import { nextInQueue, queueUnlisted } from './queue'
@@ -13,6 +13,8 @@ import { atOrigin, isOnSite, type Target } from './requests'
 
 /** A reader works through what it is given without a pause. */
 const SLICE_BYTES = 64 * 1024
+/** A queue this long needs statistics, or each batch would scan it. */
+const ANALYZE_AFTER_PAGES = 5000
 
 type StoredFile = NonNullable<ImportState['file']>
 
@@ -92,6 +94,7 @@ export async function readChildren(job: Job): Promise<void> {
     await batch.save()
   }
   state.step = 'pages'
+  if (state.pages.found >= ANALYZE_AFTER_PAGES) await job.context.pool.query('ANALYZE import_items')
   // The sitemaps may have been on another server than the pages are.
   if (state.pages.found > 0 && targetOfSource(job)?.via === 'operator')
     Object.assign(state, { strikes: 0, givenUp: null })
@@ -102,7 +105,7 @@ export async function readChildren(job: Job): Promise<void> {
 /** Gives what went wrong, if anything. */
 async function readChild(job: Job, { url, depth }: ChildTask): Promise<string | null> {
   const { state } = job
-  if (state.givenUp && !state.file) return `It was not fetched. ${state.givenUp}`
+  if (!state.file && !(await mayFetch(job))) return `It was not fetched. ${state.givenUp}`
   const address = new URL(url)
   try {
     const fetched = state.file ? null : await fetchChild(job, address)

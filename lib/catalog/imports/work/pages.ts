@@ -2,9 +2,9 @@ import { DAY_MS, SECOND_MS } from '@/lib/platform/clock'
 import { isWayleaveError } from '@/lib/platform/errors'
 import type { FetchedPage } from '@/lib/platform/generated/client'
 import { draftFromFile, draftFromPage, KNOWN_POST, type KnownPost } from './compose'
-import { strike, Unfetched } from './faults'
+import { mayFetch, strike, Unfetched } from './faults'
 import { breathe, type Job, type PageTask, yieldIfTurnIsOver } from './job'
-import { nextInQueue, type Waiting } from './queue'
+import { likeliestPage, nextInQueue, type Waiting } from './queue'
 import { type Visit, visitPage } from './visit'
 import { addressKeyOf } from './withdrawn'
 
@@ -77,7 +77,8 @@ async function takePage(job: Job, page: Page): Promise<void> {
   const { state, batch } = job
   const known = page.post && !state.isFull ? page.last : undefined
   if (known && isAsListed(known, page.task.asOf)) return keep(job, page, known)
-  if (state.givenUp) return doWithout(job, page, `Its page was not fetched. ${state.givenUp}`)
+  if (!(await mayFetch(job, () => isOriginAlive(job))))
+    return doWithout(job, page, `Its page was not fetched. ${state.givenUp}`)
   try {
     const visit = await visitPage(job, page.url, known ?? null)
     state.strikes = 0
@@ -87,11 +88,22 @@ async function takePage(job: Job, page: Page): Promise<void> {
     else batch.report('skipped', page, 'Its page asks not to be indexed.')
   } catch (error) {
     if (isWayleaveError(error)) return doWithout(job, page, `Its page could not be used. ${error.message}`)
+    const { status, message } = strike(job, error)
     // A 404 for a page that the origin never gave says more about the origin's set-up than about the page.
-    const status = error instanceof Unfetched ? error.status : undefined
     const isGone = status === 410 || (status === 404 && (page.last !== undefined || page.wasRemoved))
     if (isGone) return remove(job, page, `Its page is gone: the server answered ${status}.`)
-    doWithout(job, page, `Its page could not be fetched. ${strike(job, error).message}`)
+    doWithout(job, page, `Its page could not be fetched. ${message}`)
+  }
+}
+
+/** Unchanged pages are not fetched, so a sound site's few broken ones can come in a row. */
+async function isOriginAlive(job: Job): Promise<boolean> {
+  try {
+    await visitPage(job, await likeliestPage(job), null)
+    return true
+  } catch (error) {
+    if (error instanceof Unfetched) return false
+    throw error
   }
 }
 

@@ -21,6 +21,21 @@ export async function nextInQueue<Task>(
   return rows
 }
 
+/** The URL of a page that the origin has lately given, or else of the last in the queue. */
+export async function likeliestPage({ context, turn, site }: Job): Promise<string> {
+  const { rows } = await context.pool.query<{ url: string | null }>(
+    `SELECT coalesce(
+       (SELECT url FROM fetched_pages page WHERE site_id = $2 AND NOT EXISTS (
+          SELECT FROM import_items WHERE import_id = $1 AND address_key = page.address_key AND awaits IS NOT NULL
+        ) ORDER BY fetched_at DESC LIMIT 1),
+       (SELECT task #>> '{post,url}' FROM import_items WHERE import_id = $1 AND awaits = 'page'
+        ORDER BY number DESC LIMIT 1)
+     ) AS url`,
+    [turn.id, site.id],
+  )
+  return rows[0]?.url ?? site.url
+}
+
 /** Where the import first met each of these addresses, if it has. */
 export async function placesOf({ context, turn }: Job, addressKeys: string[]): Promise<Map<string, string>> {
   // One look-up for each. The table grows faster than its statistics, by which a scan of it would seem cheaper.

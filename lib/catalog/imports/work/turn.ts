@@ -106,5 +106,6 @@ async function holdingLease(parts: Omit<Job, 'signal'>, work: (job: Job) => Prom
 async function end(context: Context, { id, turnId, state }: Turn, ending: Ending): Promise<void> {
   if (!(await change(context, (parts) => endImport(parts, { id, turnId }, ending)))) return
   await clearWorkings(context, id)
-  if (changedPosts(state.counts) >= ANALYZE_AFTER_POSTS) await context.pool.query('ANALYZE posts, post_bodies')
+  if (changedPosts(state.counts) >= ANALYZE_AFTER_POSTS)
+    await context.pool.query('ANALYZE posts, post_bodies, post_search')
 }
