@@ -1,5 +1,6 @@
 import { gunzipSync } from 'node:zlib'
 import { runDeliveries } from '@/lib/bulk/build/runs'
+import { getManifest } from '@/lib/bulk/deliveries'
 import type { SignedManifest } from '@/lib/bulk/format'
 import { orderDelivery } from '@/lib/bulk/orders'
 import type { FullDeliveryView } from '@/lib/bulk/schemas'
@@ -41,11 +42,8 @@ export function linesIn(gzipped: Uint8Array) {
     .map((line) => JSON.parse(line))
 }
 
-let foldersMade = 0
-
-/** A folder of `count` posts on the site `quay`: /f1/p1, /f1/p2 and so on. */
-export async function stockFolder(system: Context, count: number) {
-  const folder = `/f${++foldersMade}`
+/** A folder of `count` posts on the site `quay`: p1, p2 and so on. */
+export async function stockFolder(system: Context, folder: string, count: number) {
   const posts = Array.from({ length: count }, (_, place) => ({
     url: `${folder}/p${place + 1}`,
     text: `Sample text of post ${place + 1}.`,
@@ -59,14 +57,13 @@ export async function bulkLab(
   portal: { url: string; services: { system: Context } },
   folder: string,
   plan: Record<string, unknown> = {},
-  key: object = {},
 ) {
   const { system } = portal.services
-  const lab = await licenseLab(
-    system,
-    { allowed_paths: [folder], ...plan, delivery: { bulk: true, ...(plan.delivery as object) } },
-    key,
-  )
+  const lab = await licenseLab(system, {
+    allowed_paths: [folder],
+    ...plan,
+    delivery: { bulk: true, ...(plan.delivery as object) },
+  })
   const base = `${portal.url}/bulk/v1/deliveries`
 
   async function send(url: string, headers: object = {}, init: RequestInit = {}) {
@@ -84,12 +81,21 @@ export async function bulkLab(
   const read = async (id: string): Promise<FullDeliveryView> => (await send(`/${id}`)).json
   const manifest = async (id: string): Promise<SignedManifest> => (await send(`/${id}/manifest`)).json
 
-  /** Orders a delivery and has it built. */
+  /** Orders a delivery and has it built. Gives its manifest. */
   async function order(fields: object = { max_cost: '1000' }) {
     const { json, message } = await post('', fields)
     if (message) throw new Error(message)
     await buildDeliveries(system)
-    return { ...(await read(json.id)), files: (await manifest(json.id)).manifest.files }
+    return {
+      id: json.id as string,
+      customer_id: json.customer_id as string,
+      ...(await getManifest(system, json.id)).manifest,
+    }
+  }
+
+  async function quote(fields?: object) {
+    const delivery = await order(fields)
+    return { ...delivery, cost: (await read(delivery.id)).cost }
   }
 
   /** Orders, downloads every file, and gives each line as `type path`. */
@@ -104,5 +110,5 @@ export async function bulkLab(
     }
   }
 
-  return { ...lab, base, send, post, read, manifest, order, take }
+  return { ...lab, base, send, post, read, manifest, order, quote, take }
 }

@@ -3,8 +3,8 @@ import { DAY_MS } from '@/lib/platform/clock'
 export const MAX_FILE_LINES = 1000
 /** Of the bodies in one file, before gzip. A larger post gets a file to itself. */
 export const MAX_FILE_TEXT_BYTES = 8_000_000
-/** A delivery that would have more is cut off, and its cursor goes on from there. */
-export const MAX_FILES = 5000
+/** Of posts. A delivery that would have more is cut off, and its cursor goes on from there. */
+export const MAX_FILES = 2000
 export const MAX_STORED_DELIVERIES = 3
 export const KEPT_DAYS = 7
 export const KEPT_MS = KEPT_DAYS * DAY_MS

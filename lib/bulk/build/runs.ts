@@ -69,7 +69,8 @@ async function build({ db, now }: Context, job: Job): Promise<void> {
   }
   let afterPosition = isAtPosts ? last.lastPosition : sincePosition
   let postsLeft = (maxPosts ?? MAX_FILES * MAX_FILE_LINES) - job.delivery.posts
-  for (; postsLeft > 0 && number <= MAX_FILES; number += 1) {
+  const lastNumber = MAX_FILES + (await db.bulkFile.count({ where: { deliveryId: id, removals: { gt: 0 } } }))
+  for (; postsLeft > 0 && number <= lastNumber; number += 1) {
     const file = await writePosts(job, { number, afterPosition }, postsLeft)
     if (!file) break
     afterPosition = file.lastPosition

@@ -71,8 +71,8 @@ async function meterInTurn(gate: Gate, tx: Transaction, metering: Metering, hold
   const { key, file: asRead, posts } = metering
   const delivery = await tx.bulkDelivery.findUniqueOrThrow({ where: { id: asRead.deliveryId } })
   requireReady(delivery)
-  const file = await tx.bulkFile.findUniqueOrThrow({ where: { id: asRead.id }, ...WITHOUT_CONTENT })
-  if (file.edition !== asRead.edition) return { staleAt: 0 }
+  const file = await tx.bulkFile.findUnique({ where: { id: asRead.id }, ...WITHOUT_CONTENT })
+  if (file?.edition !== asRead.edition) return { staleAt: 0 }
   if (file.meteredAt) return 0
 
   const items = await loadItems(tx, key.license.id, file.id)

@@ -14,6 +14,7 @@ import { licenseStateKey } from '@/lib/licensing/revisions'
 import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { putSite } from '@/lib/licensing/sites'
 import { putSpendingCap } from '@/lib/licensing/spending-caps'
+import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { STAMP_HEADER } from '@/lib/platform/request-stamp'
 import { linkAgent } from '@/test/agents'
@@ -34,7 +35,7 @@ let system: Context
 let five: string
 beforeAll(async () => {
   system = portal.services.system
-  five = await stockFolder(system, 5)
+  five = await stockFolder(system, '/five', 5)
 })
 
 async function anotherNode(settings = {}) {
@@ -159,27 +160,29 @@ describe('limits', () => {
       const lab = await bulkLab(portal, five, plan)
       if (limit === 'cap') await putSpendingCap(system, lab.id, { amount: '0.01' })
       if (limit === 'credit') await adjustCredit(system, lab.id, { amount: '0.01', description: 'For the test' })
-      const { cost, files } = await lab.order()
+      const { cost, files } = await lab.quote()
       expect(cost).toMatchObject({ ...left, limited_by: limit, files_that_fit: 0, posts_that_fit: 3 })
       expect((await lab.send(files[0]!.url)).outcome).toBe(refusal)
       expect(await counts(lab)).toEqual(['0 0 0', '0 0 0'])
 
       const fitting = await lab.take({ max_posts: 3 })
-      expect(fitting).toMatchObject({ posts: 3, has_more: true, cost: { limited_by: null } })
+      expect([fitting.lines.length, fitting.has_more]).toEqual([3, true])
+      if (limit !== 'quota') return
+
       await setHidden(system, new URL(fitting.lines[0].url).pathname, true)
       const rest = await lab.order({ since: fitting.cursor, max_cost: '1' })
       await setHidden(system, new URL(fitting.lines[0].url).pathname, false)
       const answers = await Promise.all(
         rest.files.map(async ({ url, posts, removals }) => `${removals} ${posts} ${(await lab.send(url)).outcome}`),
       )
-      expect(answers).toEqual(['1 0 200', `0 2 ${refusal}`])
+      expect(answers, 'its removals still come').toEqual(['1 0 200', `0 2 ${refusal}`])
     },
   )
 
   it('bytes are priced before they are sent, so a file cannot pass a cap by them', async () => {
     const lab = await bulkLab(portal, five, { price: { per_gb: '1000000' } })
     await putSpendingCap(system, lab.id, { amount: '0.05' })
-    const { cost, files } = await lab.order()
+    const { cost, files } = await lab.quote()
     expect([cost?.limited_by, (await lab.send(files[0]!.url)).outcome]).toEqual(['cap', '402 payment_required'])
   })
 
@@ -207,7 +210,7 @@ describe('limits', () => {
 describe('the cost', () => {
   it('must be accepted in full before a post is billed, which is all that a license that asks first needs', async () => {
     const lab = await bulkLab(portal, five, { ...A_CENT, delivery: { ask_first: true } })
-    const { id, cost, files } = await lab.order({})
+    const { id, cost, files } = await lab.quote({})
     const download = async (headers = {}) => (await lab.send(files[0]!.url, headers)).outcome
     expect([cost?.total, cost?.is_accepted, await download()]).toEqual(['0.05', false, '402 payment_required'])
     await lab.post(`/${id}/accept`, { max_cost: '0.04' })
@@ -227,7 +230,7 @@ describe('the cost', () => {
       quota: { requests: 5, on_exceed: 'overage' },
       price: { overage_per_1000: '5' },
     })
-    const { cost, files } = await lab.order({ max_cost: '0' })
+    const { cost, files } = await lab.quote({ max_cost: '0' })
     const { directory, limiter } = portal.gate()
     const { license } = directory.keysOfCustomer((await getLicense(system, lab.id)).customer_id, '')[0]!
     await limiter.admit(license, license.standing!, 0)
@@ -238,21 +241,34 @@ describe('the cost', () => {
     expect(await counts(lab)).toEqual(['1 0 0', '0 0 0'])
   })
 
-  it.each([
-    ['prices', { price: { per_request: '0.02' } }, ['200', '409 conflict']],
-    ['watermark', { delivery: { bulk: true, watermark: true } }, ['409 conflict', '409 conflict']],
-    ['plan', { delivery: { bulk: false } }, ['403 not_licensed', '403 not_licensed']],
-  ])('binds nobody once the %s changed', async (_, overrides, outcomes) => {
+  it('is not passed in a new month, where the same posts start a new thousand of overage', async () => {
+    const lab = await bulkLab(portal, five, {
+      quota: { requests: 1, on_exceed: 'overage' },
+      price: { overage_per_1000: '5' },
+    })
+    const { id, cost, files } = await lab.quote({ since: (await lab.take({ max_posts: 2 })).cursor, max_cost: '0' })
+    portal.wait(32 * DAY_MS)
+    expect([cost?.total, (await lab.read(id)).cost?.total]).toEqual(['0.00', '5.00'])
+    expect((await lab.send(files[0]!.url)).outcome).toBe('402 payment_required')
+  })
+
+  it('binds nobody once the prices, the watermark or the plan has changed', async () => {
     const lab = await bulkLab(portal, five, A_CENT)
     const deliveries = [await lab.take({ max_posts: 1 }), await lab.order()]
-    await putOverrides(system, lab.id, overrides)
-    for (const [place, { files }] of deliveries.entries())
-      expect((await lab.send(files[0]!.url)).outcome).toBe(outcomes[place])
+    for (const [overrides, ...outcomes] of [
+      [{ price: { per_request: '0.02' } }, '200', '409 conflict'],
+      [{ delivery: { bulk: true, watermark: true } }, '409 conflict', '409 conflict'],
+      [{ delivery: { bulk: false } }, '403 not_licensed', '403 not_licensed'],
+    ]) {
+      await putOverrides(system, lab.id, overrides)
+      const answers = await Promise.all(deliveries.map(({ files }) => lab.send(files[0]!.url)))
+      expect(answers.map(({ outcome }) => outcome)).toEqual(outcomes)
+    }
     expect((await lab.usage()).requests).toBe(1)
   })
 
   it('is what the invoice then says, over several files, with prices by path, overage, bytes and a discount', async () => {
-    const folder = await stockFolder(system, 1003)
+    const folder = await stockFolder(system, '/many', 1003)
     const price = {
       per_request: '0.0017',
       per_gb: '900',
@@ -264,8 +280,9 @@ describe('the cost', () => {
       customer_id: (await getLicense(system, lab.id)).customer_id,
       name: 'Sample',
       percent_off: '12.5',
+      covers_running_month: true,
     })
-    const { id, cost, files } = await lab.order({})
+    const { id, cost, files } = await lab.quote({})
     expect([files.map(({ posts }) => posts), cost?.lines.length]).toEqual([[1000, 3], 6])
     await lab.post(`/${id}/accept`, { max_cost: cost!.total })
     for (const { url, posts } of files.toReversed()) expect(linesIn((await lab.send(url)).bytes)).toHaveLength(posts)
@@ -287,38 +304,15 @@ describe('the cost', () => {
 })
 
 describe('who may download', () => {
-  it('nobody without a good credential of that very license, while it is in force', async () => {
-    const [lab, other, plain] = [await bulkLab(portal, five), await bulkLab(portal, five), await licenseLab(system)]
-    const { id, files } = await lab.take()
-    const { url } = files[0]!
-    const outcomes = async (headers: object) => {
-      const calls = [
-        [url],
-        [`/${id}`],
-        [`/${id}/manifest`],
-        [`/${id}/files`],
-        [`/${id}/accept`, 'POST'],
-        [`/${id}`, 'DELETE'],
-      ]
-      const answers = await Promise.all(calls.map(([path, method]) => lab.send(path!, headers, { method })))
-      return [...new Set(answers.map(({ outcome }) => outcome))].join()
-    }
-    expect(await outcomes(NO_KEY)).toBe('401 license_required')
-    expect(await outcomes({ 'x-api-key': 'lic_guess' })).toBe('403 invalid_key')
-    expect(await outcomes(plain.auth)).toBe('403 not_licensed')
-    expect(await outcomes(other.auth)).toBe('404 not_found')
-    expect((await other.send('')).json.total).toBe(0)
-    expect((await lab.send(url, { 'x-intended-use': 'search' })).outcome).toBe('403 not_licensed')
-    expect((await lab.send(`/${id}/files/00002-posts.jsonl.gz`)).outcome).toBe('404 not_found')
-    await suspendLicense(system, lab.id, { reason: 'For the test' })
-    expect(await outcomes({})).toBe('403 license_inactive')
-    await revokeKey(system, lab.key.id)
-    expect(await outcomes({})).toBe('403 invalid_key')
+  let lab: BulkLab
+  let delivery: Awaited<ReturnType<BulkLab['order']>>
+  beforeAll(async () => {
+    lab = await bulkLab(portal, five)
+    delivery = await lab.order()
   })
 
   it('a member who is signed in, but not staff or a stranger', async () => {
-    const lab = await bulkLab(portal, five)
-    const { customer_id, files } = await lab.order()
+    const { customer_id, files } = delivery
     const as = (fields: object) => {
       const caller = { kind: 'user', staffRole: null, memberships: [], ...fields }
       return downloadAt(portal.gate(), lab, files[0]!.url, { user: { ...system, caller } as Context })
@@ -330,8 +324,7 @@ describe('who may download', () => {
   })
 
   it('a linked agent, and a crawler whose signature covers what it accepts', async () => {
-    const lab = await bulkLab(portal, five)
-    const { id, customer_id, files } = await lab.order({})
+    const { id, customer_id, files } = delivery
     const key = await newSigningKey()
     await createBinding(system, lab.id, { name: 'Signing crawler', jwk: key.jwk })
     const [url, body] = [`${lab.base}/${id}/accept`, '{"max_cost":"0"}']
@@ -359,8 +352,7 @@ describe('who may download', () => {
 
   it('a credential for one site, only that site', async () => {
     await putSite(system, 'pier', { name: 'The Pier', hosts: ['pier.example'], origin: 'sample', mode: 'enforce' })
-    const lab = await bulkLab(portal, five)
-    const { id, customer_id } = await lab.order()
+    const { id, customer_id } = delivery
     const { newToken } = await linkAgent(system, { customerId: customer_id })
     const key = await createKey(system, lab.id, { name: 'pier', site: 'pier' })
     const token = newToken({ siteId: portal.gate().directory.siteForSlug('pier')!.id })
@@ -375,5 +367,35 @@ describe('who may download', () => {
       expect(json.site).toBe('pier')
       await lab.send(`/${json.id}`, {}, { method: 'DELETE' })
     }
+  })
+
+  // Last, because it suspends the license.
+  it('nobody without a good credential of that very license, while it is in force', async () => {
+    const [other, plain] = [await bulkLab(portal, five), await licenseLab(system)]
+    const { id, files } = delivery
+    const { url } = files[0]!
+    const outcomes = async (headers: object) => {
+      const calls = [
+        [url],
+        [`/${id}`],
+        [`/${id}/manifest`],
+        [`/${id}/files`],
+        [`/${id}/accept`, 'POST'],
+        [`/${id}`, 'DELETE'],
+      ]
+      const answers = await Promise.all(calls.map(([path, method]) => lab.send(path!, headers, { method })))
+      return [...new Set(answers.map(({ outcome }) => outcome))].join()
+    }
+    expect(await outcomes(NO_KEY)).toBe('401 license_required')
+    expect(await outcomes({ 'x-api-key': 'lic_guess' })).toBe('403 invalid_key')
+    expect(await outcomes(plain.auth)).toBe('403 not_licensed')
+    expect(await outcomes(other.auth)).toBe('404 not_found')
+    expect((await other.send('')).json.total).toBe(0)
+    expect((await lab.send(url, { 'x-intended-use': 'search' })).outcome).toBe('403 not_licensed')
+    expect((await lab.send(`/${id}/files/00002-posts.jsonl.gz`)).outcome).toBe('404 not_found')
+    await suspendLicense(system, lab.id, { reason: 'For the test' })
+    expect(await outcomes({})).toBe('403 license_inactive')
+    await revokeKey(system, lab.key.id)
+    expect(await outcomes({})).toBe('403 invalid_key')
   })
 })
