@@ -4,6 +4,7 @@ import { takeOffer } from '@/lib/billing/purchases/offers'
 import { updateCatalogSettings } from '@/lib/catalog/settings'
 import { findSignIn } from '@/lib/identity/sign-ins'
 import { putPlan } from '@/lib/licensing/plan-editing'
+import { putSpendingCap } from '@/lib/licensing/spending-caps'
 import { HOUR_MS } from '@/lib/platform/clock'
 import { linkAgent } from '@/test/agents'
 import { numberedWords, stock } from '@/test/catalog'
@@ -183,6 +184,17 @@ it('bills a read once, by the text that it sends, and none that it does not answ
   const { result } = (await send('/mcp', read, { authorization: `Bearer ${lab.key.secret}` })).body
   expect(JSON.parse(result.content[0].text)).toEqual(result.structuredContent)
   expect(await lab.billedAfter(2)).toEqual({ requests: 1, bytes: Buffer.byteLength(result.content[0].text) })
+})
+
+it("leads a license that is at its cap to its own page, in a result that fits the tool's schema", async () => {
+  const { system } = portal.services
+  const lab = await licenseLab(system, { price: { per_request: '1' } })
+  await putSpendingCap(system, lab.id, { amount: '0.50' })
+  const mcp = await connectMcp('sdk', `${portal.url}/mcp`, { headers: lab.auth })
+  await mcp.tools()
+  const { status, offers } = await mcp.call('read_content', TIDES)
+  expect([status, offers[0].checkout_url]).toEqual(['payment_required', `${portal.url}/dashboard/licenses/${lab.id}`])
+  await mcp.close()
 })
 
 it('counts each tool call, and nothing else, toward the hour that it shares with HTTP', async () => {

@@ -53,6 +53,6 @@ export const readResult = z.looseObject({
   metadata: z.looseObject({ id: text, title: text, url: text }).optional(),
   attribution: z.looseObject({ required: z.boolean(), format: text.describe('The credit to show.') }).optional(),
   teaser: z.looseObject({ title: text, text }).optional().describe('If payment is required.'),
-  offers: z.array(offerView.loose()).optional(),
+  offers: z.array(offerView.partial({ expires_at: true }).loose()).optional(),
   message: text.optional(),
 })

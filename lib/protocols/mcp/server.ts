@@ -29,7 +29,10 @@ export function createServer(call: Call, onReply: (reply: Reply) => void): McpSe
   const { server } = mcp
   server.registerCapabilities({ tools: { listChanged: false } })
   server.setRequestHandler('tools/list', async () => {
-    const showsCancel = await mayCancel(call)
+    const showsCancel = await mayCancel(call).catch((error: unknown) => {
+      // The SDK would send the error's own message.
+      throw new ProtocolError(ProtocolErrorCode.InternalError, failureOf(call.services, error).body.error.message)
+    })
     return { tools: TOOLS.filter((tool) => tool !== CANCEL || showsCancel).map(listingOf) }
   })
   server.setRequestHandler('tools/call', async ({ params }) => {
@@ -43,7 +46,7 @@ export function createServer(call: Call, onReply: (reply: Reply) => void): McpSe
 }
 
 async function mayCancel(call: Call): Promise<boolean> {
-  const agent = hasScope(call, TO_CANCEL) ? await agentOf(call, TO_CANCEL).catch(() => null) : null
+  const agent = hasScope(call, TO_CANCEL) ? await agentOf(call, TO_CANCEL) : null
   return agent !== null && memberRoleOf(agent.caller, agent.link.customerId) === 'owner'
 }
 
