@@ -15,7 +15,8 @@ export function TakeUpForm({ action, customers, email }: TakeUpProps): ReactNode
   const options = customers.map(({ id: value, name: label }) => ({ value, label }))
   return (
     <Form action={action}>
-      {options.length > 0 && (
+      {options.length === 1 && <input type="hidden" name="customer_id" value={options[0]?.value} />}
+      {options.length > 1 && (
         <RadioGroup name="customer_id" label="Whom is it for?" options={options} defaultValue={options[0]?.value} />
       )}
       <p className="wrap-anywhere text-muted">You are signed in as {email}.</p>

@@ -58,11 +58,7 @@ async function overMcp(page: Page, { wayleave, mail }: Install, query: string) {
   await page.goto(checkoutUrlOf(paywall))
   await expect(page.getByRole('main')).toContainText('$9.00 a month')
   await expectAccessible(page)
-  await orderAsNewcomer(page, reader)
-  await page.goto((await mail.take(reader.email, /confirm/i)).links[0]!)
-  await page.getByRole('button', { name: /^Confirm/ }).click()
-  await expect(page.getByText('Your address is confirmed.')).toBeVisible()
-  await page.goto(checkoutUrlOf(paywall))
+  await orderAsNewcomer(page, mail, reader)
   const licenseId = await payByTransfer(page, wayleave, reader)
 
   expect((await mcp.call('list_entitlements')).entitlements).toMatchObject([{ id: licenseId, status: 'active' }])
@@ -77,7 +73,7 @@ async function overMcp(page: Page, { wayleave, mail }: Install, query: string) {
   await expectBilled(wayleave, licenseId, ['agent', 'agent'])
 }
 
-async function overUcap(page: Page, { wayleave }: Install, query: string) {
+async function overUcap(page: Page, { wayleave, mail }: Install, query: string) {
   const reader = sampleLogin('Follower')
   const discovery = await wayleave.gateway('/.well-known/ucap.json', { headers: { host: 'story.example' } })
   const agent = await startSigningAgent(JSON.parse(discovery.text).ucap_server)
@@ -89,8 +85,7 @@ async function overUcap(page: Page, { wayleave }: Install, query: string) {
 
     await page.context().clearCookies()
     await page.goto(checkoutUrlOf(paywall))
-    await orderAsNewcomer(page, reader)
-    await wayleave.api('POST', `/licenses/${await licenseOf(wayleave, reader)}/approve`, {})
+    await orderAsNewcomer(page, mail, reader)
     const licenseId = await payByTransfer(page, wayleave, reader)
 
     expect((await read()).status).toBe(402)
@@ -127,7 +122,8 @@ function checkoutUrlOf({ offers }: Paywall) {
   return offers.find(({ tier_id }) => tier_id === PLAN)!.checkout_url
 }
 
-async function orderAsNewcomer(page: Page, { name, email, password }: Login) {
+/** The link that confirms the address leads back to the checkout. */
+async function orderAsNewcomer(page: Page, mail: Install['mail'], { name, email, password }: Login) {
   await page.getByRole('link', { name: 'Create an account' }).click()
   await page.getByLabel('Your name').fill(name)
   await page.getByLabel('E-mail address').fill(email)
@@ -137,6 +133,8 @@ async function orderAsNewcomer(page: Page, { name, email, password }: Login) {
   await page.getByLabel('I accept these terms').check()
   await press(page, 'Place the order')
   await expect(page.getByText('Confirm your e-mail address', { exact: true })).toBeVisible()
+  await page.goto((await mail.take(email, /confirm/i)).links[0]!)
+  await page.getByRole('button', { name: /^Confirm/ }).click()
 }
 
 async function licenseOf(wayleave: Wayleave, { email }: Login) {
