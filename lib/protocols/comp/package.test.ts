@@ -27,7 +27,7 @@ let lab: Lab
 const ask = (use: object, headers = {}) => postComp(`${portal.url}/comp/v1/packages`, aisystem(use), headers)
 const packageOf = async (use: object, headers = {}) => (await ask(use, headers)).body.package
 const licensed = (use: object, who = lab) => packageOf({ lid: who.id, ...use }, who.auth)
-const titlesOf = ({ scope }) =>
+const titlesOf = ({ scope }): string[] =>
   ['text', 'video', 'image', 'audio'].flatMap((type) => scope[type] ?? []).flatMap(({ title }) => title)
 const notesOf = ({ ext }) => ext.notes.map(({ code }) => code)
 const customerOf = async ({ id }: Lab) =>
@@ -314,15 +314,10 @@ describe('a licensed package', () => {
   it('is given to a license token for one path of a second site', async () => {
     const { services } = portal
     const { client_id } = await createClient(services.system, lab.id, { name: 'Tokens' })
-    const token = await signToken(services, {
-      ...{ iss: '', sub: '', aud: [], jti: '', iat: 0, exp: Math.ceil(services.now() / 1000) + 600 },
-      ...{
-        client_id,
-        license_id: lab.id,
-        resource: '/blog/',
-        site_id: portal.gate().directory.siteForSlug('wharf')!.id,
-      },
-    })
+    const site_id = portal.gate().directory.siteForSlug('wharf')!.id
+    const unread = { iss: '', sub: '', aud: [], jti: '', iat: 0, license_id: lab.id }
+    const exp = Math.ceil(services.now() / 1000) + 600
+    const token = await signToken(services, { ...unread, exp, client_id, site_id, resource: '/blog/' })
     expect(titlesOf(await packageOf({ lid: lab.id }, { authorization: `License ${token}` }))).toEqual(['Second'])
   })
 })

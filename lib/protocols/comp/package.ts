@@ -51,7 +51,7 @@ export async function answerPackageRequest(call: CompCall, input: unknown): Prom
   const { name, slug } = dealOf(footing.holding)
   // An override may be narrower than its plan, and a plan may have grown since it was accepted.
   const which = plan?.slug === slug ? `The ${plan.name} plan as it is on sale now` : `The ${plan?.name} plan`
-  const advice = plan ? `${which} does: see ${portalUrl}/.` : 'No public plan does.'
+  const advice = plan ? `${which} does: see ${portalUrl}/.` : 'No public plan does for this content.'
   const message = `Your ${name} license does not cover the use ${footing.missing.join(' or ')}. ${advice}`
   return { status: 403, body: { ...errorBody(portalUrl, { code: 'not_licensed', message }), package: packed } }
 }
