@@ -90,7 +90,7 @@ async function makeCollection(page: Page): Promise<void> {
   await expect(bodyRows(page, 'Posts')).toHaveText([/harvest moon.*The rule/])
 
   await page.getByRole('link', { name: 'Pick posts' }).click()
-  await expectHeading(page, 'Posts to pick from')
+  await expect(page.getByRole('heading', { name: 'Posts to pick from' })).toBeVisible()
   await page.getByLabel('Search posts').fill('mistral')
   await expect(page).toHaveURL(/search=mistral/)
   await press(page, 'Add The mistral')
