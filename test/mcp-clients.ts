@@ -14,7 +14,7 @@ interface Host {
 }
 
 function newAuthProvider(redirectUrl: string) {
-  const kept: Record<string, any> = {}
+  const kept: { client?: object; tokens?: object; verifier?: string; discovery?: object; asking?: URL } = {}
   const provider = {
     redirectUrl,
     clientMetadata: {
@@ -74,9 +74,11 @@ export async function connectMcp(kind: (typeof MCP_CLIENTS)[number], url: string
     /** From then on, the client checks each result against its tool's schema. */
     tools: async () => (await client.listTools()).tools,
     /** The structured result, or the error that its text holds. */
-    async call(name: string, input: Record<string, unknown> = {}): Promise<any> {
+    async call(name: string, input: Record<string, unknown> = {}) {
       const result = await withConsent(() => client.callTool({ name, arguments: input }))
-      return result.isError ? JSON.parse((result.content[0] as { text: string }).text) : result.structuredContent
+      return JSON.parse(
+        result.isError ? (result.content[0] as { text: string }).text : JSON.stringify(result.structuredContent),
+      )
     },
     close: () => client.close(),
   }

@@ -1,4 +1,5 @@
 import type { Page } from '@playwright/test'
+import type { SearchResults } from '@/lib/protocols/ucap/catalog/search'
 import { connectMcp } from '@/test/mcp-clients'
 import type { Wayleave } from '@/test/wayleave'
 import { expect, expectAccessible, type Install } from '../support'
@@ -112,9 +113,9 @@ function backOf({ portalUrl }: Wayleave) {
   return `${portalUrl}/healthz`
 }
 
-function ownPost({ results }: { results: any[] }) {
+function ownPost({ results }: SearchResults) {
   const found = results.find(({ type, publication }) => type === 'post' && publication.slug === SITE)
-  expect(found).toBeDefined()
+  if (found?.type !== 'post') throw new Error('The search found no post of the feed.')
   return found
 }
 
