@@ -16,7 +16,8 @@ export const metadata: Metadata = { title: 'Reported uses' }
 export default async function UsesPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const { context, customer } = await requireLab()
   const at = new Date(context.now()).toISOString().slice(0, 10)
-  const sample = { id: 'sample-1', kind: 'citation', url: 'https://site.example/blog/post', at, count: 3 }
+  // A report cannot be taken back, so the sample is refused until it is filled in.
+  const sample = { id: '1', kind: 'citation', url: 'POST_URL', at, count: 1 }
   const command = [
     `curl ${context.config.portalUrl}${REPORTS_PATH}`,
     '  -H "X-API-Key: $API_KEY"',

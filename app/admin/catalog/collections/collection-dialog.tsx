@@ -51,7 +51,6 @@ export async function CollectionDialog({
           name="rule.paths"
           label="Paths"
           optional
-          mono
           rows={2}
           defaultValue={rule?.paths.join('\n')}
           hint="One a line, such as /blog/."

@@ -21,7 +21,7 @@ export default async function CollectionsPage({ searchParams }: { searchParams: 
   return (
     <>
       <CatalogHeader
-        description="A collection is a selection of posts that labs can ask for by name, over CoMP. The plans still decide who may read each post."
+        description="Selections that labs can ask for by name, over CoMP. The plans still decide who may read a post."
         actions={canEdit && <CollectionDialog context={context} />}
       />
       <List

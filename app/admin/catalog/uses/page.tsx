@@ -12,7 +12,7 @@ export default async function UsesPage({ searchParams }: { searchParams: SearchP
   const { context } = await panelPage()
   return (
     <>
-      <CatalogHeader description="What labs say that they did with your posts after fetching them. It is their own word, and bills nothing." />
+      <CatalogHeader description="What labs say that they later did with your posts. It is their own word, and bills nothing." />
       <UsesReport
         context={context}
         query={await readQuery(searchParams)}
