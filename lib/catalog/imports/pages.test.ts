@@ -231,7 +231,7 @@ test('a folder’s files become posts and follow it, and nothing hidden or outsi
     'site/index.html': page('Home', 'Welcome.'),
     'site/notes/Über uns #1.md':
       '---\nTitle: About\ndate: 2030-01-02\ntags: [sea, ships]\n---\n# About\nWe *sail* [here](../).',
-    'site/notes/next.md': '---\ndraft: true\n---\nNot yet.',
+    'site/notes/next.md': '---\rtitle: Next: a plan\rdraft: true\r---\rNot yet.',
     'site/log.txt': Buffer.from('Café\r\n\r\nopen', 'latin1'),
     'site/data/tides.csv': 'day,height\n1,5.4\n',
     'site/style.css': 'p {}',

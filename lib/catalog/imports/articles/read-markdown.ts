@@ -1,8 +1,8 @@
 import MarkdownIt from 'markdown-it'
 import { parse } from 'yaml'
 
-const FRONT_MATTER = /^---[ \t]*\r?\n(.*?)\r?\n(?:---|\.\.\.)[ \t]*(?:\r?\n|$)/s
-const FIRST_HEADING = /^\s*#[ \t]+([^\r\n]+)/
+const FRONT_MATTER = /^---[ \t]*\n(.*?)\n(?:---|\.\.\.)[ \t]*(?:\n|$)/s
+const FIRST_HEADING = /^\s*#[ \t]+([^\n]+)/
 
 /** Its HTML is sanitised with every other post's. */
 const markdown = new MarkdownIt({ html: true })
@@ -32,13 +32,20 @@ export function readMarkdown(source: string): MarkdownPage {
   return { html: markdown.render(title === heading ? text.slice(line.length) : text), field, title }
 }
 
-/** Every value stays text, as it was written. */
+/** Each is read alone, so that a faulty one costs no other, which may be the one that marks a draft. */
 function fieldsOf(yaml: string): Map<string, unknown> | null {
+  const fields = yaml.split(/^(?=[\w"'])/m).flatMap(readField)
+  return fields.length > 0 ? new Map(fields.map(([name, value]) => [name.toLowerCase(), value])) : null
+}
+
+/** Every value stays text, as it was written. */
+function readField(yaml: string): [name: string, value: unknown][] {
   try {
-    const fields: unknown = parse(yaml, { schema: 'failsafe', logLevel: 'error', uniqueKeys: false })
-    if (typeof fields !== 'object' || fields === null) return null
-    return new Map(Object.entries(fields).map(([name, value]) => [name.toLowerCase(), value]))
+    const field: unknown = parse(yaml, { schema: 'failsafe', logLevel: 'error' })
+    return typeof field === 'object' && field !== null ? Object.entries(field) : []
   } catch {
-    return null
+    // Most often a title with a colon in it.
+    const [, name, value] = /^(\w+): +(.+)/.exec(yaml) ?? []
+    return name ? [[name, value]] : []
   }
 }

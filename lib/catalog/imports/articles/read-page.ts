@@ -13,15 +13,20 @@ export async function readPage(
   bytes: Uint8Array,
   { from, charset, address }: Pick<Order, 'from' | 'charset' | 'address'>,
 ): Promise<PageContent | Withheld> {
-  const source = decodePage(bytes, charset, from === 'html')
+  const source = decodePage(bytes, charset, from === 'html').replace(/\r\n?/g, '\n')
   const content =
     from === 'html'
       ? fromHtml(source, address)
       : from === 'markdown'
         ? await fromMarkdown(source, address)
-        : { text: source.replace(/\r\n?/g, '\n').replace(/(?![\n\t])\p{Cc}/gu, ' ') }
+        : fromText(source)
   if (typeof content === 'string') return content
   return JSON.parse(publicizerFor(address)(JSON.stringify(usable(content)))) as PageContent
+}
+
+function fromText(source: string): PageContent {
+  const lines = source.split('\n').map((line) => line.replace(/(?!\t)\p{Cc}/gu, ' ').trimEnd())
+  return { text: lines.join('\n').trim() }
 }
 
 function fromHtml(source: string, address: PageAddress): PageContent | Withheld {
