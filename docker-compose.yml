@@ -19,6 +19,7 @@ x-role: &role
     REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379
     SECRET_KEY: ${SECRET_KEY:?set it in .env}
     ADMIN_TOKEN: ${ADMIN_TOKEN:-}
+    CONTENT_DIR: ${CONTENT_DIR:-}
     TRUSTED_PROXIES: ${TRUSTED_PROXIES:-}
     OUTBOUND: ${OUTBOUND:-}
     DNS_SERVERS: ${DNS_SERVERS:-}

@@ -7,7 +7,7 @@ import { runCommand, WAYLEAVE } from '@/test/command'
 import { runSql } from '@/test/databases'
 import { createWayleave, type Wayleave } from '@/test/wayleave'
 import { expect, expectAccessible, test } from './support'
-import { expectCrawlerStory, expectHistory, expectMoneyStory } from './support/demo-story'
+import { expectCatalogStory, expectCrawlerStory, expectHistory, expectMoneyStory } from './support/demo-story'
 
 const DEMO = [...WAYLEAVE, 'demo', ...(process.env.TEST_DEV === '1' ? ['--dev'] : [])]
 const SEEDING_LIMIT_MS = 150_000
@@ -92,6 +92,9 @@ test('the demo prints a curl that returns a licensed page, and has a story for e
         '"token_type":"License"',
         '"user_code":',
         "parameter 'device_code'",
+        '"teaser":{',
+        '"content":{',
+        '"id":"dlv_',
       ].map((text) => expect.stringContaining(text)),
     )
   }
@@ -104,6 +107,7 @@ test('the demo prints a curl that returns a licensed page, and has a story for e
   expect(await real.api('GET', '/subscribers')).toMatchObject({ data: [{ state: 'active' }] })
   await expectMoneyStory(real)
   await expectCrawlerStory(real)
+  await expectCatalogStory(real)
 })
 
 test('the logins that the demo prints lead to sample data, with revenue to read and export', async ({ newPage }) => {

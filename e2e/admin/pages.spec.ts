@@ -3,6 +3,9 @@ import { parseHTML } from 'linkedom'
 import { approveLicense } from '@/lib/licensing/license-status'
 import { putPublisher } from '@/lib/licensing/publisher'
 import { addOwner, furnishWithAgents } from '@/test/agents'
+import { furnishWithDelivery } from '@/test/bulk'
+import { furnishWithComp, reportUse } from '@/test/comp'
+import { furnishWithImports } from '@/test/imports'
 import { expect, expectAccessible, test } from '../support'
 import { expectHeading, press, signIn, takeSecret } from '../support/accounts'
 import { CRAWLER, expectFieldError, expectToast, field, usePanel } from './panel'
@@ -53,6 +56,14 @@ const PAGES = [
   '/agents/checkouts',
   '/agents/settings',
   '/subscribers',
+  '/catalog',
+  '/catalog/settings',
+  '/catalog/sources',
+  '/catalog/imports',
+  '/catalog/collections',
+  '/catalog/collections/sampler',
+  '/catalog/deliveries',
+  '/catalog/uses',
 ].map((path) => `/admin${path}`)
 /** Their own specs run axe on these. */
 const CHECKED_PAGES = [
@@ -153,6 +164,16 @@ test.beforeAll(async () => {
   PAGES.push(`/admin/agents/links/${agents['agent-links']}`, `/admin/agents/checkouts/${agents.checkouts}`)
   CHECKED_PAGES.push(`/admin/agents/clients/${client.id}`)
   FORMS.push(`/admin/agents/clients/${client.id}/edit`, '/admin/subscribers/system/edit')
+
+  const { pickedPost } = await furnishWithComp(services, id)
+  const labels = { title: NAME, authors: [NAME], categories: [NAME], text: `${NAME} ${NAME}` }
+  await wayleave.api('POST', '/sites/news/posts', { url: '/blog/picked', ...labels })
+  await reportUse(services, id, { id: MARKUP, shown_in: NAME })
+  const imports = await furnishWithImports(services.system, 'news')
+  const delivery = await furnishWithDelivery(services.system, id)
+  PAGES.push(`/admin/catalog/posts/${pickedPost}`, `/admin/catalog/deliveries/${delivery['bulk-deliveries']}`)
+  PAGES.push(`/admin/catalog/imports/${imports.imports}`, `/admin/catalog/sources/${imports['import-sources']}`)
+  FORMS.push('/admin/catalog/posts/new')
 })
 
 function background(page: Page): Promise<string> {
@@ -207,7 +228,7 @@ test('a viewer reads every page, and is offered nothing that changes anything', 
   expect(seen).toEqual(expect.arrayContaining(['Details', 'Explain']))
   for (const path of FORMS) {
     const { location } = (await page.request.get(path, { maxRedirects: 0 })).headers()
-    expect(location).toBe(path.replace(/\/(-\/new|edit|overrides|change)$/, ''))
+    expect(location).toBe(path.replace(/\/(-\/new|posts\/new|edit|overrides|change)$/, ''))
   }
 })
 

@@ -43,6 +43,23 @@ export async function expectCrawlerStory(wayleave: Wayleave): Promise<void> {
     '/requests?decision=would_refuse',
     '/requests?rule_id=meter_ai_search_on_the_blog',
   ]
+  await expectSomeIn(wayleave, lists)
+}
+
+export async function expectCatalogStory(wayleave: Wayleave): Promise<void> {
+  await expectSomeIn(wayleave, [
+    '/posts?search=tides',
+    '/posts?medium=audio',
+    '/sites/data/posts',
+    '/collections/tides/posts',
+    '/reported-uses',
+    '/bulk-deliveries?status=ready',
+  ])
+  const file = await wayleave.gateway('/research/tide-heights.csv', { headers: { host: 'data.localhost' } })
+  expect(file.text).toContain('sample data')
+}
+
+async function expectSomeIn(wayleave: Wayleave, lists: string[]): Promise<void> {
   for (const path of lists)
     await expect
       .poll(async () => (await wayleave.api<{ total: number }>('GET', path)).total, { message: path })

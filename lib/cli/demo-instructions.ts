@@ -48,6 +48,16 @@ export function demoInstructions(config: Config, password: string, printed: Prin
         `curl -i -d client_id=${agentClientId} '${config.portalUrl}/oauth/device'`,
         `curl -i -d client_id=${agentClientId} -d grant_type=${DEVICE_GRANT} -d "device_code=$DEVICE_CODE" '${config.portalUrl}/oauth/token'`,
       ),
+    step(
+      `Search the catalog as an agent. An MCP client needs only ${config.portalUrl}/mcp`,
+      `curl -i -H 'Content-Type: application/json' -d '{"query": "tides"}' '${config.portalUrl}/v1/catalog/search'`,
+    ),
+    key &&
+      step(
+        'Read a post by UCAP, and see the bulk delivery that waits for the first lab:',
+        curlSnippet(`${config.portalUrl}/v1/content?url=${encodeURIComponent(page)}`, key),
+        curlSnippet(`${config.portalUrl}/bulk/v1/deliveries`, key),
+      ),
     step('See an AI crawler with no key turned away:', `curl -i -A GPTBot '${page}'`),
   ]
     .filter(Boolean)

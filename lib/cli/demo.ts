@@ -47,7 +47,8 @@ function demoSettings(): Settings {
   const { HOST, PORTAL_URL, ADMIN_TOKEN } = process.env
   const dataDir = DATA_DIR?.trim() ? join(DATA_DIR.trim(), 'demo') : 'data-demo'
   const chosen = { PORT, GATEWAY_PORT, LOG_LEVEL, HOST, PORTAL_URL, ADMIN_TOKEN }
-  return parseSettings({ ...chosen, DATA_DIR: dataDir, OUTBOUND: 'loopback' })
+  const settings = parseSettings({ ...chosen, DATA_DIR: dataDir, OUTBOUND: 'loopback' })
+  return { ...settings, contentDir: join(settings.dataDir, 'content') }
 }
 
 function startAfresh(dataDir: string): void {

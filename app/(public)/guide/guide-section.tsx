@@ -8,6 +8,7 @@ export const SECTIONS = {
   agents: 'Acting for a person',
   price: 'Name your price',
   markdown: 'Markdown',
+  catalog: 'Without crawling',
   headers: 'Headers',
   limits: 'Limits',
   billable: 'What is billable',

@@ -9,6 +9,7 @@ import { requestContext } from '@/lib/identity/request-context'
 import { coveredSites, listOfferedSites, type OfferedSite } from '@/lib/licensing/offered-sites'
 import { listPublicPlans } from '@/lib/licensing/plans'
 import { curlSnippet, examplePath, KEY_VARIABLE, portalContentUrl } from '@/lib/licensing/snippets'
+import { GuideCatalog } from './guide-catalog'
 import { GuideEvidence } from './guide-evidence'
 import { GuideProtocols } from './guide-protocols'
 import { GuideRules } from './guide-rules'
@@ -58,6 +59,7 @@ export default async function GuidePage(): Promise<ReactNode> {
           ))}
         </GuideSection>
         <GuideProtocols portalUrl={portalUrl} site={site} pageUrl={portalPageUrl} />
+        <GuideCatalog portalUrl={portalUrl} />
         <GuideRules portalUrl={portalUrl} />
         <GuideEvidence portalUrl={portalUrl} />
       </div>

@@ -13,6 +13,9 @@ import { MAX_FAULTS_NAMED } from '@/lib/platform/input'
 import { createPool } from '@/lib/platform/postgres'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
 import { furnishWithAgents } from '@/test/agents'
+import { furnishWithDelivery } from '@/test/bulk'
+import { furnishWithComp } from '@/test/comp'
+import { furnishWithImports } from '@/test/imports'
 import { ASK, newMarket, PLAN, PNG, REFUSED, SITE } from '@/test/market'
 import { newSigningKey } from '@/test/signing'
 import { ENDPOINTS } from './_endpoints'
@@ -111,6 +114,9 @@ async function newFullApi() {
   Object.assign(ids, { 'credit-notes': creditNote.id, receipts: ids.payments, agreements: ids.licenses })
   Object.assign(ids, await crawlerPolicyIds(api, lab), await protocolIds(api, lab.license.id))
   Object.assign(ids, await furnishWithAgents(api.system, lab.id, lab.owner.caller.id))
+  const { pickedPost: posts, collections } = await furnishWithComp(api.system, lab.license.id)
+  Object.assign(ids, { posts, collections }, await furnishWithImports(api.system, 'harbour'))
+  Object.assign(ids, await furnishWithDelivery(api.system, lab.license.id))
   const routes = ENDPOINTS.map(({ route }) => route.replace(/(?<=\/([\w-]+)\/)\{\w+\}/g, (_, noun) => ids[noun]!))
   return { ...api, routes }
 }

@@ -18,6 +18,9 @@ import { putSite } from '@/lib/licensing/sites'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
 import { furnishWithAgents } from '@/test/agents'
 import { newBillingMarket } from '@/test/billing'
+import { furnishWithDelivery } from '@/test/bulk'
+import { furnishWithComp, reportUse } from '@/test/comp'
+import { furnishWithImports } from '@/test/imports'
 import { PLAN, SITE } from '@/test/market'
 import { newSigningKey } from '@/test/signing'
 import { ENDPOINTS } from './_endpoints'
@@ -63,6 +66,8 @@ async function furnish({ system, admin, latestInvoice, record }: LabApi, lab: La
     audits: (await openAudit(admin, lab.license.id, {})).id,
     'erasure-requests': (await askForErasure(lab.owner, lab.id, { confirm: true })).id,
     ...(await furnishWithAgents(system, lab.id, lab.owner.caller.id)),
+    ...(await furnishWithDelivery(system, lab.license.id)),
+    'reported-uses': await reportUse(system, lab.license.id, { id: `use-of-${lab.id}` }).then(() => `use-of-${lab.id}`),
   } as Record<string, string>
 }
 
@@ -104,6 +109,9 @@ const OPEN_TO_LABS = [
   'DELETE /agent-links/{id}',
   'POST /subscribers/{id}/check',
   'DELETE /subscribers/{id}',
+  'POST /bulk-deliveries',
+  'POST /bulk-deliveries/{id}/accept',
+  'DELETE /bulk-deliveries/{id}',
 ]
 
 test("with a lab's token another lab looks missing, even if the member is on its team and on the staff", async () => {
@@ -140,7 +148,9 @@ test("a lab's token reads its own records, and is refused whatever is the publis
   await putPublisher(system, { name: 'Harbour News' })
   await putSite(system, 'harbour', { ...SITE, origin: 'http://127.0.0.1:9/' })
   await putPlan(system, 'unlisted', { ...PLAN, listing: 'private' })
-  const ids = { ...(await furnish(api, lab)), sites: 'harbour', plans: 'unlisted', staff: admin.caller.id }
+  const { pickedPost: posts, collections } = await furnishWithComp(system, lab.license.id)
+  const catalog = { posts, collections, ...(await furnishWithImports(system, 'harbour')) }
+  const ids = { ...(await furnish(api, lab)), ...catalog, sites: 'harbour', plans: 'unlisted', staff: admin.caller.id }
   await send('GET /licenses')
   const before = await dump()
 
@@ -159,7 +169,7 @@ test("a lab's token reads its own records, and is refused whatever is the publis
   )
   expect(
     readable.filter((route) =>
-      /^GET \/(staff|users|tokens|sites|outbox|audit-entries|revenue|stripe|retention|agent-clients|identity-providers|membership-system|linking)/.test(
+      /^GET \/(staff|users|tokens|sites|outbox|audit-entries|revenue|stripe|retention|agent-clients|identity-providers|membership-system|linking|posts|import|collections|catalog)/.test(
         route,
       ),
     ),

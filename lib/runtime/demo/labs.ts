@@ -66,7 +66,7 @@ export const FEATURED_LAB: SampleLab = {
       negotiate({
         quota: { requests: 1500, on_exceed: 'overage' },
         price: { base: '500', overage_per_1000: '80' },
-        delivery: { watermark: true, excerpt_paths: ['/research/'], excerpt_words: 40 },
+        delivery: { watermark: true, excerpt_paths: ['/research/'], excerpt_words: 40, bulk: true },
         contract: { attribution_required: true, retention_days: 365, audit_frequency: 'quarterly' },
       }),
       approve,

@@ -59,6 +59,7 @@ export const SAMPLE_PLANS = [
       ...SHARED,
       name: 'Sample Yearly',
       description: 'A year in advance, in euros.',
+      delivery: { bulk: true },
       allowed_paths: ['*'],
       quota: { requests: 400, on_exceed: 'overage' },
       price: { currency: 'EUR', interval: 'year', base: '3600', overage_per_1000: '150' },

@@ -14,6 +14,7 @@ import { PolicyEngine } from '@/lib/policy/engine'
 import { loadPolicy, requirePolicy } from '@/lib/policy/versions'
 import { watchKeys } from '@/lib/privacy/misuse/watch'
 import { HISTORY_DAYS } from './cast'
+import { stockCatalog } from './catalog'
 import { makeCredentials } from './credentials'
 import { SAMPLE_REFERENCE } from './deeds'
 import { callerOf, foundPublisher } from './founding'
@@ -57,6 +58,7 @@ export async function seedDemo(services: Services, password: string): Promise<vo
     await takePayments({ ...worker, caller: owner }, joined, daysAgo)
     if (daysAgo > 0) await recordTraffic(worker, joined, rulers, { siteId, startMs, daysAgo })
   }
+  await stockCatalog({ ...services, caller: owner }, joined)
   await watchKeys(asSystem(services))
   const failed = await services.db.license.findFirst({ where: { billingError: { not: null } } })
   if (failed) throw new Error(`A sample license could not be billed: ${failed.billingError}`)
