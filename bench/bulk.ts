@@ -89,7 +89,11 @@ try {
     const { files } = (await call<SignedManifest>(`/${id}/manifest`)).manifest
     for (const what of ['First download', 'Second download']) {
       await measure(`${what}, in the portal`, portal, async () => {
-        for (const { url } of files) await (await fetch(url, { headers: auth })).arrayBuffer()
+        for (const { url, bytes: size } of files) {
+          const response = await fetch(url, { headers: auth })
+          const lengths = [(await response.arrayBuffer()).byteLength, Number(response.headers.get('content-length'))]
+          if (lengths.some((length) => length !== size)) console.error(`${url}: ${response.status}, ${lengths.join()}`)
+        }
       })
     }
     await measure('A delta with no change, in the worker', worker, () => build({ since: cursor }))

@@ -29,8 +29,9 @@ export function DeliveryBadge({ status }: { status: Status }): ReactNode {
   return <Badge tone={TONES[status]}>{LABELS[status]}</Badge>
 }
 
-export function titleOf({ since }: DeliveryView): string {
-  return since ? 'Changes since a cursor' : 'Everything'
+export function titleOf({ since, has_more }: DeliveryView): string {
+  if (since) return 'Changes since a cursor'
+  return has_more ? 'The first posts' : 'Everything'
 }
 
 export function DeliveriesTable({ deliveries, side }: { deliveries: DeliveryView[]; side: Side }): ReactNode {

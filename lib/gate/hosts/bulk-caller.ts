@@ -44,6 +44,9 @@ export async function readBulkCaller(gate: Gate, services: Services, sent: Reque
     const message = `Bulk delivery needs a license. Get a key at ${gate.config.portalUrl}/ and send it in the X-API-Key header.`
     return { code: 'license_required', message }
   }
+  if (credential.kind === 'license_token' && credential.flaw?.code === 'not_licensed') {
+    return { code: 'not_licensed', message: 'Bulk delivery needs a token for a whole site. Ask for the resource /*.' }
+  }
   const facts = factsFor(gate, asker)
   const keys = gate.directory.keysFor(credential.names)
   const refusals = keys.map((key) => decideOnBulk(facts, key))

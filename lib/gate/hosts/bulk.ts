@@ -11,6 +11,7 @@ import type { Gate } from '../model'
 import { type Answer, type Refusal, unavailable } from '../refusal'
 import { type BulkCaller, decideOnBulk, factsFor } from './bulk-caller'
 import { decidePosts } from './bulk-events'
+import { LENGTH_HEADER } from './bulk-length'
 import { meterFile } from './bulk-metering'
 import { inQueue } from './bulk-queue'
 import { portionOf } from './bulk-range'
@@ -140,14 +141,8 @@ async function answer(
     }
   }
   const { status, start, end } = portion
-  headers.push(
-    'content-type',
-    'application/gzip',
-    'content-disposition',
-    `attachment; filename="${name}"`,
-    'content-length',
-    String(end - start),
-  )
+  headers.push('content-type', 'application/gzip', 'content-disposition', `attachment; filename="${name}"`)
+  headers.push(LENGTH_HEADER, String(end - start))
   if (status === 206) headers.push('content-range', `bytes ${start}-${end - 1}/${file.bytes}`)
   if (sent.method === 'HEAD') return { status, headers, body: empty }
 

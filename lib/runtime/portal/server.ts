@@ -1,4 +1,5 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import { restoreFileLength } from '@/lib/gate/hosts/bulk-length'
 import { isContentTarget } from '@/lib/gate/hosts/middleware'
 import { resetIfBrokenOff } from '@/lib/gate/hosts/middleware-connection'
 import { CONTENT_PREFIX } from '@/lib/gate/hosts/middleware-headers'
@@ -78,6 +79,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     // The gate reads the path from the stamp. Next would redirect or refuse some that origins serve.
     const isContent = isContentTarget(target)
     request.url = isContent ? CONTENT_PREFIX : target
+    restoreFileLength(path, response)
     if (isContent) resetIfBrokenOff(response)
     else setSecurityHeaders(request, response, { isHttps: portalUrl.protocol === 'https:', isDev })
     await (oauth.serves(path) ? oauth.handle(request, response, address) : handlePage(request, response))
