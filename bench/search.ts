@@ -1,5 +1,5 @@
 // npm run bench:search -- [--posts 200000] [--keep FOLDER] [--rounds 40]. The method is in docs/performance.md.
-import { mkdirSync } from 'node:fs'
+import { existsSync, mkdirSync, readFileSync } from 'node:fs'
 import { cpus, loadavg } from 'node:os'
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
@@ -20,6 +20,7 @@ import { hanWord, latinWord, NEWEST_MS, random, SITE_URL, seedPosts, zipfRank } 
 const TARGET_P95_MS = 100
 const PAGE_SIZE = 25
 const DEEP_PAGES = 40
+const WARM_UP_ROUNDS = 2
 const { values: options } = parseArgs({
   options: {
     posts: { type: 'string', default: '200000' },
@@ -75,37 +76,58 @@ function within(terms: PathTerms): PostSearch['where'] {
   return allOf([LISTED, isCovered(terms, 'whole')])
 }
 
-async function timeSearch(services: Services, search: Partial<PostSearch>): Promise<[number, string | null]> {
-  const startedMs = performance.now()
-  const { cursor } = await searchPosts(services, { where: LISTED, limit: PAGE_SIZE, ...search })
-  return [performance.now() - startedMs, cursor]
+interface Timing {
+  wallMs: number
+  processorMs: number
+  cursor: string | null
 }
 
-function percentile(timesMs: readonly number[], share: number): number {
-  return timesMs.toSorted((one, other) => one - other)[Math.ceil(share * timesMs.length) - 1] ?? Number.NaN
+/** Of this process and of Postgres. It depends far less on what else the machine does. NaN without Linux's /proc. */
+function processorMs(postgresPids: readonly number[]): number {
+  const { user, system } = process.cpuUsage()
+  const files = postgresPids.map((pid) => `/proc/${pid}/schedstat`)
+  const nanoseconds = files.map((file) => Number.parseInt(existsSync(file) ? readFileSync(file, 'utf8') : '', 10))
+  return (user + system) / 1e3 + nanoseconds.reduce((sum, one) => sum + one, 0) / 1e6
+}
+
+async function timeSearch(services: Services, search: Partial<PostSearch>): Promise<Timing> {
+  const { rows } = await services.pool.query<{ pid: number }>(
+    "SELECT pid FROM pg_stat_activity WHERE backend_type IN ('client backend', 'io worker')",
+  )
+  const pids = rows.map(({ pid }) => pid)
+  const [usedMs, startedMs] = [processorMs(pids), performance.now()]
+  const { cursor } = await searchPosts(services, { where: LISTED, limit: PAGE_SIZE, ...search })
+  return { wallMs: performance.now() - startedMs, processorMs: processorMs(pids) - usedMs, cursor }
+}
+
+function percentile(timings: readonly Timing[], clock: 'wallMs' | 'processorMs', share: number): number {
+  const sorted = timings.map((timing) => timing[clock]).toSorted((one, other) => one - other)
+  return sorted[Math.ceil(share * sorted.length) - 1] ?? Number.NaN
 }
 
 async function measure(services: Services): Promise<void> {
-  const timesMs = new Map(Object.keys({ ...KINDS, ...DEEP_KINDS }).map((name) => [name, [] as number[]]))
-  for (let round = -2; round < Number(options.rounds); round += 1) {
+  const timings = new Map(Object.keys({ ...KINDS, ...DEEP_KINDS }).map((name) => [name, [] as Timing[]]))
+  for (let round = -WARM_UP_ROUNDS; round < Number(options.rounds); round += 1) {
     for (const [name, kind] of Object.entries(KINDS)) {
-      const [tookMs] = await timeSearch(services, kind())
-      if (round >= 0) timesMs.get(name)?.push(tookMs)
+      const timing = await timeSearch(services, kind())
+      if (round >= 0) timings.get(name)?.push(timing)
     }
   }
   for (const [name, kind] of Object.entries(DEEP_KINDS)) {
-    let [tookMs, cursor] = await timeSearch(services, kind())
-    for (let page = 0; page < DEEP_PAGES && cursor; page += 1) {
-      ;[tookMs, cursor] = await timeSearch(services, { ...kind(), cursor })
-      timesMs.get(name)?.push(tookMs)
+    let timing = await timeSearch(services, kind())
+    for (let page = 0; page < DEEP_PAGES && timing.cursor; page += 1) {
+      timing = await timeSearch(services, { ...kind(), cursor: timing.cursor })
+      timings.get(name)?.push(timing)
     }
   }
-  const all = [...timesMs.values()].flat()
-  console.log('| Search | p50 ms | p95 ms | Slowest ms |\n| --- | --- | --- | --- |')
-  for (const [name, times] of [...timesMs, [`All ${all.length}`, all] as const]) {
-    console.log(`| ${name} | ${[0.5, 0.95, 1].map((share) => percentile(times, share).toFixed(0)).join(' | ')} |`)
+  const all = [...timings.values()].flat()
+  console.log('| Search | p50 ms | p95 ms | Processor p50 | Processor p95 |\n| --- | --- | --- | --- | --- |')
+  for (const [name, ofKind] of [...timings, [`All ${all.length}`, all] as const]) {
+    const clocks = ['wallMs', 'processorMs'] as const
+    const figures = clocks.flatMap((clock) => [0.5, 0.95].map((share) => percentile(ofKind, clock, share).toFixed(0)))
+    console.log(`| ${name} | ${figures.join(' | ')} |`)
   }
-  if (!(percentile(all, 0.95) < TARGET_P95_MS)) process.exitCode = 1
+  if (!(percentile(all, 'wallMs', 0.95) < TARGET_P95_MS)) process.exitCode = 1
 }
 
 /** The index of terms is built afterwards, which is several times quicker than keeping it up. */

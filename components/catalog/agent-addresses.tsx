@@ -7,7 +7,12 @@ const DOORS = [
     path: '/mcp',
     text: 'Add it to an assistant as a remote server. It then searches, subscribes and reads.',
   },
-  { name: 'UCAP', path: '/.well-known/ucap.json', text: 'The same over HTTP. An agent starts from this document.' },
+  { name: 'MCP, as a guest', path: '/mcp/guest', text: 'The same, for searching before anyone signs in.' },
+  {
+    name: 'UCAP',
+    path: '/.well-known/ucap.json',
+    text: 'The same tools over plain HTTP. An agent starts from this document.',
+  },
   { name: 'CoMP', path: '/comp/v1/packages', text: 'A lab posts what it wants, and gets a package with its terms.' },
 ]
 

@@ -17,29 +17,37 @@ export interface Place {
   edge: Age | null
 }
 
-export interface Cursors {
-  write(place: Place): string
-  read(cursor: string): Place
+/** The total goes along, so that only the first page pays for it. */
+export interface Bookmark extends Place {
+  total: number
+  isTotalExact: boolean
 }
 
-type Packed = [search: string, tier: number, rank: number, age: Age, edge: Age | null]
+export interface Cursors {
+  write(bookmark: Bookmark): string
+  read(cursor: string): Bookmark
+}
+
+type Packed = [search: string, tier: number, rank: number, age: Age, edge: Age | null, total: number, isExact: boolean]
 
 /** Sealed, since a made-up edge would have every match ranked. */
 export function cursorsFor(secretKey: string, search: unknown): Cursors {
   const key = deriveKey(secretKey, 'search cursors')
   const name = hash('sha256', JSON.stringify(search), 'base64url').slice(0, 12)
   return {
-    write({ tier, rank, age, edge }) {
-      return seal(key, JSON.stringify([name, tier, rank, age, edge] satisfies Packed)).toString('base64url')
+    write({ tier, rank, age, edge, total, isTotalExact }) {
+      return seal(key, JSON.stringify([name, tier, rank, age, edge, total, isTotalExact] satisfies Packed)).toString(
+        'base64url',
+      )
     },
     read(cursor) {
       const packed = unpack(key, cursor)
       if (!packed) throw fieldError('cursor', BAD_CURSOR)
-      const [madeFor, tier, rank, age, edge] = packed
+      const [madeFor, tier, rank, age, edge, total, isTotalExact] = packed
       if (madeFor !== name) {
         throw fieldError('cursor', 'It belongs to another search. Repeat the query and filters, or leave it out.')
       }
-      return { tier, rank, age, edge }
+      return { tier, rank, age, edge, total, isTotalExact }
     },
   }
 }

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { putSite } from '@/lib/licensing/sites'
 import { Prisma } from '@/lib/platform/generated/client'
 import { numberedWords, stock } from '@/test/catalog'
@@ -237,6 +237,24 @@ describe('a cursor', () => {
     expect(seen.every(({ score }, index) => score <= (seen[index - 1]?.score ?? 1))).toBe(true)
   })
 
+  it('gives the same pages in a large catalog, where common words are found without the index', async () => {
+    const pagesOf = async (query: string) => {
+      const first = await search({ query, limit: RANKED_PER_TIER, countUpTo: 100 })
+      const second = await search({ query, limit: 20, cursor: first.cursor })
+      const third = await search({ query, limit: 20, cursor: second.cursor })
+      return [first, second, third].map(({ results, total }) => [
+        total,
+        results.map(({ post, score }) => post.id + score),
+      ])
+    }
+    const small = [await pagesOf('kelp'), await pagesOf('beds')]
+    const claimSize = (posts: number) =>
+      services.pool.query(`UPDATE pg_class SET reltuples = ${posts} WHERE relname = 'post_search'`)
+    await claimSize(1e8)
+    onTestFinished(async () => void (await claimSize(-1)))
+    expect([await pagesOf('kelp'), await pagesOf('beds')]).toEqual(small)
+  })
+
   it('goes on past a total that has stopped counting, which says so', async () => {
     expect(await search({ query: 'beds', countUpTo: 12 })).toMatchObject({
       total: 12,
@@ -262,7 +280,7 @@ describe('a cursor', () => {
 it('runs under a time limit, and says so when Postgres gives up', async () => {
   const isLimited = Prisma.sql`current_setting('statement_timeout') = '5s'`
   expect((await search({ where: isLimited, limit: 1 })).results).toHaveLength(1)
-  const cancelled = Prisma.sql`pg_cancel_backend(pg_backend_pid()) AND pg_sleep(1) IS NULL`
+  const cancelled = Prisma.sql`CASE WHEN pg_cancel_backend(pg_backend_pid()) THEN pg_sleep(1) IS NULL END`
   await expect(search({ where: cancelled })).rejects.toMatchObject({
     code: 'unavailable',
     message: expect.stringContaining('took too long'),

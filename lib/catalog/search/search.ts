@@ -5,10 +5,14 @@ import { type Post, Prisma } from '@/lib/platform/generated/client'
 import { allOf } from '../coverage'
 import { cursorsFor } from './cursor'
 import { categoryKey, languageKey } from './entry'
-import { countHits, findHits, type Hunt } from './hits'
-import { readQuery } from './query'
+import { findHits } from './hits'
+import { countMatches, type Hunt, takeSample } from './matches'
+import { type Query, readQuery } from './query'
 
-export const COUNTED_UP_TO = 10_000
+/** In a catalog of up to so many posts, every total is exact. */
+export const SMALL_CATALOG_POSTS = 10_000
+/** In a larger one, a total stops here. */
+export const COUNTED_UP_TO = 1000
 export const SEARCH_TIMEOUT_MS = 5000
 
 /** A filter that is left out, blank or empty is no filter. Of a list, a post needs any one. */
@@ -48,20 +52,25 @@ export interface Found {
 
 export interface PostResults {
   results: Found[]
+  /** As it was counted for the first page. */
   total: number
   /** If not, there are more than `total`. */
   isTotalExact: boolean
   cursor: string | null
 }
 
+function categoriesOf({ categories = [] }: PostSearch): Prisma.Sql[] {
+  const keys = categories.map(categoryKey).filter(Boolean).toSorted()
+  return keys.length > 0 ? [Prisma.sql`post.category_keys && ${keys}::text[]`] : []
+}
+
 function filtersOf(search: PostSearch): Prisma.Sql[] {
   const { siteIds = [], mediaTypes = [] } = search
-  const categories = (search.categories ?? []).map(categoryKey).filter(Boolean)
   const language = languageKey(search.language ?? '')
   return [
     siteIds.length > 0 && Prisma.sql`post.site_id = ANY (${siteIds.toSorted()}::text[])`,
     mediaTypes.length > 0 && Prisma.sql`post.media_types && ${mediaTypes.toSorted()}::text[]`,
-    categories.length > 0 && Prisma.sql`post.category_keys && ${categories.toSorted()}::text[]`,
+    ...categoriesOf(search),
     language !== '' && Prisma.sql`(post.language = ${language} OR starts_with(post.language, ${`${language}-`}))`,
   ].filter((filter) => filter !== false)
 }
@@ -76,7 +85,7 @@ function datesOf({ publishedFrom, publishedTo }: PostSearch): Prisma.Sql[] {
 
 /** Best first, or newest first without a query. The caller checks who may see what, and says so in `where`. */
 export async function searchPosts(services: Services, search: PostSearch): Promise<PostResults> {
-  const { limit, countUpTo = COUNTED_UP_TO } = search
+  const { limit } = search
   const text = search.query?.trim() ?? ''
   const query = readQuery(text)
   const filters = filtersOf(search)
@@ -87,21 +96,29 @@ export async function searchPosts(services: Services, search: PostSearch): Promi
 
   const filter = allOf([...filters, ...datesOf(search), Prisma.sql`(${search.where})`])
   return inSearchSession(services, query !== null, async (tx) => {
-    const hunt: Hunt = { tx, query, filter }
-    const count = await countHits(hunt, countUpTo + 1)
-    const hits =
-      count === 0 ? [] : await findHits(hunt, from, Math.min(limit + 1, count > countUpTo ? limit + 1 : count))
+    const hunt = await startHunt(tx, query, filter, allOf(categoriesOf(search)))
+    const countUpTo = search.countUpTo ?? (hunt.size > SMALL_CATALOG_POSTS ? COUNTED_UP_TO : SMALL_CATALOG_POSTS)
+    const count = from?.total ?? (await countMatches(hunt, query?.matches ?? null, countUpTo + 1))
+    const { total, isTotalExact } = from ?? { total: Math.min(count, countUpTo), isTotalExact: count <= countUpTo }
+    const hits = await findHits(hunt, query, from, !from && isTotalExact ? Math.min(limit + 1, total) : limit + 1)
     const page = hits.slice(0, limit)
     const posts = await tx.post.findMany({ where: { id: { in: page.map(({ age }) => age[1]) } } })
     const byId = new Map(posts.map((post) => [post.id, post]))
     const last = hits.length > limit ? page.at(-1) : undefined
     return {
       results: page.map(({ age, score }) => ({ post: byId.get(age[1]) as Post, score })),
-      total: Math.min(count, countUpTo),
-      isTotalExact: count <= countUpTo,
-      cursor: last ? cursors.write(last) : null,
+      total,
+      isTotalExact,
+      cursor: last ? cursors.write({ ...last, total, isTotalExact }) : null,
     }
   })
+}
+
+async function startHunt(tx: Transaction, query: Query | null, filter: Prisma.Sql, indexed: Prisma.Sql): Promise<Hunt> {
+  const [{ size }] = await tx.$queryRaw<[{ size: number }]>`
+    SELECT reltuples AS size FROM pg_class WHERE oid = 'post_search'::regclass`
+  const tsqueries = query && size > SMALL_CATALOG_POSTS && query.tiers.map(({ tsquery }) => tsquery)
+  return { tx, filter, indexed, size, sample: tsqueries ? await takeSample(tx, filter, tsqueries) : null }
 }
 
 /** One snapshot, so that a post which changes meanwhile is neither in two tiers nor shown after it was hidden. */
