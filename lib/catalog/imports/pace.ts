@@ -8,7 +8,7 @@ import { DEFAULT_PAGES_PER_MINUTE } from './limits'
 import { type PaceView, paceInput } from './schemas'
 
 /** After a rest, so much of the rate can be used without a pause. A feed's few pages then take no time. */
-const BURST_MS = 5 * SECOND_MS
+const BURST_MS = 10 * SECOND_MS
 /** For a longer wait, an import gives up its turn. */
 const LONGEST_SLEEP_MS = SECOND_MS
 

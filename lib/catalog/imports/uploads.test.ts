@@ -5,6 +5,7 @@ import { importEndpoints } from '@/app/api/v1/_endpoints/imports'
 import { readCall } from '@/app/api/v1/_router/read-call'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
+import { stock } from '@/test/catalog'
 import { feed, furnishWithImports, item, useImports } from '@/test/imports'
 import { cancelImport, deleteImport, getImport, listImportRows, listImports } from './imports'
 import { LEASE_MS, MAX_ATTEMPTS } from './lease'
@@ -148,6 +149,17 @@ test('each row that is not used is reported with its place and cause, and a post
     { outcome: 'failed', place: expect.stringContaining('6') },
   ])
   expect((await listImportRows(system, run.id, { search: 'DRAFT', outcome: 'skipped' })).total).toBe(1)
+})
+
+test('a feed that gives only a post’s opening keeps the stored text, and one with another text replaces it', async () => {
+  const site = await bench.newSite()
+  const texts = ['All about Tides. And the part that is paid for.', 'Once about something else, and at length.']
+  await stock(bench.services.system, site.slug, { url: '/blog/a', text: texts[0] }, { url: '/blog/b', text: texts[1] })
+  expect((await site.upload(FEED)).rows).toEqual([expect.stringMatching(/^incomplete \/blog\/a: .*only the opening/)])
+  expect(Object.values(await site.posts())).toMatchObject([
+    { title: 'Tides', text: texts[0] },
+    { text: 'All about Nets.' },
+  ])
 })
 
 test('rows past the limit of one outcome are counted, and crowd out no other', async () => {

@@ -7,6 +7,7 @@ import { readDraft } from '../../posts/draft'
 import { MAX_CHILDREN, MAX_ENTRIES, MAX_SITEMAP_DEPTH } from '../limits'
 import { type Item, shown } from './batch'
 import { breathe, type ChildTask, type Job, type PageTask } from './job'
+import { addWholePosts, type Whole } from './openings'
 import { placesOf } from './queue'
 import { addressKeyOf, findWithdrawn } from './withdrawn'
 
@@ -83,6 +84,7 @@ async function take(job: Job, group: Entry[], depth: number): Promise<void> {
   )
   const published = new Set([...places.keys(), ...keys.filter((_, index) => group[index]?.kind !== 'skipped')])
   const withdrawn = await findWithdrawn(job, group, published)
+  const wholes: Whole[] = []
 
   for (const [index, entry] of group.entries()) {
     await breathe(job)
@@ -95,7 +97,7 @@ async function take(job: Job, group: Entry[], depth: number): Promise<void> {
     else if (places.has(key)) batch.report('skipped', row, `Its address came before, at ${places.get(key)}.`)
     else {
       try {
-        const waits = entry.kind === 'child' ? takeChild(job, entry, depth) : takePost(job, entry)
+        const waits = entry.kind === 'child' ? takeChild(job, entry, depth) : takePost(job, entry, wholes)
         const place = shown(entry.place, 300)
         batch.newItems.push({ addressKey: key, number: state.entries, place, ...waits })
         places.set(key, place)
@@ -106,6 +108,7 @@ async function take(job: Job, group: Entry[], depth: number): Promise<void> {
       }
     }
   }
+  await addWholePosts(job, wholes)
 }
 
 function skip({ batch }: Job, entry: SkippedEntry, postId: string | undefined): void {
@@ -126,12 +129,11 @@ function takeChild({ state, site }: Job, { url, relation }: ChildEntry, depth: n
   return { awaits: 'sitemap', task }
 }
 
-function takePost({ state, site, batch }: Job, entry: PostEntry | PageEntry): Partial<Item> {
+function takePost({ state, site }: Job, entry: PostEntry | PageEntry, wholes: Whole[]): Partial<Item> {
   const { post, place, notes } = entry
   const draft = readDraft(post, site.url)
   if (entry.kind === 'post' && entry.body === 'whole') {
-    batch.add(draft)
-    if (notes.length > 0) batch.report('incomplete', { place, url: post.url }, notes.join(' '))
+    wholes.push({ draft, place, notes })
     return {}
   }
   const isListed = entry.kind === 'page'
