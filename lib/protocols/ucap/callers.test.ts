@@ -20,20 +20,22 @@ import { linkTo } from '@/test/gate/store-link'
 import { newAddress } from '@/test/oauth/browser'
 import { DIRECTORY_PATH, newSigningKey, signRequest, type TestKey } from '@/test/signing'
 import { COVERED, digestOf, JWKS_PATH, signUcap, startAgent, type UcapSigning, ucapClient } from '@/test/ucap'
-import { FAILURES_PER_HOUR } from './calls/limits'
+import { countFailure, FAILURES_PER_HOUR } from './calls/limits'
 
 const portal = useCatalogPortal()
-const { ask, get, search } = ucapClient(portal)
+const { get, search } = ucapClient(portal)
 const [POST, SEARCH, ITEM] = ['/v1/content/quay/a', '/v1/catalog/search', '/v1/catalog/item/none']
 const [UNAUTHORIZED, PAYWALL] = ['403 agent_unauthorized', '402 payment_required']
 
 let lab: Lab
+let free: Lab
 let bound: TestKey
 beforeAll(async () => {
   const { system } = portal.services
   await stock(system, 'quay', ...['a', 'b'].map((name) => ({ url: `/blog/${name}`, text: numberedWords(20, name) })))
   await putPlan(system, 'open', { name: 'Open', allowed_paths: ['*'], rate_limit: { requests: 9, seconds: 1 } })
   lab = await licenseLab(system, { price: { base: '9' } })
+  free = await licenseLab(system)
   bound = await newSigningKey()
   await createBinding(system, lab.id, { jwk: bound.jwk })
 })
@@ -97,11 +99,10 @@ describe("UCAP's own signature", () => {
     'reads under the license that has bound its %s, until that is revoked',
     async (kind) => {
       const { system } = portal.services
-      const [own, { key, host, jwksUrl, sign }] = [await licenseLab(system), await startAgent()]
+      const { key, host, jwksUrl, sign } = await startAgent()
       const target = kind === 'jwk' ? { jwk: key.jwk } : { directory: kind === 'jwks' ? jwksUrl : host.url }
-      const binding = await createBinding(system, own.id, target)
-      const reply = await get(POST, await sign(portal.url + POST))
-      expect(await own.billedAfter(1)).toEqual({ requests: 1, bytes: reply.bytes.length })
+      const binding = await createBinding(system, lab.id, target)
+      expect((await get(POST, await sign(portal.url + POST))).body.license.id).toBe(lab.id)
       expect(host.fetched).toEqual([kind === 'directory' ? DIRECTORY_PATH : JWKS_PATH])
       await revokeBinding(system, binding.id)
       expect(await verdictAt(POST, await sign(portal.url + POST))).toBe(PAYWALL)
@@ -206,16 +207,15 @@ describe('a key or a token', () => {
   })
 
   it('counts before a signature, which must hold all the same', async () => {
-    const own = await licenseLab(portal.services.system)
-    const [one, other] = [own.auth, (await linkAgent(portal.services, { customerId: await customerOf(own) })).auth]
+    const [one, other] = [free.auth, (await linkAgent(portal.services, { customerId: await customerOf(free) })).auth]
     // One agent, asking for two users within a second.
     const signed = await sign(POST, { nonce: null, dateMs: Date.now() - 3000 })
-    for (const auth of [one, other]) expect((await get(POST, { ...signed, ...auth })).body.license.id).toBe(own.id)
+    for (const auth of [one, other]) expect((await get(POST, { ...signed, ...auth })).body.license.id).toBe(free.id)
     for (const auth of [one, other, {}]) expect(await verdictAt(POST, { ...signed, ...auth })).toBe(UNAUTHORIZED)
     for (const bad of [await sign(ITEM), await signRequest(bound, portal.url + ITEM)]) {
       expect(await verdictAt(POST, { ...bad, ...other })).toBe(UNAUTHORIZED)
     }
-    expect((await own.billedAfter(2)).requests).toBe(2)
+    expect((await free.billedAfter(2)).requests).toBe(2)
   })
 
   it('tells an OAuth client to refresh, or which scope it lacks', async () => {
@@ -248,7 +248,6 @@ describe('the hourly limit', () => {
   const LIMITED = '429 rate_limited'
 
   it('is 10, 100 and 1,000 unless the publisher says otherwise', async () => {
-    const free = await licenseLab(portal.services.system)
     const replies = await Promise.all([{}, free.auth, lab.auth].map((headers) => get(ITEM, headers)))
     expect(replies.map(({ headers }) => headers['x-ratelimit-limit'])).toEqual(['10', '100', '1000'])
     expect(replies[0]?.headers).toMatchObject({ 'x-ratelimit-remaining': '9', 'x-ratelimit-reset': '3600' })
@@ -289,8 +288,10 @@ describe('the hourly limit', () => {
   it('bounds failures to authenticate, and leaves their neighbours alone', async () => {
     const network = from()
     const link = await linkAgent(portal.services, { customerId: await customerOf(lab) })
-    const failures = await times(FAILURES_PER_HOUR + 2, () => ask('GET', POST, { ...network, 'x-api-key': 'guess' }))
-    expect(tally(failures)).toEqual({ [UNAUTHORIZED]: FAILURES_PER_HOUR, [LIMITED]: 2 })
+    const earlier = { address: network['x-forwarded-for'] }
+    await times(FAILURES_PER_HOUR - 2, () => countFailure(portal.gate(), earlier, { code: 'invalid_key', message: '' }))
+    const failures = await times(4, () => get(POST, { ...network, 'x-api-key': 'guess' }))
+    expect(tally(failures)).toEqual({ [UNAUTHORIZED]: 2, [LIMITED]: 2 })
     const expired = { authorization: `Bearer ${link.newToken({ expiresAtMs: 0 })}` }
     expect(await verdictAt(POST, { ...network, ...expired })).toBe('401 invalid_token')
     expect(await verdictAt(POST, { ...network, ...lab.auth })).toBe('200 ok')

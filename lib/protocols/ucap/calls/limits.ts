@@ -32,7 +32,11 @@ export async function countCall(call: Call): Promise<string[]> {
 }
 
 /** What to throw at a caller who could not be authenticated. It takes nothing from those at its address who can. */
-export async function countFailure(gate: Gate, { address }: GateRequest, refusal: Refusal): Promise<Error> {
+export async function countFailure(
+  gate: Gate,
+  { address }: Pick<GateRequest, 'address'>,
+  refusal: Refusal,
+): Promise<Error> {
   if (refusal.code === 'unavailable') return errorOf(refusal)
   const subject = `${gate.directory.installId} failing ${subscriberOf(address)}`
   const count = await gate.ruleLimiter.hourly.take(subject, FAILURES_PER_HOUR)

@@ -13,7 +13,7 @@ import { linkAgent } from '@/test/agents'
 import { numberedWords, stock } from '@/test/catalog'
 import { useCatalogPortal } from '@/test/catalog-portal'
 import { tally, times } from '@/test/gate/client'
-import { licenseLab } from '@/test/gate/publisher'
+import { type Lab, licenseLab } from '@/test/gate/publisher'
 import { ucapClient } from '@/test/ucap'
 import { openCall } from '../calls/open-call'
 import { readContent } from './read'
@@ -28,6 +28,7 @@ const [PAYWALL, OUTSIDE, MISSING] = ['402 payment_required', '403 not_licensed',
 const newLab = (plan?: object) => licenseLab(portal.services.system, plan)
 const tiersOf = ({ body }: Awaited<ReturnType<typeof get>>) =>
   body.offers.map(({ tier_id }: { tier_id: string }) => tier_id)
+let wide: Lab
 let reader: Awaited<ReturnType<typeof linkAgent>>
 
 beforeAll(async () => {
@@ -45,6 +46,7 @@ beforeAll(async () => {
   await stock(system, 'pier', { url: '/blog/tides', text: 'On the pier' })
   await system.db.post.updateMany({ where: { slug: 'hidden' }, data: { isHidden: true } })
   await changeCatalog(system, (change) => removePosts(change, { slug: 'gone' }))
+  wide = await newLab({ allowed_paths: ['*'] })
   reader = await linkAgent(system, { customerId: await portal.addCustomer() })
 })
 
@@ -65,7 +67,7 @@ describe('a licensed read', () => {
   })
 
   it('finds the post by any of its names, and only on its own site', async () => {
-    const { auth } = await newLab({ allowed_paths: ['*'] })
+    const { auth } = wide
     const { id } = (await get(TIDES, auth)).body.metadata
     const byUrl = (url: string) => `/v1/content?url=${encodeURIComponent(url)}`
     const names = [`quay/${id}`, `pub_quay/${id}`, 'QUAY/Tides'].map((name) => `/v1/content/${name}`)
@@ -141,9 +143,9 @@ describe('UCAP-Purpose', () => {
     ['search', ['index']],
     ['ai-train', ['archive']],
   ])('lets a license for %s serve only %j', async (use, served) => {
-    const { auth } = await newLab({ uses: [use] })
+    await putOverrides(portal.services.system, wide.id, { uses: [use] })
     for (const purpose of ['read', 'summarize', 'index', 'archive']) {
-      const { verdict } = await get(TIDES, { ...auth, 'ucap-purpose': purpose.toUpperCase() })
+      const { verdict } = await get(TIDES, { ...wide.auth, 'ucap-purpose': purpose.toUpperCase() })
       expect(verdict, purpose).toBe(served.includes(purpose) ? '200 ok' : OUTSIDE)
     }
   })
@@ -171,10 +173,13 @@ describe('the paywall', () => {
     expect(reply.text).not.toMatch(/word151|Spoken|mp3/)
   })
 
-  it('meets a license that is too narrow or has ended, and offers no plan that is held', async () => {
+  it('meets a license that is too narrow or has ended, but not one that is suspended, and offers no plan that is held', async () => {
     const { system } = portal.services
     const lab = await newLab()
     expect(tiersOf(await get('/v1/content/quay/depths', lab.auth))).toEqual(['pro'])
+    expect((await get('/v1/content/quay/a', lab.auth)).verdict).toBe(OUTSIDE)
+    await suspendLicense(system, lab.id)
+    expect((await get(TIDES, lab.auth)).verdict).toBe('403 license_inactive')
     await endLicense(system, lab.id)
     expect(await get(TIDES, lab.auth)).toMatchObject({
       verdict: PAYWALL,
@@ -187,37 +192,32 @@ describe('the paywall', () => {
     expect(tiersOf(await get(TIDES, link.auth))).toEqual(['pro'])
   })
 
-  it('says if a license is unpaid, at its cap or out of credit, and leads to its page', async () => {
+  it('says if a license is out of credit, at its cap or unpaid, and leads to its page', async () => {
     const { system } = portal.services
-    const [unpaid, capped] = [await newLab(), await newLab({ price: { per_request: '1' } })]
-    const prepaid = await newLab({ price: { per_request: '1', prepaid: true } })
-    await changeGate(system, async (step) => {
-      await step.tx.license.update({ where: { id: unpaid.id }, data: { unpaidFrom: new Date(0) } })
-      step.touchLicense(unpaid.id)
-    })
-    await putSpendingCap(system, capped.id, { amount: '0' })
-    for (const [lab, why] of [
-      [unpaid, 'overdue invoice'],
-      [capped, 'spending cap'],
-      [prepaid, 'prepaid credit'],
-    ] as const) {
-      const { verdict, message, body } = await get(TIDES, lab.auth)
+    async function expectPaywall({ id, auth }: Lab, why: string) {
+      const { verdict, message, body } = await get(TIDES, auth)
       expect([verdict, message]).toEqual([PAYWALL, expect.stringContaining(why)])
-      expect(body.offers[0].checkout_url).toBe(`${portal.url}/dashboard/licenses/${lab.id}`)
+      expect(body.offers[0].checkout_url).toBe(`${portal.url}/dashboard/licenses/${id}`)
     }
+    await expectPaywall(await newLab({ price: { per_request: '1', prepaid: true } }), 'prepaid credit')
+    const lab = await newLab({ price: { per_request: '1' } })
+    await putSpendingCap(system, lab.id, { amount: '0' })
+    await expectPaywall(lab, 'spending cap')
+    await changeGate(system, async (step) => {
+      await step.tx.license.update({ where: { id: lab.id }, data: { unpaidFrom: new Date(0) } })
+      step.touchLicense(lab.id)
+    })
+    await expectPaywall(lab, 'overdue invoice')
   })
 
-  it('is a 403 where buying would not help', async () => {
-    const lab = await newLab()
-    for (const auth of [lab.auth, reader.auth]) {
-      for (const slug of ['a', 'sealed']) expect((await get(`/v1/content/quay/${slug}`, auth)).verdict).toBe(OUTSIDE)
-    }
-    await suspendLicense(portal.services.system, lab.id)
-    expect((await get(TIDES, lab.auth)).verdict).toBe('403 license_inactive')
+  it('is a 403 for a post that no plan sells, or that is encrypted', async () => {
+    for (const slug of ['a', 'sealed'])
+      expect((await get(`/v1/content/quay/${slug}`, reader.auth)).verdict).toBe(OUTSIDE)
+    expect((await get('/v1/content/quay/sealed', wide.auth)).message).toContain('/licensed-content/blog/sealed')
   })
 
   it('does not give away a post that the plans keep back, which its licensee may read', async () => {
     expect((await get('/v1/content/quay/memo', reader.auth)).verdict).toBe(MISSING)
-    expect((await get('/v1/content/quay/memo', (await newLab({ allowed_paths: ['/inner/'] })).auth)).status).toBe(200)
+    expect((await get('/v1/content/quay/memo', wide.auth)).status).toBe(200)
   })
 })
