@@ -270,7 +270,7 @@ describe('the hourly limit', () => {
   it('is not raised by more keys, links, addresses or signing hosts', async () => {
     const { system } = portal.services
     await updateCatalogSettings(system, { free_per_hour: 2 })
-    onTestFinished(async () => void (await updateCatalogSettings(system, { free_per_hour: 100 })))
+    onTestFinished(() => updateCatalogSettings(system, { free_per_hour: 100 }).then(() => {}))
     const own = await licenseLab(system)
     const second = { 'x-api-key': (await createKey(system, own.id, { name: 'second' })).secret }
     const link = await linkAgent(system, { customerId: await customerOf(own) })

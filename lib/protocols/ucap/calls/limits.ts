@@ -55,9 +55,10 @@ function tierOf({ asker, keys, gate }: Call): keyof typeof TIERS {
 /** Anyone can make a signing key or a host name, so a signer that no license has bound is counted by its address. */
 async function subjectOf({ services, gate, asker: { credential, request }, token }: Call): Promise<string> {
   if (!credential) return `anonymous ${subscriberOf(request.address)}`
-  const licensed = gate.directory.keysFor(credential.names)[0]?.license
-  const link = !licensed && token && (await services.db.agentLink.findUnique({ where: { id: token.claims.linkId } }))
-  return (licensed ?? (link || null))?.customerId ?? `signed ${subscriberOf(request.address)}`
+  const [key] = gate.directory.keysFor(credential.names)
+  if (key) return key.license.customerId
+  const link = token && (await services.db.agentLink.findUnique({ where: { id: token.claims.linkId } }))
+  return link?.customerId ?? `signed ${subscriberOf(request.address)}`
 }
 
 function headersOf(limit: number, { remaining, resetSeconds }: Count): string[] {

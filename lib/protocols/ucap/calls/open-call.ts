@@ -1,5 +1,4 @@
-import type { Credential } from '@/lib/gate/credentials'
-import { readApiKey } from '@/lib/gate/credentials'
+import { type Credential, readApiKey } from '@/lib/gate/credentials'
 import { keysOf, portalRequest } from '@/lib/gate/hosts/catalog'
 import { portalGate } from '@/lib/gate/hosts/middleware'
 import type { Gate } from '@/lib/gate/model'
@@ -17,7 +16,7 @@ const NOT_OURS: Refusal = { code: 'invalid_token', message: 'This is not one of 
 /** They are about one post, for which the token is read again. */
 const FLAWS_OF_PLACE: Refusal['code'][] = ['insufficient_scope', 'not_licensed']
 
-export const NO_CREDENTIAL: Refusal = {
+const NO_CREDENTIAL: Refusal = {
   code: 'unauthenticated',
   message: 'Sign the request, or send an API key in X-API-Key or an access token as Authorization: Bearer.',
 }

@@ -14,8 +14,8 @@ const ON_EVERY_ANSWER = {
 
 /** A read has two limits, the caller's hour and the license's bucket. The headers tell of the one with less left. */
 export function withLimits<Given extends Reply>(reply: Given, hourly: string[]): Given {
-  const [own, ofHour] = [reply.headers, hourly].map((headers) => Number(headerOf(headers, REMAINING) ?? Infinity))
-  if ((own ?? 0) <= (ofHour ?? 0)) return reply
+  const leftBy = (headers: string[]): number => Number(headerOf(headers, REMAINING) ?? Infinity)
+  if (leftBy(reply.headers) <= leftBy(hourly)) return reply
   return { ...reply, headers: [...withoutHeaders(reply.headers, LIMIT_HEADERS), ...hourly] }
 }
 

@@ -1,11 +1,14 @@
 import { allOf, anyOf, isCovered } from '@/lib/catalog/coverage'
 import { categoryKey, languageKey } from '@/lib/catalog/search/entry'
-import type { ShelfPlan } from '@/lib/catalog/shelf'
+import { foldText } from '@/lib/catalog/search/fold'
+import type { ShelfPlan, ShelfSite } from '@/lib/catalog/shelf'
 import { HOUR_MS } from '@/lib/platform/clock'
 import { Prisma } from '@/lib/platform/generated/client'
 import { isFree } from '@/lib/pricing/price'
 import { type Filters, RECENCY_HOURS } from './inputs'
 import { monthlyAmount, type Publication } from './publications'
+
+const WITHOUT_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]/u
 
 /** A post passes if one of `wanted` gives it, and none of `cheaper` does. */
 export interface PlanChoice {
@@ -53,4 +56,16 @@ export function passes({ tally }: Publication, filters: Filters, choice: PlanCho
     (!from || (tally.latestAt !== null && tally.latestAt >= from)) &&
     (!choice || choice.wanted.some(({ id }) => tally.postsByPlan.get(id)))
   )
+}
+
+/** Each word must be in the site's name or slug, unless the query is one of its hosts. */
+export function isNamedBy({ name, slug, hosts }: ShelfSite, query: string): boolean {
+  if (query === '' || hosts.includes(query.toLowerCase())) return true
+  const [wanted, own] = [wordsOf(query), wordsOf(`${name} ${slug}`)]
+  const isIn = (word: string): boolean => (WITHOUT_SPACES.test(word) ? own.join(' ') : own).includes(word)
+  return wanted.length > 0 && wanted.every(isIn)
+}
+
+function wordsOf(text: string): string[] {
+  return foldText(text).match(/[\p{L}\p{N}\p{M}]+/gu) ?? []
 }

@@ -1,13 +1,12 @@
 import { allOf } from '@/lib/catalog/coverage'
-import { foldText } from '@/lib/catalog/search/fold'
-import { searchPosts } from '@/lib/catalog/search/search'
-import { loadShelf, type ShelfSite } from '@/lib/catalog/shelf'
+import { type Found, searchPosts } from '@/lib/catalog/search/search'
+import { loadShelf, type Shelf } from '@/lib/catalog/shelf'
 import { fieldError, isWayleaveError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
 import { BAD_CURSOR } from '@/lib/platform/paging'
 import type { Call } from '../calls/call'
 import { siteNamed } from '../publisher-id'
-import { choosePlans, isOnPlans, passes, publishedFrom } from './filters'
+import { choosePlans, isNamedBy, isOnPlans, passes, publishedFrom } from './filters'
 import { PAGE, searchInput } from './inputs'
 import { type Message, type PostView, type PublicationName, postView, publicationName } from './post-views'
 import { currencyNotes, loadPublications, type PublicationView } from './publications'
@@ -58,13 +57,6 @@ export async function searchCatalog(call: Call, input: unknown, publisherId?: st
     cursor: postCursor || null,
     cursorScope: [filters.price, filters.tier_access, filters.recency],
   }).catch(renameCursor)
-  const posts = found.results.slice(0, room).flatMap(({ post, score }): SearchResult[] => {
-    const site = shelf.sites.find(({ id }) => id === post.siteId)
-    if (!site) return []
-    return [
-      { type: 'post', post: postView(shelf, site, post), publication: publicationName(site), relevance_score: score },
-    ]
-  })
 
   const shown = Number(shownText) + onPage.length
   const hasMore = room > 0 ? found.cursor !== null : shown < publications.length || found.results.length > 0
@@ -72,7 +64,7 @@ export async function searchCatalog(call: Call, input: unknown, publisherId?: st
   return {
     results: [
       ...onPage.map(({ view }) => ({ type: 'publication' as const, publication: view, relevance_score: 1 })),
-      ...posts,
+      ...found.results.slice(0, room).flatMap((hit) => postResult(shelf, hit)),
     ],
     pagination: { total, limit, cursor: hasMore ? `${shown}.${room > 0 ? found.cursor : ''}` : null },
     messages: [
@@ -83,6 +75,15 @@ export async function searchCatalog(call: Call, input: unknown, publisherId?: st
   }
 }
 
+/** None for a post of a site that is newer than the shelf. */
+function postResult(shelf: Shelf, { post, score }: Found): SearchResult[] {
+  const site = shelf.sites.find(({ id }) => id === post.siteId)
+  if (!site) return []
+  return [
+    { type: 'post', post: postView(shelf, site, post), publication: publicationName(site), relevance_score: score },
+  ]
+}
+
 function renameCursor(error: unknown): never {
   const problem = isWayleaveError(error) && error.fields?.cursor
   throw problem ? fieldError('pagination.cursor', problem) : error
@@ -90,20 +91,4 @@ function renameCursor(error: unknown): never {
 
 function noteIf(holds: boolean, code: string, message: string): Message[] {
   return holds ? [{ type: 'info', code, message }] : []
-}
-
-function wordsOf(text: string): string[] {
-  return foldText(text).match(/[\p{L}\p{N}\p{M}]+/gu) ?? []
-}
-
-/** Each word must be in the site's name or slug, unless the query is one of its hosts. */
-function isNamedBy({ name, slug, hosts }: ShelfSite, query: string): boolean {
-  if (query === '' || hosts.includes(query.toLowerCase())) return true
-  const [wanted, own] = [wordsOf(query), wordsOf(`${name} ${slug}`)]
-  // A script without spaces has no words to compare.
-  const isIn = (word: string): boolean =>
-    own.some(
-      (one) => one === word || (/[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Thai}]/u.test(word) && one.includes(word)),
-    )
-  return wanted.length > 0 && wanted.every(isIn)
 }

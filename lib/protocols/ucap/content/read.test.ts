@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest'
 import { changeCatalog, removePosts } from '@/lib/catalog/posts/store'
+import { createClient } from '@/lib/licensing/clients/changes'
 import { changeGate } from '@/lib/licensing/gate-change'
 import { grantLicense, putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense, suspendLicense } from '@/lib/licensing/license-status'
@@ -15,6 +16,7 @@ import { useCatalogPortal } from '@/test/catalog-portal'
 import { tally, times } from '@/test/gate/client'
 import { type Lab, licenseLab } from '@/test/gate/publisher'
 import { ucapClient } from '@/test/ucap'
+import { signToken } from '../../olp/token-keys/signer'
 import { openCall } from '../calls/open-call'
 import { readContent } from './read'
 
@@ -125,6 +127,16 @@ describe('a licensed read', () => {
     }
   })
 
+  it("is held to a license token's resource", async () => {
+    const { services } = portal
+    const { client_id } = await createClient(services.system, wide.id, { name: 'crawler' })
+    const [iat, site_id] = [Math.floor(Date.now() / 1000), portal.gate().directory.siteForSlug('quay')!.id]
+    const about = { iss: portal.url, sub: client_id, aud: [portal.url], iat, exp: iat + 600, jti: 'one' }
+    const token = await signToken(services, { ...about, client_id, license_id: wide.id, site_id, resource: '/blog/*' })
+    const verdictAt = async (target: string) => (await get(target, { authorization: `License ${token}` })).verdict
+    expect([await verdictAt(TIDES), await verdictAt('/v1/content/quay/depths')]).toEqual(['200 ok', OUTSIDE])
+  })
+
   it("is held to a token's one site", async () => {
     const { system } = portal.services
     const link = await linkAgent(system, { customerId: await portal.addCustomer() })
@@ -208,6 +220,22 @@ describe('the paywall', () => {
       step.touchLicense(lab.id)
     })
     await expectPaywall(lab, 'overdue invoice')
+  })
+
+  it('leads to an order that waits for its payment, and offers nothing while one waits for approval', async () => {
+    const { system } = portal.services
+    const link = await linkAgent(system, { customerId: await portal.addCustomer() })
+    const { id } = await grantLicense(system, { customer_id: link.customerId, plan: 'basic' })
+    const waitWith = (approvedAt: Date | null) =>
+      changeGate(system, async (step) => {
+        await step.tx.license.update({ where: { id }, data: { status: 'pending', startedAt: null, approvedAt } })
+        step.touchLicense(id)
+      })
+    await waitWith(new Date())
+    const reply = await get(TIDES, link.auth)
+    expect([reply.message, tiersOf(reply)]).toEqual([expect.stringContaining('first payment'), ['basic', 'pro']])
+    await waitWith(null)
+    expect((await get(TIDES, link.auth)).verdict).toBe('403 license_inactive')
   })
 
   it('is a 403 for a post that no plan sells, or that is encrypted', async () => {
