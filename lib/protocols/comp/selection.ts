@@ -49,7 +49,7 @@ export async function selectPosts(
   const places = readPlaces(asked.uris, shelf.sites)
   const inPlaces = isInPlaces(places, shelf.sites)
   const isEmptyPlace = async (): Promise<boolean> =>
-    (await searchPosts(services, { where: allOf([visible, inPlaces]), limit: 1, countUpTo: 1 })).total === 0
+    (await searchPosts(services, { where: allOf([inPlaces, visible]), limit: 1, countUpTo: 1 })).total === 0
   const { cat, keywords, collections, isFromUri } = await subjectOf(services, asked, places, isEmptyPlace)
 
   const dates = [from && `from ${from.toISOString()}`, to && `before ${to.toISOString()}`].filter(Boolean).join(' ')
@@ -73,9 +73,10 @@ export async function selectPosts(
   const filters = { uri: asked.uris, from, to, cat, keywords, collections: slugs }
   const search = {
     where: allOf([
-      visible,
       isFromUri ? isOnSitesOf(places) : inPlaces,
       ...(collections.length > 0 ? [anyOf(collections.map(isInCollection))] : []),
+      // Last, since it costs most and rules out least.
+      visible,
     ]),
     query: keywords.join(' '),
     categories: cat.flatMap(categoriesOf),
