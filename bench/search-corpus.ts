@@ -1,4 +1,5 @@
 // Generated posts for bench/search.ts. The same seed gives the same catalog.
+import { setTimeout } from 'node:timers/promises'
 import { readAddress } from '@/lib/catalog/posts/address'
 import { readDraft } from '@/lib/catalog/posts/draft'
 import { mergePost } from '@/lib/catalog/posts/merge'
@@ -64,8 +65,18 @@ export async function seedPosts(db: Database, siteId: string, count: number): Pr
     const post = {
       ...template,
       ...readAddress(`${sectionOf(random())}/2029/a-sample-post-numbered-${number}`, SITE_URL),
-      ...{ id: newId('post'), siteId, revision: 1n, isHidden: random() < 0.01, createdAt: at, changedAt: at },
-      ...{ title: write(8), excerpt, teaser, teaserLimit: 150, teaserWords: 150, wordCount: 150 + restWords },
+      id: newId('post'),
+      siteId,
+      revision: 1n,
+      isHidden: random() < 0.01,
+      createdAt: at,
+      changedAt: at,
+      title: write(8),
+      excerpt,
+      teaser,
+      teaserLimit: 150,
+      teaserWords: 150,
+      wordCount: 150 + restWords,
       authors: [`Author ${zipfRank(300)}`],
       categories: [`Topic ${zipfRank(500)}`, `Topic ${zipfRank(500)}`],
       language: isChinese ? 'zh-CN' : 'en-GB',
@@ -83,7 +94,8 @@ export async function seedPosts(db: Database, siteId: string, count: number): Pr
     await writing
     await db.$executeRaw(upsert('posts', 'id', rows))
     writing = db.$executeRaw(upsert('post_search', 'id', entries)).then(() => {})
-    await new Promise((resolve) => setTimeout(resolve, 5))
+    // Lets the statement leave, so that Postgres works on it while the next posts are made.
+    await setTimeout(5)
     if (done % 20_000 === 0) console.error(`Seeded ${done.toLocaleString('en-US')} posts`)
   }
   await writing

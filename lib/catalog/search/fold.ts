@@ -3,6 +3,8 @@ const ASCII = /^\p{ASCII}*$/u
 const ACCENTS = /(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}\p{sc=Hebrew}\p{sc=Arabic}\d])\p{M}+/gu
 /** They stand between words, but would be dropped or spelt out as letters. */
 const SEPARATORS = /[\u200b™℠ʼ]/g
+/** Normalising takes time by the square of the marks in a row. */
+const HEAPED_MARKS = /([\p{M}\uff9e\uff9f]{30})[\p{M}\uff9e\uff9f]+/gu
 const SILENT = /[\p{Default_Ignorable_Code_Point}ʻ\u0640]/gu
 /** What Unicode does not take apart, and two vowels of Thai and Lao that it should not. */
 const SPELLINGS: Record<string, string> = {
@@ -28,9 +30,10 @@ export function foldText(text: string): string {
   return text
     .toWellFormed()
     .replace(SEPARATORS, ' ')
+    .replace(SILENT, '')
+    .replace(HEAPED_MARKS, '$1')
     .normalize('NFKD')
     .toLowerCase()
-    .replace(SILENT, '')
     .replace(ACCENTS, '')
     .replace(RESPELT, (letter) => SPELLINGS[letter] ?? letter)
     .normalize('NFC')

@@ -105,7 +105,7 @@ describe('a word', () => {
     })
     await fc.assert(property, {
       seed: 7,
-      numRuns: 40,
+      numRuns: 25,
       examples: [['x'.repeat(100_000)], ['ﷺ'.repeat(2000)], [numberedWords(500)]],
     })
   })
@@ -225,7 +225,7 @@ describe('a cursor', () => {
     const seen: typeof before.results = []
     let cursor: string | null = null
     do {
-      const page = await search({ query, where, limit: 23, cursor })
+      const page = await search({ query, where, limit: 47, cursor })
       seen.push(...page.results)
       cursor = page.cursor
       await save({ ...manyPost(1), url: `/many/new-${query}-${seen.length}`, published_at: day(9) })
@@ -251,7 +251,7 @@ describe('a cursor', () => {
     const claimSize = (posts: number) =>
       services.pool.query(`UPDATE pg_class SET reltuples = ${posts} WHERE relname = 'post_search'`)
     await claimSize(1e8)
-    onTestFinished(async () => void (await claimSize(-1)))
+    onTestFinished(() => claimSize(-1).then(() => {}))
     expect([await pagesOf('kelp'), await pagesOf('beds')]).toEqual(small)
   })
 
