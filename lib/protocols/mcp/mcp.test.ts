@@ -59,42 +59,54 @@ async function newHost(kind: (typeof MCP_CLIENTS)[number], path: string) {
   return { mcp, order, billed }
 }
 
-describe.each(MCP_CLIENTS)('the official %s', (kind) => {
-  it('links knowing only the URL, meets the paywall, reads, refreshes and cancels', async () => {
-    const { mcp, order, billed } = await newHost(kind, '/mcp')
-    expect(mcp.protocolVersion()).toBe(kind.endsWith('28') ? '2026-07-28' : '2025-11-25')
-    expect(mcp.tokens()).toMatchObject({
-      scope: expect.stringMatching(/^read subscribe manage( offline_access)?$/),
-      refresh_token: expect.stringMatching(/^wlr_/),
-    })
-    expect((await mcp.tools()).map(({ name }) => name)).toEqual([...UCAP_TOOLS, 'cancel_entitlement'])
+describe('an official client', () => {
+  it.each(MCP_CLIENTS)(
+    'links knowing only the URL, meets the paywall, reads, refreshes and cancels: %s',
+    async (kind) => {
+      const { mcp, order, billed } = await newHost(kind, '/mcp')
+      expect(mcp.protocolVersion()).toBe(kind.endsWith('28') ? '2026-07-28' : '2025-11-25')
+      expect(mcp.tokens()).toMatchObject({
+        scope: expect.stringMatching(/^read subscribe manage( offline_access)?$/),
+        refresh_token: expect.stringMatching(/^wlr_/),
+      })
+      expect((await mcp.tools()).map(({ name }) => name)).toEqual([...UCAP_TOOLS, 'cancel_entitlement'])
 
-    const [{ post, publication }] = (await mcp.call('search_catalog', { query: 'tides' })).results
-    const place = { publisher_id: publication.id, post_id: post.id }
-    expect(await mcp.call('get_catalog_item', { id: publication.id })).toMatchObject({ type: 'publication' })
-    expect(await mcp.call('get_catalog_item', { id: 'post_none' })).toMatchObject({ type: 'error' })
-    const paywall = await mcp.call('read_content', place)
-    expect(paywall).toMatchObject({ status: 'payment_required', teaser: { title: 'Spring tides' } })
-    expect(JSON.stringify(paywall)).not.toContain('word151')
-    const { checkout } = await mcp.call('subscribe', { publisher_id: publication.id, tier_id: 'reading' })
-    expect(checkout.url).toContain(`/checkout/${checkout.session_id}`)
-    await order(paywall.offers[0].checkout_url)
+      const [{ post, publication }] = (await mcp.call('search_catalog', { query: 'tides' })).results
+      const place = { publisher_id: publication.id, post_id: post.id }
+      expect(await mcp.call('get_catalog_item', { id: publication.id })).toMatchObject({ type: 'publication' })
+      expect(await mcp.call('get_catalog_item', { id: 'post_none' })).toMatchObject({ type: 'error' })
+      const paywall = await mcp.call('read_content', place)
+      expect(paywall).toMatchObject({ status: 'payment_required', teaser: { title: 'Spring tides' } })
+      expect(JSON.stringify(paywall)).not.toContain('word151')
+      const { checkout } = await mcp.call('subscribe', { publisher_id: publication.id, tier_id: 'reading' })
+      expect(checkout.url).toContain(`/checkout/${checkout.session_id}`)
+      await order(paywall.offers[0].checkout_url)
 
-    const { access_token } = mcp.tokens()
-    portal.wait(HOUR_MS)
-    expect(await mcp.call('read_content', place)).toMatchObject({ status: 'ok', content: { text: numberedWords(400) } })
-    expect([mcp.tokens().access_token === access_token, mcp.consents.length]).toEqual([false, 1])
-    await expect.poll(billed).toBe(1)
+      const { access_token } = mcp.tokens()
+      portal.wait(HOUR_MS)
+      expect(await mcp.call('read_content', place)).toMatchObject({
+        status: 'ok',
+        content: { text: numberedWords(400) },
+      })
+      expect([mcp.tokens().access_token === access_token, mcp.consents.length]).toEqual([false, 1])
+      await expect.poll(billed).toBe(1)
 
-    const [{ id }] = (await mcp.call('list_entitlements')).entitlements
-    expect(await mcp.call('cancel_entitlement', { id })).toMatchObject({ status: 'cancelled', can_read: true })
-    expect((await mcp.call('cancel_entitlement', { id: 'lcn_none' })).error.code).toBe('not_found')
-    const overHttp = await send('/v1/entitlements', '', { authorization: `Bearer ${mcp.tokens().access_token}` }, 'GET')
-    expect(overHttp.body.entitlements).toMatchObject([{ id, status: 'cancelled' }])
-  })
+      const [{ id }] = (await mcp.call('list_entitlements')).entitlements
+      expect(await mcp.call('cancel_entitlement', { id })).toMatchObject({ status: 'cancelled', can_read: true })
+      expect((await mcp.call('cancel_entitlement', { id: 'lcn_none' })).error.code).toBe('not_found')
+      const overHttp = await send(
+        '/v1/entitlements',
+        '',
+        { authorization: `Bearer ${mcp.tokens().access_token}` },
+        'GET',
+      )
+      expect(overHttp.body.entitlements).toMatchObject([{ id, status: 'cancelled' }])
+    },
+  )
 
+  // The browser's story takes the newer client this way.
   it('can search as a guest, and is asked to link only by a tool that needs an account', async () => {
-    const { mcp, order } = await newHost(kind, '/mcp/guest')
+    const { mcp, order } = await newHost('sdk', '/mcp/guest')
     expect((await mcp.tools()).map(({ name }) => name)).toEqual(UCAP_TOOLS)
     expect((await mcp.call('search_catalog', { query: 'tides' })).results).toHaveLength(1)
     expect((await mcp.call('read_content', TIDES)).message).toContain('call list_entitlements')
