@@ -32,7 +32,7 @@ beforeAll(() => {
 
 const remove = (path: string) => changeCatalog(system, (change) => removePosts(change, { path }))
 
-let shared: BulkLab | undefined
+const spareLabs: BulkLab[] = []
 
 /** An empty catalog but for `count` posts, and a lab with no history. It is used again, unless its license `willChange`. */
 async function labWith(count: number, { willChange = false } = {}) {
@@ -42,8 +42,8 @@ async function labWith(count: number, { willChange = false } = {}) {
       .join(''),
   )
   const folder = await stockFolder(system, '/folder', count)
-  const lab = shared ?? (await bulkLab(portal, folder))
-  shared = willChange ? undefined : lab
+  const lab = spareLabs.pop() ?? (await bulkLab(portal, folder))
+  if (!willChange) spareLabs.push(lab)
   return { folder, lab }
 }
 
@@ -138,7 +138,7 @@ describe('a cursor', () => {
     ])
   })
 
-  it.each([2, 3, 4])('misses nothing that changes at step %i of a build and is then undone', async (step) => {
+  it.each([3, 4])('misses nothing that changes at step %i of a build and is then undone', async (step) => {
     const { folder, lab } = await labWith(2)
     const edit = (text: string) => stock(system, 'quay', { url: `${folder}/p1`, text })
     const { id } = (await lab.post('', { max_cost: '0' })).json

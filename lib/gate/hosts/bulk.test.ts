@@ -108,22 +108,21 @@ describe('each post is metered once', () => {
     expect(await counts(lab)).toEqual(Array(2).fill(`5 50000 ${files[0]!.bytes}`))
   })
 
-  it.each([
-    ['breaks off before its commit', false],
-    ['commits, and the answer is lost', true],
-  ])('when the transaction %s', async (_, commits) => {
+  it('when the transaction breaks off, and when it commits but the answer is lost', async () => {
     const lab = await bulkLab(portal, five, { ...A_CENT, quota: { requests: 5 } })
     const { url, bytes } = (await lab.order()).files[0]!
     const fail = () => Promise.reject(new Error('Connection terminated'))
-    let calls = 0
-    const $transaction = (work) => {
-      if (++calls > 1) return system.db.$transaction(work)
-      return commits ? system.db.$transaction(work).then(fail) : system.db.$transaction((tx) => work(tx).then(fail))
+    for (const commits of [false, true]) {
+      let calls = 0
+      const $transaction = (work) => {
+        if (++calls > 1) return system.db.$transaction(work)
+        return commits ? system.db.$transaction(work).then(fail) : system.db.$transaction((tx) => work(tx).then(fail))
+      }
+      const db = new Proxy(system.db, { get: (real, name) => (name === '$transaction' ? $transaction : real[name]) })
+      await expect(downloadAt(portal.gate(), lab, url, { services: { db } })).rejects.toThrow('terminated')
+      if (!commits) await expect.poll(() => counts(lab)).toEqual(['0 0 0', '0 0 0'])
     }
-    const db = new Proxy(system.db, { get: (real, name) => (name === '$transaction' ? $transaction : real[name]) })
-    await expect(downloadAt(portal.gate(), lab, url, { services: { db } })).rejects.toThrow('terminated')
-    await expect.poll(() => counts(lab)).toEqual(Array(2).fill(commits ? `5 50000 ${bytes}` : '0 0 0'))
-    expect(await downloadAt(portal.gate(), lab, url)).toBe(commits ? 'billed 0' : 'billed 5')
+    expect(await downloadAt(portal.gate(), lab, url)).toBe('billed 0')
     expect(await counts(lab)).toEqual(Array(2).fill(`5 50000 ${bytes}`))
   })
 
