@@ -29,6 +29,5 @@ export function responseOf({ method }: Request, reply: Reply & { bytes?: Buffer 
   if (status === 204) return new Response(null, { status, headers })
   const bytes = reply.bytes ?? Buffer.from(JSON.stringify(reply.body))
   headers.set('content-type', 'application/json; charset=utf-8')
-  headers.set('content-length', String(bytes.length))
   return new Response(method === 'HEAD' ? null : (bytes as Buffer<ArrayBuffer>), { status, headers })
 }

@@ -103,7 +103,7 @@ describe('a licensed read', () => {
     await expect(readContent(call, { publisher_id: 'quay', post_id: 'tides' }, { encode })).rejects.toThrow('BigInt')
 
     const { bytes } = await get(TIDES, lab.auth)
-    expect([head.status, head.text, head.headers['content-length']]).toEqual([200, '', String(bytes.length)])
+    expect([head.status, head.text]).toEqual([200, ''])
     expect(await lab.billedAfter(4)).toEqual({ requests: 1, bytes: bytes.length })
   })
 
