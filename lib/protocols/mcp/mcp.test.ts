@@ -163,6 +163,16 @@ it('refuses with the status and the challenge that a client acts on', async () =
   expect(await Promise.all(others)).toEqual([401, 405, 405, 204])
 })
 
+it('gives each argument one plain type, as function calling wants', async () => {
+  const { tools } = (await send('/mcp/guest', { jsonrpc: '2.0', id: 1, method: 'tools/list' })).body.result
+  const typesOf = ({ type, properties = {} }: { type?: string; properties?: object }): unknown[] => [
+    type,
+    ...Object.values(properties).flatMap(typesOf),
+  ]
+  const types = tools.flatMap(({ inputSchema }: { inputSchema: object }) => typesOf(inputSchema))
+  expect(new Set(types)).toEqual(new Set(['object', 'string', 'array', 'integer']))
+})
+
 it('lists cancelling only to an owner whose token may manage', async () => {
   const { system, db } = portal.services
   const [lab, customerId] = [await licenseLab(system), await portal.addCustomer('lab')]
