@@ -51,6 +51,12 @@ test('pages cannot be framed and get a fresh nonce; licensed content is left to 
   expect(content.json()[STAMP_HEADER]).toBe('127.0.0.1 http 1.1 /licensed-content//a/')
 })
 
+test("a path with a broken escape is a 400, unless it is the origin's to read", async () => {
+  const { get } = await startPortal()
+  const targets = ['/v1/content/a/%zz', '/admin/%ff', '/v1/%C3%A9?%', '/licensed-content/100%']
+  expect(await Promise.all(targets.map(async (target) => (await get(target)).status))).toEqual([400, 400, 200, 200])
+})
+
 test('health answers for any Host', async () => {
   const { get } = await startPortal()
   const headers = { host: 'anything.example' }

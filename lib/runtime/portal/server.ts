@@ -64,6 +64,9 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     if (!target.startsWith('/') || request.method === 'TRACE') {
       return refuse(response, 'invalid_request', 'The portal does not take this method or target.')
     }
+    if (!isContentTarget(target) && !isDecodable(path)) {
+      return refuse(response, 'invalid_request', 'The path has a % that does not begin an escape in UTF-8.')
+    }
     const maxBytes = maxBodyBytes(request, path)
     if (Number(request.headers['content-length']) > maxBytes) {
       return refuse(response, 'too_large', `This route takes no body of over ${maxBytes} bytes.`)
@@ -103,6 +106,16 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
   }
 
   return { server, drain }
+}
+
+/** Next answers any other path with a 500. */
+function isDecodable(path: string): boolean {
+  try {
+    decodeURIComponent(path)
+    return true
+  } catch {
+    return false
+  }
 }
 
 async function isPostgresAnswering({ pool }: Services): Promise<boolean> {

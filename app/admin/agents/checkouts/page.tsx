@@ -63,7 +63,10 @@ function CheckoutsTable({ checkouts }: { checkouts: PurchaseView[] }): ReactNode
           ),
         },
         { header: 'Status', cell: ({ status }) => <CheckoutStatusBadge status={status} /> },
-        { header: 'Agent', cell: ({ client_name }) => client_name ?? 'Deleted' },
+        {
+          header: 'Agent',
+          cell: ({ client_name, from_offer }) => client_name ?? (from_offer ? 'From an offer' : 'Deleted'),
+        },
         { header: 'First period', kind: 'number', cell: ({ quote }) => formatMoney(quote.total, quote.currency) },
         { header: 'Opened (UTC)', cell: ({ created_at }) => <Time value={created_at} /> },
       ]}
