@@ -255,8 +255,12 @@ it('refuses an order that is malformed, not allowed, or one too many', async () 
   await expect(orderDelivery(system, { license_id: lab.id, max_cost: '1' })).rejects.toThrow('Only the customer')
 
   const user = (staffRole: string | null) =>
-    ({ ...system, caller: { kind: 'user', staffRole, memberships: [] } }) as unknown as Context
+    ({
+      ...system,
+      caller: { kind: 'user', staffRole, memberships: staffRole ? [] : [{ customerId: 'cus_other', role: 'owner' }] },
+    }) as unknown as Context
   await expect(deleteDelivery(user('viewer'), id)).rejects.toThrow('admin role')
+  await expect(orderDelivery(user('viewer'), {})).rejects.toThrow('admin role')
   await expect(getDelivery(user(null), id)).rejects.toThrow('no such delivery')
   await expect(orderDelivery(user(null), { license_id: lab.id })).rejects.toThrow('no such license')
   expect([

@@ -1,5 +1,6 @@
 import { requireLicenseAccess } from '@/lib/licensing/access'
 import { loadTimeline } from '@/lib/licensing/load-timeline'
+import { requireStaff } from '@/lib/platform/caller'
 import { type AuditNote, type Change, change } from '@/lib/platform/change'
 import type { Transaction } from '@/lib/platform/database'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
@@ -25,8 +26,8 @@ import { lackOfBulk, lackOfForce } from './terms'
 
 /** Queues a delivery for the worker. Nothing is owed until a file is downloaded. */
 export async function orderDelivery(context: BulkContext, input: unknown): Promise<FullDeliveryView> {
-  const { db, now } = context
-  if (!context.grants) requireKnown(context)
+  const { db, now, caller, grants } = context
+  if (!grants && !(caller.kind === 'user' && caller.memberships.length > 0)) requireStaff(caller, 'admin')
   const order = parseInput(orderInput, input)
   const since = order.since ? readCursor(order.since) : null
   const licenseId = await chooseLicense(context, order.license_id, since)
@@ -86,10 +87,6 @@ export async function deleteDelivery(context: BulkContext, deliveryId: string): 
     await audit(noteOn(context, delivery, 'deleted', 'Deleted a bulk delivery'))
   }
   await change(context, end, (tx) => takeBulkTurn(tx, delivery.licenseId))
-}
-
-function requireKnown({ caller }: BulkContext): void {
-  if (caller.kind === 'anonymous') throw new WayleaveError('unauthenticated', 'Sign in, or send an API token.')
 }
 
 async function chooseLicense(context: BulkContext, named: string | undefined, since: Cursor | null): Promise<string> {
