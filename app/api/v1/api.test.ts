@@ -165,9 +165,9 @@ test('no endpoint fails on odd input: each names what is wrong', async () => {
     if (route.includes('{'))
       expect([400, 404], route).toContain((await send(route.replace(/\{\w+\}/g, 'a%00b'))).status)
     if (!(input instanceof z.ZodObject)) continue
-    // Pasted text may hold anything, and is not stored.
-    const odd = route === 'POST /watermarks/trace' ? 0 : '\0'
     for (const field of [...Object.keys(input.shape), 'no_such_field']) {
+      // Pasted text may hold anything, and is not stored. HTML is cleaned.
+      const odd = route === 'POST /watermarks/trace' || field === 'html' ? 0 : '\0'
       const request =
         method === 'GET'
           ? send(`${routes[index]}?${field}=%00`)
