@@ -11,6 +11,8 @@ const SAMPLED_POSTS = 64
 const MICROSECONDS = { readingTerms: 20, filtering: 2, sortingMatch: 1 }
 /** Reading gives up after so many times the posts that it should have needed. */
 const PATIENCE = 3
+/** A filter that lets fewer posts through is applied before sorting. */
+const NARROW_FILTER_SHARE = 0.1
 
 const NEWEST_FIRST = Prisma.sql`ORDER BY post.sort_ms DESC, post.id DESC`
 
@@ -24,7 +26,7 @@ interface Sample {
 export interface Hunt {
   tx: Transaction
   filter: Prisma.Sql
-  /** The part of the filter that has an index of its own. */
+  /** The parts of the filter that have indexes of their own. */
   indexed: Prisma.Sql
   /** About how many posts there are. */
   size: number
@@ -94,6 +96,9 @@ export async function newestMatches(
     const found = await newest(Prisma.sql`(SELECT * FROM ${allowed} ${NEWEST_FIRST} LIMIT ${toRead}) post
       WHERE terms @@ ${tsquery}::tsquery`)
     if (found.length === most) return found
+  }
+  if (hunt.sample && hunt.sample.allowed < NARROW_FILTER_SHARE) {
+    return newest(Prisma.sql`${byIndex(hunt, tsquery)} WHERE ${ages} AND ${hunt.filter}`)
   }
   // Sorted first, since matching a path against the plans takes longer than sorting it.
   return newest(Prisma.sql`(SELECT * FROM ${byIndex(hunt, tsquery)} WHERE ${ages} ${NEWEST_FIRST} OFFSET 0) post

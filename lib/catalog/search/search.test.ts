@@ -238,21 +238,22 @@ describe('a cursor', () => {
   })
 
   it('gives the same pages in a large catalog, where common words are found without the index', async () => {
-    const pagesOf = async (query: string) => {
-      const first = await search({ query, limit: RANKED_PER_TIER, countUpTo: 100 })
-      const second = await search({ query, limit: 20, cursor: first.cursor })
-      const third = await search({ query, limit: 20, cursor: second.cursor })
+    const pagesOf = async (query: string, where = IS_VISIBLE) => {
+      const first = await search({ query, where, limit: RANKED_PER_TIER, countUpTo: 100 })
+      const second = await search({ query, where, limit: 20, cursor: first.cursor })
+      const third = await search({ query, where, limit: 20, cursor: second.cursor })
       return [first, second, third].map(({ results, total }) => [
         total,
         results.map(({ post, score }) => post.id + score),
       ])
     }
-    const small = [await pagesOf('kelp'), await pagesOf('beds')]
+    const all = async () => [await pagesOf('kelp'), await pagesOf('beds'), await pagesOf('beds', isUnder(['/many/20']))]
+    const small = await all()
     const claimSize = (posts: number) =>
       services.pool.query(`UPDATE pg_class SET reltuples = ${posts} WHERE relname = 'post_search'`)
     await claimSize(1e8)
     onTestFinished(() => claimSize(-1).then(() => {}))
-    expect([await pagesOf('kelp'), await pagesOf('beds')]).toEqual(small)
+    expect(await all()).toEqual(small)
   })
 
   it('goes on past a total that has stopped counting, which says so', async () => {

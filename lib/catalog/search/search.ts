@@ -96,7 +96,7 @@ export async function searchPosts(services: Services, search: PostSearch): Promi
 
   const filter = allOf([...filters, ...datesOf(search), Prisma.sql`(${search.where})`])
   return inSearchSession(services, query !== null, async (tx) => {
-    const hunt = await startHunt(tx, query, filter, allOf(categoriesOf(search)))
+    const hunt = await startHunt(tx, query, filter, allOf([...categoriesOf(search), ...datesOf(search)]))
     const countUpTo = search.countUpTo ?? (hunt.size > SMALL_CATALOG_POSTS ? COUNTED_UP_TO : SMALL_CATALOG_POSTS)
     const count = from?.total ?? (await countMatches(hunt, query?.matches ?? null, countUpTo + 1))
     const { total, isTotalExact } = from ?? { total: Math.min(count, countUpTo), isTotalExact: count <= countUpTo }
