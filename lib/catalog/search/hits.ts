@@ -3,7 +3,7 @@ import { type Hunt, isAged, newestMatches } from './matches'
 import type { Query, Tier } from './query'
 
 /** Of each tier, so many of the newest are ranked. The rest follow them by date, so every match can be reached. */
-export const RANKED_PER_TIER = 200
+export const RANKED_PER_TIER = 100
 
 export interface Hit extends Place {
   score: number

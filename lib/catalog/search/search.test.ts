@@ -215,7 +215,7 @@ describe('a cursor', () => {
     url: `/many/${index}`,
     published_at: day(index % 7),
     ...paid('kelp '.repeat(1 + (index % 5))),
-    ...(index % 20 === 0 && { title: 'Kelp beds' }),
+    ...(index < 120 && index % 10 === 0 && { title: 'Kelp beds' }),
   })
   beforeAll(() => save(...Array.from({ length: COUNT }, (_, index) => manyPost(index))))
 
@@ -225,7 +225,7 @@ describe('a cursor', () => {
     const seen: typeof before.results = []
     let cursor: string | null = null
     do {
-      const page = await search({ query, where, limit: 47, cursor })
+      const page = await search({ query, where, limit: 29, cursor })
       seen.push(...page.results)
       cursor = page.cursor
       await save({ ...manyPost(1), url: `/many/new-${query}-${seen.length}`, published_at: day(9) })
