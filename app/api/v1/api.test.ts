@@ -164,7 +164,8 @@ test('no endpoint fails on odd input: each names what is wrong', async () => {
   for (const [index, { method, input, route }] of ENDPOINTS.entries()) {
     if (route.includes('{'))
       expect([400, 404], route).toContain((await send(route.replace(/\{\w+\}/g, 'a%00b'))).status)
-    if (!(input instanceof z.ZodObject)) continue
+    // Only the customer may accept a cost.
+    if (!(input instanceof z.ZodObject) || route === 'POST /bulk-deliveries/{id}/accept') continue
     for (const field of [...Object.keys(input.shape), 'no_such_field']) {
       // Pasted text may hold anything, and is not stored. HTML is cleaned.
       const odd = route === 'POST /watermarks/trace' || field === 'html' ? 0 : '\0'
