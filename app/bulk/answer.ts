@@ -1,5 +1,5 @@
-import { hash } from 'node:crypto'
 import type { BulkContext } from '@/lib/bulk/access'
+import { hasTrueDigest } from '@/lib/crawlers/signatures/digest'
 import { type BulkCaller, readBulkCaller } from '@/lib/gate/hosts/bulk-caller'
 import { portalGate } from '@/lib/gate/hosts/middleware'
 import { type Answer, type Refusal, refusalAnswer } from '@/lib/gate/refusal'
@@ -51,7 +51,7 @@ export function answerCall(
   })
 }
 
-async function readInput(request: Request, { credential }: BulkCaller): Promise<unknown> {
+async function readInput(request: Request, { credential, request: { headers } }: BulkCaller): Promise<unknown> {
   const { searchParams } = new URL(request.url)
   searchParams.delete('api_key')
   if (request.method !== 'POST') return readQuery(searchParams)
@@ -61,9 +61,8 @@ async function readInput(request: Request, { credential }: BulkCaller): Promise<
   const bytes = await readBody(request, MAX_BODY_BYTES)
   // A body can accept a cost, so it must be the signer's own.
   if (credential?.kind === 'signature' && bytes.length > 0) {
-    const digests = credential.covered.includes('content-digest') ? request.headers.get('content-digest') : null
-    if (!digests?.includes(`sha-256=:${hash('sha256', bytes, 'base64')}:`)) {
-      throw new WayleaveError('invalid_request', "The signature must cover a Content-Digest with the body's sha-256.")
+    if (!credential.covered.includes('content-digest') || !hasTrueDigest(headers, bytes)) {
+      throw new WayleaveError('invalid_request', 'The signature must cover a Content-Digest of the body.')
     }
   }
   return readJson(bytes)

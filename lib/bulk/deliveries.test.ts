@@ -10,7 +10,7 @@ import { suspendLicense } from '@/lib/licensing/license-status'
 import { putSiteProtocols } from '@/lib/licensing/protocol-settings'
 import { deleteSite, putSite } from '@/lib/licensing/sites'
 import type { Context } from '@/lib/platform/context'
-import { eraseRecords } from '@/lib/privacy/erasure/records'
+import { eraseEvents } from '@/lib/privacy/erasure/events'
 import { recordFiles } from '@/lib/privacy/export/account-files'
 import { marksUnder } from '@/lib/renditions/watermark/mark'
 import { type BulkLab, buildDeliveries, bulkLab, linesIn, setHidden, stockFolder } from '@/test/bulk'
@@ -21,7 +21,8 @@ import { LEASE_MS } from './build/job'
 import { MAX_ATTEMPTS, runDeliveries } from './build/runs'
 import { cursorAt } from './cursor'
 import { getDelivery, listDeliveries } from './deliveries'
-import { KEPT_MS } from './limits'
+import { KEPT_MS, MAX_FILES, UNVOUCHED_ROOM } from './limits'
+import { fileIdOf } from './links'
 import { deleteDelivery, orderDelivery } from './orders'
 
 const portal = useCatalogPortal()
@@ -45,6 +46,13 @@ async function labWith(count: number, { willChange = false } = {}) {
   const lab = spareLabs.pop() ?? (await bulkLab(portal, folder))
   if (!willChange) spareLabs.push(lab)
   return { folder, lab }
+}
+
+/** Empty files of posts, as if a worker had written them. */
+function addFiles(deliveryId: string, numbers: number[]) {
+  const empty = { name: '', posts: 0, removals: 0, lastPosition: 0, bytes: 0, sha256: '', content: Buffer.alloc(0) }
+  const data = numbers.map((number) => ({ ...empty, id: fileIdOf(deliveryId, number), deliveryId, number }))
+  return system.db.bulkFile.createMany({ data })
 }
 
 /** One pass of a worker, which calls `meanwhile` before each of its transactions, counted from 1. */
@@ -119,8 +127,33 @@ describe('a cursor', () => {
     expect((await lab.take({ since: second.cursor })).files).toEqual([])
     expect((await lab.take({ since: first.cursor })).listed).toEqual(second.listed)
     await setHidden(system, `${folder}/p2`, false)
-    expect((await lab.take()).listed).toEqual(['post /new', 'post /p1', 'post /p2', 'post /p4'])
+    expect((await lab.take()).listed).toEqual([
+      'post /new',
+      'post /p1',
+      'post /p2',
+      'post /p4',
+      'removal /moving',
+      'removal /p3',
+    ])
     expect((await lab.usage()).requests).toBe(7)
+  })
+
+  it('gives a post again, free, when only its date, title or categories have changed', async () => {
+    const { folder, lab } = await labWith(1)
+    const { cursor } = await lab.take()
+    const facts = { title: 'Renamed', categories: ['Tides'], modified_at: '2026-01-01T00:00:00Z' }
+    await stock(system, 'quay', { url: `${folder}/p1`, ...facts })
+    const { lines } = await lab.take({ since: cursor })
+    expect([lines.map(({ title }) => title), (await lab.usage()).requests]).toEqual([['Renamed'], 1])
+  })
+
+  it('that is used again tells of the removal of a post that was downloaded since', async () => {
+    const { folder, lab } = await labWith(1)
+    const { cursor } = await lab.take()
+    await stock(system, 'quay', { url: `${folder}/taken`, text: 'Taken.' }, { url: `${folder}/left`, text: 'Left.' })
+    const [taken] = (await lab.take({ since: cursor, max_posts: 1 })).listed
+    for (const name of ['taken', 'left']) await remove(`${folder}/${name}`)
+    expect((await lab.take({ since: cursor })).listed).toEqual([taken!.replace('post', 'removal')])
   })
 
   it('follows a license that widens or narrows, and a site that is deleted', async () => {
@@ -214,6 +247,37 @@ describe('the worker', () => {
     await buildDeliveries(system)
     expect((await getDelivery(system, next.id)).error).toBe('The license is suspended.')
     await expect(orderDelivery(system, { license_id: lab.id })).rejects.toThrow('suspended')
+  })
+
+  it('cuts a file off by its bytes and a delivery by its files, and the cursor goes on from there', async () => {
+    const { lab } = await labWith(4)
+    await system.pool.query(`UPDATE post_bodies SET html = repeat('a', (ARRAY[10, 10, 8000001, 10])[place])
+      FROM (SELECT id, row_number() OVER (ORDER BY id) AS place FROM posts) post WHERE post.id = post_id`)
+    const { id } = (await lab.post('', {})).json
+    await addFiles(id, [MAX_FILES - 2])
+    await buildDeliveries(system)
+    const { files, has_more, cursor } = (await lab.manifest(id)).manifest
+    expect([files.map(({ posts }) => posts), has_more]).toEqual([[0, 2, 1], true])
+    expect(await lab.take({ since: cursor })).toMatchObject({ posts: 1, has_more: false })
+  })
+
+  it('has only so much time and room for licenses that anyone could take, and the rest for others', async () => {
+    const { folder, lab } = await labWith(1)
+    const strangers: BulkLab[] = []
+    while (strangers.length <= UNVOUCHED_ROOM.building)
+      strangers.push(await bulkLab(portal, folder, { listing: 'public' }))
+    const ids = strangers.map(({ id }) => id)
+    await system.db.license.updateMany({ where: { id: { in: ids } }, data: { termsAcceptedAt: new Date() } })
+    const order = async (who: BulkLab) => (await who.post('', {})).outcome
+    const outcomes = await Promise.all([lab, ...strangers].map(order))
+    expect([outcomes[0], outcomes.filter((outcome) => outcome === '429 rate_limited').length]).toEqual(['201', 1])
+
+    await buildDeliveries(system)
+    await system.db.bulkDelivery.updateMany({
+      where: { licenseId: { in: ids } },
+      data: { bytes: UNVOUCHED_ROOM.bytes },
+    })
+    expect([await order(strangers[0]!), await order(lab)]).toEqual(['429 rate_limited', '201'])
   })
 
   it('keeps three deliveries of a license, for a week, and their cursors for good', async () => {
@@ -320,7 +384,7 @@ it('verifies a download offline, and names what is wrong with one', async () => 
   }
 })
 
-it("is in a customer's export, and goes with its erasure", async () => {
+it("is in a customer's export, and goes with its erasure, a few files at a time", async () => {
   const { lab } = await labWith(1)
   const { id, customer_id } = await lab.take()
   let exported = ''
@@ -329,7 +393,13 @@ it("is in a customer's export, and goes with its erasure", async () => {
   }
   expect(exported).toContain(id)
 
-  await eraseRecords(system.db, customer_id)
+  await addFiles(
+    id,
+    Array.from({ length: 50 }, (_, place) => place + 2),
+  )
+  const filesLeft = new Set()
+  for await (const _ of eraseEvents(system, lab.id)) filesLeft.add(await system.db.bulkFile.count())
+  expect([...filesLeft].slice(-3)).toEqual([31, 11, 0])
   const where = { licenseId: lab.id }
   const { bulkDelivery, bulkEntry, bulkCharge } = system.db
   expect([

@@ -5,7 +5,7 @@ import { pack, sharesOf, unpack } from './packing'
 import { type ExtentRules, HAS_GOODS_SQL } from './terms'
 
 export interface Item extends Omit<BulkItem, 'fileId'> {
-  /** The license has been billed for this version. */
+  /** The license has been billed for this body and these media. */
   isPaid: boolean
   /** Where the post is now. Null if it is hidden, removed or empty. */
   currentPath: string | null

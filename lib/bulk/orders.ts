@@ -1,6 +1,6 @@
 import { requireLicenseAccess } from '@/lib/licensing/access'
 import { loadTimeline } from '@/lib/licensing/load-timeline'
-import { requireStaff } from '@/lib/platform/caller'
+import { hasStaffRole, requireStaff } from '@/lib/platform/caller'
 import { type AuditNote, type Change, change } from '@/lib/platform/change'
 import type { Transaction } from '@/lib/platform/database'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
@@ -17,9 +17,9 @@ import {
   takeBulkTurn,
   WITH_LICENSE,
 } from './access'
+import { makeRoom, refuseIfCrowded } from './allowance'
 import { BAD_SINCE, type Cursor, readCursor } from './cursor'
 import { getDelivery } from './deliveries'
-import { MAX_STORED_DELIVERIES } from './limits'
 import { acceptInput, type FullDeliveryView, orderInput, STORED } from './schemas'
 import { endDelivery } from './storage'
 import { lackOfBulk, lackOfForce } from './terms'
@@ -48,6 +48,7 @@ export async function orderDelivery(context: BulkContext, input: unknown): Promi
   async function queue(step: Change): Promise<void> {
     const { tx, at } = step
     await makeRoom(step, licenseId)
+    if (!hasStaffRole(caller, 'admin')) await refuseIfCrowded(tx, licenseId)
     const wanted = { siteId, sincePosition: since?.position ?? 0, maxPosts: order.max_posts, acceptedMicros }
     const delivery = await tx.bulkDelivery.create({
       data: { id, licenseId, status: 'queued', ...wanted, currency: timeline.currency, createdAt: at, dueAt: at },
@@ -122,27 +123,6 @@ async function checkCursor(db: Transaction, since: Cursor, licenseId: string, si
   if (since.siteId !== null && since.siteId !== siteId) throw fieldError('since', 'This cursor is of another site.')
   const { _max } = await db.bulkDelivery.aggregate({ where: { licenseId }, _max: { untilPosition: true } })
   if (since.position > (_max.untilPosition ?? -1)) throw fieldError('since', BAD_SINCE)
-}
-
-/** One build at a time, since it alone may write the license's log. The oldest that has been taken whole gives way. */
-async function makeRoom({ tx, at }: Change, licenseId: string): Promise<void> {
-  const stored = await tx.bulkDelivery.findMany({
-    where: { licenseId, status: { in: [...STORED] } },
-    select: { id: true, status: true, files: { where: { meteredAt: null }, select: { id: true }, take: 1 } },
-    orderBy: { id: 'asc' },
-  })
-  const running = stored.find(({ status }) => status !== 'ready')
-  if (running) throw new WayleaveError('conflict', `${running.id} is still being built. Wait for it, or delete it.`)
-  if (stored.length < MAX_STORED_DELIVERIES) return
-  const taken = stored.find(({ files }) => files.length === 0)
-  if (!taken) {
-    const ids = stored.map(({ id }) => id).join(', ')
-    throw new WayleaveError(
-      'conflict',
-      `A license may keep ${MAX_STORED_DELIVERIES} deliveries. Download or delete one of ${ids}.`,
-    )
-  }
-  await endDelivery(tx, taken.id, at, 'expired')
 }
 
 function noteOn({ grants }: BulkContext, delivery: StoredDelivery, verb: string, deed: string): AuditNote {

@@ -35,7 +35,7 @@ export const costView = z
   .object({
     total: z.string().describe('What the whole delivery adds to the bill, after discounts and before tax.'),
     lines: z.array(z.object({ description: z.string(), quantity: z.int(), amount: z.string() })),
-    new_posts: z.int().describe('Those still to be billed. A version that the license has paid for is not among them.'),
+    new_posts: z.int().describe('Those still to be billed. Content that the license has paid for is not among them.'),
     new_bytes: z.int(),
     is_accepted: z.boolean().describe('Whether max_cost covers the total, or nothing is left to bill.'),
     quota_left: z.int().nullable().describe('Each of these three is null if the license has no such limit.'),

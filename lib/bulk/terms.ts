@@ -30,7 +30,7 @@ export function compileExtents(
   }
 }
 
-/** Names what a license gets of a post. It is what is billed once. */
+/** Names what a license gets of a post. A delta lists the post when it changes. */
 export function versionOf(contentHash: string, { excerptWords }: Extent): string {
   return contentHash.slice(0, 32) + (excerptWords === null ? '' : `-${excerptWords}`)
 }

@@ -1,6 +1,6 @@
 import { hasContent } from '@/lib/catalog/posts/copy'
 import type { Transaction } from '@/lib/platform/database'
-import type { BulkItem, Prisma } from '@/lib/platform/generated/client'
+import type { BulkEntry, BulkItem, Prisma } from '@/lib/platform/generated/client'
 import { owePosts } from '../items'
 import { MAX_FILE_LINES, MAX_FILE_TEXT_BYTES } from '../limits'
 import { fileIdOf, fileNameOf } from '../links'
@@ -27,6 +27,7 @@ interface Listed {
 
 interface Made {
   line: Buffer
+  version: string
   item: Omit<BulkItem, 'fileId' | 'bytes'>
 }
 
@@ -34,13 +35,18 @@ export function entriesAfter({ delivery }: Job, position: number): Prisma.BulkEn
   return { licenseId: delivery.licenseId, siteId: delivery.siteId ?? undefined, position: { gt: position } }
 }
 
-/** Only of posts that the log had by the cursor. Gives its last position, or null if there are no more. */
+/**
+ * Only of posts that the lab may hold: the log had them by the cursor, or they came in a delivery that it did not finish.
+ * Gives its last position, or null if there are no more.
+ */
 export async function writeRemovals(job: Job, { number, afterPosition }: Place): Promise<number | null> {
-  const entries = await job.db.bulkEntry.findMany({
-    where: { ...entriesAfter(job, afterPosition), version: null, firstPosition: { lte: job.delivery.sincePosition } },
-    orderBy: { position: 'asc' },
-    take: MAX_FILE_LINES,
-  })
+  const { licenseId, siteId, sincePosition } = job.delivery
+  const entries = await job.db.$queryRaw<Pick<BulkEntry, 'postId' | 'url' | 'position'>[]>`
+    SELECT post_id AS "postId", url, position FROM bulk_entries entry
+    WHERE license_id = ${licenseId} AND position > ${afterPosition} AND version IS NULL
+      AND site_id = coalesce(${siteId}, site_id) AND (first_position <= ${sincePosition}
+        OR (SELECT true FROM bulk_charges WHERE license_id = ${licenseId} AND post_id = entry.post_id LIMIT 1))
+    ORDER BY position LIMIT ${MAX_FILE_LINES}`
   const lastPosition = entries.at(-1)?.position
   if (lastPosition === undefined) return null
   const packed = await pack(entries.map(removalLine))
@@ -64,7 +70,7 @@ export async function writePosts(
   for (let start = 0; start < listed.length; start += BODIES_AT_ONCE) {
     made.push(...(await makeLines(job, listed.slice(start, start + BODIES_AT_ONCE))))
   }
-  const versions = new Map(made.map(({ item }) => [item.postId, item.version]))
+  const versions = new Map(made.map(({ item, version }) => [item.postId, version]))
   const changed = listed.filter(({ postId, version }) => versions.get(postId) !== version).map(({ postId }) => postId)
 
   const lines = made.map(({ line }) => line)
@@ -125,12 +131,14 @@ async function makeLines(job: Job, listed: readonly Listed[]): Promise<Made[]> {
     const version = versionOf(post.contentHash, extent)
     const price = job.priceOf(extent.readings)
     const { siteId, path, query } = post
+    const { line, goods } = postLine(job, { post, body: post.body, site, extent, version })
     return {
-      line: postLine(job, { post, body: post.body, site, extent, version }),
+      line,
+      version,
       item: {
         position,
         postId,
-        version,
+        version: goods,
         siteId,
         path,
         query,

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto'
 import { copyOf } from '@/lib/catalog/posts/copy'
 import type { ShelfSite } from '@/lib/catalog/shelf'
 import { timeOrNull } from '@/lib/platform/fields'
@@ -32,10 +33,16 @@ interface Given {
   version: string
 }
 
-export function postLine({ segment, mark }: Job, { post, body, site, extent, version }: Given): Buffer {
+export interface PostLine {
+  line: Buffer
+  /** Names what is paid for: the body and media that the license gets, but no watermark, title, date or address. */
+  goods: string
+}
+
+export function postLine({ segment, mark }: Job, { post, body, site, extent, version }: Given): PostLine {
   const copy = copyOf(body, { delivery: segment.entitlement.delivery, isExcerpt: extent.excerptWords !== null, mark })
   const credit = [post.title, post.authors.join(', '), site.name, post.url].filter(Boolean).join(' · ')
-  return toLine({
+  const line = toLine({
     type: 'post',
     id: post.id,
     version,
@@ -56,6 +63,8 @@ export function postLine({ segment, mark }: Job, { post, body, site, extent, ver
     media: copy.media,
     attribution: { required: segment.contract.attribution_required, text: credit },
   })
+  const media = copy.isExcerpt ? copy.media.map(({ url }) => url) : body.media
+  return { line, goods: hash('sha256', JSON.stringify([copy.html, media]), 'hex').slice(0, 32) }
 }
 
 /** It does not say why: that a post was hidden is the publisher's own business. */

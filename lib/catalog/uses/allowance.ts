@@ -10,12 +10,6 @@ export interface Reporter {
   isUnvouched: boolean
 }
 
-/** Whether anyone could have taken this license, and its customer has never paid. */
-export async function isUnvouched(tx: Transaction, licenseId: string): Promise<boolean> {
-  const takenAlone = { termsAcceptedAt: { not: null }, plan: { listing: 'public', approval: 'auto' } } as const
-  return (await tx.license.count({ where: { id: licenseId, ...takenAlone, customer: { payments: { none: {} } } } })) > 0
-}
-
 /** Exact for a customer whose row is locked. The shared limit may be passed by the batches in flight. */
 export async function refuseOverAllowance(tx: Transaction, reporter: Reporter, rows: number, at: Date): Promise<void> {
   const dayStartMs = at.getTime() - (at.getTime() % DAY_MS)

@@ -1,3 +1,4 @@
+import { isUnvouched } from '@/lib/licensing/vouching'
 import { DAY_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
@@ -6,7 +7,7 @@ import type { ReportedUse } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { MAX_FAULTS_NAMED, parseInput } from '@/lib/platform/input'
 import type { PathTerms } from '../coverage'
-import { isUnvouched, refuseOverAllowance } from './allowance'
+import { refuseOverAllowance } from './allowance'
 import { matchPosts } from './matching'
 import { RETENTION_DAYS, type UseInput, usesInput } from './schemas'
 

@@ -1,4 +1,5 @@
 import type { Item } from '@/lib/bulk/items'
+import type { Outcome } from '@/lib/ledger/billable'
 import type { LedgerEvent } from '@/lib/ledger/event'
 import { type Bargain, decideOnPrice, openBargain } from '../bargain'
 import { decideOnKey, decideOnScope, type Facts, type Scope } from '../decide'
@@ -67,5 +68,17 @@ export async function eventOf(
   const passage = new Passage(recorder, visit, { decision: 'licensed', reason: null, reservation })
   passage.content?.update(await line())
   passage.record({ status: 200, bytes: item.bytes, ending: 'complete' })
-  return events.map((event) => (visit.credential ? event : { ...event, key_id: null }))
+  return events.map((event) => withTrueKey(event, visit))
+}
+
+/** One unbilled event for the file. Without it, a key that had got out could take all that was paid for, unseen. */
+export function recordFreeDownload({ recorder }: Gate, visit: Visit, path: string, outcome: Outcome): void {
+  const ofFile = { ...visit, request: { ...visit.request, path, query: '' } }
+  const record = (event: LedgerEvent): boolean => recorder.record(withTrueKey(event, visit))
+  new Passage({ record, count() {} }, ofFile, { decision: 'licensed', reason: null }).record(outcome)
+}
+
+/** A member who is signed in has used none. */
+function withTrueKey(event: LedgerEvent, { credential }: Visit): LedgerEvent {
+  return credential ? event : { ...event, key_id: null }
 }

@@ -4,6 +4,8 @@ import { adjustCredit } from '@/lib/billing/adjustments'
 import { billLicense, SETTLE_MS } from '@/lib/billing/closing'
 import { getInvoice } from '@/lib/billing/invoices/invoices'
 import { acceptCost } from '@/lib/bulk/orders'
+import { unpack } from '@/lib/bulk/packing'
+import { sealInvoices } from '@/lib/evidence/sealing'
 import { getUsage } from '@/lib/ledger/usage'
 import { grantDiscount } from '@/lib/licensing/discounts/discounts'
 import { createKey, revokeKey } from '@/lib/licensing/key-changes'
@@ -17,15 +19,19 @@ import { putSpendingCap } from '@/lib/licensing/spending-caps'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { STAMP_HEADER } from '@/lib/platform/request-stamp'
+import { savePolicy } from '@/lib/policy/versions'
+import { countKeyDays } from '@/lib/privacy/misuse/key-days'
 import { linkAgent } from '@/test/agents'
 import { type BulkLab, bulkLab, linesIn, setHidden, stockFolder } from '@/test/bulk'
 import { useCatalogPortal } from '@/test/catalog-portal'
+import { verifyInvoice } from '@/test/evidence'
 import { startNode } from '@/test/gate/node'
 import { licenseLab } from '@/test/gate/publisher'
 import { linkTo } from '@/test/gate/store-link'
 import { newSigningKey, signRequest } from '@/test/signing'
 import type { Gate } from '../model'
 import { BILLED_HEADER, serveBulkFile } from './bulk'
+import { serveToBrowser } from './bulk-browser'
 import { type BulkCaller, readBulkCaller, signedInCaller } from './bulk-caller'
 
 const portal = useCatalogPortal()
@@ -95,8 +101,28 @@ describe('each post is metered once', () => {
       expect((await lab.send(url, headers)).bytes.length, headers.range).toBe(length)
     }
     expect(await counts(lab)).toEqual(Array(2).fill(`5 50000 ${bytes}`))
-    const events = (await lab.events()).map(({ host, path, keyId }) => `${host} ${path} ${keyId}`).toSorted()
-    expect(events).toEqual([1, 2, 3, 4, 5].map((number) => `bulk ${five}/p${number} ${lab.key.id}`))
+    const billed = (await lab.events()).filter(({ billable }) => billable)
+    expect(billed.map(({ host, path, keyId }) => `${host} ${path} ${keyId}`).toSorted()).toEqual(
+      [1, 2, 3, 4, 5].map((number) => `bulk ${five}/p${number} ${lab.key.id}`),
+    )
+  })
+
+  it('with the hash of its own line, and a repeat is in the ledger unbilled, where the watch on keys sees it', async () => {
+    await savePolicy(system, 'quay', { text: 'receipts: { hash_licensed_content: true }' })
+    const lab = await bulkLab(portal, five, A_CENT)
+    await lab.take({ max_posts: 2 })
+    const { url } = (await lab.order()).files[0]!
+    const lines = await unpack((await lab.send(url)).bytes)
+    const hashes = lines.map((line) => `${new URL(JSON.parse(String(line)).url).pathname} ${hash('sha256', line)}`)
+    const recorded = (await lab.events()).map(({ path, contentSha256 }) => `${path} ${contentSha256}`)
+    expect(recorded.toSorted()).toEqual(hashes.toSorted())
+
+    await lab.send(url, { 'x-forwarded-for': '198.51.100.7', range: 'bytes=5-14' })
+    expect((await lab.billedAfter(6)).requests).toBe(5)
+    const repeat = { host: 'bulk', path: new URL(url).pathname, status: 206, bytes: 10n, keyId: lab.key.id }
+    expect((await lab.events()).filter(({ billable }) => !billable)).toMatchObject([repeat])
+    await countKeyDays(system)
+    expect(await system.db.keyDay.findMany({ where: { keyId: lab.key.id } })).toMatchObject([{ networks: 2 }])
   })
 
   it('when two nodes serve it at once, in two deliveries, with no quota to spare', async () => {
@@ -299,6 +325,8 @@ describe('the cost', () => {
     )
     const amountsOf = ({ lines }) => lines.map(({ description, amount }) => `${description} ${amount}`)
     expect([invoice.subtotal, amountsOf(invoice)]).toEqual([cost!.total, amountsOf(cost!)])
+    await sealInvoices(system)
+    expect(await verifyInvoice(system, invoice)).toMatchObject({ ok: true })
   })
 })
 
@@ -320,6 +348,22 @@ describe('who may download', () => {
     await expect(as({ staffRole: 'owner' })).rejects.toThrow('Only the customer')
     expect(await as({ memberships: [{ customerId: customer_id, role: 'member' }] })).toBe('billed 5')
     expect((await lab.events())[0]).toMatchObject({ keyId: null, customerId: customer_id })
+  })
+
+  it("a browser only from the portal's own pages, and it is led to a new edition unless it is resuming", async () => {
+    const { id, customer_id, files } = await lab.order()
+    const caller = { kind: 'user', staffRole: null, memberships: [{ customerId: customer_id, role: 'member' }] }
+    const open = (headers: object) => {
+      const sent = new Request(files[0]!.url, { headers: { ...headers, [STAMP_HEADER]: '192.0.2.1 http 1.1 /' } })
+      return serveToBrowser(portal.gate(), { ...system, caller } as Context, sent, id, files[0]!.name)
+    }
+    for (const site of ['cross-site', 'same-site'])
+      await expect(open({ 'sec-fetch-site': site })).rejects.toThrow('own page')
+    await setHidden(system, `${five}/p1`, true)
+    const answers = [await open({ 'sec-fetch-site': 'same-origin' }), await open({ range: 'bytes=9-' })]
+    await setHidden(system, `${five}/p1`, false)
+    const led = { status: 303, headers: expect.arrayContaining(['00001-posts-2.jsonl.gz']) }
+    expect(answers).toMatchObject([led, { code: 'conflict' }])
   })
 
   it('a linked agent, and a crawler whose signature covers what it accepts', async () => {

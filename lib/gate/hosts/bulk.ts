@@ -1,6 +1,6 @@
 import { requireBuyer, requireDelivery, requireReady, type StoredDelivery, takeBulkTurn } from '@/lib/bulk/access'
 import { isStillGiven, loadItems, withdrawPosts } from '@/lib/bulk/items'
-import { deliveryUrl, FILE_NAME, fileIdOf } from '@/lib/bulk/links'
+import { deliveryUrl, FILE_NAME, fileIdOf, fileUrl } from '@/lib/bulk/links'
 import { compileExtents, lackOfMark } from '@/lib/bulk/terms'
 import { type FileRow, WITHOUT_CONTENT } from '@/lib/bulk/views'
 import { WayleaveError } from '@/lib/platform/errors'
@@ -10,7 +10,7 @@ import { limitHeaders, refusalOf } from '../limits/verdict'
 import type { Gate } from '../model'
 import { type Answer, type Refusal, unavailable } from '../refusal'
 import { type BulkCaller, decideOnBulk, factsFor } from './bulk-caller'
-import { decidePosts } from './bulk-events'
+import { decidePosts, recordFreeDownload } from './bulk-events'
 import { LENGTH_HEADER } from './bulk-length'
 import { meterFile } from './bulk-metering'
 import { inQueue } from './bulk-queue'
@@ -146,17 +146,26 @@ async function answer(
   if (status === 206) headers.push('content-range', `bytes ${start}-${end - 1}/${file.bytes}`)
   if (sent.method === 'HEAD') return { status, headers, body: empty }
 
-  // Read before anything is billed, so that nothing is billed which cannot be sent.
+  // Read before anything is billed, so that nothing is billed which cannot be sent. Only metering needs all of it.
+  const [from, to] = file.meteredAt ? [start, end] : [0, file.bytes]
   const { rows } = await context.pool.query<{ content: Buffer }>(
-    'SELECT content FROM bulk_files WHERE id = $1 AND edition = $2',
-    [id, file.edition],
+    'SELECT substring(content FROM $3::int FOR $4::int) AS content FROM bulk_files WHERE id = $1 AND edition = $2',
+    [id, file.edition, from + 1, to - from],
   )
   const content = rows[0]?.content
   if (!content) return { staleAt: 0 }
   if (sent.signal.aborted) return unavailable('The client has left.')
   const billed = file.meteredAt ? 0 : await meterFile(gate, context, { key, standing, file, content, posts })
   if (typeof billed !== 'number') return billed
-  return { status, headers: [...headers, BILLED_HEADER, String(billed)], body: content.subarray(start, end) }
+  if (billed === 0 && posts[0]) {
+    const { pathname } = new URL(fileUrl(facts.portalUrl, delivery.id, name))
+    recordFreeDownload(gate, posts[0].visit, pathname, { status, bytes: end - start, ending: 'complete' })
+  }
+  return {
+    status,
+    headers: [...headers, BILLED_HEADER, String(billed)],
+    body: content.subarray(start - from, end - from),
+  }
 }
 
 function replaced({ portalUrl }: Facts, { deliveryId, name }: FileRow): Replaced {

@@ -1,3 +1,4 @@
+import { eraseDeliveries } from '@/lib/bulk/storage'
 import { NO_ADDRESS } from '@/lib/ledger/event'
 import type { Services } from '@/lib/platform/context'
 import { walk } from '../walk'
@@ -5,11 +6,11 @@ import { walk } from '../walk'
 const HAS_PERSONAL_DATA = `(user_agent <> '' OR address <> '${NO_ADDRESS}' OR url_origin IS NOT NULL)`
 
 /**
- * Takes the address, user agent and query out of a license's events, deletes the uses that it reported, and yields
- * after each batch. What is done is passed over when it starts again. The receipts of billed events are in the
- * statements, which are sealed by now.
+ * Takes the address, user agent and query out of a license's events, deletes its reported uses and bulk deliveries,
+ * and yields after each batch. What is done is passed over when it starts again. The receipts of billed events are in
+ * the statements, which are sealed by now.
  */
-export async function* eraseEvents({ pool }: Services, licenseId: string): AsyncGenerator<void, void> {
+export async function* eraseEvents({ db, pool }: Services, licenseId: string): AsyncGenerator<void, void> {
   const columns = `${HAS_PERSONAL_DATA} AS is_due`
   const batches = walk<{ is_due: boolean }>(pool, {
     table: 'events',
@@ -28,6 +29,7 @@ export async function* eraseEvents({ pool }: Services, licenseId: string): Async
     yield
   }
   yield* eraseReportedUses(pool, licenseId)
+  yield* eraseDeliveries(db, licenseId)
 }
 
 async function* eraseReportedUses(pool: Services['pool'], licenseId: string): AsyncGenerator<void, void> {

@@ -1,4 +1,3 @@
-import { eraseDeliveries } from '@/lib/bulk/storage'
 import type { AuditEntryView } from '@/lib/contracts/audit-schemas'
 import type { Transaction } from '@/lib/platform/database'
 import type { People } from './people'
@@ -36,7 +35,6 @@ export async function eraseRecords(tx: Transaction, customerId: string): Promise
   await tx.discount.updateMany({ where: ofLab, data: { name: 'Discount' } })
   await tx.checkout.updateMany({ where: ofLab, data: { url: null, fault: null } })
   await tx.purchase.deleteMany({ where: ofLab })
-  await eraseDeliveries(tx, customerId)
   await tx.providerAccount.deleteMany({ where: ofLab })
   await tx.erasureRequest.updateMany({ where: ofLab, data: { requestedBy: ERASED, note: '', declineReason: null } })
 

@@ -1,0 +1,24 @@
+import type { Context } from '@/lib/platform/context'
+import { WayleaveError } from '@/lib/platform/errors'
+import type { Gate } from '../model'
+import type { Answer, Refusal } from '../refusal'
+import { serveBulkFile } from './bulk'
+import { signedInCaller } from './bulk-caller'
+
+/** A download from the dashboard, by a member who is signed in. */
+export async function serveToBrowser(
+  gate: Gate,
+  context: Context,
+  sent: Request,
+  deliveryId: string,
+  name: string,
+): Promise<Answer | Refusal> {
+  // A download bills, and a link on another site would bring the cookie along.
+  if (['cross-site', 'same-site'].includes(sent.headers.get('sec-fetch-site') ?? '')) {
+    throw new WayleaveError('forbidden', "Download the file from the delivery's own page.")
+  }
+  const outcome = await serveBulkFile(gate, signedInCaller(gate, context, sent), sent, deliveryId, name)
+  // A browser that is resuming must not be led to another edition.
+  if (!('replacement' in outcome) || sent.headers.has('range')) return outcome
+  return { status: 303, headers: ['cache-control', 'no-store', 'location', outcome.replacement], body: Buffer.alloc(0) }
+}
