@@ -59,16 +59,32 @@ export function lookupKey(written: string): string {
   return /^[\w-]{1,64}$/.test(written) ? written : ''
 }
 
+function timeFrom(year: number): z.ZodPipe<z.ZodISODateTime, z.ZodTransform<Date, string>> {
+  return z.iso
+    .datetime({ offset: true, error: 'Use an RFC 3339 time, such as 2030-01-31T12:00:00Z.' })
+    .transform((text) => new Date(text))
+    .refine(
+      (time) => time.getUTCFullYear() >= year && time.getUTCFullYear() <= 9999,
+      `Use a year from ${year} to 9999.`,
+    )
+}
+
+function dayFrom(year: number): z.ZodISODate {
+  return z.iso
+    .date('Use a date, such as 2030-01-31.')
+    .refine((day) => day >= String(year) && day < '9999', `Use a year from ${year} to 9998.`)
+}
+
 /** RFC 3339 in, a Date out. */
-export const timeField = z.iso
-  .datetime({ offset: true, error: 'Use an RFC 3339 time, such as 2030-01-31T12:00:00Z.' })
-  .transform((text) => new Date(text))
-  .refine((time) => time.getUTCFullYear() >= 1970 && time.getUTCFullYear() <= 9999, 'Use a year from 1970 to 9999.')
+export const timeField = timeFrom(1970)
 
 /** A UTC day. */
-export const dayField = z.iso
-  .date('Use a date, such as 2030-01-31.')
-  .refine((day) => day >= '1970' && day < '9999', 'Use a year from 1970 to 9998.')
+export const dayField = dayFrom(1970)
+
+/** When something was published, which for an archive is long before computers. */
+export const FIRST_ARCHIVE_YEAR = 1000
+export const archiveTimeField = timeFrom(FIRST_ARCHIVE_YEAR)
+export const archiveDayField = dayFrom(FIRST_ARCHIVE_YEAR)
 
 /** A time in an answer. */
 export const timeView = z.iso.datetime()

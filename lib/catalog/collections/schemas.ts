@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { dayField, line, optionalProse, patternField, slugField, timeView } from '@/lib/platform/fields'
+import { archiveDayField, line, optionalProse, patternField, slugField, timeView } from '@/lib/platform/fields'
 import { listQuery } from '@/lib/platform/paging'
 import { POST_LIMITS } from '../posts/fields'
 
@@ -17,8 +17,8 @@ const ruleInput = z
     sites: distinct(slugField, COLLECTION_LIMITS.sites).prefault([]),
     paths: distinct(patternField, COLLECTION_LIMITS.paths).prefault([]),
     categories: distinct(line(POST_LIMITS.label), COLLECTION_LIMITS.categories).prefault([]),
-    from: dayField.nullable().default(null).describe('The first UTC day of publication.'),
-    to: dayField.nullable().default(null).describe('The last.'),
+    from: archiveDayField.nullable().default(null).describe('The first UTC day of publication.'),
+    to: archiveDayField.nullable().default(null).describe('The last.'),
   })
   .refine(({ from, to }) => !from || !to || from <= to, { path: ['to'], error: 'Choose a day no earlier than from.' })
   .describe('A post must meet every part that is given, and any one entry of a list. An empty rule takes no post.')

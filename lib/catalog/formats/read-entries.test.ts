@@ -143,7 +143,7 @@ describe('limits', () => {
       authors: Array.from({ length: 51 }, (_, at) => `Author ${at}`),
       language: 'no such thing',
       made_by: 'robot',
-      published_at: '1901-01-01',
+      published_at: '1901-02-30',
       text: 'b'.repeat(POST_LIMITS.body + 1),
       media: [{ url: 'javascript:alert(1)' }, { url: '/a.mp3', duration_seconds: 'long' }],
     }

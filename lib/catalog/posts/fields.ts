@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { line, optionalLine, optionalProse, timeField, wholeNumber } from '@/lib/platform/fields'
+import { archiveTimeField, line, optionalLine, optionalProse, wholeNumber } from '@/lib/platform/fields'
 
 export const MEDIA_TYPES = ['text', 'image', 'video', 'audio'] as const
 export type MediaType = (typeof MEDIA_TYPES)[number]
@@ -65,8 +65,8 @@ export const postInput = z
     external_id: line(POST_LIMITS.externalId).nullish().describe('With it, a post whose URL changes is moved.'),
     title: optionalLine(POST_LIMITS.title).nullish(),
     authors: labels(POST_LIMITS.authors).optional(),
-    published_at: timeField.nullish(),
-    modified_at: timeField.nullish(),
+    published_at: archiveTimeField.nullish(),
+    modified_at: archiveTimeField.nullish(),
     language: languageField.nullish(),
     categories: labels(POST_LIMITS.categories).optional(),
     excerpt: optionalProse(POST_LIMITS.excerpt).nullish(),

@@ -4,7 +4,7 @@ import { findPlan } from '@/lib/licensing/plans'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import { fieldError } from '@/lib/platform/errors'
-import { dayField, line, slugField } from '@/lib/platform/fields'
+import { archiveDayField, line, slugField } from '@/lib/platform/fields'
 import type { Post, Prisma } from '@/lib/platform/generated/client'
 import { BAD_CURSOR, type List, listQuery } from '@/lib/platform/paging'
 import { allOf, isCovered, type PathTerms } from '../coverage'
@@ -24,8 +24,8 @@ export const postFilters = z.strictObject({
   language: languageField.optional().describe('`en` finds `en-GB` too.'),
   medium: z.enum(MEDIA_TYPES).optional(),
   plan: slugField.optional().describe('Those that this plan gives whole.'),
-  from: dayField.optional().describe('Published on this UTC day or later.'),
-  to: dayField.optional().describe('Published on this UTC day or earlier.'),
+  from: archiveDayField.optional().describe('Published on this UTC day or later.'),
+  to: archiveDayField.optional().describe('Published on this UTC day or earlier.'),
 })
 export type PostFilters = z.output<typeof postFilters>
 

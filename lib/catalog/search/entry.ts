@@ -41,7 +41,7 @@ export function searchEntryOf(post: Indexable): SearchEntry {
     isHidden,
     publishedAt,
     mediaTypes,
-    sortMs: (publishedAt ?? post.modifiedAt)?.getTime() ?? -1,
+    sortMs: (publishedAt ?? post.modifiedAt)?.getTime() ?? Number.MIN_SAFE_INTEGER,
     language: post.language && languageKey(post.language),
     categoryKeys: post.categories.map(categoryKey),
     terms: vectorOf({

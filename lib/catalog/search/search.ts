@@ -77,7 +77,8 @@ function filtersOf(search: PostSearch): Prisma.Sql[] {
 
 function datesOf({ publishedFrom, publishedTo }: PostSearch): Prisma.Sql[] {
   if (!publishedFrom && !publishedTo) return []
-  const [fromMs, toMs] = [publishedFrom?.getTime() ?? 0, publishedTo?.getTime() ?? Number.MAX_SAFE_INTEGER]
+  const fromMs = publishedFrom?.getTime() ?? Number.MIN_SAFE_INTEGER
+  const toMs = publishedTo?.getTime() ?? Number.MAX_SAFE_INTEGER
   return [
     Prisma.sql`post.published_at IS NOT NULL AND post.sort_ms >= ${fromMs}::bigint AND post.sort_ms < ${toMs}::bigint`,
   ]

@@ -4,7 +4,7 @@ import { MAX_CURSOR_LENGTH } from '@/lib/catalog/search/cursor'
 import type { Use } from '@/lib/licensing/entitlement'
 import { DAY_MS } from '@/lib/platform/clock'
 import { fieldError } from '@/lib/platform/errors'
-import { dayField, line, optionalLine, timeField, wholeNumber } from '@/lib/platform/fields'
+import { archiveDayField, archiveTimeField, line, optionalLine, wholeNumber } from '@/lib/platform/fields'
 import { parseInput } from '@/lib/platform/input'
 import { ALL_CONTENT_TYPES, FUNCTIONS, SCOPES, SUB_FUNCTIONS } from './codes'
 
@@ -24,8 +24,11 @@ function boundField(daysAdded: number): z.ZodType<Date> {
     typeof given === 'string' || typeof given === 'number'
       ? String(given).replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3')
       : given
-  const day = dayField.transform((written) => new Date(Date.parse(written) + daysAdded * DAY_MS))
-  return z.preprocess(dashed, z.union([day, timeField], 'Use a day, as 2030-01-31 or 20300131, or an RFC 3339 time.'))
+  const day = archiveDayField.transform((written) => new Date(Date.parse(written) + daysAdded * DAY_MS))
+  return z.preprocess(
+    dashed,
+    z.union([day, archiveTimeField], 'Use a day, as 2030-01-31 or 20300131, or an RFC 3339 time.'),
+  )
 }
 
 const label = z.preprocess((given) => (typeof given === 'number' ? String(given) : given), line(POST_LIMITS.label))

@@ -1,19 +1,24 @@
 import { DAY_MS, MINUTE_MS } from '@/lib/platform/clock'
+import { FIRST_ARCHIVE_YEAR } from '@/lib/platform/fields'
 import type { DayOrder } from '../open-file'
 import { monthOf, zoneMinutesOf } from './date-words'
 
 export type DateReading =
   /** `shows` is the order that its numbers prove. */
   | { kind: 'time'; time: string; shows?: DayOrder | undefined; unknownZone?: string | undefined }
-  | { kind: 'ambiguous' | 'none' | 'unreadable' | 'too_early' }
+  | { kind: 'ambiguous' | 'none' | 'unreadable' }
 
 type Day = [year: number, month: number, day: number]
 
 const MAX_LENGTH = 100
 /** What programs write for no date. */
-const NO_DATE = /^(?:0+$|0000-00-00|0001-01-01|1970-01-01[T ]00:00:00(?:\.0+)?(?:Z|\+00:?00)?$)|Nov -0001/
+const NO_DATE = /^(?:0+$|0000-00-00|0001-01-01|1753-01-01|1899-12-30)|Nov -0001/
 const CLOCK =
   /(?:t|\b)(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?: ?([ap])\.?m\b\.?)?| ?([ap])\.?m\b\.?)(?: ?(?:z|utc?|gmt)?(?: ?([+-])(\d\d?)(?::?(\d\d))?(?!\d))| ?([a-z]{1,5}|[a-z]+\/[\w/]+)(?=$| \d{4}$))?/
+/** As Japanese, Chinese and Korean spreadsheets write a time. */
+const HALF_DAY_FIRST = /(?:(午前|上午|오전)|午後|下午|오후) ?(\d\d?(?::\d\d){1,2})/
+/** Four digits above this are no year. They may be a spreadsheet's count of days. */
+const LAST_BARE_YEAR = 2100
 const EXCEL_EPOCH_MS = Date.UTC(1899, 11, 30)
 
 /** A date as people and programs write it. One without a zone is in UTC, wherever this runs. */
@@ -25,10 +30,12 @@ export function readDate(written: string, order?: DayOrder): DateReading {
     .toLowerCase()
     .replace(/ ?[([][^)\]]*[)\]]$/, '')
     .replace(/^(\d{4})(\d\d)(\d\d)t?(\d\d)(\d\d)(\d\d)(?!\d)/, '$1-$2-$3 $4:$5:$6')
-    .replace(/^((?:19|20)\d\d)(\d\d)(\d\d)$/, '$1-$2-$3')
+    .replace(/^((?:1[5-9]|20)\d\d)(\d\d)(\d\d)$/, '$1-$2-$3')
     .replace(/^(\d{4}-\d\d-\d\d)(?:z|[+-]\d\d:\d\d)$/, '$1')
     .replace(/(\d)t(\d)/, '$1 $2')
     .replace(/ uhr\b/, '')
+    .replace(/\b([ap])\. m\./, '$1m')
+    .replace(HALF_DAY_FIRST, (_, morning: string | undefined, clock: string) => ` ${clock} ${morning ? 'am' : 'pm'}`)
   if (/^\d{5,}(?:[.,]\d+)?$/.test(text)) return timeAt(fromNumber(Number(text.replace(',', '.'))))
 
   const clock = CLOCK.exec(text)
@@ -45,14 +52,17 @@ export function readDate(written: string, order?: DayOrder): DateReading {
   const [year, month, date] = day.day
   const milliseconds = Number(fraction.slice(0, 3).padEnd(3, '0'))
   const localMs = Date.UTC(year, month - 1, date, hour, Number(minutes), Number(seconds), milliseconds)
-  const reading = timeAt(localMs - offset * MINUTE_MS)
+  const atMs = localMs - offset * MINUTE_MS
+  // A program's zero, in whatever zone it was printed.
+  if (clock && atMs === 0) return { kind: 'none' }
+  const reading = timeAt(atMs)
   if (reading.kind !== 'time') return reading
   return { ...reading, shows: day.shows, unknownZone: named === undefined ? zoneName?.toUpperCase() : undefined }
 }
 
 function timeAt(atMs: number): DateReading {
-  if (atMs < 0) return { kind: 'too_early' }
-  return atMs < Date.UTC(9999, 0) ? { kind: 'time', time: new Date(atMs).toISOString() } : { kind: 'unreadable' }
+  const isInRange = atMs >= Date.UTC(FIRST_ARCHIVE_YEAR, 0) && atMs < Date.UTC(9999, 0)
+  return isInRange ? { kind: 'time', time: new Date(atMs).toISOString() } : { kind: 'unreadable' }
 }
 
 /** A spreadsheet's days, or Unix seconds or milliseconds: only one reading falls in a likely year. */
@@ -63,11 +73,18 @@ function fromNumber(count: number): number {
 }
 
 function isDay([year, month, day]: Day): boolean {
-  return year >= 1000 && month >= 1 && month <= 12 && day >= 1 && Date.UTC(year, month - 1, day) < Date.UTC(year, month)
+  return (
+    year >= FIRST_ARCHIVE_YEAR &&
+    month >= 1 &&
+    month <= 12 &&
+    day >= 1 &&
+    Date.UTC(year, month - 1, day) < Date.UTC(year, month)
+  )
 }
 
+/** Two digits are read as RFC 2822 says. */
 function fullYear(written: string): number {
-  return written.length === 2 ? Number(written) + (Number(written) < 70 ? 2000 : 1900) : Number(written)
+  return written.length === 2 ? Number(written) + (Number(written) < 50 ? 2000 : 1900) : Number(written)
 }
 
 function readDay(text: string, order?: DayOrder): { day: Day; shows?: DayOrder } | 'ambiguous' | 'unreadable' {
@@ -83,6 +100,7 @@ function readDay(text: string, order?: DayOrder): { day: Day; shows?: DayOrder }
     }
   }
   if (numbers.length > 3 || (numbers.length < 3 && !/^\d{4}(?:-\d\d)?$/.test(text))) return 'unreadable'
+  if (numbers.length === 1 && Number(first) > LAST_BARE_YEAR) return 'unreadable'
   if (first.length === 4) return { day: [Number(first), Number(second), Number(third)] }
   // 26-03-04 may start with its year.
   if (third.length !== 4 && (third.length !== 2 || text.includes('-'))) return 'unreadable'

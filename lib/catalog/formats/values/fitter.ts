@@ -77,13 +77,7 @@ export class Fitter {
     const reading = readDate(written ?? '')
     if (!written || reading.kind === 'none') return undefined
     if (reading.kind === 'ambiguous') return void (this.openDates = { ...this.openDates, [field]: written.trim() })
-    if (reading.kind !== 'time') {
-      return this.drop(
-        'date',
-        written,
-        reading.kind === 'too_early' ? 'is before 1970' : 'is not a date like 2026-03-04',
-      )
-    }
+    if (reading.kind !== 'time') return this.drop('date', written, 'is not a date like 2026-03-04')
     if (reading.shows) this.#file.dayOrders.add(reading.shows)
     if (reading.unknownZone)
       this.note(`The time zone ${quoted(reading.unknownZone)} is not known, and was read as UTC.`)

@@ -31,7 +31,7 @@ function settled(found: Found, { dayOrders }: OpenFile): Entry {
     else {
       const cause = dayOrders.size > 1 ? 'the file has both orders' : 'no other date in the file shows which'
       const doubt = `is ambiguous: the day or the month may come first, and ${cause}`
-      const why = reading.kind === 'ambiguous' ? doubt : 'is before 1970'
+      const why = reading.kind === 'ambiguous' ? doubt : 'is not a date'
       entry.notes.push(`The date ${quoted(written)} ${why}. It was left out. Write dates as 2026-03-04.`)
     }
   }
