@@ -30,12 +30,12 @@ export const COLUMNS = {
   transcript_url: 'transcripturl',
   made_by: 'madeby',
   provenance: 'provenance',
-  status: 'status poststatus',
-  visibility: 'visibility',
+  status: 'status poststatus statut estado stato',
+  visibility: 'visibility sichtbarkeit visibilite visibilidad',
   is_published: 'ispublished',
-  is_draft: 'draft isdraft',
-  is_private: 'private isprivate hidden ishidden',
-  password: 'password postpassword',
+  is_draft: 'draft isdraft entwurf brouillon borrador rascunho bozza',
+  is_private: 'private isprivate hidden ishidden privat prive privado privato',
+  password: 'password postpassword passwort motdepasse contrasena',
 } as const
 
 export type Field = keyof typeof COLUMNS

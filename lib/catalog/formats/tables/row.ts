@@ -1,26 +1,15 @@
-import type { SkipReason } from '../entry'
 import { isObject, listOf, objectOf, parseJson, stringOf } from '../json/values'
 import type { Found, OpenFile } from '../open-file'
 import type { WrittenMedia } from '../values/media'
 import { fitPost, type WrittenPost } from '../values/post'
 import { looksLikeHtml, quoted, textOfHtml } from '../values/text'
 import type { Column, Field } from './columns'
+import { isStanding, standingOf } from './standing'
 
 export type Cells = readonly (readonly [Column | undefined, unknown])[]
 
 /** What databases and spreadsheets write for nothing. */
 const NOTHING = /^(?:null|nan|n\/a|\\N|-|#(?:N\/A|REF!|VALUE!|NAME\?|DIV\/0!))$/i
-const YES = /^(?:true|yes|y|x|1|wahr|ja|vrai|oui|s[ií])$/i
-const NO = /^(?:false|no|n|0|falsch|nein|faux|non)$/i
-const LIVE = /^(?:publish(?:ed)?|public|live|online|active|visible|ok|200|members|paid|tiers)$/i
-const STATUSES: [RegExp, SkipReason][] = [
-  [/^(?:(?:auto-)?draft|pending(?: review)?|(?:in )?review|unpublished|inactive|inherit)$/i, 'draft'],
-  [/^(?:private|hidden|unlisted)$/i, 'private'],
-  [/^(?:password(?:[ -]protected)?|protected)$/i, 'password'],
-  [/^(?:future|scheduled)$/i, 'scheduled'],
-  [/^(?:trash(?:ed)?|deleted|removed)$/i, 'trashed'],
-  [/^(?:sent|emailed only)$/i, 'email_only'],
-]
 const MAX_LIST_ITEMS = 1000
 
 /** A path or a whole address, and not a word such as "Total". */
@@ -53,13 +42,8 @@ export function postOfRow(cells: Cells, known: Pick<WrittenPost, 'place' | 'note
 
   const { place } = known
   const [url, body, excerpt, platform] = (['url', 'body', 'excerpt', 'platform'] as const).map(one)
-  const status = wordOf(one('status'))
-  const dates = all('published_at').flatMap((value) => stringOf(value) ?? [])
-  const isFlag = (text: string): boolean => YES.test(text) || NO.test(text)
-  const skip = skipOf(one, dates.filter(isFlag))
-  if (!skip && status && !LIVE.test(status) && !YES.test(status)) {
-    return { kind: 'problem', place, message: `The status ${quoted(status)} is not known. Use published or draft.` }
-  }
+  const { skip, doubt } = standingOf(all)
+  if (doubt) return { kind: 'problem', place, message: doubt }
   if (url && !looksLikeAddress(url)) {
     return {
       kind: 'problem',
@@ -80,7 +64,9 @@ export function postOfRow(cells: Cells, known: Pick<WrittenPost, 'place' | 'note
     authors: all('authors')
       .slice(0, 1)
       .flatMap((value) => namesIn(value, true)),
-    published_at: dates.find((text) => !isFlag(text)),
+    published_at: all('published_at')
+      .map(stringOf)
+      .find((text) => text && !isStanding(text)),
     modified_at: one('modified_at'),
     language: one('language'),
     categories: all('categories').flatMap((value) => namesIn(value, false)),
@@ -94,20 +80,6 @@ export function postOfRow(cells: Cells, known: Pick<WrittenPost, 'place' | 'note
     notes,
   }
   return fitPost(written, file)
-}
-
-function wordOf(written = ''): string {
-  return written.slice(0, 100).normalize('NFKC').replace(/\.$/, '')
-}
-
-function skipOf(one: (field: Field) => string | undefined, publishedFlags: string[]): SkipReason | undefined {
-  const words = [wordOf(one('status')), wordOf(one('visibility'))]
-  const named = STATUSES.find(([pattern]) => words.some((word) => pattern.test(word)))
-  if (named) return named[1]
-  const isUnpublished = [one('status'), one('is_published'), ...publishedFlags].some((flag) => NO.test(flag ?? ''))
-  if (isUnpublished || YES.test(one('is_draft') ?? '')) return 'draft'
-  if (YES.test(one('is_private') ?? '')) return 'private'
-  return NO.test(one('password') ?? 'no') ? undefined : 'password'
 }
 
 function namesIn(value: unknown, arePeople: boolean): (string | undefined)[] {
