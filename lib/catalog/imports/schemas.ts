@@ -73,6 +73,7 @@ export const importQuery = listQuery.extend({
 export const uploadInput = z.strictObject({ name: line(200).default('Upload').describe("The file's name, for lists.") })
 export const startInput = z.strictObject({
   parts: wholeNumber(1, MAX_PARTS).describe('How many were sent, so that a lost last one is noticed.'),
+  charset: line(40).nullable().default(null).describe('Such as windows-1251, for a file that is not in Unicode.'),
 })
 
 export const rowView = z

@@ -7,6 +7,7 @@ import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { lookupKey } from '@/lib/platform/fields'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
+import { charsetIn } from './charset'
 import { NO_SUCH_IMPORT } from './imports'
 import {
   MAX_FILE_BYTES,
@@ -27,9 +28,9 @@ export async function uploadFile(
   context: Context,
   slug: string,
   bytes: AsyncIterable<Uint8Array>,
-  input: unknown = {},
+  contentType: string | null = null,
 ): Promise<ImportView> {
-  const { id } = await createUpload(context, slug, input)
+  const { id } = await createUpload(context, slug, {})
   try {
     let parts = 0
     for await (const part of inParts(bytes)) {
@@ -43,7 +44,7 @@ export async function uploadFile(
       await putImportPart(context, id, String(parts), part)
     }
     if (parts === 0) throw new WayleaveError('invalid_request', "The body is empty. Send the file's bytes.")
-    return await startImport(context, id, { parts })
+    return await startImport(context, id, { parts, charset: charsetIn(contentType) })
   } catch (error) {
     await clearWorkings(context, id)
     await context.db.import.deleteMany({ where: { id, status: 'uploading' } })
@@ -111,7 +112,7 @@ export async function putImportPart(context: Context, id: string, written: strin
 /** Hands the file to the worker, if no part is missing. */
 export async function startImport(context: Context, id: string, input: unknown): Promise<ImportView> {
   requireStaff(context.caller, 'admin')
-  const { parts: expected } = parseInput(startInput, input)
+  const { parts: expected, charset } = parseInput(startInput, input)
   return change(context, async ({ tx, at, audit }) => {
     await lockUpload(tx, id)
     const parts = await tx.$queryRaw<{ number: number; size: number }[]>`
@@ -122,7 +123,7 @@ export async function startImport(context: Context, id: string, input: unknown):
     if (parts.length > expected) throw fieldError('parts', `${parts.length} parts were sent.`)
 
     const bytes = parts.reduce((sum, { size }) => sum + size, 0)
-    const state = { ...newState(), file: { url: null, charset: null, entriesDone: 0 } }
+    const state = { ...newState(), file: { url: null, charset, entriesDone: 0 } }
     const data = { status: 'queued', state, bytes, dueAt: at } as const
     const row = await tx.import.update({ where: { id }, data, include: WITH_SLUG })
     await audit({ action: 'import.started', subjectId: id, summary: `Started an import of ${row.name}.` })

@@ -21,7 +21,7 @@ export const importEndpoints = [
     input: { mediaTypes: ['*/*'], maxBytes: MAX_FILE_BYTES, isStreamed: true },
     answer: schemas.importView,
     status: 201,
-    run: (context, { params, stream }) => uploadFile(context, params.slug, stream),
+    run: (context, { params, stream, contentType }) => uploadFile(context, params.slug, stream, contentType),
   }),
   endpoint({
     route: 'POST /sites/{slug}/uploads',

@@ -24,6 +24,8 @@ export interface Call<Names extends string = string> {
   input: unknown
   bytes: Uint8Array
   stream: AsyncIterable<Uint8Array>
+  /** Of a body that is not JSON. */
+  contentType?: string | null
 }
 
 interface Description {

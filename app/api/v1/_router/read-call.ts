@@ -29,7 +29,7 @@ export async function readCall(endpoint: Endpoint, params: Call['params'], reque
   const isRead = endpoint.method === 'GET'
   const [stray] = Object.keys(query)
   if (!isRead && stray !== undefined) throw fieldError(stray, 'This call takes no query. Its fields go in the body.')
-  if (media) return { params, bytes, stream, input: undefined }
+  if (media) return { params, bytes, stream, input: undefined, contentType: request.headers.get('content-type') }
 
   // Read as {}, a forgotten body would set every field back to its default.
   if (endpoint.method === 'PUT' && bytes.length === 0) return { params, bytes, stream, input: undefined }

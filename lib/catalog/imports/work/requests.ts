@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
 import { isLocalOrigin } from '@/lib/licensing/origins'
 import type { ChosenBy } from '@/lib/platform/outbound'
+import { charsetIn } from '../charset'
 import { MAX_DOWNLOAD_MS, MAX_FILE_BYTES } from '../limits'
 import { takeSlot } from '../pace'
 import type { Validators } from '../state'
@@ -43,7 +44,7 @@ export function validatorsOf(answer: Answer): Validators {
 }
 
 export function charsetOf(answer: Answer): string | null {
-  return /;\s*charset\s*=\s*"?([\w:.-]{1,40})/i.exec(answer.header('content-type') ?? '')?.[1] ?? null
+  return charsetIn(answer.header('content-type'))
 }
 
 export function discard({ body }: Answer): void {
