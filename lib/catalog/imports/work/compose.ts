@@ -1,9 +1,10 @@
 import type { Prisma } from '@/lib/platform/generated/client'
 import { countWords } from '@/lib/renditions/words'
 import { type Draft, readDraft } from '../../posts/draft'
-import { type Media, POST_LIMITS, type PostInput } from '../../posts/fields'
+import type { Media, PostInput } from '../../posts/fields'
 import type { PageContent } from '../articles/model'
 import type { PageTask } from './job'
+import { mergeMedia } from './media'
 
 export const KNOWN_POST = {
   id: true,
@@ -33,15 +34,6 @@ function factsOf<Given extends PageContent>({
 
 function mediaOf(stored: KnownPost | undefined): Media[] {
   return (stored?.body?.media as Media[] | undefined) ?? []
-}
-
-/** Of each type, the media of the first list that has any. So a page's picture never displaces a podcast's sound. */
-function mergeMedia(...lists: (PostInput['media'] | undefined)[]): PostInput['media'] {
-  const merged = lists.reduce<NonNullable<PostInput['media']>>(
-    (kept, list = []) => [...kept, ...list.filter(({ type }) => !kept.some((one) => one.type === type))],
-    [],
-  )
-  return merged.slice(0, POST_LIMITS.media)
 }
 
 /** Only what the stored post lacks. */
