@@ -5,7 +5,7 @@ import { fieldError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
 import { draftOf } from './draft'
 import { postInput } from './fields'
-import { holdsWhole } from './previews'
+import { holdsMost } from './previews'
 import { getPost, requirePost } from './reading'
 import { changeCatalog, removePosts, savePosts } from './store'
 import type { WholePostView } from './views'
@@ -16,8 +16,11 @@ export const postPatch = z.strictObject({
 })
 
 export function refuseWholeTeaser(teaser: string | null | undefined, text: string): void {
-  if (!teaser || !holdsWhole(teaser, text)) return
-  throw fieldError('teaser', 'This holds the whole post, which anyone could then read for free. Shorten it.')
+  if (!teaser || !holdsMost(teaser, text)) return
+  throw fieldError(
+    'teaser',
+    'This holds the whole post or most of it, which anyone could then read for free. Shorten it.',
+  )
 }
 
 /** Changes the fields that are given. */

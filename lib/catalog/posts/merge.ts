@@ -59,7 +59,8 @@ export function mergePost(draft: Draft, old: StoredPost | undefined, teaserWords
     provenance: either(draft.provenance, old?.provenance),
   }
   const written = { title, excerpt: body.writtenExcerpt, teaser: body.writtenTeaser }
-  const previews = previewsOf(body.text, written, teaserWords)
+  const transcripts = body.media.flatMap(({ transcript }) => transcript || [])
+  const previews = previewsOf(body.text, written, teaserWords, transcripts)
   // Postgres does not keep the order of an object's members.
   const media = body.media.map((one) => mediaInput.keyof().options.map((field) => one[field]))
   const has = new Set([...body.media.map(({ type }) => type), body.text && 'text'])

@@ -6,6 +6,7 @@ const EXCERPT_WORDS = 35
 const TITLE_WORDS = 12
 /** Text this long that two places have in common was copied. */
 const PROBE_LENGTH = 32
+const PIECE = /.{16}/gu
 
 export interface Written {
   title: string | null
@@ -31,9 +32,14 @@ function lettersOf(text: string): string {
   return text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '')
 }
 
-export function holdsWhole(preview: string, text: string): boolean {
-  const letters = preview.length * 2 < text.length ? '' : lettersOf(text)
-  return letters !== '' && lettersOf(preview).includes(letters)
+/** Whether it quotes more of the text than the longest automatic teaser would. */
+export function holdsMost(preview: string, text: string): boolean {
+  if (preview.length * 4 < text.length) return false
+  const [shown, letters] = [lettersOf(preview), lettersOf(text)]
+  if (letters !== '' && shown.includes(letters)) return true
+  const quoted = letters.match(PIECE)?.filter((piece) => shown.includes(piece)) ?? []
+  const quotedLength = quoted.join('').length
+  return quotedLength * 2 > letters.length && quotedLength > lettersOf(openingOf(text, text.length)).length
 }
 
 /** Blogs and feeds make a summary from a post's first lines, which for a short post is all of it. */
@@ -43,7 +49,7 @@ function quotesBeyond(summary: string, teaser: string, text: string): boolean {
   const probes = starts.map((start) =>
     letters.substr(Math.min(start, Math.max(0, letters.length - PROBE_LENGTH)), PROBE_LENGTH),
   )
-  return holdsWhole(summary, text) || probes.some((probe) => whole.includes(probe) && !shown.includes(probe))
+  return holdsMost(summary, text) || probes.some((probe) => whole.includes(probe) && !shown.includes(probe))
 }
 
 function shortened(text: string, teaser: string, maxWords: number): string {
@@ -51,9 +57,12 @@ function shortened(text: string, teaser: string, maxWords: number): string {
   return opening && `${opening}…`
 }
 
-export function previewsOf(text: string, written: Written, teaserLimit: number): Previews {
+export function previewsOf(text: string, given: Written, teaserLimit: number, transcripts: string[] = []): Previews {
+  const unlessSpoken = (preview: string | null): string | null =>
+    preview && transcripts.some((transcript) => holdsMost(preview, transcript)) ? null : preview
+  const written = { ...given, excerpt: unlessSpoken(given.excerpt), teaser: unlessSpoken(given.teaser) }
   const opening = openingOf(text, teaserLimit)
-  const byHand = written.teaser && !holdsWhole(written.teaser, text) ? written.teaser : null
+  const byHand = written.teaser && !holdsMost(written.teaser, text) ? written.teaser : null
   const teaser = byHand ?? opening
   // A teaser that is written by hand may be there to keep the first lines back.
   const summary = byHand ? byHand.replace(/\s+/g, ' ') : null
