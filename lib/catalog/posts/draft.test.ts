@@ -16,6 +16,9 @@ describe("a post's HTML", () => {
     ['<noscript><p title="</noscript><img src=x onerror=y>">', ''],
     ['<![CDATA[<img src=x onerror=y>]]><!-- <b> --><b>1 &lt; 2', '<b>1 &lt; 2</b>'],
     ['<img src="a.png" alt="&quot;><b>">', `<img src="${SITE}/blog/a.png" alt="&quot;&gt;&lt;b&gt;">`],
+    ['<iframe src="//a"/>a<script src="/b" />b', 'ab'],
+    ['<center>a</center><section>b</section>', '<div>a</div><div>b</div>'],
+    ['<img src="data:," data-src="/a.png">', `<img src="${SITE}/a.png">`],
     ['<constructor>a\0\ud800\u2062b', 'a\uFFFDb'],
   ])('runs nothing, and is balanced: %s', (html, clean) => {
     expect(draft({ html }).body?.html).toBe(clean)
@@ -64,6 +67,8 @@ describe('what the public sees', () => {
       { excerpt: text },
       { excerpt: `In short: ${numberedWords(18)} […]` },
       { teaser: `${text}!` },
+      { teaser: `${numberedWords(19)}…` },
+      { text: '', excerpt: text, media: [{ type: 'audio', url: 'a.mp3', transcript: text }] },
       {},
     ]) {
       const { title, excerpt, teaser } = post({ text, ...fields })

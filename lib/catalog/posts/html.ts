@@ -20,11 +20,15 @@ const ALLOWED: Record<string, string[]> = {
   th: ['colspan', 'rowspan'],
   time: ['datetime'],
 }
+/** Written as div, or their words would run together. */
+const SECTIONS = new Set(words('section article header footer aside main nav address center hgroup fieldset legend'))
 const VOID = new Set(words('br hr img source'))
 /** Left out with all that is in them. */
 const UNREAD = new Set(words('script style noscript template iframe object svg title select textarea button'))
+/** As XHTML writes an embed. In HTML it would stay open, and take the rest of the text with it. */
+const SELF_CLOSED = /(<(iframe|script|object|textarea|button)\b[^<>]{0,2000})\/>/gi
 const BREAKS = new Map([
-  ...[...BLOCKS, ...words('section article header footer aside main nav')].map((tag) => [tag, '\n\n'] as const),
+  ...[...BLOCKS, ...SECTIONS].map((tag) => [tag, '\n\n'] as const),
   ...LINES.map((tag) => [tag, '\n'] as const),
   ...words('td th').map((tag) => [tag, ' '] as const),
 ])
@@ -49,7 +53,8 @@ function escaped(text: string): string {
 
 function writeAttributes(tag: string, attributes: Record<string, string>, baseUrl: string): string {
   const written = (ALLOWED[tag] ?? []).map((name) => {
-    const given = attributes[name]
+    // An image that loads late has a placeholder for its address.
+    const given = (name === 'src' && attributes['data-src']) || attributes[name]
     const value = given && (name === 'href' || name === 'src') ? webUrl(given, baseUrl)?.href : given
     return value ? ` ${name}="${escaped(storable(value))}"` : ''
   })
@@ -72,6 +77,7 @@ export function cleanHtml(source: string, baseUrl: string): Body {
       if (depth > MAX_DEPTH) throw fieldError('html', `Its tags are nested more than ${MAX_DEPTH} deep.`)
       if (unread > 0 || UNREAD.has(tag)) return void (unread += 1)
       if (tag === 'pre') preformatted += 1
+      if (SECTIONS.has(tag)) html += '<div>'
       if (Object.hasOwn(ALLOWED, tag)) html += `<${tag}${writeAttributes(tag, attributes, baseUrl)}>`
       widen(tag === 'br' && gap === '\n' ? '\n\n' : BREAKS.get(tag))
     },
@@ -79,6 +85,7 @@ export function cleanHtml(source: string, baseUrl: string): Body {
       depth -= 1
       if (unread > 0) return void (unread -= 1)
       if (tag === 'pre') preformatted -= 1
+      if (SECTIONS.has(tag)) html += '</div>'
       if (Object.hasOwn(ALLOWED, tag) && !VOID.has(tag)) html += `</${tag}>`
       widen(BREAKS.get(tag))
     },
@@ -94,7 +101,7 @@ export function cleanHtml(source: string, baseUrl: string): Body {
       gap = flowed !== ink && flowed.endsWith(' ') ? ' ' : ''
     },
   })
-  parser.end(source)
+  parser.end(source.replace(SELF_CLOSED, '$1></$2>'))
   const plain = text.join('').trim()
   // Markup round nothing would count as content, and be billed.
   const isEmpty = plain === '' && !html.includes(' src="')
