@@ -70,6 +70,9 @@ export interface SkippedEntry extends Placed {
   url?: string | undefined
   platform?: string | undefined
   externalId?: string | undefined
+  /** They tell it from another blog's post with its id. */
+  title?: string | undefined
+  publishedAt?: string | undefined
 }
 
 export interface ProblemEntry extends Placed {

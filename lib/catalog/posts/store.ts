@@ -7,6 +7,7 @@ import { searchEntryOf } from '../search/entry'
 import { type CatalogSettings, settingsFrom } from '../settings'
 import type { Draft } from './draft'
 import { type Merged, mergePost, type StoredPost } from './merge'
+import { isFromAnotherBlog } from './namesakes'
 
 export interface CatalogChange extends Change {
   revision: bigint
@@ -81,7 +82,9 @@ function findKnown(known: readonly StoredPost[], draft: Draft, given: ReadonlySe
   const { address, platform = null, external_id } = draft
   const atAddress = known.find((post) => post.addressKey === address.addressKey)
   if (atAddress || !external_id) return atAddress
-  const [namesake, ...others] = known.filter((post) => post.externalId === external_id && post.platform === platform)
+  const [namesake, ...others] = known
+    .filter((post) => post.externalId === external_id && post.platform === platform)
+    .filter((post) => !isFromAnotherBlog(post, draft.title, draft.published_at))
   return namesake && others.length === 0 && !given.has(namesake.addressKey) ? namesake : undefined
 }
 

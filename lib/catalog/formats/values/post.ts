@@ -5,7 +5,7 @@ import { type PostEntry, type ProblemEntry, SKIP_REASONS, type SkippedEntry, typ
 import type { OpenDates, OpenFile } from '../open-file'
 import { compact, Fitter } from './fitter'
 import { fitMedia, type WrittenMedia } from './media'
-import { hasSubstance, oneLine, quoted } from './text'
+import { hasPasswordForm, hasSubstance, oneLine, quoted } from './text'
 
 type Lists = 'authors' | 'categories' | 'media'
 
@@ -57,10 +57,21 @@ export function fitPost(written: WrittenPost, file: OpenFile): FittedPost {
   const externalId = fit.whole('id', written.external_id, POST_LIMITS.externalId)
   const platform = fit.whole('platform', written.platform?.toLowerCase(), 40)
   const isEmpty = !written.url && !written.title && !written.html && !written.text && !written.notes?.length
-  const reason = written.skip ?? (isEmpty ? 'empty' : undefined)
+  const reason = written.skip ?? (isEmpty ? 'empty' : hasPasswordForm(written.html ?? '') ? 'password' : undefined)
   if (reason) {
     const url = 'url' in address ? address.url : undefined
-    return compact({ kind: 'skipped', place, reason, message: SKIP_REASONS[reason], url, platform, externalId })
+    const title = fit.line('title', written.title, POST_LIMITS.title)
+    const marks = platform === 'wordpress' && { title, publishedAt: fit.date('published_at', written.published_at) }
+    return compact({
+      kind: 'skipped',
+      place,
+      reason,
+      message: SKIP_REASONS[reason],
+      url,
+      platform,
+      externalId,
+      ...marks,
+    })
   }
   if ('message' in address) return { kind: 'problem', place, message: [address.message, ...fit.notes].join(' ') }
 

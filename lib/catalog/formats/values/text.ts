@@ -44,6 +44,11 @@ export function looksLikeHtml(text: string): boolean {
   return /<\/(?:[a-z]+|h[1-6])>|<(?:p|br|hr)\s?\/?>|<img\s|&(?:amp|nbsp|lt|quot|[lr][sd]quo|#\d+);/i.test(text)
 }
 
+/** What WordPress shows, in a page or a feed, in place of a post that has a password. */
+export function hasPasswordForm(html: string): boolean {
+  return html.includes('post-password-form') && /<form\b[^<>]{0,2000}\bpost-password-form\b/i.test(html)
+}
+
 /** Whether it shows anything. */
 export function hasSubstance(html: string): boolean {
   return /^\w|<(?:img|audio|video)\b|<p>\w/i.test(html) || textOfHtml(html) !== ''

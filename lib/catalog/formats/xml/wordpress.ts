@@ -99,6 +99,8 @@ function postOf(item: Element, number: number, authors: Lookup): WrittenPost {
   const known = {
     place: placeOf('item', number, title),
     url,
+    title,
+    published_at: dateIn(item, 'wp:post_date_gmt', 'pubdate', 'wp:post_date'),
     platform: 'wordpress',
     external_id: textIn(item, 'wp:post_id'),
   }
@@ -111,10 +113,8 @@ function postOf(item: Element, number: number, authors: Lookup): WrittenPost {
   const html = renderWordPress(htmlOf(childOf(item, 'content:encoded')) ?? '')
   return {
     ...known,
-    title,
     slug: decodedSlug(textIn(item, 'wp:post_name')),
     authors: logins.map(textOf).map((login) => textOfTitle(authors.get(login) ?? login ?? '')),
-    published_at: dateIn(item, 'wp:post_date_gmt', 'pubdate', 'wp:post_date'),
     modified_at: dateIn(item, 'wp:post_modified_gmt', 'wp:post_modified'),
     language: attributeOf(termsOf('language')[0], 'nicename'),
     categories: terms

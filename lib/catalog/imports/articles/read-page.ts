@@ -3,10 +3,14 @@ import { readArticle } from '@/lib/renditions/html/article'
 import { chooseDate } from '@/lib/renditions/html/facts'
 import { publicizerFor } from '@/lib/renditions/html/links'
 import type { Order, PageAddress } from '@/lib/renditions/model'
+import { hasPasswordForm } from '../../formats/values/text'
 import { webUrl } from '../../posts/address'
 import { POST_LIMITS, postInput } from '../../posts/fields'
 import { readDeclared } from './declared'
 import type { PageContent, Withheld } from './model'
+
+/** A longer page with such a form is a list of posts, of which one is locked. */
+const LOCKED_PAGE_CHARACTERS = 600
 
 /** Takes as long as the page makes it, so the worker calls it through `readOffThread`. */
 export async function readPage(
@@ -32,6 +36,7 @@ function fromText(source: string): PageContent {
 function fromHtml(source: string, address: PageAddress): PageContent | Withheld {
   const { facts, content } = readArticle(source, address)
   const declared = readDeclared(source)
+  if (hasPasswordForm(source) && (content.textContent ?? '').length < LOCKED_PAGE_CHARACTERS) return 'draft'
   if (declared.isNoindex) return 'noindex'
   return {
     html: content.innerHTML,

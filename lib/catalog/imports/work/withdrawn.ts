@@ -1,6 +1,7 @@
 import { isWayleaveError } from '@/lib/platform/errors'
 import type { Entry } from '../../formats/entry'
 import { readAddress } from '../../posts/address'
+import { isFromAnotherBlog } from '../../posts/namesakes'
 import { shown } from './batch'
 import type { Job } from './job'
 
@@ -38,13 +39,15 @@ export async function findWithdrawn(
         { siteId: site.id, externalId: { in: withdrawn.flatMap(({ id }) => id ?? []) } },
       ],
     },
-    select: { id: true, addressKey: true, platform: true, externalId: true },
+    select: { id: true, addressKey: true, platform: true, externalId: true, title: true, publishedAt: true },
   })
   const pairs = withdrawn.flatMap(({ entry, key, id }): [Entry, string][] => {
-    const post = posts.find(({ addressKey, platform, externalId }) => {
+    const post = posts.find((stored) => {
+      const { addressKey, platform, externalId } = stored
       // A new draft may have the address of an article that stays published.
       const isKnownById = id && externalId && platform === (entry.platform ?? null)
-      return isKnownById ? externalId === id : addressKey === key && !publishedKeys.has(key)
+      if (!isKnownById) return addressKey === key && !publishedKeys.has(key)
+      return externalId === id && (addressKey === key || !isFromAnotherBlog(stored, entry.title, entry.publishedAt))
     })
     return post ? [[entry, post.id]] : []
   })
