@@ -32,18 +32,26 @@ export async function check(gate: Gate, asSent: GateRequest): Promise<Passage | 
   return file
 }
 
+/** A refusal that is not in the ledger yet. */
+export interface Denial {
+  refusal: Refusal
+  /** Call once, with the refusal as the client is told it. Gives that back with all of its headers. */
+  recordAs(told: Refusal): Refusal
+}
+
 /** For a host that needs a license for every path, has read the credential, and words its own refusals. */
 export async function admitLicensed(
   gate: Gate,
   request: GateRequest,
   credential: Credential | null,
-): Promise<Passage | Refusal> {
+): Promise<Passage | Denial> {
   const visit = visitOf(gate, request, credential, false)
   const verdict =
     credential && visit.hasCredential
       ? await applyLicense(gate, visit, credential, false)
       : licenseRequired(gate, visit)
-  return 'code' in verdict ? recordRefusal(gate, visit, verdict) : new Passage(gate.recorder, visit, verdict)
+  if (!('code' in verdict)) return new Passage(gate.recorder, visit, verdict)
+  return { refusal: verdict, recordAs: (told) => recordRefusal(gate, visit, told) }
 }
 
 function visitOf(gate: Gate, request: GateRequest, credential: Credential | null, hasIgnoredQueryKey: boolean): Visit {

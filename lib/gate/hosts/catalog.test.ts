@@ -25,7 +25,7 @@ async function read(
   const gate = portal.gate()
   const place = { siteId: gate.directory.siteForSlug('quay')!.id, path: '/blog/a', query: '', uses: [], ...wanted }
   const passage = await admitRead(gate, await askerWith(headers), place)
-  const outcome = 'code' in passage ? passage : await deliver(gate, passage, body, left)
+  const outcome = 'refusal' in passage ? passage.recordAs(passage.refusal) : await deliver(gate, passage, body, left)
   return 'code' in outcome ? outcome.code : 'served'
 }
 

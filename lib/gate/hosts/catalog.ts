@@ -4,7 +4,7 @@ import { readStamp } from '@/lib/platform/request-stamp'
 import { type Credential, readApiKey } from '../credentials'
 import { decideOnKey, unknownCredential } from '../decide'
 import type { GateKey, GateSite } from '../directory/model'
-import { admitLicensed } from '../gate'
+import { admitLicensed, type Denial } from '../gate'
 import type { Gate } from '../model'
 import type { Passage } from '../passage'
 import { type Refusal, unavailable } from '../refusal'
@@ -67,10 +67,12 @@ export function keysOf(gate: Gate, { request, credential }: Asker): GateKey[] | 
   return usable.length > 0 ? usable : (refusals.find((refusal) => refusal && !isOfLicense(refusal)) ?? [])
 }
 
-/** Decides and admits as for a crawl of the post's path. A refusal has been recorded. A passage must end in `deliver` or `abandon`. */
-export async function admitRead(gate: Gate, asker: Asker, wanted: Wanted): Promise<Passage | Refusal> {
+/** Decides and admits as for a crawl of the post's path. A denial must be recorded, and a passage end in `deliver` or `abandon`. */
+export async function admitRead(gate: Gate, asker: Asker, wanted: Wanted): Promise<Passage | Denial> {
   const site = gate.directory.siteWithId(wanted.siteId)
-  if (!site) return { code: 'unknown_site', message: 'The site of this post is gone.' }
+  // It belongs to no site, so there is nothing to record.
+  if (!site)
+    return { refusal: { code: 'unknown_site', message: 'The site of this post is gone.' }, recordAs: (told) => told }
   const request = requestFor(asker.request, site, wanted)
   const credential = await credentialFor(gate, asker, request)
   return admitLicensed(gate, { ...request, host: 'catalog' }, credential)

@@ -4,7 +4,7 @@ import { errorBody } from '@/lib/platform/errors'
 import { bearerChallenge } from '../oauth/challenge'
 import { MCP_SCOPES, type McpPath, resourceMetadataUrl } from '../oauth/urls'
 import type { Call } from '../ucap/calls/call'
-import { hasScope, lackOfScope, type Needed, ONE_SITE_ONLY } from '../ucap/subscriptions/agent'
+import { hasScope, isForOneSite, lackOfScope, type Needed, ONE_SITE_ONLY } from '../ucap/subscriptions/agent'
 
 // MCP's clients act on the HTTP status, so who may do what is settled before the SDK sees a message.
 
@@ -30,10 +30,9 @@ export function refusalOf(
   isOpenToGuests: boolean,
   needs: { scopes?: Needed; needsAccount?: boolean } = {},
 ): Refusal | null {
-  const { token, asker } = call
-  if (token?.claims.siteId || asker.credential?.kind === 'license_token') return ONE_SITE_ONLY
+  if (isForOneSite(call)) return ONE_SITE_ONLY
   if (!hasAccount(call)) return isOpenToGuests && !needs.needsAccount ? null : NO_ACCOUNT
-  return token && needs.scopes && !hasScope(call, needs.scopes) ? lackOfScope(needs.scopes) : null
+  return call.token && needs.scopes && !hasScope(call, needs.scopes) ? lackOfScope(needs.scopes) : null
 }
 
 /** It asks for what all the tools need, so that one consent is enough. */

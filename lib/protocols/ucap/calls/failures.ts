@@ -34,9 +34,13 @@ export function failureOf(services: Services, thrown: unknown): Reply<Failure> {
   return refusalReply(services, publicError(services, thrown))
 }
 
+export function ucapStatusOf({ code, status }: Fault): number {
+  return UCAP_CODES[code]?.status ?? status ?? ERRORS[code].status
+}
+
 export function refusalReply({ config: { portalUrl } }: Services, refusal: Fault): Reply<Failure> {
   const { code: reason, retryAfterSeconds } = refusal
-  const { code, status } = UCAP_CODES[reason] ?? { code: reason, status: refusal.status ?? ERRORS[reason].status }
+  const [code, status] = [UCAP_CODES[reason]?.code ?? reason, ucapStatusOf(refusal)]
   const headers = [...(refusal.headers ?? [])]
   if (retryAfterSeconds) headers.push('retry-after', String(retryAfterSeconds))
   if (code === UNAUTHORIZED.code) headers.push('accept-signature', ACCEPT_SIGNATURE)

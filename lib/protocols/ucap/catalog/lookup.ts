@@ -7,7 +7,14 @@ import { siteNamed } from '../publisher-id'
 import { type TierPrice, tierPriceOf } from '../subscriptions/tier'
 import { postsNamed, siteAt, urlIn } from './finding'
 import { lookUpInput } from './inputs'
-import { type Message, type PostView, type PublicationName, postView, publicationName } from './post-views'
+import {
+  type Message,
+  namesakeNotes,
+  type PostView,
+  type PublicationName,
+  postView,
+  publicationName,
+} from './post-views'
 import { currencyNotes, loadPublications, type PublicationView } from './publications'
 import { isSeenBy } from './sight'
 
@@ -58,11 +65,10 @@ async function publicationItem(call: Call, shelf: Shelf, site: ShelfSite): Promi
 function postItem(shelf: Shelf, site: ShelfSite, post: Post, others: Post[]): Item {
   const [lowest] = plansFor(shelf, post)
   const min_tier = lowest ? { id: lowest.slug, name: lowest.name, price: tierPriceOf(lowest.price) } : null
-  const message = `Other posts answer to this id too: ${others.map(({ id }) => id).join(', ')}.`
   return {
     type: 'post',
     publication: publicationName(site),
     post: { ...postView(shelf, site, post), min_tier },
-    messages: others.length > 0 ? [{ type: 'warning', code: 'AMBIGUOUS_ID', message }] : [],
+    messages: namesakeNotes(others),
   }
 }

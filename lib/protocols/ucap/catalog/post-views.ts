@@ -69,6 +69,11 @@ export function withAlt<Media extends { type: string; title?: string }>(media: M
   return media.type === 'image' ? { ...media, alt: media.title ?? '' } : media
 }
 
+export function namesakeNotes(namesakes: Post[]): Message[] {
+  const message = `Other posts answer to this id too: ${namesakes.map(({ id }) => id).join(', ')}.`
+  return namesakes.length > 0 ? [{ type: 'warning', code: 'AMBIGUOUS_ID', message }] : []
+}
+
 /** Only what anyone may know. */
 export function postView(shelf: Shelf, site: ShelfSite, post: Post): PostView {
   const { id, platform, externalId, title, excerpt, language, slug, authors, madeBy, provenance } = post

@@ -1,12 +1,20 @@
 import type { Copy } from '@/lib/catalog/posts/copy'
 import type { Media } from '@/lib/catalog/posts/fields'
-import type { ShelfSite } from '@/lib/catalog/shelf'
+import type { Shelf, ShelfSite } from '@/lib/catalog/shelf'
 import type { Reservation } from '@/lib/gate/passage'
 import type { Contract } from '@/lib/licensing/contract'
 import type { Use } from '@/lib/licensing/entitlement'
 import { timeOrNull } from '@/lib/platform/fields'
 import type { Post } from '@/lib/platform/generated/client'
-import { authorOf, type Message, readingMinutes, updatedAt, withAlt } from '../catalog/post-views'
+import { authorOf, type Message, namesakeNotes, readingMinutes, updatedAt, withAlt } from '../catalog/post-views'
+
+export interface Place {
+  shelf: Shelf
+  site: ShelfSite
+  post: Post
+  /** Other posts that answer to the name that was asked for. */
+  namesakes: Post[]
+}
 
 export interface Content {
   content: { html: string; text: string; format: 'html'; is_excerpt: boolean; media: (Media & { alt?: string })[] }
@@ -43,7 +51,7 @@ export function publisherView({ slug, name, url }: ShelfSite): PublisherView {
   return { id: slug, name, url }
 }
 
-export function contentView(site: ShelfSite, post: Post, copy: Copy, { license, standing }: Reservation): Content {
+export function contentView({ site, post, namesakes }: Place, copy: Copy, { license, standing }: Reservation): Content {
   const { id, title, url, language, wordCount, provenance } = post
   const { planSlug, planName, contract } = standing.part.segment
   const { html, text, isExcerpt } = copy
@@ -68,7 +76,10 @@ export function contentView(site: ShelfSite, post: Post, copy: Copy, { license, 
     publisher: publisherView(site),
     attribution: { required: contract.attribution_required, license: planName, format: creditLine(site, post) },
     license: { id: license.id, uses: standing.terms.uses, ...contract },
-    messages: isExcerpt ? [{ type: 'warning', code: 'EXCERPT_ONLY', message }] : [],
+    messages: [
+      ...(isExcerpt ? [{ type: 'warning', code: 'EXCERPT_ONLY', message } as const] : []),
+      ...namesakeNotes(namesakes),
+    ],
   }
 }
 

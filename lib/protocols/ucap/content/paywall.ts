@@ -1,5 +1,6 @@
-import { plansFor, type Shelf, type ShelfPlan, type ShelfSite } from '@/lib/catalog/shelf'
+import { plansFor, type ShelfPlan } from '@/lib/catalog/shelf'
 import { type GateKey, standingAt } from '@/lib/gate/directory/model'
+import type { Denial } from '@/lib/gate/gate'
 import type { Refusal } from '@/lib/gate/refusal'
 import { withoutHeaders } from '@/lib/gate/request'
 import { coversUse } from '@/lib/licensing/entitlement'
@@ -7,19 +8,13 @@ import { readingsOf } from '@/lib/licensing/path-readings'
 import { timeOrNull } from '@/lib/platform/fields'
 import type { Post } from '@/lib/platform/generated/client'
 import type { Call, Reply } from '../calls/call'
-import { type Failure, refusalReply } from '../calls/failures'
+import { type Failure, refusalReply, ucapStatusOf } from '../calls/failures'
 import { USES_FOR } from '../calls/purpose'
 import { authorOf, type Teaser, teaserOf } from '../catalog/post-views'
 import { allKeysOf, covers, termsOf } from '../catalog/sight'
 import { type Offer, offersFor } from '../subscriptions/offers'
 import { tierPriceOf } from '../subscriptions/tier'
-import { type PublisherView, publisherView } from './content-view'
-
-export interface Place {
-  shelf: Shelf
-  site: ShelfSite
-  post: Post
-}
+import { type Place, type PublisherView, publisherView } from './content-view'
 
 export interface Paywall extends Failure {
   teaser: Teaser & { title: string; excerpt: string; author: string | null; published_at: string | null }
@@ -37,29 +32,43 @@ const FOR_WANT_OF_LICENSE: Refusal['code'][] = [
 /** They tell a crawler how to ask the site itself. */
 const FOR_CRAWLERS = ['www-authenticate', 'accept-signature']
 
-/** The gate's refusal as UCAP has it: 402 where paying would help, and otherwise as it is. */
-export async function refusedRead(call: Call, place: Place, refusal: Refusal): Promise<Reply<Paywall | Failure>> {
-  const { services } = call
-  if (!FOR_WANT_OF_LICENSE.includes(refusal.code)) return refusalReply(services, refusal)
-  const { site, post } = place
-  const plain = { ...refusal, status: undefined, headers: withoutHeaders(refusal.headers ?? [], FOR_CRAWLERS) }
-  const held = allKeysOf(call).filter((key) => !hasEnded(call, key))
-  const covering = held.filter((key) => covers(termsOf(call, key), post))
-  const owing = covering.find((key) => isOwing(key, refusal))
-  // Buying is no way round a suspension, a wait for approval, or a use that was not agreed.
-  if (covering.length > 0 && !owing) return refusalReply(services, plain)
+/** The gate's refusal as UCAP has it, and what could be paid for to end it. */
+interface Ruling {
+  told: Refusal
+  owing?: GateKey
+  plans: ShelfPlan[]
+}
 
-  const offers = [
-    ...(owing ? [ownOffer(call, owing)] : []),
-    ...(await offersFor(call, plansThatHelp(call, place, held))),
-  ]
-  if (offers.length === 0)
-    return refusalReply(services, { ...plain, code: 'not_licensed', message: noPlan(call, place) })
-  const message = owing ? refusal.message : subscriptionNeeded(call, place)
-  const { status, headers, body } = refusalReply(services, { ...plain, code: 'payment_required', message })
+/** Records the refusal as it is answered: 402 where paying would help, and otherwise as the gate has it. */
+export async function refusedRead(call: Call, place: Place, denial: Denial): Promise<Reply<Paywall | Failure>> {
+  const isForLicense = FOR_WANT_OF_LICENSE.includes(denial.refusal.code)
+  const { told, owing, plans }: Ruling = isForLicense
+    ? ruleOn(call, place, { ...denial.refusal, status: undefined })
+    : { told: denial.refusal, plans: [] }
+  const recorded = denial.recordAs({ ...told, status: ucapStatusOf(told) })
+  const headers = withoutHeaders(recorded.headers ?? [], isForLicense ? FOR_CRAWLERS : [])
+  const reply = refusalReply(call.services, { ...recorded, headers })
+  if (!owing && plans.length === 0) return reply
+
+  const { site, post } = place
+  const offers = [...(owing ? [ownOffer(call, owing)] : []), ...(await offersFor(call, plans))]
   const about = { title: post.title, excerpt: post.excerpt, author: authorOf(post) }
   const teaser = { ...about, ...teaserOf(post), published_at: timeOrNull(post.publishedAt) }
-  return { status, headers, body: { ...body, teaser, offers, publisher: publisherView(site) } }
+  return { ...reply, body: { ...reply.body, teaser, offers, publisher: publisherView(site) } }
+}
+
+function ruleOn(call: Call, place: Place, refusal: Refusal): Ruling {
+  const held = allKeysOf(call).filter((key) => !hasEnded(call, key))
+  const covering = held.filter((key) => covers(termsOf(call, key), place.post))
+  const owing = covering.find((key) => isOwing(key, refusal))
+  // Buying is no way round a suspension, a wait for approval, or a use that was not agreed.
+  if (covering.length > 0 && !owing) return { told: refusal, plans: [] }
+
+  const plans = plansThatHelp(call, place, held)
+  if (!owing && plans.length === 0)
+    return { told: { ...refusal, code: 'not_licensed', message: noPlan(call, place) }, plans }
+  const message = owing ? refusal.message : subscriptionNeeded(call, place, held)
+  return { told: { ...refusal, code: 'payment_required', message }, owing, plans }
 }
 
 function hasEnded({ gate }: Call, { license: { status, timeline } }: GateKey): boolean {
@@ -104,11 +113,11 @@ function noPlan(call: Call, { post }: Place): string {
   return `You have no license for this post${purpose}, and no plan on sale would give you one.`
 }
 
-function subscriptionNeeded(call: Call, { post }: Place): string {
+function subscriptionNeeded(call: Call, { post }: Place, held: GateKey[]): string {
   const hasEndedOne = allKeysOf(call).some((key) => covers(termsOf(call, key), post))
   const lack = hasEndedOne
     ? 'Your license has ended'
-    : call.keys.length > 0
+    : held.length > 0
       ? 'Your license does not cover it'
       : 'You have none'
   const caveat =

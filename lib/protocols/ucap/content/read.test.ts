@@ -93,6 +93,18 @@ describe('a licensed read', () => {
     }
   })
 
+  it('says which other posts have the name that it was given', async () => {
+    await stock(portal.services.system, 'quay', ...['/blog/1/twin', '/blog/2/twin'].map((url) => ({ url, text: url })))
+    const { metadata, messages } = (await get('/v1/content/quay/twin', wide.auth)).body
+    expect(messages).toMatchObject([{ code: 'AMBIGUOUS_ID' }])
+    const other = (await get(`/v1/content/quay/${/post_\w+/.exec(messages[0].message)}`, wide.auth)).body
+    expect([metadata.url, other.metadata.url, other.messages]).toEqual([
+      expect.stringContaining('/1/twin'),
+      expect.stringContaining('/2/twin'),
+      [],
+    ])
+  })
+
   it('is not billed for HEAD, for a post without content, or for an answer that could not be made', async () => {
     const lab = await newLab({ quota: { requests: 1 } })
     const head = await ask('HEAD', TIDES, lab.auth)
@@ -135,6 +147,7 @@ describe('a licensed read', () => {
     const token = await signToken(services, { ...about, client_id, license_id: wide.id, site_id, resource: '/blog/*' })
     const verdictAt = async (target: string) => (await get(target, { authorization: `License ${token}` })).verdict
     expect([await verdictAt(TIDES), await verdictAt('/v1/content/quay/depths')]).toEqual(['200 ok', OUTSIDE])
+    expect(await verdictAt('/v1/entitlements')).toBe('401 invalid_token')
   })
 
   it("is held to a token's one site", async () => {
@@ -204,6 +217,17 @@ describe('the paywall', () => {
     expect(tiersOf(await get(TIDES, link.auth))).toEqual(['pro'])
   })
 
+  it('is in the ledger as the agent was told it', async () => {
+    const lab = await newLab()
+    const verdicts = [(await get('/v1/content/quay/depths', lab.auth)).verdict]
+    verdicts.push((await get('/v1/content/quay/a', lab.auth)).verdict)
+    await endLicense(portal.services.system, lab.id)
+    verdicts.push((await get(TIDES, lab.auth)).verdict)
+    expect(verdicts).toEqual([PAYWALL, OUTSIDE, PAYWALL])
+    await lab.billedAfter(3)
+    expect((await lab.events()).map(({ status, reason }) => `${status} ${reason}`).sort()).toEqual(verdicts.sort())
+  })
+
   it('says if a license is out of credit, at its cap or unpaid, and leads to its page', async () => {
     const { system } = portal.services
     async function expectPaywall({ id, auth }: Lab, why: string) {
@@ -220,6 +244,7 @@ describe('the paywall', () => {
       step.touchLicense(lab.id)
     })
     await expectPaywall(lab, 'overdue invoice')
+    expect((await get('/v1/content/quay/depths', lab.auth)).message).toContain('Your license does not cover it')
   })
 
   it('leads to an order that waits for its payment, and offers nothing while one waits for approval', async () => {

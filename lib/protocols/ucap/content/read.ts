@@ -13,8 +13,8 @@ import { postsAt, postsNamed, urlIn } from '../catalog/finding'
 import { readByUrlInput, readInput } from '../catalog/inputs'
 import { covers, termsOf } from '../catalog/sight'
 import { siteNamed } from '../publisher-id'
-import { type Content, contentView } from './content-view'
-import { type Paywall, type Place, refusedRead } from './paywall'
+import { type Content, contentView, type Place } from './content-view'
+import { type Paywall, refusedRead } from './paywall'
 
 /** A read that was served has been recorded with its `bytes`, and must be sent. */
 export type Read = (Reply<Content> & { bytes: Buffer }) | Reply<Paywall> | Reply<Failure>
@@ -31,23 +31,23 @@ export async function readContent(call: Call, input: unknown, sending: Sending =
   const shelf = await loadShelf(call.services)
   const site = siteNamed(shelf, publisher_id)
   if (!site) return notFound(call, 'There is no such publisher. A search with no query lists them.')
-  const [post] = await postsNamed(call, shelf, post_id, site)
-  return post ? read(call, { shelf, site, post }, sending) : notFound(call, `${site.name} has no such post.`)
+  const [post, ...namesakes] = await postsNamed(call, shelf, post_id, site)
+  return post ? read(call, { shelf, site, post, namesakes }, sending) : notFound(call, `${site.name} has no such post.`)
 }
 
 export async function readContentAt(call: Call, input: unknown, sending: Sending = {}): Promise<Read> {
   const { url } = parseInput(readByUrlInput, input)
   const shelf = await loadShelf(call.services)
-  const [post] = await postsAt(call, shelf, urlIn(`url:${url}`) ?? url)
+  const [post, ...namesakes] = await postsAt(call, shelf, urlIn(`url:${url}`) ?? url)
   const site = shelf.sites.find(({ id }) => id === post?.siteId)
-  return post && site ? read(call, { shelf, site, post }, sending) : notFound(call, 'No post has this URL.')
+  return post && site ? read(call, { shelf, site, post, namesakes }, sending) : notFound(call, 'No post has this URL.')
 }
 
 async function read(call: Call, place: Place, sending: Sending): Promise<Read> {
   const { siteId, path, query } = place.post
   const wanted = { siteId, path, query, uses: usesOf(call, place.post), isHead: sending.isHead }
   const passage = await admitRead(call.gate, call.asker, wanted)
-  if ('code' in passage) return refusedRead(call, place, passage)
+  if ('refusal' in passage) return refusedRead(call, place, passage)
   try {
     return await serve(call, place, passage, sending)
   } finally {
@@ -63,8 +63,9 @@ function usesOf(call: Call, post: Post): Use[] {
   return [choices.find((use) => own.some(({ uses }) => coversUse(uses, use))) ?? choices[0]]
 }
 
-async function serve(call: Call, { site, post }: Place, passage: Passage, { encode = asJson }: Sending): Promise<Read> {
+async function serve(call: Call, place: Place, passage: Passage, { encode = asJson }: Sending): Promise<Read> {
   const { services, gate, clientLeft } = call
+  const { site, post } = place
   const { reservation } = passage.verdict
   if (!reservation) throw new Error('A read was admitted without a license')
   const body = await services.db.postBody.findUnique({ where: { postId: post.id } })
@@ -76,7 +77,7 @@ async function serve(call: Call, { site, post }: Place, passage: Passage, { enco
   const { license, standing, isExcerpt } = reservation
   const mark = marksUnder(gate.config.secretKey)(license.id)
   const copy = copyOf(body, { delivery: standing.terms.delivery, isExcerpt, mark })
-  const content = contentView(site, post, copy, reservation)
+  const content = contentView(place, copy, reservation)
   const bytes = encode(content)
   const headers = await deliver(gate, passage, bytes, clientLeft)
   return 'code' in headers ? refusalReply(services, headers) : { status: 200, body: content, headers, bytes }

@@ -15,6 +15,10 @@ export const TO_LIST = ['read', ...TO_SEE_PRICES] as const
 
 export const ONE_SITE_ONLY: Refusal = { code: 'invalid_token', message: "This token is only for one site's content." }
 
+export function isForOneSite({ token, asker }: Call): boolean {
+  return Boolean(token?.claims.siteId) || asker.credential?.kind === 'license_token'
+}
+
 export function hasScope({ token }: Call, needed: Needed): boolean {
   return needed.some((scope) => token?.claims.scopes.includes(scope))
 }
@@ -26,8 +30,8 @@ export function lackOfScope([scope]: Needed): Refusal {
 /** The linked agent that calls, if its token allows this. Null for a caller without a token. */
 export async function agentOf(call: Call, needed: Needed): Promise<AgentContext | null> {
   const { services, token, asker } = call
+  if (isForOneSite(call)) throw errorOf(ONE_SITE_ONLY)
   if (!token) return null
-  if (token.claims.siteId !== null) throw errorOf(ONE_SITE_ONLY)
   if (hasScope(call, needed)) return contextForAgent(services, token.secret, asker.request.address)
   const [issuer, fault] = [services.config.portalUrl, lackOfScope(needed)]
   const scope = [...token.claims.scopes, needed[0]].join(' ')
