@@ -3,7 +3,9 @@ import { join } from 'node:path'
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { signatureHeaders } from 'web-bot-auth'
 import { signerFromJWK } from 'web-bot-auth/crypto'
+import { POST as searchRoute } from '@/app/v1/catalog/search/route'
 import { updateCatalogSettings } from '@/lib/catalog/settings'
+import { STRANGERS } from '@/lib/crawlers/signatures/key-cache'
 import { portalGate } from '@/lib/gate/hosts/middleware'
 import { openGate } from '@/lib/gate/open-gate'
 import { createKey, revokeKey } from '@/lib/licensing/key-changes'
@@ -188,7 +190,32 @@ it('takes Web Bot Auth from its own library, once', async () => {
   expect(await verdictAt(POST, await signRequest(key, portal.url + ITEM, { agent: host.url }))).toBe(UNAUTHORIZED)
 })
 
+it('takes no copy of a Web Bot Auth signature for another body', async () => {
+  const headers = await signRequest(bound, portal.url + SEARCH, { method: 'POST', params: { nonce: null } })
+  const verdictFor = async (query: string) => (await search({ query }, headers)).verdict
+  expect([await verdictFor('a1'), await verdictFor('b1'), await verdictFor('a1')]).toEqual([
+    '200 ok',
+    UNAUTHORIZED,
+    '200 ok',
+  ])
+})
+
+it('blames the caller, and not the server, for a body that breaks off', async () => {
+  const body = new ReadableStream({ pull: (stream) => stream.error(new Error('aborted')) })
+  const request = new Request(portal.url + SEARCH, { method: 'POST', body, duplex: 'half' } as RequestInit)
+  expect((await searchRoute(request, { params: Promise.resolve({}) })).status).toBe(400)
+})
+
 describe('a key or a token', () => {
+  it("is served when strangers have used up the fetches for its agent's keys", async () => {
+    const { host, sign } = await startAgent()
+    const url = portal.url + ITEM
+    const elsewhere = (index: number) => sign(url, { agent: `${host.url}/${index}/jwks.json`, keyId: 'unlisted' })
+    await times(STRANGERS.perMinuteByHost, async (index) => get(ITEM, await elsewhere(index)))
+    const [alone, withKey] = [await sign(url), { ...(await sign(url)), ...lab.auth }]
+    expect([await verdictAt(ITEM, alone), await verdictAt(ITEM, withKey)]).toEqual([UNAUTHORIZED, '200 ok'])
+  })
+
   it('is needed to read, and must be good even to search', async () => {
     const key = await createKey(portal.services.system, lab.id, { name: 'old' })
     expect(await verdictAt(POST, { authorization: `Bearer ${key.secret}` })).toBe('200 ok')
@@ -253,6 +280,12 @@ describe('the hourly limit', () => {
     expect(replies[0]?.headers).toMatchObject({ 'x-ratelimit-remaining': '9', 'x-ratelimit-reset': '3600' })
   })
 
+  it("is a subscriber's for a license that is paid for elsewhere", async () => {
+    const { id, auth } = await licenseLab(portal.services.system)
+    await portal.services.db.license.update({ where: { id }, data: { isByMembership: true } })
+    expect((await get(ITEM, auth)).headers['x-ratelimit-limit']).toBe('1000')
+  })
+
   it('is exact for one network, is shared by nodes, goes on without Redis, and ends with the hour', async () => {
     const inNetwork = (host: number) => get(ITEM, from(`2001:db8:7:7::${host + 1}`))
     const { at, redis } = await startOtherNode()
@@ -292,8 +325,9 @@ describe('the hourly limit', () => {
     await times(FAILURES_PER_HOUR - 2, () => countFailure(portal.gate(), earlier, { code: 'invalid_key', message: '' }))
     const failures = await times(4, () => get(POST, { ...network, 'x-api-key': 'guess' }))
     expect(tally(failures)).toEqual({ [UNAUTHORIZED]: 2, [LIMITED]: 2 })
-    const expired = { authorization: `Bearer ${link.newToken({ expiresAtMs: 0 })}` }
-    expect(await verdictAt(POST, { ...network, ...expired })).toBe('401 invalid_token')
+    for (const token of [link.newToken({ expiresAtMs: 0 }), link.newToken({ linkId: 'gone' }), 'of another install']) {
+      expect(await verdictAt(POST, { ...network, authorization: `Bearer ${token}` })).toBe('401 invalid_token')
+    }
     expect(await verdictAt(POST, { ...network, ...lab.auth })).toBe('200 ok')
     expect(await verdictAt(ITEM, network)).toBe('200 ok')
   })

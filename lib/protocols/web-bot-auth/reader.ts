@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto'
 import { directoryName } from '@/lib/crawlers/signatures/directory-name'
 import { checkSignature, fieldOf, type MessageSignature, readSignatures } from '@/lib/crawlers/signatures/message'
 import type { Nonces } from '@/lib/crawlers/signatures/nonces'
@@ -28,15 +29,17 @@ export class SignatureReader {
     this.signers = new Signers(parts, nonces)
   }
 
-  async read(request: GateRequest): Promise<Signature | null> {
+  /** Give the `body` where it says what is asked for: a signature that is repeated with another is then a copy. */
+  async read(request: GateRequest, body?: Uint8Array): Promise<Signature | null> {
     const { headers } = request
+    const bodyHash = body?.length ? hash('sha256', body) : ''
     if (HEADERS.some((name) => (fieldOf(headers, name)?.length ?? 0) > MAX_HEADER_LENGTH))
       return unread(headers, `Each signature header may have at most ${MAX_HEADER_LENGTH} characters.`)
     const signatures = readSignatures(headers)?.filter(({ tag }) => tag === TAG)
     if (!signatures) return unread(headers, 'Signature-Input is not a structured dictionary.')
     if (signatures.length > MAX_SIGNATURES) return unread(headers, `Send at most ${MAX_SIGNATURES} signatures.`)
     // All are used up, or the request could be sent again with only the one that was spared.
-    const judged = await Promise.all(signatures.map((signature) => this.#judge(request, signature)))
+    const judged = await Promise.all(signatures.map((signature) => this.#judge(request, signature, bodyHash)))
     return (
       judged
         .filter((one) => one !== null)
@@ -49,7 +52,7 @@ export class SignatureReader {
     return (flaw ? 0 : 2) + Number(agent !== null && site.engine.knowsSigner(agent))
   }
 
-  async #judge(request: GateRequest, signature: MessageSignature): Promise<Signature | null> {
+  async #judge(request: GateRequest, signature: MessageSignature, bodyHash: string): Promise<Signature | null> {
     const { directory: bound, now } = this.#parts
     const header = fieldOf(request.headers, 'signature-agent')
     const named = readAgent(header, signature)
@@ -67,10 +70,16 @@ export class SignatureReader {
     const signer = await this.signers.find(request, signature.keyId ?? '', directory)
     if ('code' in signer) return judged(signer)
 
-    return judged(await this.#verify(request, signature, signer), { names: signer.names, agent: signer.agent })
+    const flaw = await this.#verify(request, signature, signer, bodyHash)
+    return judged(flaw, { names: signer.names, agent: signer.agent })
   }
 
-  async #verify(request: GateRequest, signature: MessageSignature, signer: Signer): Promise<Refusal | null> {
+  async #verify(
+    request: GateRequest,
+    signature: MessageSignature,
+    signer: Signer,
+    bodyHash: string,
+  ): Promise<Refusal | null> {
     const { method, headers } = request
     const { key } = signer
     if (isPublishedTestKey(key) && !this.#limits.allowsTestKeys) return BY_TEST_KEY
@@ -80,7 +89,8 @@ export class SignatureReader {
       const checked = await checkSignature({ method, url, headers }, signature, key)
       if ('problem' in checked && checked.isMismatch) continue
       if ('problem' in checked) return invalid(`The signature cannot be checked. ${checked.problem}`)
-      return this.signers.spend(request, signer, { signature, base: checked.base, purpose: `${method} ${url}` })
+      const purpose = `${method} ${url} ${bodyHash}`
+      return this.signers.spend(request, signer, { signature, base: checked.base, purpose })
     }
     return mismatch(signature, method, urls)
   }

@@ -17,7 +17,7 @@ export interface Verified {
   scope: string
   /** What was signed. Unlike the signature's bytes, it has one spelling. */
   base: Uint8Array
-  /** The method and the URL. */
+  /** The method, the URL and any hash of the body. */
   purpose: string
   bindings: readonly GateKey[]
   /** Whether the policy or the registry names the signer. */

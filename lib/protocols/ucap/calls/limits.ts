@@ -19,8 +19,11 @@ const TIERS = {
 
 /** Counts one call against the caller's hour, and gives the headers that tell of it. Throws `rate_limited`. */
 export async function countCall(call: Call): Promise<string[]> {
-  const tier = tierOf(call)
-  const [settings, subject] = await Promise.all([loadCatalogSettings(call.services.db), subjectOf(call)])
+  const [settings, tier, subject] = await Promise.all([
+    loadCatalogSettings(call.services.db),
+    tierOf(call),
+    subjectOf(call),
+  ])
   const limit = settings[`${tier}_per_hour`]
   const count = await call.gate.ruleLimiter.hourly.take(`${call.gate.directory.installId} ${subject}`, limit)
   const headers = headersOf(limit, count)
@@ -46,10 +49,14 @@ export async function countFailure(
   return errorOf({ code: 'rate_limited', message, retryAfterSeconds: count.resetSeconds, headers })
 }
 
-function tierOf({ asker, keys, gate }: Call): keyof typeof TIERS {
+/** A trial and an outside membership cost nothing here, and are subscriptions all the same. */
+async function tierOf({ services, asker, keys, gate }: Call): Promise<keyof typeof TIERS> {
   if (!asker.credential) return 'anonymous'
-  const isPaying = keys.some(({ license }) => !isFree(standingAt(license, gate.now()).part.segment.price))
-  return isPaying ? 'subscribed' : 'free'
+  if (keys.length === 0) return 'free'
+  const segments = keys.map(({ license }) => standingAt(license, gate.now()).part.segment)
+  if (segments.some(({ price, isTrial }) => isTrial || !isFree(price))) return 'subscribed'
+  const where = { id: { in: keys.map(({ license }) => license.id) }, isByMembership: true }
+  return (await services.db.license.count({ where })) > 0 ? 'subscribed' : 'free'
 }
 
 /** Anyone can make a signing key or a host name, so a signer that no license has bound is counted by its address. */

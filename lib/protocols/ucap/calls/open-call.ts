@@ -39,9 +39,10 @@ export async function openCall(sent: Request, body: Uint8Array): Promise<Call> {
   // Even beside a bad token: a signature that was seen and not used up could be sent again without it.
   const signer = await readSigner(gate, request, body, companion)
   if ('code' in keysOfBearer) {
-    // However often its neighbours have failed, a client must learn that it is time to refresh.
-    const hasExpired = claims !== null && claims.expiresAtMs <= gate.now()
-    throw hasExpired ? errorOf(keysOfBearer) : await countFailure(gate, request, keysOfBearer)
+    // However often its neighbours have failed, a client must learn that it is time to refresh or to link again.
+    throw keysOfBearer.code === 'invalid_token'
+      ? errorOf(keysOfBearer)
+      : await countFailure(gate, request, keysOfBearer)
   }
   if (signer && 'code' in signer) throw await countFailure(gate, request, signer)
 

@@ -39,13 +39,16 @@ export async function readSigner(
   const own = signatures.filter(({ tag }) => tag !== TAG)
   // All are used up, or the request could be sent again with only the one that was spared.
   const judged = await Promise.all([
-    own.length < signatures.length ? reader.read(request) : null,
+    own.length < signatures.length ? reader.read(request, body) : null,
     ...own.map((one) => verifySignature(signed, one)),
   ])
-  const all = judged.filter((one) => one !== null)
+  // Anyone can use up the fetches that unbound signers share, which must not shut out a key or a token that holds.
+  const isUnchecked = ({ flaw, names }: Signature): boolean =>
+    flaw?.code === 'unavailable' && !isBound(gate.directory, names)
+  const all = judged.filter((one) => one !== null).filter((one) => companion === null || !isUnchecked(one))
   const failed = all.find(({ flaw }) => flaw)
   if (!failed?.flaw) return all.find(({ names }) => isBound(gate.directory, names)) ?? all[0] ?? null
   // A stranger's keys that cannot be had are no outage of ours.
-  const isOutage = failed.flaw.code === 'unavailable' && isBound(gate.directory, failed.names)
+  const isOutage = failed.flaw.code === 'unavailable' && !isUnchecked(failed)
   return isOutage ? failed.flaw : { ...failed.flaw, code: 'invalid_signature' }
 }
