@@ -171,6 +171,18 @@ it('gives each argument one plain type, as function calling wants', async () => 
   ]
   const types = tools.flatMap(({ inputSchema }: { inputSchema: object }) => typesOf(inputSchema))
   expect(new Set(types)).toEqual(new Set(['object', 'string', 'array', 'integer']))
+  expect(JSON.stringify(tools[0].inputSchema)).not.toContain('"required"')
+})
+
+it('takes an argument that a model has left blank as one that it has left out', async () => {
+  const [filters, context] = [
+    { language: '', recency: '', tier_access: ' ', price: { currency: '' } },
+    { language: '', currency: '', country: '' },
+  ]
+  const resultOf = async (name: string, input: object) =>
+    (await send('/mcp/guest', toolCall(name, input))).body.result.structuredContent
+  expect(await resultOf('search_catalog', { query: 'tides', filters, context })).toMatchObject({ results: [{}] })
+  expect(await resultOf('read_content', { ...TIDES, purpose: '' })).toMatchObject({ status: 'payment_required' })
 })
 
 it('lists cancelling only to an owner whose token may manage', async () => {

@@ -2,15 +2,14 @@ import { z } from 'zod'
 import { parseInput } from '@/lib/platform/input'
 import type { Call, Reply } from '../ucap/calls/call'
 import { PURPOSES } from '../ucap/calls/purpose'
-import { readInput } from '../ucap/catalog/inputs'
+import { readInput, unlessBlank } from '../ucap/catalog/inputs'
 import { readContent } from '../ucap/content/read'
 import { hasAccount } from './access'
 
 export const readArguments = readInput.extend({
-  purpose: z
-    .enum(PURPOSES)
-    .nullish()
-    .describe("What the post is wanted for. It is checked against the license's uses."),
+  purpose: unlessBlank(z.enum(PURPOSES)).describe(
+    "What the post is wanted for. It is checked against the license's uses.",
+  ),
 })
 
 const LINK_NEXT =

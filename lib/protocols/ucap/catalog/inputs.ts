@@ -12,12 +12,18 @@ const MAX_CATEGORIES = 50
 /** Room for the longest URL of a post, with every byte encoded. */
 const MAX_ID_LENGTH = 3 * POST_LIMITS.url + 'url:'.length
 
+/** A language model often fills in with an empty text what it means to leave out. */
+export function unlessBlank<Field extends z.ZodType>(field: Field): z.ZodOptional<z.ZodType<z.output<Field> | null>> {
+  const isBlank = (given: unknown): boolean => typeof given === 'string' && given.trim() === ''
+  return z.preprocess((given) => (isBlank(given) ? null : given), field.nullable()).optional()
+}
+
 const amount = wholeNumber(0, Number.MAX_SAFE_INTEGER)
 const price = z
   .object({
     min: amount.nullish().describe('In minor units, such as cents, a month.'),
     max: amount.nullish().describe('In minor units, such as cents, a month.'),
-    currency: currencyField.nullish().describe('ISO 4217. USD, unless nothing is sold in that.'),
+    currency: unlessBlank(currencyField).describe('ISO 4217. USD, unless nothing is sold in that.'),
   })
   .refine(({ min, max }) => (min ?? 0) <= (max ?? Infinity), { path: ['min'], error: 'It is more than max.' })
 
@@ -28,18 +34,18 @@ const filters = z.object({
     .nullish()
     .describe('A post needs any one of them.'),
   price: price.nullish().describe('Of the cheapest plan that gives the post.'),
-  language: languageField.nullish().describe('BCP 47. en also finds en-GB.'),
-  recency: z.enum(['24h', '7d', '30d', '90d']).nullish(),
-  tier_access: z.enum(['free', 'paid', 'any']).nullish(),
+  language: unlessBlank(languageField).describe('BCP 47. en also finds en-GB.'),
+  recency: unlessBlank(z.enum(['24h', '7d', '30d', '90d'])),
+  tier_access: unlessBlank(z.enum(['free', 'paid', 'any'])),
 })
 export type Filters = z.output<typeof filters>
 
 const context = z.object({
-  language: languageField.nullish(),
-  currency: currencyField.nullish(),
-  country: line(MAX_TEXT_LENGTH)
-    .regex(/^[a-zA-Z]{2}$/, 'Use an ISO 3166-1 code of two letters, such as GB.')
-    .nullish(),
+  language: unlessBlank(languageField),
+  currency: unlessBlank(currencyField),
+  country: unlessBlank(
+    line(MAX_TEXT_LENGTH).regex(/^[a-zA-Z]{2}$/, 'Use an ISO 3166-1 code of two letters, such as GB.'),
+  ),
   intent: optionalProse(MAX_TEXT_LENGTH).nullish(),
 })
 export type AgentContext = z.output<typeof context>

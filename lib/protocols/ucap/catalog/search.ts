@@ -3,7 +3,6 @@ import { type Found, searchPosts } from '@/lib/catalog/search/search'
 import { loadShelf, type Shelf } from '@/lib/catalog/shelf'
 import { fieldError, isWayleaveError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
-import { BAD_CURSOR } from '@/lib/platform/paging'
 import type { Call } from '../calls/call'
 import { siteNamed } from '../publisher-id'
 import { choosePlans, isNamedBy, isOnPlans, passes, publishedFrom } from './filters'
@@ -25,6 +24,7 @@ export interface SearchResults {
 
 /** Publications come first, so a cursor is how many of them have been shown, and then the posts' own. */
 const CURSOR = /^(\d{1,4})\.(.*)$/
+const BAD_CURSOR = 'Pass the cursor of an earlier answer unchanged, with the same query and filters.'
 
 /** With `publisherId`, the posts of that site alone. */
 export async function searchCatalog(call: Call, input: unknown, publisherId?: string): Promise<SearchResults> {
@@ -85,8 +85,7 @@ function postResult(shelf: Shelf, { post, score }: Found): SearchResult[] {
 }
 
 function renameCursor(error: unknown): never {
-  const problem = isWayleaveError(error) && error.fields?.cursor
-  throw problem ? fieldError('pagination.cursor', problem) : error
+  throw isWayleaveError(error) && error.fields?.cursor ? fieldError('pagination.cursor', BAD_CURSOR) : error
 }
 
 function noteIf(holds: boolean, code: string, message: string): Message[] {
