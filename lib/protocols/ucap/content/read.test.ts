@@ -97,7 +97,7 @@ describe('a licensed read', () => {
     await stock(portal.services.system, 'quay', ...['/blog/1/twin', '/blog/2/twin'].map((url) => ({ url, text: url })))
     const { metadata, messages } = (await get('/v1/content/quay/twin', wide.auth)).body
     expect(messages).toMatchObject([{ code: 'AMBIGUOUS_ID' }])
-    const other = (await get(`/v1/content/quay/${/post_\w+/.exec(messages[0].message)}`, wide.auth)).body
+    const other = (await get(`/v1/content/quay/${/post_\w+/.exec(messages[0].message)![0]}`, wide.auth)).body
     expect([metadata.url, other.metadata.url, other.messages]).toEqual([
       expect.stringContaining('/1/twin'),
       expect.stringContaining('/2/twin'),
@@ -225,7 +225,11 @@ describe('the paywall', () => {
     verdicts.push((await get(TIDES, lab.auth)).verdict)
     expect(verdicts).toEqual([PAYWALL, OUTSIDE, PAYWALL])
     await lab.billedAfter(3)
-    expect((await lab.events()).map(({ status, reason }) => `${status} ${reason}`).sort()).toEqual(verdicts.sort())
+    expect((await lab.events()).map(({ status, reason }) => `${status} ${reason}`).sort()).toEqual([
+      PAYWALL,
+      PAYWALL,
+      OUTSIDE,
+    ])
   })
 
   it('says if a license is out of credit, at its cap or unpaid, and leads to its page', async () => {
