@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto'
-import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest'
 import { adjustCredit } from '@/lib/billing/adjustments'
 import { billLicense, SETTLE_MS } from '@/lib/billing/closing'
 import { getInvoice } from '@/lib/billing/invoices/invoices'
@@ -33,6 +33,7 @@ import type { Gate } from '../model'
 import { BILLED_HEADER, serveBulkFile } from './bulk'
 import { serveToBrowser } from './bulk-browser'
 import { type BulkCaller, readBulkCaller, signedInCaller } from './bulk-caller'
+import { inQueue } from './bulk-queue'
 
 const portal = useCatalogPortal()
 const A_CENT = { price: { per_request: '0.01' } }
@@ -410,6 +411,19 @@ describe('who may download', () => {
       expect(json.site).toBe('pier')
       await lab.send(`/${json.id}`, {}, { method: 'DELETE' })
     }
+  })
+
+  it('not a key that was revoked while its request waited behind other files', async () => {
+    const [gate, key] = [portal.gate(), await createKey(system, lab.id, { name: 'waiting' })]
+    const { url } = (await lab.take()).files[0]!
+    const reserve = vi.spyOn(gate.limiter, 'reserve')
+    onTestFinished(() => reserve.mockRestore())
+    const ahead = inQueue(`${gate.journal.nodeId} ${lab.id}`, async () => {
+      await expect.poll(() => reserve.mock.settledResults[0]?.type).toBe('fulfilled')
+      await revokeKey(system, key.id)
+    })
+    const [{ outcome }] = await Promise.all([lab.send(url, { 'x-api-key': key.secret }), ahead])
+    expect(outcome).toBe('403 invalid_key')
   })
 
   // Last, because it suspends the license.

@@ -5,7 +5,7 @@ import { compileExtents, lackOfMark } from '@/lib/bulk/terms'
 import { type FileRow, WITHOUT_CONTENT } from '@/lib/bulk/views'
 import { WayleaveError } from '@/lib/platform/errors'
 import type { Facts } from '../decide'
-import { type GateKey, standingAt } from '../directory/model'
+import { type GateKey, type Standing, standingAt } from '../directory/model'
 import { limitHeaders, refusalOf } from '../limits/verdict'
 import type { Gate } from '../model'
 import { type Answer, type Refusal, unavailable } from '../refusal'
@@ -38,6 +38,13 @@ export interface Replaced extends Refusal {
 }
 
 type Outcome = Answer | Refusal | Replaced
+type Stale = { staleAt: number }
+
+interface Allowed {
+  facts: Facts
+  key: GateKey
+  standing: Standing
+}
 
 /** Answers a GET or HEAD for one file, and meters it if this is its first download. */
 export async function serveBulkFile(
@@ -68,16 +75,21 @@ function keyFor({ directory }: Gate, facts: Facts, { licenseId, license }: Store
   return own.find((key) => decideOnBulk(facts, key) === null) ?? own[0]
 }
 
-async function decide(gate: Gate, download: Download, unknownRevision: number): Promise<Outcome | { staleAt: number }> {
-  const { caller, delivery } = download
+/** By the license as it stands at this moment. */
+function decideOnDelivery(gate: Gate, { caller, delivery }: Download): Allowed | Refusal | Stale {
   const facts = factsFor(gate, caller)
   const key = keyFor(gate, facts, delivery)
   if (!key) return { staleAt: 0 }
-  const { license } = key
-  const standing = standingAt(license, facts.atMs)
+  const standing = standingAt(key.license, facts.atMs)
   const unmarked = lackOfMark(delivery, standing.part.segment)
-  const refusal = decideOnBulk(facts, key) ?? (unmarked ? ({ code: 'conflict', message: unmarked } as const) : null)
-  if (refusal) return refusal
+  return decideOnBulk(facts, key) ?? (unmarked ? { code: 'conflict', message: unmarked } : { facts, key, standing })
+}
+
+async function decide(gate: Gate, download: Download, unknownRevision: number): Promise<Outcome | Stale> {
+  const allowed = decideOnDelivery(gate, download)
+  if (!('key' in allowed)) return allowed
+  const { facts, key, standing } = allowed
+  const { license } = key
 
   if (unknownRevision > license.revision) await gate.limiter.forgetRevision(license.id)
   if (!download.limitHeaders) {
@@ -86,15 +98,14 @@ async function decide(gate: Gate, download: Download, unknownRevision: number): 
     if (admission.outcome !== 'admitted') return refusalOf(facts.portalUrl, admission, { license, standing })
     download.limitHeaders = limitHeaders(standing, admission.remaining)
   }
-  return inQueue(`${gate.journal.nodeId} ${license.id}`, () => answer(gate, download, facts, key))
+  // A burst of files can wait here for minutes, in which the license may change, end or begin a new month.
+  return inQueue(`${gate.journal.nodeId} ${license.id}`, async () => {
+    const stillAllowed = decideOnDelivery(gate, download)
+    return 'key' in stillAllowed ? answer(gate, download, stillAllowed) : stillAllowed
+  })
 }
 
-async function answer(
-  gate: Gate,
-  download: Download,
-  facts: Facts,
-  key: GateKey,
-): Promise<Outcome | { staleAt: number }> {
+async function answer(gate: Gate, download: Download, { facts, key, standing }: Allowed): Promise<Outcome | Stale> {
   const {
     caller: { context },
     sent,
@@ -102,7 +113,6 @@ async function answer(
     name,
   } = download
   const { db } = context
-  const standing = standingAt(key.license, facts.atMs)
   const id = fileIdOf(delivery.id, Number(FILE_NAME.exec(name)?.[1] ?? 0))
   const file = await db.bulkFile.findUnique({ where: { id }, ...WITHOUT_CONTENT })
   if (!file || (file.name !== name && file.edition === 1))
