@@ -22,7 +22,7 @@ export function languageName(tag: string): string {
 /** Such as `820 words, audio`. Empty for a post that only names a page. */
 export function contentText({ word_count, media_types }: ShownPost): string {
   const parts = media_types.map((type) =>
-    type === 'text' ? formatCount(word_count, 'word') : MEDIA_LABELS[type].toLowerCase(),
+    type === 'text' && word_count > 0 ? formatCount(word_count, 'word') : MEDIA_LABELS[type].toLowerCase(),
   )
   return parts.join(', ').replace(/^./, (letter) => letter.toUpperCase())
 }

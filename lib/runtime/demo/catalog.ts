@@ -26,6 +26,7 @@ const EPISODE = {
   title: 'Harbour sounds, episode 1',
   authors: ['Sample desk'],
   categories: ['Podcast'],
+  published_at: '2026-01-22T06:00:00Z',
   language: 'en',
   teaser: 'A sample episode about foghorns. This teaser was written by hand.',
   text: 'Sample notes for an episode on how each foghorn on the coast got its own voice.',
