@@ -285,3 +285,12 @@ test('the sample site’s feed and sitemap both give its pages, and do not undo 
   for (const { path, title, text } of SAMPLE_PAGES)
     expect(posts[path]).toMatchObject({ title, text: expect.stringContaining(text) })
 })
+
+test('a page that WordPress locks with a password leaves the catalog, and a list that shows one does not', async () => {
+  const form = '<form action="/wp-login.php" class="post-password-form"><p>Enter your password.</p></form>'
+  const origin = await serve({ '/a': page('Protected: A', form), '/list': page('List', numberedWords(200) + form) })
+  const site = await bench.newSite(origin.url)
+  await site.upload('url,text\n/a,Once public.')
+  expect((await site.upload(sitemap('/a', '/list'))).tally).toEqual({ created: 1, removed: 1 })
+  expect(Object.keys(await site.posts())).toEqual(['/list'])
+})
