@@ -9,6 +9,7 @@ import { STRANGERS } from '@/lib/crawlers/signatures/key-cache'
 import { portalGate } from '@/lib/gate/hosts/middleware'
 import { openGate } from '@/lib/gate/open-gate'
 import { createKey, revokeKey } from '@/lib/licensing/key-changes'
+import { grantLicense } from '@/lib/licensing/license-grants'
 import { putPlan } from '@/lib/licensing/plan-editing'
 import { createBinding, revokeBinding } from '@/lib/licensing/signing-keys/changes'
 import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
@@ -280,10 +281,16 @@ describe('the hourly limit', () => {
     expect(replies[0]?.headers).toMatchObject({ 'x-ratelimit-remaining': '9', 'x-ratelimit-reset': '3600' })
   })
 
-  it("is a subscriber's for a license that is paid for elsewhere", async () => {
-    const { id, auth } = await licenseLab(portal.services.system)
-    await portal.services.db.license.update({ where: { id }, data: { isByMembership: true } })
-    expect((await get(ITEM, auth)).headers['x-ratelimit-limit']).toBe('1000')
+  it("is a subscriber's in a trial, and for a membership that is paid for elsewhere", async () => {
+    const { system, db } = portal.services
+    async function limitOn(grant: object, isByMembership: boolean) {
+      const { id } = await grantLicense(system, { customer_id: await portal.addCustomer(), ...grant })
+      await db.license.update({ where: { id }, data: { isByMembership } })
+      const { secret } = await createKey(system, id, { name: 'own' })
+      return (await get(ITEM, { 'x-api-key': secret })).headers['x-ratelimit-limit']
+    }
+    expect(await limitOn({ plan: lab.plan, trial_days: 7 }, false)).toBe('1000')
+    expect(await limitOn({ plan: free.plan }, true)).toBe('1000')
   })
 
   it('is exact for one network, is shared by nodes, goes on without Redis, and ends with the hour', async () => {
