@@ -4,7 +4,7 @@ import { escapeHtml } from '../values/text'
 
 const VERBATIM = /(<(pre|code|script|style|textarea)\b.*?(?:<\/\2>|$))/gis
 const CODE_SHORTCODE = /\[(code|sourcecode)\b[^[\]]{0,500}\](.*?)(\[\/\1\]|$)/gs
-const SHORTCODE = /\[(\[?)(\/?)([a-z][\w-]{0,60})((?:[\s/=][^[\]]{0,4000})?)\](\]?)/gi
+const SHORTCODE = /(?:(?<=([\w)]))|)\[(\[?)(\/?)([a-z][\w-]{0,60})((?:[\s/=][^[\]]{0,4000})?)\](\]?)/gi
 const BUILT_IN = /^(?:gallery|playlist|embed|youtube|vimeo|contact-form|toc)$/
 const BLOCKS =
   'div|section|article|aside|header|footer|blockquote|figure|details|ul|ol|dl|table|thead|tbody|tfoot|tr|hr'
@@ -29,11 +29,11 @@ function withoutShortcodes(stored: string): string {
   )
   const closed = new Set(Array.from(html.matchAll(/\[\/([\w-]+)\]/g), ([, name]) => name))
   const render = (whole: string, ...parts: string[]): string => {
-    const [before, slash, name = '', attributes = '', after = ''] = parts
+    const [touched, before = '', slash, name = '', attributes = '', after = ''] = parts
     if (before && after) return whole.slice(1, -1)
-    // Writers use brackets too, as in [sic].
-    const isShortcode =
-      closed.has(name) || BUILT_IN.test(name) || /^\s+[\w-]+=/.test(attributes) || /^[a-z]+_[a-z_]+$/.test(name)
+    // Writers use brackets too, as in [sic] and row[first_name].
+    const isNamedLikeOne = /^[a-z]+_[a-z_]+$/.test(name) && !touched
+    const isShortcode = closed.has(name) || BUILT_IN.test(name) || /^\s+[\w-]+=/.test(attributes) || isNamedLikeOne
     return isShortcode ? before + renderShortcode(name, attributes, Boolean(slash)) + after : whole
   }
   // Split gives the text between, the verbatim part and its tag's name, in turn.

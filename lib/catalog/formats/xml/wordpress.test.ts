@@ -83,6 +83,7 @@ test.each([
   ['<!-- wp:paragraph {"a":1} -->\n<p>a\nb</p>\n<!-- /wp:paragraph -->', '<p>a\nb</p>'],
   ['[caption id="1"]<img src="a.jpg"> Gull[/caption]', '<figure><p><img src="a.jpg"> Gull</p></figure>'],
   ['He said [sic] so [1].[gallery][form id="2"] [[gallery]]', '<p>He said [sic] so [1]. [gallery]</p>'],
+  ['Set arr[i_j] to 1. [related_posts]', '<p>Set arr[i_j] to 1.</p>'],
   ['[vc_row][vc_column]A[/vc_column][vc_column]B[/vc_column][/vc_row]', '<p>A</p><p>B</p>'],
   ['[code lang="c"]a[i] < b[/code]', '<pre>a[i] &lt; b</pre>'],
   ['[audio mp3="https://cdn.example/a.mp3"][/audio]', '<p><audio src="https://cdn.example/a.mp3"></audio></p>'],
