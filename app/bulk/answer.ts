@@ -6,8 +6,9 @@ import { type Answer, type Refusal, refusalAnswer } from '@/lib/gate/refusal'
 import { errorResponse } from '@/lib/platform/error-response'
 import { WayleaveError } from '@/lib/platform/errors'
 import { portalServices } from '@/lib/platform/portal-services'
+import { readBody, readJson } from '@/lib/platform/request-body'
 import { countAttempt } from '@/lib/platform/throttle'
-import { readBody, readJson, readQuery } from '../api/v1/_router/read-call'
+import { readQuery } from '../api/v1/_router/read-call'
 
 export interface Params<Names extends string> {
   params: Promise<Record<Names, string>>
@@ -60,10 +61,9 @@ async function readInput(request: Request, { credential, request: { headers } }:
 
   const bytes = await readBody(request, MAX_BODY_BYTES)
   // A body can accept a cost, so it must be the signer's own.
-  if (credential?.kind === 'signature' && bytes.length > 0) {
-    if (!credential.covered.includes('content-digest') || !hasTrueDigest(headers, bytes)) {
-      throw new WayleaveError('invalid_request', 'The signature must cover a Content-Digest of the body.')
-    }
+  if (credential?.kind === 'signature') {
+    const isOwn = credential.covered.includes('content-digest') ? hasTrueDigest(headers, bytes) : bytes.length === 0
+    if (!isOwn) throw new WayleaveError('invalid_request', 'The signature must cover a Content-Digest of the body.')
   }
   return readJson(bytes)
 }

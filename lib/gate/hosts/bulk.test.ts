@@ -372,21 +372,20 @@ describe('who may download', () => {
     const key = await newSigningKey()
     await createBinding(system, lab.id, { name: 'Signing crawler', jwk: key.jwk })
     const [url, body] = [`${lab.base}/${id}/accept`, '{"max_cost":"0"}']
-    const accept = async (signed?: string) => {
+    const accept = async (signed?: string, sent = body) => {
       const headers = signed ? { 'content-digest': `sha-256=:${hash('sha256', signed, 'base64')}:` } : undefined
       return (
         await lab.send(
           url,
           { ...NO_KEY, ...(await signRequest(key, url, { method: 'POST', headers })) },
-          { method: 'POST', body },
+          { method: 'POST', body: sent },
         )
-      ).outcome
+      ).message
     }
-    expect([await accept(), await accept('{}'), await accept(body)]).toEqual([
-      '400 invalid_request',
-      '400 invalid_request',
-      '200',
-    ])
+    expect([await accept(), await accept('{}'), await accept(body, '')]).toEqual(
+      Array(3).fill(expect.stringContaining('Content-Digest')),
+    )
+    expect(await accept(body)).toBeUndefined()
 
     const { auth, newToken } = await linkAgent(system, { customerId: customer_id })
     const unscoped = { authorization: `Bearer ${newToken({ scopes: [] })}` }

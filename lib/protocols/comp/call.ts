@@ -1,12 +1,15 @@
 import { loadShelf, type Shelf } from '@/lib/catalog/shelf'
 import { hasTrueDigest } from '@/lib/crawlers/signatures/digest'
-import { portalRequest, readAsker } from '@/lib/gate/hosts/catalog'
+import { type Asker, portalRequest, readAsker } from '@/lib/gate/hosts/catalog'
 import { portalGate } from '@/lib/gate/hosts/middleware'
 import type { Gate } from '@/lib/gate/model'
+import { type GateRequest, headerOf, withoutHeaders } from '@/lib/gate/request'
 import type { Context, Services } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { portalServices } from '@/lib/platform/portal-services'
 import { type Counter, countAttempt, networkOf } from '@/lib/platform/throttle'
+import { readerOf } from '../web-bot-auth/shared-reader'
+import { TAG } from '../web-bot-auth/tag'
 import { type CompCaller, identify } from './caller'
 
 /** A request whose credential, if it has one, holds. */
@@ -24,7 +27,7 @@ export async function openCall(
 ): Promise<CompCall> {
   const [services, gate] = [portalServices.get(), portalGate.get()]
   const request = portalRequest(gate, sent)
-  const [asker, shelf] = await Promise.all([readAsker(gate, request), loadShelf(services)])
+  const [asker, shelf] = await Promise.all([readAskerOfBody(gate, request, body), loadShelf(services)])
   const caller = await identify(
     gate,
     asker,
@@ -50,4 +53,11 @@ export async function openCall(
     throw new WayleaveError('invalid_signature', 'Content-Digest is not that of the body.')
   }
   return { services, gate, shelf, ...caller }
+}
+
+/** A signature with no nonce may be repeated for a moment. It is read with the body, so that a copy cannot carry another. */
+async function readAskerOfBody(gate: Gate, request: GateRequest, body: Uint8Array): Promise<Asker> {
+  const unsigned = await readAsker(gate, { ...request, headers: withoutHeaders(request.headers, ['signature-input']) })
+  if (unsigned.credential || !headerOf(request.headers, 'signature-input')?.includes(TAG)) return unsigned
+  return { request, credential: await (await readerOf(gate.directory)).read(request, body) }
 }

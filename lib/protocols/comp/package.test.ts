@@ -309,6 +309,11 @@ describe('a licensed package', () => {
     }
     expect((await signed(JSON.stringify(aisystem({ lid: lab.id })))).body.package.retrieval.auth).toBe(4)
     expect((await signed('another body')).body.error.code).toBe('invalid_signature')
+
+    const repeatable = { method: 'POST', createdMs: portal.services.now(), params: { nonce: null } }
+    const headers = await signRequest(key, `${portal.url}/comp/v1/packages`, repeatable)
+    const statusFor = async (uri: string) => (await ask({ lid: lab.id, uri }, headers)).status
+    expect([await statusFor('/a'), await statusFor('/b')], 'no copy for another body').toEqual([200, 401])
   })
 
   it('is given to a license token for one path of a second site', async () => {
