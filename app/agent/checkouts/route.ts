@@ -1,7 +1,7 @@
-import { readBody } from '@/app/api/v1/_router/read-call'
 import { CHECKOUT_SCOPES, openAgentPurchase } from '@/lib/billing/purchases/opening'
 import { WayleaveError } from '@/lib/platform/errors'
 import { portalServices } from '@/lib/platform/portal-services'
+import { readBody } from '@/lib/platform/request-body'
 import { answerAgent } from '@/lib/protocols/oauth/agent-request'
 
 export const dynamic = 'force-dynamic'

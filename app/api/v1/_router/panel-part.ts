@@ -3,7 +3,7 @@ import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { errorResponse } from '@/lib/platform/error-response'
 import { WayleaveError } from '@/lib/platform/errors'
-import { readBody } from './read-call'
+import { readBody } from '@/lib/platform/request-body'
 
 type PutPart = (context: Context, id: string, number: string, bytes: Uint8Array) => Promise<void>
 type PartRoute = (request: Request, route: { params: Promise<{ id: string; number: string }> }) => Promise<Response>

@@ -1,6 +1,7 @@
 import { z } from 'zod'
-import { fieldError, WayleaveError } from '@/lib/platform/errors'
+import { fieldError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
+import { readBody, readJson, streamBody } from '@/lib/platform/request-body'
 import { type Call, type Endpoint, isMedia } from './endpoint'
 
 export const MAX_BODY_BYTES = 1024 * 1024
@@ -23,8 +24,9 @@ export function matchPath(template: string, path: string): Record<string, string
 /** Refuses what no domain function will see: a call must not succeed with part of it ignored. */
 export async function readCall(endpoint: Endpoint, params: Call['params'], request: Request): Promise<Call> {
   const media = isMedia(endpoint.input) ? endpoint.input : undefined
-  const bytes = media?.isStreamed ? new Uint8Array() : await readBody(request, media?.maxBytes)
-  const stream = streamBody(request, media?.maxBytes)
+  const maxBytes = media?.maxBytes ?? MAX_BODY_BYTES
+  const bytes = media?.isStreamed ? new Uint8Array() : await readBody(request, maxBytes)
+  const stream = streamBody(request, maxBytes)
   const query = readQuery(new URL(request.url).searchParams)
   const isRead = endpoint.method === 'GET'
   const [stray] = Object.keys(query)
@@ -42,37 +44,4 @@ export function readQuery(query: URLSearchParams): Record<string, string> {
   const repeated = [...query.keys()].find((name) => query.getAll(name).length > 1)
   if (repeated !== undefined) throw fieldError(repeated, 'Give it once.')
   return Object.fromEntries(query)
-}
-
-export async function readBody(request: Request, maxBytes?: number): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = []
-  for await (const chunk of streamBody(request, maxBytes)) chunks.push(chunk)
-  return Buffer.concat(chunks)
-}
-
-async function* streamBody(request: Request, maxBytes = MAX_BODY_BYTES): AsyncGenerator<Uint8Array> {
-  const tooLarge = (): Error => new WayleaveError('too_large', `A request's body can be at most ${maxBytes} bytes.`)
-  const brokenOff = (cause: unknown): never => {
-    throw new WayleaveError('invalid_request', 'The body broke off before its end.', { cause })
-  }
-  if (Number(request.headers.get('content-length')) > maxBytes) throw tooLarge()
-  const reader = request.body?.getReader()
-  for (let size = 0; ; ) {
-    const chunk = (await reader?.read().catch(brokenOff))?.value
-    if (!chunk) return
-    size += chunk.length
-    if (size > maxBytes) throw tooLarge()
-    yield chunk
-  }
-}
-
-/** Whatever the Content-Type says: `curl -d` calls JSON a form. */
-export function readJson(bytes: Uint8Array): unknown {
-  if (bytes.length === 0) return {}
-  try {
-    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes))
-  } catch (error) {
-    const reason = error instanceof SyntaxError ? error.message : 'It is not UTF-8'
-    throw new WayleaveError('invalid_request', `The body is not valid JSON. ${reason}.`)
-  }
 }
