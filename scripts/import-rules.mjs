@@ -11,6 +11,7 @@ const LAYERS = [
     'lib/billing',
     'lib/bulk',
     'lib/catalog',
+    'lib/commerce',
     'lib/contracts',
     'lib/documents',
     'lib/crawlers',
