@@ -21,7 +21,7 @@ export async function refreshPayment(
   const payment = await context.db.payment.findUnique({
     where: { provider_externalId: { provider: name, externalId } },
   })
-  if (!payment || !online) return false
+  if (!payment || !online?.readPayment) return false
   const { refunds, disputes } = await online.readPayment(externalId, payment.currency)
   await changeGate(context, async (step) => {
     for (const refund of refunds) await applyRefundState(step, await findOrAddRefund(step, payment.id, refund), refund)

@@ -7,6 +7,9 @@ import type { Line } from '@/lib/pricing/line'
 /** The provider will never take this payment, so trying again is no use. The message is fit for the payer. */
 export class PaymentRefused extends Error {}
 
+/** The order did not reach the provider, or was turned away unread. So it is safe to send again. */
+export class NotSent extends Error {}
+
 export interface Payer {
   id: string
   name: string
@@ -99,12 +102,20 @@ export interface PaymentHistory {
 
 /** A page of the provider's on which a person pays. */
 export interface OnlinePayments {
-  /** May throw `PaymentRefused`. */
+  /** How long a page is asked to last. */
+  pageLifeMs: number
+  /** How long to wait before an open page of this age is read again, in case it was paid and no word came. */
+  rereadAfterMs(ageMs: number): number
+  /**
+   * May throw `PaymentRefused`. Called again for one order, it may make another page: only the one whose `externalId`
+   * is stored first is ever shown to anyone.
+   */
   openCheckout(order: CheckoutOrder): Promise<{ externalId: string; url: string }>
   readCheckout(order: CheckoutOrder): Promise<CheckoutState>
   /** Ends it, unless it has been paid meanwhile. */
   closeCheckout(order: CheckoutOrder): Promise<CheckoutState>
-  readPayment(externalId: string, currency: string): Promise<PaymentHistory>
+  /** Null if the provider cannot list what has happened to a payment. */
+  readPayment: ((externalId: string, currency: string) => Promise<PaymentHistory>) | null
 }
 
 /** Charging a saved card, with nobody there. */
@@ -127,6 +138,11 @@ export interface PaymentProvider {
   unitMicros(currency: string): bigint
   /** Makes the refund if it has not been made, and says how it stands. */
   refund(order: RefundOrder): Promise<RefundState>
+  /**
+   * Whether `refund` can find a refund by the order's id alone. If not, an order without an `externalId` is sent once.
+   * Should that throw anything but `NotSent`, staff are asked what became of it.
+   */
+  findsLostRefunds: boolean
   online: OnlinePayments | null
   cards: CardPayments | null
 }

@@ -7,6 +7,7 @@ export const bankTransfer: PaymentProvider = {
   collectable: (micros) => micros,
   unitMicros: minorUnitMicros,
   refund: () => Promise.resolve({ externalId: null, status: 'succeeded', failure: null }),
+  findsLostRefunds: true,
   online: null,
   cards: null,
 }

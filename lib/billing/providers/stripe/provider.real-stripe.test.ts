@@ -100,7 +100,7 @@ test('an invoice is charged once and refunded once, with the keys forgotten in b
   await forgetKeys()
   await provider.refund(refund)
   expect(await cards.attemptCharge({ ...order, externalId: null })).toEqual(state)
-  expect((await online.readPayment(paymentExternalId, 'USD')).refunds).toMatchObject([{ orderId: refund.id }])
+  expect((await online.readPayment!(paymentExternalId, 'USD')).refunds).toMatchObject([{ orderId: refund.id }])
 })
 
 // Stripe takes a wrong exponent without a word, so also look at these four payments in its dashboard.
@@ -150,7 +150,7 @@ test('a dispute is read with its payment', async () => {
   await saveCard('pm_card_createDispute')
   const state = await cards.attemptCharge(orderOf('USD', '100'))
   if (state.status !== 'paid') throw new Error(`The charge is ${state.status}.`)
-  const disputes = async () => (await online.readPayment(state.payment.externalId, 'USD')).disputes
+  const disputes = async () => (await online.readPayment!(state.payment.externalId, 'USD')).disputes
   await expect
     .poll(disputes, { interval: 3000, timeout: 90_000 })
     .toMatchObject([{ status: 'open', amountMicros: 100_000_000n }])

@@ -1,3 +1,4 @@
+import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { StripeConfig } from '@/lib/platform/config'
 import type { Services } from '@/lib/platform/context'
 import type { PaymentProvider } from '../provider'
@@ -22,7 +23,10 @@ export function createStripeProvider(services: Services, config: StripeConfig): 
     collectable: collectableByStripe,
     unitMicros: stripeUnitMicros,
     refund: connected(refund),
+    findsLostRefunds: true,
     online: {
+      pageLifeMs: HOUR_MS,
+      rereadAfterMs: () => 5 * MINUTE_MS,
       openCheckout: connected(openCheckout),
       readCheckout: connected(readCheckout),
       closeCheckout: connected(closeCheckout),
