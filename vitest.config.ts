@@ -2,6 +2,8 @@ import { defineConfig } from 'vitest/config'
 
 const SYSTEM = '**/*.system.test.ts'
 const PUBLIC_DATA = '**/*.public.test.ts'
+/** With the public data, they also hold every answer against UCP's schemas. */
+const UCP = 'lib/protocols/ucp/**/*.test.ts'
 const REAL_STRIPE = '**/*.real-stripe.test.ts'
 /** They replace a module or the global clock, so they cannot share a process. */
 const MOCKING = ['lib/ledger/journal/journal.test.ts', 'lib/runtime/worker/worker.test.ts']
@@ -42,7 +44,7 @@ export default defineConfig({
         test: { ...shared, name: 'unit-alone', include: [...MOCKING, HASHING], isolate: true, setupFiles: [] },
       },
       { resolve, test: { ...shared, name: 'system', include: [SYSTEM], testTimeout: 120_000 } },
-      { resolve, test: { ...shared, name: 'public-data', include: [PUBLIC_DATA] } },
+      { resolve, test: { ...shared, name: 'public-data', include: [PUBLIC_DATA, UCP] } },
       { resolve, test: { ...shared, name: 'real-stripe', include: [REAL_STRIPE], testTimeout: 180_000 } },
     ],
   },

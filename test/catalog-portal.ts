@@ -11,7 +11,7 @@ import { useOAuth } from './oauth/server'
 import type { TestOverrides } from './services'
 
 const APP = join(import.meta.dirname, '../app')
-const SERVED = /^(?:v1|mcp|comp|bulk|\.well-known)\/(?:.*\/)?route\.ts$/
+const SERVED = /^(?:v1|mcp|comp|bulk|ucp|\.well-known)\/(?:.*\/)?route\.ts$/
 
 const depthOf = (file: string) => file.split('/').length
 

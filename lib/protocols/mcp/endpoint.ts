@@ -1,4 +1,4 @@
-import { isJSONRPCRequest, ProtocolErrorCode } from '@modelcontextprotocol/server'
+import { isJSONRPCRequest } from '@modelcontextprotocol/server'
 import { withoutHeaders } from '@/lib/gate/request'
 import type { Services } from '@/lib/platform/context'
 import { errorResponse } from '@/lib/platform/error-response'
@@ -6,11 +6,11 @@ import { type ErrorCode, isWayleaveError, WayleaveError } from '@/lib/platform/e
 import { portalServices } from '@/lib/platform/portal-services'
 import type { McpPath } from '../oauth/urls'
 import { openCall } from '../ucap/calls/open-call'
-import { parseBody, readBodyBytes } from '../ucap/calls/request-body'
+import { readBodyBytes } from '../ucap/calls/request-body'
 import { bringsCredential, challenge, hasAccount, NO_ACCOUNT, refusalOf } from './access'
 import { createServer } from './server'
 import { toolNamed } from './tools'
-import { exchange } from './transport'
+import { exchange, readMessage } from './transport'
 
 const BAD_CREDENTIAL: readonly ErrorCode[] = ['invalid_token', 'invalid_key', 'invalid_signature']
 
@@ -68,24 +68,4 @@ function refuseOtherOrigins({ config }: Services, { headers }: Request): void {
   const origin = headers.get('origin')
   if (origin === null || origin === new URL(config.portalUrl).origin) return
   throw new WayleaveError('forbidden', `A web page needs a token. Connect to ${config.portalUrl}/mcp instead.`)
-}
-
-function readMessage({ method }: Request, bytes: Uint8Array): { message?: unknown; fault?: Response } {
-  const { InvalidRequest, ParseError } = ProtocolErrorCode
-  if (method !== 'POST') return faultOf(405, InvalidRequest, 'Use POST. There are no streams and no sessions.')
-  try {
-    const message = parseBody(bytes)
-    // In a batch, a read would be billed while its answer still hung on the messages after it.
-    return Array.isArray(message)
-      ? faultOf(400, InvalidRequest, 'Send one message at a time, not a batch.')
-      : { message }
-  } catch (error) {
-    if (isWayleaveError(error)) return faultOf(400, ParseError, error.message)
-    throw error
-  }
-}
-
-function faultOf(status: number, code: number, message: string): { fault: Response } {
-  const headers = status === 405 ? { allow: 'POST, OPTIONS' } : undefined
-  return { fault: Response.json({ jsonrpc: '2.0', id: null, error: { code, message } }, { status, headers }) }
 }

@@ -540,6 +540,17 @@ CREATE TABLE "spent_assertions" (
 );
 
 -- CreateTable
+CREATE TABLE "platform_checkouts" (
+    "purchase_id" TEXT NOT NULL,
+    "profile_url" TEXT NOT NULL,
+    "is_proven" BOOLEAN NOT NULL,
+    "version" TEXT NOT NULL,
+    "webhook_url" TEXT,
+
+    CONSTRAINT "platform_checkouts_pkey" PRIMARY KEY ("purchase_id")
+);
+
+-- CreateTable
 CREATE TABLE "collections" (
     "id" TEXT NOT NULL,
     "slug" TEXT NOT NULL,
@@ -1780,6 +1791,9 @@ CREATE INDEX "post_search_terms_idx" ON "post_search" USING GIN ("terms");
 CREATE UNIQUE INDEX "identity_providers_issuer_key" ON "identity_providers"("issuer");
 
 -- CreateIndex
+CREATE INDEX "platform_checkouts_profile_url_idx" ON "platform_checkouts"("profile_url");
+
+-- CreateIndex
 CREATE UNIQUE INDEX "collections_slug_key" ON "collections"("slug");
 
 -- CreateIndex
@@ -2096,6 +2110,9 @@ ALTER TABLE "post_bodies" ADD CONSTRAINT "post_bodies_post_id_fkey" FOREIGN KEY 
 
 -- AddForeignKey
 ALTER TABLE "post_search" ADD CONSTRAINT "post_search_id_fkey" FOREIGN KEY ("id") REFERENCES "posts"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "platform_checkouts" ADD CONSTRAINT "platform_checkouts_purchase_id_fkey" FOREIGN KEY ("purchase_id") REFERENCES "purchases"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "reported_uses" ADD CONSTRAINT "reported_uses_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;

@@ -1,0 +1,3 @@
+import type { Operation } from '../wire/operation'
+
+export const ORDER_OPERATIONS: Operation[] = []

@@ -1,0 +1,29 @@
+import type { Services } from '@/lib/platform/context'
+import { type Capability, CHECKOUT, DISCOUNT, FULFILLMENT, LOOKUP, ORDER, SEARCH } from '../wire/names'
+import { AUGUST, type Version } from '../wire/versions'
+
+/** Each with its schema's file, its page in August's specification, and its page in April's. */
+const PLACES = {
+  [CHECKOUT]: ['shopping/checkout', 'shopping/checkout', 'checkout'],
+  [SEARCH]: ['shopping/catalog_search', 'shopping/catalog/search', 'catalog/search'],
+  [LOOKUP]: ['shopping/catalog_lookup', 'shopping/catalog/lookup', 'catalog/lookup'],
+  [ORDER]: ['shopping/order', 'shopping/order', 'order'],
+  [DISCOUNT]: ['shopping/discount', 'shopping/extensions/discount', 'discount'],
+  [FULFILLMENT]: ['shopping/fulfillment', 'shopping/extensions/fulfillment', 'fulfillment'],
+} as const
+
+function released(name: keyof typeof PLACES, version: Version): Capability {
+  const [file, augustPage, aprilPage] = PLACES[name]
+  const spec = `https://ucp.dev/${version}/specification/${version === AUGUST ? augustPage : aprilPage}`
+  return { name, version, spec, schema: `https://ucp.dev/${version}/schemas/${file}.json` }
+}
+
+/** What this install offers in one version. */
+export function offeredCapabilities(_services: Services, version: Version): Promise<Capability[]> {
+  return Promise.resolve([
+    ...([CHECKOUT, SEARCH, LOOKUP, ORDER] as const).map((name) => released(name, version)),
+    { ...released(DISCOUNT, version), extends: CHECKOUT },
+    // April's methods are only shipping and pickup.
+    ...(version === AUGUST ? [{ ...released(FULFILLMENT, version), extends: CHECKOUT }] : []),
+  ])
+}

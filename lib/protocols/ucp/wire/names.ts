@@ -1,0 +1,23 @@
+export const CHECKOUT = 'dev.ucp.shopping.checkout'
+export const SEARCH = 'dev.ucp.shopping.catalog.search'
+export const LOOKUP = 'dev.ucp.shopping.catalog.lookup'
+export const ORDER = 'dev.ucp.shopping.order'
+export const DISCOUNT = 'dev.ucp.shopping.discount'
+export const FULFILLMENT = 'dev.ucp.shopping.fulfillment'
+export const IDENTITY_LINKING = 'dev.ucp.common.identity_linking'
+export const LOYALTY = 'dev.ucp.common.loyalty'
+export const SUBSCRIPTION = 'dev.ucap.content.subscription'
+
+export const REST_PATH = '/ucp'
+export const MCP_PATH = '/ucp/mcp'
+export const PROFILE_PATH = '/.well-known/ucp'
+
+/** An entry in a profile's `capabilities`, with its name. */
+export interface Capability {
+  name: string
+  version: string
+  spec: string
+  schema: string
+  extends?: string | string[]
+  config?: object
+}
