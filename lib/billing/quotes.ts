@@ -105,7 +105,7 @@ async function loadDiscounts(
     .map((discount) => toDiscount(toRow(discount), at.getTime()))
 }
 
-function toRow(discount: Omit<StoredDiscount, 'customerId' | 'licenseId' | 'codeId'>): DiscountRow {
+function toRow(discount: Omit<StoredDiscount, 'customerId' | 'licenseId' | 'codeId' | 'isLoyalty'>): DiscountRow {
   return {
     id: discount.id,
     name: discount.name,

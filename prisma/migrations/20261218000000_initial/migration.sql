@@ -65,6 +65,9 @@ CREATE TYPE "plan_change_kind" AS ENUM ('upgrade', 'downgrade', 'new_version');
 CREATE TYPE "plan_change_status" AS ENUM ('requested', 'needs_card', 'scheduled', 'done', 'declined', 'cancelled');
 
 -- CreateEnum
+CREATE TYPE "reward_entry_kind" AS ENUM ('earned', 'taken_back', 'spent', 'returned', 'expired');
+
+-- CreateEnum
 CREATE TYPE "refund_status" AS ENUM ('pending', 'succeeded', 'failed');
 
 -- CreateEnum
@@ -248,12 +251,14 @@ CREATE TABLE "invoices" (
     "tax_micros" BIGINT NOT NULL,
     "total_micros" BIGINT NOT NULL,
     "balance_micros" BIGINT NOT NULL,
+    "rewards_micros" BIGINT NOT NULL DEFAULT 0,
     "replaces_id" TEXT,
     "workings" JSONB NOT NULL DEFAULT '[]',
     "status" "invoice_status" NOT NULL,
     "due_micros" BIGINT NOT NULL,
     "carried_micros" BIGINT NOT NULL DEFAULT 0,
     "set_off_micros" BIGINT NOT NULL DEFAULT 0,
+    "rewards_returned_micros" BIGINT NOT NULL DEFAULT 0,
     "settled_at" TIMESTAMPTZ(3),
     "blocks_at" TIMESTAMPTZ(3),
     "remind_at" TIMESTAMPTZ(3),
@@ -306,6 +311,7 @@ CREATE TABLE "credit_notes" (
     "tax_micros" BIGINT NOT NULL,
     "total_micros" BIGINT NOT NULL,
     "to_balance_micros" BIGINT NOT NULL,
+    "to_rewards_micros" BIGINT NOT NULL DEFAULT 0,
     "refunded_micros" BIGINT NOT NULL,
 
     CONSTRAINT "credit_notes_pkey" PRIMARY KEY ("id")
@@ -1228,6 +1234,7 @@ CREATE TABLE "discounts" (
     "amount_micros" BIGINT,
     "currency" TEXT,
     "months" INTEGER,
+    "is_loyalty" BOOLEAN NOT NULL DEFAULT false,
     "covers_running_month" BOOLEAN NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
     "ended_at" TIMESTAMPTZ(3),
@@ -1271,6 +1278,68 @@ CREATE TABLE "gate_nodes" (
     "recovered_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "gate_nodes_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "loyalty_programme" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "is_enabled" BOOLEAN NOT NULL,
+    "name" TEXT NOT NULL,
+    "pending_days" INTEGER NOT NULL,
+    "expiry_months" INTEGER NOT NULL,
+    "tiers" JSONB NOT NULL,
+
+    CONSTRAINT "loyalty_programme_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "loyalty_accounts" (
+    "customer_id" TEXT NOT NULL,
+    "level" INTEGER,
+    "tier" JSONB,
+    "volume" JSONB NOT NULL DEFAULT '{}',
+    "review_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "loyalty_accounts_pkey" PRIMARY KEY ("customer_id")
+);
+
+-- CreateTable
+CREATE TABLE "reward_lots" (
+    "invoice_id" TEXT NOT NULL,
+    "customer_id" TEXT NOT NULL,
+    "currency" TEXT NOT NULL,
+    "reward_ppm" INTEGER NOT NULL,
+    "earned_micros" BIGINT NOT NULL DEFAULT 0,
+    "left_micros" BIGINT NOT NULL DEFAULT 0,
+    "expired_micros" BIGINT NOT NULL DEFAULT 0,
+    "available_at" TIMESTAMPTZ(3) NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+    "is_warned" BOOLEAN NOT NULL DEFAULT false,
+
+    CONSTRAINT "reward_lots_pkey" PRIMARY KEY ("invoice_id")
+);
+
+-- CreateTable
+CREATE TABLE "reward_uses" (
+    "invoice_id" TEXT NOT NULL,
+    "lot_id" TEXT NOT NULL,
+    "amount_micros" BIGINT NOT NULL,
+
+    CONSTRAINT "reward_uses_pkey" PRIMARY KEY ("invoice_id","lot_id")
+);
+
+-- CreateTable
+CREATE TABLE "reward_entries" (
+    "id" TEXT NOT NULL,
+    "customer_id" TEXT NOT NULL,
+    "currency" TEXT NOT NULL,
+    "kind" "reward_entry_kind" NOT NULL,
+    "amount_micros" BIGINT NOT NULL,
+    "description" TEXT NOT NULL,
+    "invoice_id" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "reward_entries_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -1935,6 +2004,21 @@ CREATE INDEX "api_keys_license_id_idx" ON "api_keys"("license_id");
 CREATE INDEX "api_keys_expires_at_idx" ON "api_keys"("expires_at");
 
 -- CreateIndex
+CREATE INDEX "loyalty_accounts_review_at_idx" ON "loyalty_accounts"("review_at");
+
+-- CreateIndex
+CREATE INDEX "loyalty_accounts_level_idx" ON "loyalty_accounts"("level");
+
+-- CreateIndex
+CREATE INDEX "reward_lots_customer_id_idx" ON "reward_lots"("customer_id");
+
+-- CreateIndex
+CREATE INDEX "reward_uses_lot_id_idx" ON "reward_uses"("lot_id");
+
+-- CreateIndex
+CREATE INDEX "reward_entries_customer_id_id_idx" ON "reward_entries"("customer_id", "id");
+
+-- CreateIndex
 CREATE INDEX "key_days_license_id_day_idx" ON "key_days"("license_id", "day");
 
 -- CreateIndex
@@ -2223,6 +2307,15 @@ ALTER TABLE "discounts" ADD CONSTRAINT "discounts_code_id_fkey" FOREIGN KEY ("co
 ALTER TABLE "api_keys" ADD CONSTRAINT "api_keys_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
+ALTER TABLE "loyalty_accounts" ADD CONSTRAINT "loyalty_accounts_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "reward_lots" ADD CONSTRAINT "reward_lots_invoice_id_fkey" FOREIGN KEY ("invoice_id") REFERENCES "invoices"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "reward_uses" ADD CONSTRAINT "reward_uses_lot_id_fkey" FOREIGN KEY ("lot_id") REFERENCES "reward_lots"("invoice_id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "oauth_records" ADD CONSTRAINT "oauth_records_link_id_fkey" FOREIGN KEY ("link_id") REFERENCES "agent_links"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
@@ -2327,11 +2420,15 @@ END $$;
 CREATE TRIGGER "invoices_never_edited"
   BEFORE DELETE OR UPDATE OF "id", "sequence", "number", "kind", "customer_id", "license_id", "currency", "issued_at",
     "due_at", "seller", "buyer", "subtotal_micros", "tax_name", "tax_rate_ppm", "tax_micros", "total_micros",
-    "balance_micros", "replaces_id", "workings"
+    "balance_micros", "rewards_micros", "replaces_id", "workings"
   ON "invoices" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
 CREATE TRIGGER "invoice_lines_never_edited" BEFORE UPDATE OR DELETE ON "invoice_lines" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
 CREATE TRIGGER "invoice_usage_never_edited" BEFORE UPDATE OR DELETE ON "invoice_usage" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
 CREATE TRIGGER "credit_notes_never_edited" BEFORE UPDATE OR DELETE ON "credit_notes" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
+
+ALTER TABLE "loyalty_programme" ADD CONSTRAINT "loyalty_programme_one_row" CHECK ("id" = 1);
+CREATE UNIQUE INDEX "discounts_one_tier" ON "discounts" ("customer_id") WHERE "is_loyalty" AND "ended_at" IS NULL;
+ALTER TABLE "reward_uses" ADD CONSTRAINT "reward_uses_never_overdrawn" CHECK ("amount_micros" >= 0);
 
 CREATE UNIQUE INDEX "publisher_keys_one_current" ON "publisher_keys" ((true)) WHERE "retired_at" IS NULL;
 ALTER TABLE "publisher_keys" ADD CONSTRAINT "publisher_keys_private_while_current" CHECK (("retired_at" IS NULL) = ("private_key" IS NOT NULL));
