@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { timeView } from '@/lib/platform/fields'
-import { LINE_KINDS, type Line } from '@/lib/pricing/line'
+import { isLoyaltyLine, LINE_KINDS, type Line } from '@/lib/pricing/line'
 import { toDecimal } from '@/lib/pricing/money'
 import { totalOf } from '@/lib/pricing/month'
 import { percentOf, toPercent } from '@/lib/pricing/percent'
@@ -15,6 +15,7 @@ export const lineView = z
     quantity: z.int().describe('Requests, bytes or started thousands, by kind; otherwise 1.'),
     unit_price: z.string().describe('For bytes, the price of a GB.'),
     amount: z.string(),
+    is_loyalty: z.boolean().describe("It is the discount of the customer's tier in the loyalty programme."),
   })
   .meta({ id: 'Line' })
 export type LineView = z.output<typeof lineView>
@@ -50,7 +51,7 @@ export function totalsOf(lines: readonly Line[], currency: string, { taxRatePpm 
 }
 
 export function toLineView(
-  { kind, description, detail, period, quantity, unitMicros, amountMicros }: Line,
+  { key, kind, description, detail, period, quantity, unitMicros, amountMicros }: Line,
   currency: string,
 ): LineView {
   return {
@@ -62,6 +63,7 @@ export function toLineView(
     quantity,
     unit_price: toDecimal(unitMicros, currency),
     amount: toDecimal(amountMicros, currency),
+    is_loyalty: isLoyaltyLine({ key }),
   }
 }
 

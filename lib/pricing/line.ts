@@ -21,6 +21,13 @@ export interface Line extends Pick<Segment, 'planVersionId'> {
   amountMicros: bigint
 }
 
+/** The ids of the loyalty programme's discounts begin with this, so that a stored line still says whose it is. */
+export const LOYALTY_ID_PREFIX = 'loy'
+
+export function isLoyaltyLine({ key }: Pick<Line, 'key'>): boolean {
+  return key.startsWith(`discount ${LOYALTY_ID_PREFIX}_`)
+}
+
 const COUNT_FORMAT = new Intl.NumberFormat('en-US', { maximumFractionDigits: 4 })
 
 export function formatCount(count: number): string {
