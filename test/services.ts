@@ -89,6 +89,7 @@ export function testConfig(overrides: Partial<Config> = {}): Config {
     mailFrom: null,
     oidc: null,
     stripe: null,
+    airpay: null,
     logLevel: process.env.TEST_LOG_LEVEL ?? 'silent',
     ...overrides,
   }

@@ -15,6 +15,21 @@ export interface StripeConfig {
   apiUrl: string
 }
 
+export interface AirPayConfig {
+  clientId: string
+  secretKey: string
+  merchantId: string
+  storeId: string
+  /** The only one that the account takes. It also names the market. */
+  currency: string
+  /** No final slash. */
+  apiUrl: string
+  /** What the payment page offers, by AirPay's names. Never empty. */
+  methods: string[]
+  /** Null leaves the page's language to AirPay. */
+  locale: string | null
+}
+
 /** The settings of one role, once checked and with the stores' addresses known. */
 export interface Config {
   host: string
@@ -38,5 +53,6 @@ export interface Config {
   mailFrom: string | null
   oidc: OidcConfig | null
   stripe: StripeConfig | null
+  airpay: AirPayConfig | null
   logLevel: string
 }

@@ -1,5 +1,6 @@
 import { isIP } from 'node:net'
 import { z } from 'zod'
+import { AIRPAY_CURRENCIES } from '@/lib/billing/providers/airpay/markets'
 import { normaliseAddress, normaliseRange } from '@/lib/platform/addresses'
 
 // No message here repeats a value that may be a secret.
@@ -69,6 +70,10 @@ const host = z
   .transform((text) => text.replace(/^\[(.*)\]$/, '$1'))
   .refine((text) => isIP(text) !== 0 || /^[\w.-]+$/.test(text), 'must be an address to listen on, like 0.0.0.0')
 
+const airPayValue = z
+  .string()
+  .regex(/^[ -~]{1,500}$/, 'must be as AirPay gave it: at most 500 ASCII characters, on one line')
+
 export const variablesSchema = z.object({
   HOST: host.default('127.0.0.1'),
   PORT: port.default(3000),
@@ -104,6 +109,18 @@ export const variablesSchema = z.object({
     .regex(/^whsec_[!-~]+$/, "must be the webhook's signing secret, which starts with whsec_")
     .optional(),
   STRIPE_API_URL: origin('https://api.stripe.com').default('https://api.stripe.com'),
+  AIRPAY_CLIENT_ID: airPayValue.optional(),
+  AIRPAY_SECRET_KEY: airPayValue.optional(),
+  AIRPAY_MERCHANT_ID: airPayValue.optional(),
+  AIRPAY_STORE_ID: airPayValue.optional(),
+  AIRPAY_CURRENCY: z
+    .string()
+    .toUpperCase()
+    .pipe(z.enum(AIRPAY_CURRENCIES, `must be one of: ${AIRPAY_CURRENCIES.join(', ')}`))
+    .optional(),
+  AIRPAY_API_URL: origin('https://api.gw.airpay.co.id').optional(),
+  AIRPAY_METHODS: listOf((entry) => entry.toLowerCase(), 'a method').optional(),
+  AIRPAY_LOCALE: z.string().optional(),
   LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 })
 

@@ -3,6 +3,7 @@ import { homedir } from 'node:os'
 import { join, resolve, sep } from 'node:path'
 import type { Config, OidcConfig, StripeConfig } from '@/lib/platform/config'
 import { StartError } from '../start-error'
+import { readAirPay } from './airpay'
 import type { Variables } from './env-file'
 import { type CheckedVariables, variablesSchema } from './schema'
 
@@ -38,6 +39,7 @@ export function parseSettings(variables: Variables): Settings {
     mailFrom: data.MAIL_FROM ?? (data.SMTP_URL ? `no-reply@${new URL(portalUrl).hostname}` : null),
     oidc: readOidc(data),
     stripe: readStripe(data),
+    airpay: readAirPay(data),
     logLevel: data.LOG_LEVEL,
   }
 }

@@ -1,0 +1,54 @@
+import { reasonOf } from '@/lib/platform/outage'
+import { NotSent, type RefundOrder, type RefundState } from '../provider'
+import { toAirPayAmount } from './amounts'
+import { createdRefund, type RefundAnswer, refundStatus } from './answers'
+import { readStatus } from './checkout'
+import { ask, type Connection, ErrorAnswer, quote } from './client'
+
+/** AirPay has looked at the refund and will not make it. Not 409, which may mean that it has been made before. */
+const REFUSED = [400, 404, 422]
+/** AirPay has not looked at it: a bad key, maintenance, or too many calls. */
+const TURNED_AWAY = [401, 403, 429]
+
+/** A refund can be found only by the id in its answer. Without that id this sends it, so the caller must not repeat. */
+export async function refund(connection: Connection, order: RefundOrder): Promise<RefundState> {
+  if (order.externalId) {
+    const path = `/v1/refunds/${encodeURIComponent(order.externalId)}`
+    return stateOf(order, await ask(connection, { method: 'GET', path }, refundStatus))
+  }
+  const body = await prepare(connection, order).catch((error: unknown) => {
+    throw new NotSent(reasonOf(error))
+  })
+  try {
+    return stateOf(order, await ask(connection, { method: 'POST', path: '/v1/refund', body }, createdRefund))
+  } catch (error) {
+    // An unsigned error may be a proxy's, with the refund made behind it.
+    if (!(error instanceof ErrorAnswer && error.isSigned)) throw error
+    if (REFUSED.includes(error.status)) return { externalId: null, status: 'failed', failure: error.message }
+    throw TURNED_AWAY.includes(error.status) ? new NotSent(error.message) : error
+  }
+}
+
+async function prepare(connection: Connection, order: RefundOrder): Promise<object> {
+  const { id, paymentExternalId, amountMicros, currency } = order
+  if (!paymentExternalId) throw new Error(`The payment behind ${id} has no id at AirPay.`)
+  const amount = toAirPayAmount(amountMicros, currency)
+  // Finds an outage or a wrong key while it is still certain that no refund has been sent.
+  await readStatus(connection, paymentExternalId)
+  return { original_checkout_id: paymentExternalId, refund_reference_id: id, amount }
+}
+
+function stateOf(order: RefundOrder, answer: RefundAnswer): RefundState {
+  const { refund_id: externalId, refund_reference_id: reference, original_checkout_id, amount, status } = answer
+  if (reference !== order.id || original_checkout_id !== order.paymentExternalId || amount !== order.amountMicros) {
+    throw new Error(
+      `The refund ${externalId} (${quote(reference)}) does not match ${order.id} in reference, payment or amount.`,
+    )
+  }
+  if (status === 'failed') return { externalId, status, failure: 'AirPay could not make the refund.' }
+  return {
+    externalId,
+    status: status === 'succeeded' || status === 'successful' ? 'succeeded' : 'pending',
+    failure: null,
+  }
+}
