@@ -18,6 +18,7 @@ export function paymentText({ start, savedCard, credit }: Means, currency: strin
 
 export function payLabel({ start, savedCard }: Means): string {
   if (start === 'checkout') return 'Pay by card'
+  if (start === 'page') return 'Pay with AirPay'
   if (start === 'card' && !savedCard) return 'Save a card'
   return start === 'invoice_first' ? 'Get the invoice' : 'Start the license'
 }
@@ -25,6 +26,6 @@ export function payLabel({ start, savedCard }: Means): string {
 /** The button says so wherever pressing it can itself lead to a charge. */
 export function confirmLabel({ start, needsApproval, savedCard, plan }: ConfirmStep): string {
   if (needsApproval) return 'Place the order'
-  if (start === 'checkout' || (start === 'card' && !savedCard)) return 'Continue to payment'
+  if (start === 'checkout' || start === 'page' || (start === 'card' && !savedCard)) return 'Continue to payment'
   return isFree(plan.price) ? 'Start the license' : 'Order and agree to pay'
 }

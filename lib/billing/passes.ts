@@ -1,3 +1,4 @@
+import { connectedCollectors } from '@/lib/licensing/collectors'
 import type { Context } from '@/lib/platform/context'
 import { billDueLicenses } from './closing'
 import { sendReminders } from './invoices/reminders'
@@ -14,9 +15,8 @@ export async function runInvoicing(context: Context, stopping?: AbortSignal): Pr
 
 /** Apart from invoicing, so that a slow provider holds up no invoice. */
 export async function runCollection(context: Context, stopping?: AbortSignal): Promise<void> {
-  if (context.config.stripe) {
-    await syncDueCheckouts(context, stopping)
-    await syncDueCharges(context, stopping)
-  }
+  const collectors = connectedCollectors(context.config)
+  if (collectors.length > 0) await syncDueCheckouts(context, stopping)
+  if (collectors.some(({ way }) => way === 'card')) await syncDueCharges(context, stopping)
   await syncDueRefunds(context, stopping)
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { requireCustomerId, requireOwnerOrAdmin } from '@/lib/licensing/access'
-import { paysByCard } from '@/lib/licensing/approval'
+import { WAYS_TO_PAY } from '@/lib/licensing/collectors'
 import { refuseIfErased } from '@/lib/licensing/customers'
 import { hasStaffRole } from '@/lib/platform/caller'
 import { change } from '@/lib/platform/change'
@@ -12,6 +12,8 @@ import { optionalLine, optionalProse } from '@/lib/platform/fields'
 import { parseInput } from '@/lib/platform/input'
 import { toDecimal } from '@/lib/pricing/money'
 import { percentField, toPercent } from '@/lib/pricing/percent'
+import { savedCardOf } from './payments/charge-start'
+import { loadWaysToPay, wayToPayView } from './payments/ways'
 import { loadBillingSettings } from './settings'
 
 const PUBLISHERS_FIELDS = ['tax_rate', 'tax_note', 'pays_by_transfer'] as const
@@ -23,7 +25,9 @@ export const billingProfileInput = z
     tax_id: optionalLine(60),
     tax_rate: percentField.nullable().describe("Null takes the publisher's default."),
     tax_note: optionalLine(300).describe('Printed under the totals, such as a reverse-charge statement.'),
-    pays_by_transfer: z.boolean().describe('Invoices this customer for bank transfer although Stripe is connected.'),
+    pays_by_transfer: z
+      .boolean()
+      .describe('Invoices this customer for bank transfer although a provider is connected.'),
   })
   .partial()
 
@@ -38,7 +42,10 @@ export const billingProfileView = z
     pays_by_transfer: z.boolean(),
     tax_name: z.string(),
     effective_tax_rate: z.string(),
-    pays_by: z.enum(['card', 'transfer']),
+    pays_by: z.enum(WAYS_TO_PAY).describe('That of the first of ways_to_pay.'),
+    ways_to_pay: z
+      .array(wayToPayView)
+      .describe('For each currency of its licenses and open invoices, newest first; with none, of the plans on sale.'),
     card: z.string().nullable().describe('The saved card, such as "Visa ending 4242".'),
     balances: z
       .array(z.object({ currency: z.string(), amount: z.string() }))
@@ -48,10 +55,7 @@ export const billingProfileView = z
 export type BillingProfileView = z.output<typeof billingProfileView>
 
 async function loadProfile(db: Transaction, config: Config, customerId: string): Promise<BillingProfileView> {
-  const customer = await db.customer.findUniqueOrThrow({
-    where: { id: customerId },
-    include: { providerAccounts: true },
-  })
+  const customer = await db.customer.findUniqueOrThrow({ where: { id: customerId } })
   const settings = await loadBillingSettings(db)
   const sums = await db.balanceEntry.groupBy({
     by: ['currency'],
@@ -59,7 +63,7 @@ async function loadProfile(db: Transaction, config: Config, customerId: string):
     _sum: { amountMicros: true },
     orderBy: { currency: 'asc' },
   })
-  const isByCard = paysByCard(config, customer)
+  const ways = await loadWaysToPay({ tx: db, config }, customer)
   return {
     customer_id: customerId,
     legal_name: customer.legalName,
@@ -70,8 +74,9 @@ async function loadProfile(db: Transaction, config: Config, customerId: string):
     pays_by_transfer: customer.paysByTransfer,
     tax_name: settings.taxName,
     effective_tax_rate: toPercent(customer.taxRatePpm ?? settings.defaultTaxRatePpm),
-    pays_by: isByCard ? 'card' : 'transfer',
-    card: (isByCard && customer.providerAccounts.find(({ cardLabel }) => cardLabel)?.cardLabel) || null,
+    pays_by: ways[0]?.way ?? 'transfer',
+    ways_to_pay: ways,
+    card: await savedCardOf({ tx: db, config }, customer),
     balances: sums.flatMap(({ currency, _sum }) =>
       _sum.amountMicros ? [{ currency, amount: toDecimal(_sum.amountMicros, currency) }] : [],
     ),

@@ -1,10 +1,10 @@
 import type { Change } from '@/lib/platform/change'
-import type { Config } from '@/lib/platform/config'
 import type { Transaction } from '@/lib/platform/database'
 import { WayleaveError } from '@/lib/platform/errors'
-import type { Customer, Plan } from '@/lib/platform/generated/client'
+import type { Plan } from '@/lib/platform/generated/client'
 import { roundToMinorUnit, toMicros } from '@/lib/pricing/money'
 import { isFree, type Price } from '@/lib/pricing/price'
+import { collectorOf, type WayToPay } from './collectors'
 import type { GateChange } from './gate-change'
 import { moveLicense, refuseImpossibleMove } from './license-moves'
 import type { LicenseRow } from './license-schemas'
@@ -12,9 +12,11 @@ import { licenseLink, notifyCustomer } from './notices'
 import { priceOfLicense } from './offer'
 import { isOnSale } from './plans'
 
-export function paysByCard({ stripe }: Pick<Config, 'stripe'>, customer: Pick<Customer, 'paysByTransfer'>): boolean {
-  return stripe !== null && !customer.paysByTransfer
-}
+/**
+ * What stands between a license's approval and its start. At `checkout` the first period is paid and a card saved; at
+ * `page` it is paid and nothing is saved. `covered` is a `page` with nothing left to pay, which only billing can tell.
+ */
+export type Start = 'nothing' | 'checkout' | 'card' | 'page' | 'covered' | 'invoice_first' | 'invoice_after'
 
 function hasFee({ base, currency }: Price): boolean {
   return roundToMinorUnit(toMicros(base), currency) > 0n
@@ -25,11 +27,23 @@ export function canRunUpDebt(price: Price): boolean {
   return toMicros(price.base) > 0n || !(isFree(price) || price.prepaid)
 }
 
-export async function needsNoReview({ tx, at, config }: Change, license: LicenseRow): Promise<boolean> {
+/** With no card to save and no fee, nothing would show that the usage will be paid for. */
+export function isOnTrust(price: Price, way: WayToPay): boolean {
+  return canRunUpDebt(price) && !hasFee(price) && way !== 'card'
+}
+
+export function startOf(price: Price, trialDays: number, way: WayToPay, isApprovedByStaff: boolean): Start {
+  const hasFeeFirst = hasFee(price) && trialDays === 0
+  if (way === 'card') return hasFeeFirst ? 'checkout' : canRunUpDebt(price) ? 'card' : 'nothing'
+  if (!hasFeeFirst) return 'nothing'
+  if (way === 'page') return 'page'
+  return isApprovedByStaff ? 'invoice_after' : 'invoice_first'
+}
+
+export async function needsNoReview(step: Change, license: LicenseRow): Promise<boolean> {
   const price = priceOfLicense(license)
-  // With no card and no fee to pay first, nothing would show that the usage will be paid for.
-  const isOnTrust = canRunUpDebt(price) && !hasFee(price) && !paysByCard(config, license.customer)
-  return !isOnTrust && (await isOpenTo(tx, at, license.plan, license.customerId))
+  const { way } = await collectorOf(step, license.customer, price.currency)
+  return !isOnTrust(price, way) && (await isOpenTo(step.tx, step.at, license.plan, license.customerId))
 }
 
 /** Whether the customer may have this plan without the publisher's word. */
@@ -67,10 +81,9 @@ export async function admitLicense(step: GateChange, license: LicenseRow, by: 's
   await step.tx.license.update({ where: { id: license.id }, data: { approvedAt: step.at } })
 
   const price = priceOfLicense(license)
-  const isByCard = paysByCard(step.config, license.customer)
-  const hasFeeFirst = hasFee(price) && license.trialDays === 0
-  const mustPayFirst = isByCard ? canRunUpDebt(price) : hasFeeFirst && by === 'rule'
-  if (!mustPayFirst) return moveLicense(step, license, 'approved')
+  const { way } = await collectorOf(step, license.customer, price.currency)
+  const start = startOf(price, license.trialDays, way, by === 'staff')
+  if (start === 'nothing' || start === 'invoice_after') return moveLicense(step, license, 'approved')
 
   const what = `${license.planVersion.name} license request`
   const summary = `The ${what} of ${license.customer.name} was approved.`
@@ -78,7 +91,7 @@ export async function admitLicense(step: GateChange, license: LicenseRow, by: 's
   await notifyCustomer(step, license.customerId, {
     subject: `Your ${what} was approved`,
     paragraphs: [
-      `${summary} It starts once you have ${hasFeeFirst ? 'paid for its first period' : 'saved a card'}, here:`,
+      `${summary} It starts once you have ${start === 'card' ? 'saved a card' : 'paid for its first period'}, here:`,
       licenseLink(step.config.portalUrl, license.id),
     ],
   })

@@ -8,6 +8,8 @@ const WORDS: Record<Start, string> = {
   nothing: 'The license starts with nothing to pay first.',
   checkout: 'The lab pays its first period by card at the checkout, and then the license starts.',
   card: 'The license starts when the lab confirms it with a saved card. Nothing is charged until a first invoice.',
+  page: 'The lab pays its first period through AirPay, and then the license starts.',
+  covered: 'The license starts when the lab confirms it, with nothing to pay first.',
   invoice_first: 'The license starts when you mark its first invoice paid.',
   invoice_after: 'The license starts at once, and its first invoice goes out, to be paid by bank transfer.',
 }

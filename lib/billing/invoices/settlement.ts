@@ -17,10 +17,10 @@ export async function setDue(
   owedMicros: bigint,
   carryMicros?: bigint,
 ): Promise<Invoice> {
-  const { tx, at, config } = step
+  const { tx, at } = step
   const { id, number, currency } = invoice
   const customer = await tx.customer.findUniqueOrThrow({ where: { id: invoice.customerId } })
-  const carriedMicros = carryMicros ?? owedMicros - collectableFrom(config, customer, owedMicros, currency)
+  const carriedMicros = carryMicros ?? owedMicros - (await collectableFrom(step, customer, owedMicros, currency))
   const dueMicros = owedMicros - carriedMicros
   await addToBalance(step, invoice, {
     amountMicros: -carriedMicros,

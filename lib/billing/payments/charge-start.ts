@@ -1,27 +1,25 @@
+import { collectorOf } from '@/lib/licensing/collectors'
 import type { Change } from '@/lib/platform/change'
 import type { Customer, Invoice } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
-import { providerNameFor } from '../providers/choose'
 
-/** The card that the customer's invoices are charged to, as people know it. */
-export async function savedCardOf(
-  { tx, config }: Pick<Change, 'tx' | 'config'>,
-  customer: Customer,
-): Promise<string | null> {
-  const customerId_provider = { customerId: customer.id, provider: providerNameFor(config, customer) }
-  return (await tx.providerAccount.findUnique({ where: { customerId_provider } }))?.cardLabel ?? null
+/** The card that the customer's invoices are charged to, as people know it. It pays in every currency. */
+export async function savedCardOf(step: Pick<Change, 'tx' | 'config'>, customer: Customer): Promise<string | null> {
+  return (await collectorOf(step, customer, null)).card
 }
 
-/** Has the worker charge what is due, if anything is owed and there is a card. */
-export async function startCharge(step: Change, invoice: Invoice): Promise<void> {
-  const { tx, at, config } = step
+/** Has the worker charge what is due, if anything is owed and there is a card. True if it will. */
+export async function startCharge(step: Change, invoice: Invoice): Promise<boolean> {
+  const { tx, at } = step
+  if (invoice.status !== 'open' || !invoice.blocksAt) return false
   const customer = await tx.customer.findUniqueOrThrow({ where: { id: invoice.customerId } })
-  if (invoice.status !== 'open' || !invoice.blocksAt || !(await savedCardOf(step, customer))) return
+  const { provider, card } = await collectorOf(step, customer, invoice.currency)
+  if (!card) return false
   await tx.charge.create({
     data: {
       id: newId('chr'),
       invoiceId: invoice.id,
-      provider: providerNameFor(config, customer),
+      provider,
       amountMicros: invoice.dueMicros,
       status: 'open',
       attemptAt: at,
@@ -29,4 +27,5 @@ export async function startCharge(step: Change, invoice: Invoice): Promise<void>
       createdAt: at,
     },
   })
+  return true
 }

@@ -1,12 +1,12 @@
+import { collectorOf } from '@/lib/licensing/collectors'
 import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
-import { change } from '@/lib/platform/change'
+import { type Change, change } from '@/lib/platform/change'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
-import type { Config } from '@/lib/platform/config'
 import type { Context } from '@/lib/platform/context'
 import type { Prisma } from '@/lib/platform/generated/client'
 import { forEachDue, PASS_SIZE } from '../each-due'
 import { setDue } from '../invoices/settlement'
-import { providerNamed, providerNameFor } from '../providers/choose'
+import { providerNamed } from '../providers/choose'
 import type { CardPayments, ChargeState } from '../providers/provider'
 import { bankTransfer } from '../providers/transfer'
 import { refreshCard } from './cards'
@@ -71,7 +71,7 @@ async function syncCharge(context: Context, id: string): Promise<void> {
   const [cards, order] = [cardsOf(context, charge), orderOf(db, charge)]
 
   let state: ChargeState
-  if (!isWanted(config, charge)) state = await cards.cancelCharge(order)
+  if (!(await isWanted({ tx: db, config }, charge))) state = await cards.cancelCharge(order)
   else if (charge.attemptAt && charge.attemptAt <= now && !(await isAtCheckout(context, charge)))
     state = await cards.attemptCharge(order)
   else state = await cards.readCharge(order)
@@ -94,18 +94,20 @@ function cardsOf(context: Context, { provider }: ChargeRow): CardPayments {
   return cards
 }
 
-function isWanted(config: Config, { invoice, amountMicros, provider }: ChargeRow): boolean {
-  return invoice.dueMicros === amountMicros && providerNameFor(config, invoice.customer) === provider
+async function isWanted(step: Pick<Change, 'tx' | 'config'>, charge: ChargeRow): Promise<boolean> {
+  const { customer, currency, dueMicros } = charge.invoice
+  return dueMicros === charge.amountMicros && (await collectorOf(step, customer, currency)).provider === charge.provider
 }
 
 /** `asked` is the charge as it was when the provider was called. */
 async function applyState(step: GateChange, asked: ChargeRow, state: ChargeState): Promise<void> {
-  const { tx, at, config } = step
+  const { tx, at } = step
   const charge = await loadCharge(tx, asked.id)
   const { invoice } = charge
   const recovered = { fault: null, faults: 0, ...(charge.failure === HELD_UP && { failure: null }) }
   const update = (data: Prisma.ChargeUpdateInput): Promise<unknown> =>
     tx.charge.update({ where: { id: charge.id }, data: { ...recovered, ...data } })
+  const isStillWanted = await isWanted(step, charge)
   const over = { attemptAt: null, syncAt: null }
 
   if (state.status === 'paid') {
@@ -121,10 +123,10 @@ async function applyState(step: GateChange, asked: ChargeRow, state: ChargeState
     await update({ syncAt: at })
   } else if (state.status === 'cancelled' || state.status === 'too_small' || state.status === 'refused') {
     const reason = state.status === 'refused' ? state.reason : 'The charge was cancelled at the payment provider.'
-    const isLeftToPay = isWanted(config, charge) && state.status !== 'too_small'
+    const isLeftToPay = isStillWanted && state.status !== 'too_small'
     await update({ status: 'cancelled', ...over, ...(isLeftToPay && { failure: reason }) })
     if (isLeftToPay) await tellOfEnd(step, charge, reason)
-    else if (isWanted(config, charge)) await setDue(step, invoice, invoice.dueMicros, invoice.dueMicros)
+    else if (isStillWanted) await setDue(step, invoice, invoice.dueMicros, invoice.dueMicros)
     else await startCharge(step, invoice)
   } else {
     const isDeclined = state.status === 'declined' && charge.declines === asked.declines
@@ -135,9 +137,9 @@ async function applyState(step: GateChange, asked: ChargeRow, state: ChargeState
       at.getTime() + REREAD_MS,
       Math.max(attemptAt?.getTime() ?? Number.POSITIVE_INFINITY, at.getTime() + MINUTE_MS),
     )
-    const syncAt = isWanted(config, charge) || !isWanted(config, asked) ? new Date(nextMs) : at
+    const syncAt = isStillWanted || !(await isWanted(step, asked)) ? new Date(nextMs) : at
     await update({ attemptAt, syncAt, ...(isDeclined && { declines: { increment: 1 }, failure: state.reason }) })
-    if (isDeclined && isWanted(config, charge)) await tellOfDecline(step, charge, state.reason, attemptAt)
+    if (isDeclined && isStillWanted) await tellOfDecline(step, charge, state.reason, attemptAt)
   }
 }
 

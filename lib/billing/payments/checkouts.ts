@@ -1,6 +1,6 @@
 import { changeGate } from '@/lib/licensing/gate-change'
 import { change } from '@/lib/platform/change'
-import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
+import { MINUTE_MS } from '@/lib/platform/clock'
 import { asSystem, type Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import type { Checkout, Customer, Prisma } from '@/lib/platform/generated/client'
@@ -12,7 +12,6 @@ import { providerNamed } from '../providers/choose'
 import { type CheckoutOrder, type OnlinePayments, PaymentRefused } from '../providers/provider'
 import { completeCheckout } from './checkout-completion'
 
-const LIFE_MS = HOUR_MS
 /** With less time left than this, a payer gets a new page. */
 const REUSE_MS = 35 * MINUTE_MS
 /** How often an open checkout is read, in case it was paid and no webhook came. */
@@ -35,6 +34,7 @@ type CheckoutRow = Checkout & { customer: Customer }
 /** The provider's page for this payment. Asking twice gives the same page; asking for another amount ends the old one. */
 export async function openCheckout(context: Context, wanted: Wanted): Promise<string> {
   const { customerId, purpose, provider, licenseId = null, invoiceId = null } = wanted
+  const online = onlineOf(context, wanted)
   await countAttempt(context, ['provider_visit_by_customer', customerId])
   const checkout = await change(context, async ({ tx, at, audit }) => {
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext(${customerId}))`
@@ -45,8 +45,8 @@ export async function openCheckout(context: Context, wanted: Wanted): Promise<st
     await tx.checkout.updateMany({ where: forSameThing, data: { expiresAt: at, syncAt: at } })
     const times = {
       createdAt: at,
-      expiresAt: new Date(at.getTime() + LIFE_MS),
-      syncAt: new Date(at.getTime() + REREAD_MS),
+      expiresAt: new Date(at.getTime() + online.pageLifeMs),
+      syncAt: new Date(at.getTime() + online.rereadAfterMs(0)),
     }
     const made = await tx.checkout.create({
       data: { id: newId('cko'), ...wanted, status: 'open', ...times },
@@ -163,7 +163,7 @@ export async function refreshCheckout(context: Context, id: string): Promise<voi
   })
 }
 
-function onlineOf(context: Context, { provider }: Checkout): OnlinePayments {
+function onlineOf(context: Context, { provider }: Pick<Checkout, 'provider'>): OnlinePayments {
   const { online } = providerNamed(context, provider)
   if (!online) throw new Error(`${provider} has no payment page`)
   return online

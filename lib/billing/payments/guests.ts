@@ -1,4 +1,4 @@
-import { paysByCard } from '@/lib/licensing/approval'
+import { collectorOf } from '@/lib/licensing/collectors'
 import type { LicenseRow } from '@/lib/licensing/license-schemas'
 import { priceOfLicense } from '@/lib/licensing/offer'
 import type { Change } from '@/lib/platform/change'
@@ -12,19 +12,18 @@ import { draftInvoice } from '../draft'
 import { loadBalance } from '../entries'
 import { type BillView, toBillView } from '../line-view'
 import { withoutDates } from '../optional-invoices'
-import { collectableFrom } from '../providers/choose'
+import { collectableBy } from '../providers/choose'
 import { loadTax } from '../tax'
-import { savedCardOf } from './charge-start'
 
 // A guest pays for a customer without having signed in, and may well be the customer's agent. So a guest can spend
-// nothing, and make the customer owe nothing, beyond what a card that is typed in afresh pays for.
+// nothing, and make the customer owe nothing, beyond what a payment that is made afresh pays for.
 
 export const SIGN_IN_REASONS = {
   lab_terms: 'These terms bind your lab, and there is no payment to show that a person accepted them.',
   trial: 'This plan begins with a trial, which turns into charges.',
   usage: 'This plan bills its usage afterwards.',
   transfer: 'This plan is paid by invoice and bank transfer.',
-  nothing_first: 'This plan has a price, but nothing to pay by card at the start.',
+  nothing_first: 'This plan has a price, but nothing to pay at the start.',
   // One reason for both, so that an agent does not learn which.
   saved_means: 'Your account has a saved card or credit, which this plan would use.',
 } as const
@@ -47,10 +46,11 @@ export async function reasonToSignIn(
   if (isFree(price)) return customer.kind === 'reader' ? null : 'lab_terms'
   if (trialDays > 0) return 'trial'
   if (chargesForUsage(price) && !price.prepaid) return 'usage'
-  if (!paysByCard(step.config, customer)) return 'transfer'
-  if (collectableFrom(step.config, customer, toMicros(bill.total), currency) === 0n) return 'nothing_first'
+  const collector = await collectorOf(step, customer, currency)
+  if (collector.way === 'transfer') return 'transfer'
+  if (collectableBy(collector, toMicros(bill.total), currency) === 0n) return 'nothing_first'
   const hasCredit = (await loadBalance(step.tx, { customerId: customer.id, currency })) > 0n
-  return hasCredit || (await savedCardOf(step, customer)) ? 'saved_means' : null
+  return hasCredit || collector.card ? 'saved_means' : null
 }
 
 export function refuseGuest(reason: SignInReason | null): void {

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { ownedRecord, requireCustomerId, requireLicenseAccess, requireOwnerOrAdmin } from '@/lib/licensing/access'
+import { collectorOf } from '@/lib/licensing/collectors'
 import { refuseIfErased } from '@/lib/licensing/customers'
 import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
 import { moveLicense } from '@/lib/licensing/license-moves'
@@ -19,9 +20,8 @@ import { requireInvoiceAccess } from '../invoices/invoices'
 import { figuresOf, issueInvoice } from '../invoices/issue'
 import { invoiceLink } from '../invoices/mail'
 import { withoutDates } from '../optional-invoices'
-import { providerFor } from '../providers/choose'
+import { collectableBy, providerNamed } from '../providers/choose'
 import { draftTopUp } from '../top-up-draft'
-import { savedCardOf } from './charge-start'
 import { askProvider, closeCheckoutsOf, openCheckout, type Wanted } from './checkouts'
 import { dealOfLicense, reasonToSignIn, refuseGuest } from './guests'
 
@@ -79,24 +79,24 @@ export async function payForLicense(context: Context, licenseId: string, visit: 
 
     const asOfMs = at.getTime()
     const draft = license.trialDays > 0 ? null : draftInvoice(await loadBooks(tx, id, asOfMs), { asOfMs, usage: null })
-    const provider = providerFor(context, license.customer)
-    if (draft && !provider.online) {
+    const { currency } = priceOfLicense(license)
+    const collector = await collectorOf(step, license.customer, currency)
+    if (draft && collector.way === 'transfer') {
       return toInvoice(
         step,
         (await issueInvoice(step, { licenseId: id, kind: 'first', draft: withoutDates(draft) })).id,
       )
     }
-    const { currency } = priceOfLicense(license)
     const amountMicros = draft
-      ? provider.collectable((await figuresOf(tx, customerId, draft, false)).dueMicros, currency)
+      ? collectableBy(collector, (await figuresOf(tx, customerId, draft, false)).dueMicros, currency)
       : 0n
-    if (amountMicros > 0n || (provider.cards && !(await savedCardOf(step, license.customer)))) {
+    if (amountMicros > 0n || (collector.way === 'card' && !collector.card)) {
       const description = `${license.planVersion.name} license${draft ? `, first ${priceOfLicense(license).interval}` : ''}`
       return {
         customerId,
         licenseId: id,
         purpose: 'license',
-        provider: provider.name,
+        provider: collector.provider,
         currency,
         amountMicros,
         description,
@@ -118,16 +118,18 @@ export async function payInvoice(context: Context, invoiceId: string): Promise<N
     'admin',
   )
   if (status !== 'open') throw new WayleaveError('conflict', `${number} is ${status}, so nothing is due on it.`)
-  const provider = providerFor(context, await context.db.customer.findUniqueOrThrow({ where: { id: customerId } }))
-  const amountMicros = provider.collectable(dueMicros, currency)
-  if (!provider.online || amountMicros === 0n)
+  const { db, config } = context
+  const customer = await db.customer.findUniqueOrThrow({ where: { id: customerId } })
+  const collector = await collectorOf({ tx: db, config }, customer, currency)
+  const amountMicros = collectableBy(collector, dueMicros, currency)
+  if (collector.way === 'transfer' || amountMicros === 0n)
     throw new WayleaveError('conflict', `${number} is paid by bank transfer. The invoice says how.`)
   const words = { description: `Invoice ${number}`, returnPath: `/dashboard/invoices/${id}` }
   return follow(context, {
     customerId,
     invoiceId: id,
     purpose: 'invoice',
-    provider: provider.name,
+    provider: collector.provider,
     currency,
     amountMicros,
     ...words,
@@ -156,9 +158,9 @@ export async function topUpCredit(context: Context, licenseId: string, input: un
 
     const draft = draftTopUp(license, creditMicros, currency)
     const { dueMicros } = await figuresOf(tx, customerId, draft, false)
-    const provider = providerFor(context, license.customer)
-    if (provider.online && dueMicros > 0n) {
-      const amountMicros = provider.collectable(dueMicros, currency)
+    const collector = await collectorOf(step, license.customer, currency)
+    if (collector.way !== 'transfer' && dueMicros > 0n) {
+      const amountMicros = collectableBy(collector, dueMicros, currency)
       if (amountMicros === 0n) throw fieldError('amount', 'This is less than a card can be charged. Buy more at once.')
       const words = {
         description: `${formatMicros(creditMicros, currency)} of prepaid credit`,
@@ -168,7 +170,7 @@ export async function topUpCredit(context: Context, licenseId: string, input: un
         customerId,
         licenseId: id,
         purpose: 'top_up',
-        provider: provider.name,
+        provider: collector.provider,
         currency,
         amountMicros,
         creditMicros,
@@ -193,10 +195,11 @@ export async function manageCards(context: Context, customerId: string): Promise
   requireOwnerOrAdmin(context.caller, id, 'manage its cards')
   await refuseIfErased(db, id)
   const customer = await db.customer.findUniqueOrThrow({ where: { id } })
-  const { name, cards } = providerFor(context, customer)
+  const { provider, card } = await collectorOf({ tx: db, config }, customer, null)
+  const { cards } = providerNamed(context, provider)
   if (!cards) throw new WayleaveError('conflict', `${customer.name} pays by bank transfer.`)
   const returnPath = '/dashboard/billing'
-  if (!(await savedCardOf({ tx: db, config }, customer))) {
+  if (!card) {
     const latest = await db.license.findFirst({
       where: { customerId: id },
       include: { planVersion: true },
@@ -206,7 +209,7 @@ export async function manageCards(context: Context, customerId: string): Promise
     return follow(context, {
       customerId: id,
       purpose: 'card',
-      provider: name,
+      provider,
       currency,
       amountMicros: 0n,
       description: 'Saving a card',

@@ -106,6 +106,8 @@ export interface OnlinePayments {
   pageLifeMs: number
   /** How long to wait before an open page of this age is read again, in case it was paid and no word came. */
   rereadAfterMs(ageMs: number): number
+  /** If a page that has ended can still turn out to be paid: how long after its end it is read again. */
+  lateReadsAfterMs?: readonly number[]
   /**
    * May throw `PaymentRefused`. Called again for one order, it may make another page: only the one whose `externalId`
    * is stored first is ever shown to anyone.
@@ -143,6 +145,8 @@ export interface PaymentProvider {
    * Should that throw anything but `NotSent`, staff are asked what became of it.
    */
   findsLostRefunds: boolean
+  /** A payment's next refund must wait until the last has succeeded or failed. */
+  refundsOneAtATime?: boolean
   online: OnlinePayments | null
   cards: CardPayments | null
 }

@@ -20,6 +20,8 @@ import type { Buyer } from './visit'
 
 // What a buyer is to do next, with all that the page shows for it.
 
+const START_IF_COVERED: Partial<Record<Start, Start>> = { checkout: 'card', page: 'covered' }
+
 interface Means {
   start: Start
   /** Why a guest cannot go on. */
@@ -134,9 +136,9 @@ async function meansOf({ context: { db, config }, isGuest }: Buyer, deal: Deal, 
   const creditMicros = atLeastZero(await loadBalance(db, { customerId: customer.id, currency }))
   const dueMicros = atLeastZero(toMicros(bill.total) - creditMicros)
   // Credit or a discount can leave nothing to pay first, and a saved card then starts the license at once.
-  const isCovered = start === 'checkout' && collectableFrom(config, customer, dueMicros, currency) === 0n
+  const isCovered = (await collectableFrom(step, customer, dueMicros, currency)) === 0n
   return {
-    start: isCovered ? 'card' : start,
+    start: (isCovered && START_IF_COVERED[start]) || start,
     signInReason: null,
     savedCard: await savedCardOf(step, customer),
     credit: creditMicros > 0n ? toDecimal(creditMicros, currency) : null,

@@ -6,10 +6,11 @@ import type { StripeConfig } from '@/lib/platform/config'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { timeOrNull, timeView } from '@/lib/platform/fields'
+import { faultsView, loadFaults, retryFaults } from '../payments/faults'
 import { connect, STRIPE_API_VERSION } from '../providers/stripe/client'
+import { STRIPE } from '../providers/stripe/customers'
 import { describeFault } from '../providers/stripe/errors'
 import { WEBHOOK_EVENTS } from './events'
-import { faultsView, loadFaults, retryFaults } from './faults'
 import { reconcileStripe } from './reconciliation'
 import { WEBHOOK_PATH } from './webhook'
 
@@ -62,7 +63,7 @@ export async function getStripeStatus(context: Context): Promise<StripeStatusVie
     reconciliation: state?.reconciledAt
       ? { at: state.reconciledAt.toISOString(), found: state.reconciliationFinds, failure: state.reconciliationFailure }
       : null,
-    faults: await loadFaults(context),
+    faults: await loadFaults(context, STRIPE),
   }
 }
 
@@ -87,7 +88,7 @@ export async function catchUpWithStripe(context: Context): Promise<StripeStatusV
   requireStaff(context.caller, 'admin')
   if (!context.config.stripe) throw new WayleaveError('conflict', 'Stripe is not connected.')
   await change(context, async (step) => {
-    await retryFaults(step)
+    await retryFaults(step, STRIPE)
     await step.audit({
       action: 'stripe.reconciled',
       subjectId: 'stripe',

@@ -4,8 +4,9 @@ import { WayleaveError } from '@/lib/platform/errors'
 import { lookupKey } from '@/lib/platform/fields'
 import { parseInput } from '@/lib/platform/input'
 import { ownedRecord, requireLicenseAccess, requireOwnerOrAdmin } from '../access'
-import { canRunUpDebt, isOpenTo, paysByCard } from '../approval'
+import { canRunUpDebt, isOpenTo } from '../approval'
 import { loadCurrentLicense } from '../catch-up'
+import { collectorOf } from '../collectors'
 import { refuseOverDailyLimit } from '../daily-limit'
 import { changeGate, type GateChange } from '../gate-change'
 import { type LicenseRow, requiredReasonInput } from '../license-schemas'
@@ -45,9 +46,10 @@ export async function requestPlanChange(context: Context, licenseId: string, inp
     await auditChange(step, change, 'requested', `${asking}, accepting the terms of version ${plan.currentVersion}.`)
 
     // An upgrade is paid afterwards, so a customer with no card must have paid something before.
+    const price = priceAfter(license, plan.current)
     const isOnTrust =
-      canRunUpDebt(priceAfter(license, plan.current)) &&
-      !paysByCard(config, license.customer) &&
+      canRunUpDebt(price) &&
+      (await collectorOf(step, license.customer, price.currency)).way !== 'card' &&
       (await tx.payment.count({ where: { customerId, reversedAt: null } })) === 0
     if (user.isEmailVerified && !isOnTrust && (await isOpenTo(tx, at, plan, customerId)))
       await accept(step, license, change)
@@ -135,10 +137,9 @@ export async function releaseChangesAwaitingCard(step: GateChange, customerId: s
 async function accept(step: GateChange, license: LicenseRow, change: PlanChangeRow): Promise<void> {
   const { tx, config } = step
   const { customerId } = license
-  const needsCard =
-    paysByCard(config, license.customer) &&
-    canRunUpDebt(priceAfter(license, change.planVersion)) &&
-    (await tx.providerAccount.count({ where: { customerId, cardId: { not: null } } })) === 0
+  const price = priceAfter(license, change.planVersion)
+  const { way, card } = await collectorOf(step, license.customer, price.currency)
+  const needsCard = way === 'card' && !card && canRunUpDebt(price)
   if (!needsCard) return carryOut(step, change)
 
   await tx.planChange.update({ where: { id: change.id }, data: { status: 'needs_card' } })

@@ -58,7 +58,7 @@ export async function PendingStanding({
       </Callout>
     )
   }
-  const hasFeeFirst = start === 'checkout' || start === 'invoice_first'
+  const hasFeeFirst = start === 'checkout' || start === 'page' || start === 'invoice_first'
   return (
     <Callout
       tone="warning"

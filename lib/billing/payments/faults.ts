@@ -21,29 +21,31 @@ const faultView = z.object({
   amount: z.string(),
   reason: z.string(),
   created_at: timeView,
-  next_try_at: timeView.nullable().describe('Null for a checkout that never opened: the customer must ask again.'),
+  next_try_at: timeView.nullable().describe('Null for a checkout that never opened, and for a refund in doubt.'),
 })
 export type FaultView = z.output<typeof faultView>
 
 export const faultsView = z
   .object({ data: z.array(faultView), total: z.int() })
-  .describe(`What Stripe could not be made to do; the oldest ${MAX_SHOWN}. A declined card is no fault.`)
+  .describe(`What the provider could not be made to do; the oldest ${MAX_SHOWN}. A declined card is no fault.`)
 
 const faulty = { fault: { not: null } }
-const CHARGES = { ...faulty, status: 'open' } as const
-const REFUNDS = { ...faulty, status: 'pending' } as const
-const CHECKOUTS = { ...faulty, status: 'open' } as const
+const openAt = (provider: string) => ({ ...faulty, provider, status: 'open' }) as const
+const pendingAt = (provider: string) => ({ ...faulty, payment: { provider }, status: 'pending' }) as const
 
-export async function loadFaults({ db, now }: Context): Promise<z.output<typeof faultsView>> {
+export async function loadFaults({ db, now }: Context, provider: string): Promise<z.output<typeof faultsView>> {
   const oldest = { orderBy: { id: 'asc' }, take: MAX_SHOWN } as const
   const parties = { customer: true, invoice: true } as const
-  const ofCheckouts = { OR: [CHECKOUTS, { ...faulty, url: null, createdAt: { gt: new Date(now() - UNOPENED_MS) } }] }
+  const [open, pending] = [openAt(provider), pendingAt(provider)]
+  const ofCheckouts = {
+    OR: [open, { ...faulty, provider, url: null, createdAt: { gt: new Date(now() - UNOPENED_MS) } }],
+  }
   const [charges, refunds, checkouts, ...counts] = await Promise.all([
-    db.charge.findMany({ where: CHARGES, include: { invoice: { include: { customer: true } } }, ...oldest }),
-    db.refund.findMany({ where: REFUNDS, include: { payment: { include: parties } }, ...oldest }),
+    db.charge.findMany({ where: open, include: { invoice: { include: { customer: true } } }, ...oldest }),
+    db.refund.findMany({ where: pending, include: { payment: { include: parties } }, ...oldest }),
     db.checkout.findMany({ where: ofCheckouts, include: parties, ...oldest }),
-    db.charge.count({ where: CHARGES }),
-    db.refund.count({ where: REFUNDS }),
+    db.charge.count({ where: open }),
+    db.refund.count({ where: pending }),
     db.checkout.count({ where: ofCheckouts }),
   ])
   const faults = [
@@ -85,9 +87,9 @@ function toFault(
   }
 }
 
-export async function retryFaults({ tx, at }: Change): Promise<void> {
+export async function retryFaults({ tx, at }: Change, provider: string): Promise<void> {
   const data = { syncAt: at }
-  await tx.charge.updateMany({ where: CHARGES, data })
-  await tx.refund.updateMany({ where: REFUNDS, data })
-  await tx.checkout.updateMany({ where: CHECKOUTS, data })
+  await tx.charge.updateMany({ where: openAt(provider), data })
+  await tx.refund.updateMany({ where: { ...pendingAt(provider), syncAt: { not: null } }, data })
+  await tx.checkout.updateMany({ where: openAt(provider), data })
 }
