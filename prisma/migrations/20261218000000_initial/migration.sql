@@ -1450,6 +1450,7 @@ CREATE TABLE "refunds" (
     "failure" TEXT,
     "fault" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "sent_at" TIMESTAMPTZ(3),
     "sync_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "refunds_pkey" PRIMARY KEY ("id")
