@@ -1,10 +1,10 @@
 import { createCipheriv, createDecipheriv, hash, hkdfSync, randomBytes, timingSafeEqual } from 'node:crypto'
 
 /**
- * `lic` is an API key, `wla` an API token, `wlc` a client's secret, `wll` the token in a one-time link, and `wlo` an
- * origin's shared secret.
+ * `lic` is an API key, `wla` an API token, `wlc` a client's secret, `wll` the token in a one-time link, `wlo` an
+ * origin's shared secret, and `wlp` the token in an invoice's link to pay.
  */
-export type SecretKind = 'lic' | 'wla' | 'wlc' | 'wll' | 'wlo'
+export type SecretKind = 'lic' | 'wla' | 'wlc' | 'wll' | 'wlo' | 'wlp'
 
 /** A license token's header begins with this `typ`, so every one, expired or not, begins with the same letters. */
 export const LICENSE_TOKEN_TYPE = 'wayleave+jwt'
@@ -17,7 +17,7 @@ export const REFRESH_TOKEN_START = 'wlr_'
 const ANY_AGENT_TOKEN = /(wl[tr])_[0-9a-f]{64,}/gi
 
 // With no word boundary, since a key may follow `%3D`. Other services' tokens start with `public_` or `newrelic_`.
-const ANY_SECRET = /((?<!pub|re)lic|wla|wlc|wll|wlo)_[0-9a-f]{64}/gi
+const ANY_SECRET = /((?<!pub|re)lic|wla|wlc|wll|wlo|wlp)_[0-9a-f]{64}/gi
 
 /** The portal's cookies all start with this, so that the gate can keep them from the origin. */
 export const COOKIE_PREFIX = 'wayleave.'

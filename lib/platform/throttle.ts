@@ -40,6 +40,8 @@ export const LIMITS = {
   wrong_code_by_customer: { attempts: 20, windowMs: HOUR_MS },
   signing_proof_by_customer: { attempts: 30, windowMs: HOUR_MS },
   provider_visit_by_customer: { attempts: 30, windowMs: HOUR_MS },
+  pay_link_by_invoice: { attempts: 30, windowMs: HOUR_MS },
+  early_read_by_checkout: { attempts: 10, windowMs: HOUR_MS },
 } as const satisfies Record<string, { attempts: number; windowMs: number }>
 
 /** A limit, and whom it counts. */
