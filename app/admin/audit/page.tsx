@@ -62,6 +62,7 @@ const SUBJECTS = optionsOf({
   lab_token: 'Labs’ API tokens',
   publisher: 'Settings',
   billing_settings: 'Billing settings',
+  airpay: 'AirPay',
 })
 
 export default async function AuditPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {

@@ -143,6 +143,15 @@ CREATE TABLE "linking_settings" (
 );
 
 -- CreateTable
+CREATE TABLE "airpay_state" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "signed_callback_at" TIMESTAMPTZ(3),
+    "unsigned_callback_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "airpay_state_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "publisher" (
     "id" INTEGER NOT NULL DEFAULT 1,
     "name" TEXT NOT NULL,
