@@ -559,6 +559,11 @@ CREATE TABLE "platform_checkouts" (
     "purchase_id" TEXT NOT NULL,
     "profile_url" TEXT NOT NULL,
     "is_proven" BOOLEAN NOT NULL,
+    "is_linked" BOOLEAN NOT NULL DEFAULT false,
+    "asked" JSONB NOT NULL DEFAULT '{}',
+    "guest_quote" JSONB,
+    "awaits_start" BOOLEAN NOT NULL DEFAULT false,
+    "final_quote" JSONB,
     "version" TEXT NOT NULL,
     "webhook_url" TEXT,
 
@@ -1176,6 +1181,7 @@ CREATE TABLE "licenses" (
     "cancels_at" TIMESTAMPTZ(3),
     "currency" TEXT,
     "asks_first" BOOLEAN NOT NULL DEFAULT false,
+    "is_live_only" BOOLEAN NOT NULL DEFAULT false,
     "lab_cap_micros" BIGINT,
     "publisher_cap_micros" BIGINT,
     "unpaid_from" TIMESTAMPTZ(3),
@@ -1611,6 +1617,8 @@ CREATE TABLE "purchases" (
     "customer_id" TEXT,
     "plan_version_id" TEXT NOT NULL,
     "discount_code" TEXT NOT NULL,
+    "is_live_only" BOOLEAN NOT NULL DEFAULT false,
+    "revision" INTEGER NOT NULL DEFAULT 0,
     "quote" JSONB NOT NULL,
     "return_url" TEXT,
     "ride_id" TEXT,
@@ -1871,6 +1879,9 @@ CREATE UNIQUE INDEX "identity_providers_issuer_key" ON "identity_providers"("iss
 
 -- CreateIndex
 CREATE INDEX "platform_checkouts_profile_url_idx" ON "platform_checkouts"("profile_url");
+
+-- CreateIndex
+CREATE INDEX "platform_checkouts_awaits_start_idx" ON "platform_checkouts"("awaits_start");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "collections_slug_key" ON "collections"("slug");
