@@ -68,6 +68,9 @@ CREATE TYPE "plan_change_status" AS ENUM ('requested', 'needs_card', 'scheduled'
 CREATE TYPE "reward_entry_kind" AS ENUM ('earned', 'taken_back', 'spent', 'returned', 'expired');
 
 -- CreateEnum
+CREATE TYPE "order_delivery_status" AS ENUM ('pending', 'delivered', 'given_up', 'withheld', 'superseded');
+
+-- CreateEnum
 CREATE TYPE "refund_status" AS ENUM ('pending', 'succeeded', 'failed');
 
 -- CreateEnum
@@ -1436,6 +1439,58 @@ CREATE TABLE "token_keys" (
 );
 
 -- CreateTable
+CREATE TABLE "order_changes" (
+    "id" BIGSERIAL NOT NULL,
+    "purchase_id" TEXT NOT NULL,
+    "retry_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "order_changes_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "order_deliveries" (
+    "id" TEXT NOT NULL,
+    "purchase_id" TEXT NOT NULL,
+    "webhook_id" UUID NOT NULL,
+    "event_at" TIMESTAMPTZ(3) NOT NULL,
+    "body" TEXT NOT NULL,
+    "origin" TEXT NOT NULL,
+    "status" "order_delivery_status" NOT NULL,
+    "tries" INTEGER NOT NULL DEFAULT 0,
+    "attempt_at" TIMESTAMPTZ(3),
+    "leased_until" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "settled_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "order_deliveries_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "order_attempts" (
+    "delivery_id" TEXT NOT NULL,
+    "number" INTEGER NOT NULL,
+    "at" TIMESTAMPTZ(3) NOT NULL,
+    "http_status" INTEGER,
+    "problem" TEXT,
+    "duration_ms" INTEGER,
+
+    CONSTRAINT "order_attempts_pkey" PRIMARY KEY ("delivery_id","number")
+);
+
+-- CreateTable
+CREATE TABLE "profile_keys" (
+    "id" TEXT NOT NULL,
+    "public_jwk" JSONB NOT NULL,
+    "private_key" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "signs_from" TIMESTAMPTZ(3) NOT NULL,
+    "signs_until" TIMESTAMPTZ(3),
+    "compromised_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "profile_keys_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "payments" (
     "id" TEXT NOT NULL,
     "customer_id" TEXT NOT NULL,
@@ -1461,6 +1516,7 @@ CREATE TABLE "refunds" (
     "amount_micros" BIGINT NOT NULL,
     "reason" TEXT NOT NULL,
     "is_from_balance" BOOLEAN NOT NULL DEFAULT false,
+    "credited_micros" BIGINT,
     "status" "refund_status" NOT NULL,
     "failure" TEXT,
     "fault" TEXT,
@@ -2058,6 +2114,15 @@ CREATE INDEX "oauth_records_expires_at_idx" ON "oauth_records"("expires_at");
 CREATE INDEX "license_clients_license_id_idx" ON "license_clients"("license_id");
 
 -- CreateIndex
+CREATE INDEX "order_changes_purchase_id_idx" ON "order_changes"("purchase_id");
+
+-- CreateIndex
+CREATE INDEX "order_deliveries_status_attempt_at_idx" ON "order_deliveries"("status", "attempt_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "order_deliveries_purchase_id_event_at_key" ON "order_deliveries"("purchase_id", "event_at");
+
+-- CreateIndex
 CREATE INDEX "payments_customer_id_idx" ON "payments"("customer_id");
 
 -- CreateIndex
@@ -2343,6 +2408,15 @@ ALTER TABLE "oauth_records" ADD CONSTRAINT "oauth_records_link_id_fkey" FOREIGN 
 ALTER TABLE "license_clients" ADD CONSTRAINT "license_clients_license_id_fkey" FOREIGN KEY ("license_id") REFERENCES "licenses"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
+ALTER TABLE "order_changes" ADD CONSTRAINT "order_changes_purchase_id_fkey" FOREIGN KEY ("purchase_id") REFERENCES "platform_checkouts"("purchase_id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "order_deliveries" ADD CONSTRAINT "order_deliveries_purchase_id_fkey" FOREIGN KEY ("purchase_id") REFERENCES "platform_checkouts"("purchase_id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "order_attempts" ADD CONSTRAINT "order_attempts_delivery_id_fkey" FOREIGN KEY ("delivery_id") REFERENCES "order_deliveries"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "payments" ADD CONSTRAINT "payments_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
@@ -2484,3 +2558,38 @@ BEGIN
 END $$;
 CREATE TRIGGER "posts_followed_by_search" AFTER UPDATE OF "is_hidden", "removed_at" ON "posts" FOR EACH ROW
   WHEN (OLD."is_hidden" <> NEW."is_hidden" OR NEW."removed_at" IS NOT NULL) EXECUTE FUNCTION "follow_post"();
+
+CREATE UNIQUE INDEX "profile_keys_one_newest" ON "profile_keys" ((true)) WHERE "signs_until" IS NULL;
+CREATE UNIQUE INDEX "order_deliveries_one_open" ON "order_deliveries" ("purchase_id")
+  WHERE "status" IN ('pending', 'given_up', 'withheld');
+
+-- Whatever can show in an order leaves a mark, in its own transaction. Marks are only added, so no change waits for the worker.
+CREATE FUNCTION "mark_orders"() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE
+  "license" TEXT;
+BEGIN
+  IF TG_TABLE_NAME = 'licenses' THEN
+    "license" := NEW."id";
+  ELSIF TG_TABLE_NAME IN ('purchases', 'invoices') THEN
+    "license" := NEW."license_id";
+  ELSIF TG_TABLE_NAME IN ('credit_notes', 'payments') THEN
+    SELECT "license_id" INTO "license" FROM "invoices" WHERE "id" = NEW."invoice_id" AND "kind" = 'first';
+  ELSE
+    SELECT "license_id" INTO "license" FROM "payments" JOIN "invoices" ON "invoices"."id" = "invoice_id"
+      WHERE "payments"."id" = NEW."payment_id" AND "kind" = 'first';
+  END IF;
+  INSERT INTO "order_changes" ("purchase_id")
+    SELECT "purchase_id" FROM "purchases" JOIN "platform_checkouts" ON "purchase_id" = "id"
+    WHERE "license_id" = "license" AND "cancelled_at" IS NULL AND "webhook_url" IS NOT NULL;
+  RETURN NULL;
+END $$;
+CREATE TRIGGER "purchases_mark_orders" AFTER UPDATE OF "license_id" ON "purchases" FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
+CREATE TRIGGER "licenses_mark_orders" AFTER UPDATE OF "started_at", "ended_at", "cancels_at", "trial_ends_at" ON "licenses"
+  FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
+CREATE TRIGGER "invoices_mark_orders" AFTER INSERT OR UPDATE OF "status", "due_micros" ON "invoices"
+  FOR EACH ROW WHEN (NEW."kind" = 'first') EXECUTE FUNCTION "mark_orders"();
+CREATE TRIGGER "credit_notes_mark_orders" AFTER INSERT ON "credit_notes" FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
+CREATE TRIGGER "payments_mark_orders" AFTER INSERT OR UPDATE ON "payments" FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
+CREATE TRIGGER "refunds_mark_orders" AFTER INSERT OR UPDATE OF "status", "credited_micros" ON "refunds"
+  FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
+CREATE TRIGGER "disputes_mark_orders" AFTER INSERT OR UPDATE OF "status" ON "disputes" FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
