@@ -1596,6 +1596,35 @@ CREATE TABLE "provider_accounts" (
 );
 
 -- CreateTable
+CREATE TABLE "ucp_settings" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "is_enabled" BOOLEAN NOT NULL,
+    "requires_signature" BOOLEAN NOT NULL,
+
+    CONSTRAINT "ucp_settings_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "blocked_platforms" (
+    "origin" TEXT NOT NULL,
+    "blocked_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "blocked_platforms_pkey" PRIMARY KEY ("origin")
+);
+
+-- CreateTable
+CREATE TABLE "idempotency_keys" (
+    "id" TEXT NOT NULL,
+    "request_hash" TEXT NOT NULL,
+    "attempt" TEXT NOT NULL,
+    "answer" BYTEA,
+    "purchase_id" TEXT,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "idempotency_keys_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "policy_versions" (
     "id" TEXT NOT NULL,
     "site_id" TEXT NOT NULL,
@@ -2168,6 +2197,12 @@ CREATE UNIQUE INDEX "charges_provider_external_id_key" ON "charges"("provider", 
 CREATE UNIQUE INDEX "provider_accounts_provider_external_id_key" ON "provider_accounts"("provider", "external_id");
 
 -- CreateIndex
+CREATE INDEX "idempotency_keys_expires_at_idx" ON "idempotency_keys"("expires_at");
+
+-- CreateIndex
+CREATE INDEX "idempotency_keys_purchase_id_idx" ON "idempotency_keys"("purchase_id");
+
+-- CreateIndex
 CREATE UNIQUE INDEX "policy_versions_site_id_version_key" ON "policy_versions"("site_id", "version");
 
 -- CreateIndex
@@ -2442,6 +2477,9 @@ ALTER TABLE "charges" ADD CONSTRAINT "charges_invoice_id_fkey" FOREIGN KEY ("inv
 
 -- AddForeignKey
 ALTER TABLE "provider_accounts" ADD CONSTRAINT "provider_accounts_customer_id_fkey" FOREIGN KEY ("customer_id") REFERENCES "customers"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "idempotency_keys" ADD CONSTRAINT "idempotency_keys_purchase_id_fkey" FOREIGN KEY ("purchase_id") REFERENCES "purchases"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "policy_versions" ADD CONSTRAINT "policy_versions_site_id_fkey" FOREIGN KEY ("site_id") REFERENCES "sites"("id") ON DELETE CASCADE ON UPDATE CASCADE;
