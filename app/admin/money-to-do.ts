@@ -2,8 +2,9 @@ import type { Task } from '@/components/admin/task-list'
 import { formatCount } from '@/components/ui/format'
 import { listInvoices } from '@/lib/billing/invoices/invoices'
 import { listPayments } from '@/lib/billing/payments/payments'
+import { providerLabel } from '@/lib/billing/providers/labels'
 import { getBillingSettings } from '@/lib/billing/settings'
-import { findBillingFailures, takesTransfers } from '@/lib/billing/troubles'
+import { findBillingFailures, findStrandedRefund, takesTransfers } from '@/lib/billing/troubles'
 import { listPlans } from '@/lib/licensing/plans'
 import type { Context } from '@/lib/platform/context'
 import { MAX_PAGE_SIZE } from '@/lib/platform/paging'
@@ -12,9 +13,11 @@ import { isFree } from '@/lib/pricing/price'
 
 /** What stands between the publisher and its money, most pressing first. */
 export async function loadMoneyTasks(context: Context): Promise<Task[]> {
-  const [failures, disputed, overdue, unsealed, gaps] = await Promise.all([
+  const [failures, disputed, doubted, stranded, overdue, unsealed, gaps] = await Promise.all([
     findBillingFailures(context),
     listPayments(context, { disputed: true, limit: 1 }),
+    listPayments(context, { refund_in_doubt: true, limit: 1 }),
+    findStrandedRefund(context),
     listInvoices(context, { overdue: true, limit: 1 }),
     listInvoices(context, { seal_failed: true, limit: 1 }),
     gapsInInvoices(context),
@@ -37,8 +40,20 @@ export async function loadMoneyTasks(context: Context): Promise<Task[]> {
     },
     payment && {
       title: `${formatCount(disputed.total, 'payment is', 'payments are')} in dispute`,
-      detail: `The latest is from ${payment.customer_name}. Answer at Stripe, before the deadline there.`,
+      detail: `The latest is from ${payment.customer_name}. Answer at ${providerLabel(payment.provider)}, before the deadline there.`,
       href: '/admin/payments?disputed=true',
+      isUrgent: true,
+    },
+    doubted.data[0] && {
+      title: `${formatCount(doubted.total, 'refund is', 'refunds are')} in doubt`,
+      detail: `The latest is to ${doubted.data[0].customer_name}. Look it up at ${providerLabel(doubted.data[0].provider)}, and say whether it was made.`,
+      href: '/admin/payments?refund_in_doubt=true',
+      isUrgent: true,
+    },
+    stranded && {
+      title: `A refund waits for ${providerLabel(stranded.provider)}, which is no longer connected`,
+      detail: 'It goes on when that is connected again.',
+      href: `/admin/payments?search=${stranded.paymentId}`,
       isUrgent: true,
     },
     invoice && {

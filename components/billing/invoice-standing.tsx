@@ -32,8 +32,7 @@ export function InvoiceStanding({ context, invoice, side }: StandingProps): Reac
       )}
       {status === 'carried' && (
         <Callout title="Carried forward">
-          {formatMoney(invoice.carried, currency)} is less than a card can be charged, so it is added to the next
-          invoice.
+          {formatMoney(invoice.carried, currency)} is too little to collect, so it is added to the next invoice.
         </Callout>
       )}
       {invoice.charge && <ChargeState charge={invoice.charge} />}

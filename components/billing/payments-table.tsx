@@ -6,10 +6,9 @@ import { formatDate } from '@/components/ui/format'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
 import type { PaymentView } from '@/lib/billing/payments/schemas'
+import { methodLabel } from '@/lib/billing/providers/labels'
 import { formatMoney } from '@/lib/pricing/money'
 import type { Side } from './side'
-
-export const PROVIDER_LABELS: Record<string, string> = { transfer: 'Bank transfer', stripe: 'Card, through Stripe' }
 
 type Sequel = PaymentView['refunds' | 'disputes'][number]
 
@@ -92,7 +91,7 @@ function PaymentCell({ payment, side }: { payment: PaymentView; side: Side }): R
   const { provider, reference, external_id, refunds, disputes, reversal, currency } = payment
   return (
     <>
-      <span className="font-medium">{PROVIDER_LABELS[provider] ?? provider}</span>
+      <span className="font-medium">{methodLabel(provider)}</span>
       <Subline>{[reference, side === 'admin' && external_id].filter(Boolean).join(' · ')}</Subline>
       {reversal && (
         <div className="mt-1.5">
@@ -102,7 +101,11 @@ function PaymentCell({ payment, side }: { payment: PaymentView; side: Side }): R
       )}
       {[...refunds, ...disputes].map((sequel) => (
         <div key={sequel.id} className="mt-1.5">
-          <Badge tone={SEQUELS[sequel.status].tone}>{SEQUELS[sequel.status].label}</Badge>{' '}
+          <Badge tone={SEQUELS[sequel.status].tone}>
+            {side === 'admin' && 'is_in_doubt' in sequel && sequel.is_in_doubt
+              ? 'Refund in doubt'
+              : SEQUELS[sequel.status].label}
+          </Badge>{' '}
           <span className="text-xs tabular-nums">
             {formatMoney(sequel.amount, currency)} on {formatDate(sequel.created_at)}
           </span>

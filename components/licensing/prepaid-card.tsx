@@ -4,7 +4,9 @@ import { TextField } from '@/components/forms/fields'
 import { FormDialog } from '@/components/forms/form-dialog'
 import { ButtonLink } from '@/components/ui/button'
 import { Card } from '@/components/ui/card'
+import { getWayToPay } from '@/lib/billing/payments/ways'
 import { getBillingProfile } from '@/lib/billing/profile'
+import type { WayToPay } from '@/lib/licensing/collectors'
 import { formatMoney } from '@/lib/pricing/money'
 import type { LicenseMoneyProps } from './license-money-props'
 import { adjustCreditAction, topUpAction } from './money-actions'
@@ -13,6 +15,12 @@ const DIRECTIONS = [
   { value: 'give', label: 'Give credit' },
   { value: 'take', label: 'Take credit away' },
 ]
+
+const TOP_UP_WORDS: Record<WayToPay, string> = {
+  card: 'You pay by card at the checkout, and the credit counts at once.',
+  page: 'You pay on AirPay’s page, and the credit counts as soon as AirPay confirms it.',
+  transfer: 'You get an invoice to pay by bank transfer. The credit counts once it is paid.',
+}
 
 export function PrepaidCard({ left, ...props }: LicenseMoneyProps & { left: string }): ReactNode {
   const { license, charges, side, canAct } = props
@@ -42,21 +50,18 @@ export function PrepaidCard({ left, ...props }: LicenseMoneyProps & { left: stri
 }
 
 export async function TopUpDialog({ context, license }: LicenseMoneyProps): Promise<ReactNode> {
-  const { pays_by, tax_name, effective_tax_rate } = await getBillingProfile(context, license.customer_id)
+  const { tax_name, effective_tax_rate } = await getBillingProfile(context, license.customer_id)
   const { currency } = license.price
+  const way = await getWayToPay(context, license.customer_id, currency)
   return (
     <FormDialog
       trigger="Top up"
       size="sm"
       variant="primary"
       title="Buy prepaid credit"
-      description={
-        pays_by === 'card'
-          ? 'You pay by card at the checkout, and the credit counts at once.'
-          : 'You get an invoice to pay by bank transfer. The credit counts once it is paid.'
-      }
+      description={TOP_UP_WORDS[way]}
       action={topUpAction.bind(null, { id: license.id, currency })}
-      submit={pays_by === 'card' ? 'Go to checkout' : 'Get the invoice'}
+      submit={way === 'transfer' ? 'Get the invoice' : 'Go to checkout'}
     >
       <TextField
         name="amount"

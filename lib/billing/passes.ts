@@ -4,7 +4,7 @@ import { billDueLicenses } from './closing'
 import { sendReminders } from './invoices/reminders'
 import { syncDueCharges } from './payments/charges'
 import { syncDueCheckouts } from './payments/checkouts'
-import { syncDueRefunds } from './payments/refunds'
+import { syncDueRefunds } from './payments/refund-sync'
 
 // The worker repeats these. Each does what stored times say is due, so nothing is lost while no worker runs.
 

@@ -1,5 +1,8 @@
+import { connectedCollectors, connectedProviders } from '@/lib/licensing/collectors'
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
+import { currenciesOnSale } from './payments/ways'
+import { bankTransfer } from './providers/transfer'
 
 export interface BillingFailures {
   total: number
@@ -22,5 +25,25 @@ export async function findBillingFailures({ db, caller }: Context): Promise<Bill
 /** Whether anyone is, or would be, invoiced for a bank transfer. */
 export async function takesTransfers({ db, caller, config }: Context): Promise<boolean> {
   requireStaff(caller, 'viewer')
-  return !config.stripe || (await db.customer.count({ where: { paysByTransfer: true } })) > 0
+  const taken = connectedCollectors(config).map(({ currency }) => currency)
+  if (taken.length === 0 || (await db.customer.count({ where: { paysByTransfer: true } })) > 0) return true
+  if (taken.includes(null)) return false
+  const others = { currency: { notIn: taken.filter((currency) => currency !== null) } }
+  const hasOthersOnSale = (await currenciesOnSale(db)).some((currency) => !taken.includes(currency))
+  return hasOthersOnSale || (await db.invoice.findFirst({ where: { status: 'open', ...others } })) !== null
+}
+
+/** A refund that cannot go on, because its provider is no longer connected. Null if there is none. */
+export async function findStrandedRefund({
+  db,
+  caller,
+  config,
+}: Context): Promise<{ provider: string; paymentId: string } | null> {
+  requireStaff(caller, 'viewer')
+  const provider = { notIn: [bankTransfer.name, ...connectedProviders(config)] }
+  const refund = await db.refund.findFirst({
+    where: { status: 'pending', syncAt: { not: null }, payment: { provider } },
+    include: { payment: true },
+  })
+  return refund && { provider: refund.payment.provider, paymentId: refund.paymentId }
 }

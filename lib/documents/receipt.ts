@@ -1,7 +1,7 @@
 import { type Buyer, buyerOf, type Seller, sellerOf } from '@/lib/billing/invoices/parties'
 import { requirePaymentAccess } from '@/lib/billing/payments/payments'
 import type { PaymentRow } from '@/lib/billing/payments/schemas'
-import { bankTransfer } from '@/lib/billing/providers/transfer'
+import { methodLabel } from '@/lib/billing/providers/labels'
 import { loadBillingSettings } from '@/lib/billing/settings'
 import type { Context } from '@/lib/platform/context'
 import { formatMicros, sumOf } from '@/lib/pricing/money'
@@ -36,7 +36,7 @@ export async function receiptContent(context: Context, paymentId: string): Promi
     facts: [
       { label: 'Payment', value: payment.id },
       { label: 'Date paid', value: printDate(payment.paidAt) },
-      { label: 'Paid by', value: payment.provider === bankTransfer.name ? 'Bank transfer' : 'Card' },
+      { label: 'Paid by', value: methodLabel(payment.provider) },
       ...(payment.reference ? [{ label: 'Reference', value: payment.reference }] : []),
       { label: 'Currency', value: payment.currency },
     ],

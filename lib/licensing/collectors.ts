@@ -35,14 +35,26 @@ export function connectedCollectors({ airpay, stripe }: Config): Collector[] {
   return collectors
 }
 
+export function connectedProviders(config: Config): ProviderName[] {
+  return connectedCollectors(config).map(({ provider }) => provider)
+}
+
+function ableToCollect(config: Config, { paysByTransfer }: Payer, currency: string | null): Collector[] {
+  if (paysByTransfer) return []
+  return connectedCollectors(config).filter((one) => one.currency === null || one.currency === currency)
+}
+
+/** One whose page saves nothing, whether or not the customer has a card elsewhere. */
+export function pageCollectorOf(config: Config, payer: Payer, currency: string): Collector | null {
+  return ableToCollect(config, payer, currency).find(({ way }) => way === 'page') ?? null
+}
+
 /**
  * A saved card comes first, so that connecting another provider stops nobody's charges. A `currency` of null stands for
  * any that no provider has to itself.
  */
 export async function collectorOf({ tx, config }: Reading, payer: Payer, currency: string | null): Promise<Collecting> {
-  const able = payer.paysByTransfer
-    ? []
-    : connectedCollectors(config).filter((one) => one.currency === null || one.currency === currency)
+  const able = ableToCollect(config, payer, currency)
   for (const collector of able.filter(({ way }) => way === 'card')) {
     const customerId_provider = { customerId: payer.id, provider: collector.provider }
     const card = (await tx.providerAccount.findUnique({ where: { customerId_provider } }))?.cardLabel

@@ -11,14 +11,14 @@ import { requestContext } from '@/lib/identity/request-context'
 import { fieldError } from '@/lib/platform/errors'
 import { formatMoney, isCurrency } from '@/lib/pricing/money'
 
-/** `offersCards` is whether the form asked how the customer pays. */
-export async function saveCustomerBillingAction(id: string, offersCards: boolean, data: FormData): Promise<FormResult> {
+/** `hasProvider` is whether the form asked how the customer pays. */
+export async function saveCustomerBillingAction(id: string, hasProvider: boolean, data: FormData): Promise<FormResult> {
   return runAction(async () => {
     await updateBillingProfile(await requestContext(), id, {
       ...readIdentity(data),
       tax_rate: readPercent(data, 'tax_rate') ?? null,
       tax_note: readText(data, 'tax_note'),
-      ...(offersCards && { pays_by_transfer: readChecked(data, 'pays_by_transfer') }),
+      ...(hasProvider && { pays_by_transfer: readChecked(data, 'pays_by_transfer') }),
     })
     return 'Saved. Invoices already issued keep what they say.'
   })

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import { IdentityFacts, IdentityFields } from '@/components/billing/identity-fields'
+import { WaysToPay } from '@/components/billing/ways-to-pay'
 import { CheckboxField } from '@/components/forms/choices'
 import { TextField } from '@/components/forms/fields'
 import { FormDialog } from '@/components/forms/form-dialog'
@@ -12,8 +13,8 @@ import { saveCustomerBillingAction } from './billing-actions'
 interface BillingProps {
   profile: BillingProfileView
   name: string
-  /** Whether this install takes cards at all. */
-  offersCards: boolean
+  /** Whether this install takes anything but transfers. */
+  hasProvider: boolean
 }
 
 export function BillingCard({ canEdit, ...props }: BillingProps & { canEdit: boolean }): ReactNode {
@@ -27,14 +28,14 @@ export function BillingCard({ canEdit, ...props }: BillingProps & { canEdit: boo
           <Subline>{profile.tax_note}</Subline>
         </Description>
         <Description term="Pays by">
-          {profile.pays_by === 'transfer' ? 'Bank transfer' : (profile.card ?? 'Card, with none saved yet')}
+          <WaysToPay profile={profile} />
         </Description>
       </DescriptionList>
     </Card>
   )
 }
 
-function BillingDialog({ profile, name, offersCards }: BillingProps): ReactNode {
+function BillingDialog({ profile, name, hasProvider }: BillingProps): ReactNode {
   return (
     <FormDialog
       trigger="Edit"
@@ -42,7 +43,7 @@ function BillingDialog({ profile, name, offersCards }: BillingProps): ReactNode 
       size="sm"
       title="Billing details"
       description="They count from the next invoice. To correct an unpaid one, void it and issue it again."
-      action={saveCustomerBillingAction.bind(null, profile.customer_id, offersCards)}
+      action={saveCustomerBillingAction.bind(null, profile.customer_id, hasProvider)}
       submit="Save details"
     >
       <IdentityFields identity={profile} name={name} />
@@ -61,12 +62,12 @@ function BillingDialog({ profile, name, offersCards }: BillingProps): ReactNode 
         defaultValue={profile.tax_note}
         hint="Printed under the totals, such as a reverse-charge statement."
       />
-      {offersCards && (
+      {hasProvider && (
         <CheckboxField
           name="pays_by_transfer"
           label="Pays by bank transfer"
           defaultChecked={profile.pays_by_transfer}
-          hint="Its card is no longer charged, and you mark its invoices paid."
+          hint="It no longer pays online, and you mark its invoices paid."
         />
       )}
     </FormDialog>

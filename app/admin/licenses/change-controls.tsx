@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import { ConfirmDialog, FormDialog } from '@/components/forms/form-dialog'
 import { ChangePreview, loadPreview } from '@/components/licensing/change-preview'
 import { Callout } from '@/components/ui/callout'
+import { getWayToPay } from '@/lib/billing/payments/ways'
 import { getBillingProfile } from '@/lib/billing/profile'
 import { getLicense } from '@/lib/licensing/licenses'
 import type { PlanChangeView } from '@/lib/licensing/plan-changes/schemas'
@@ -56,6 +57,11 @@ async function ApprovalOutlook({ context, change }: { context: Context; change: 
   const byCard = profile.card
     ? `What it owes is charged to its ${profile.card}.`
     : 'It has no saved card. A change that can cost something waits until it has saved one.'
+  const how = {
+    card: byCard,
+    page: 'It pays its invoices through AirPay, by a link in each.',
+    transfer: 'It pays its invoices by bank transfer.',
+  }[await getWayToPay(context, change.customer_id, previewed.preview.price.currency)]
   return (
     <>
       {plan.version !== change.plan_version && (
@@ -65,7 +71,7 @@ async function ApprovalOutlook({ context, change }: { context: Context; change: 
         </Callout>
       )}
       <ChangePreview license={{ ...license, plan_changes: [] }} price={previewed.preview.price} {...previewed} />
-      <p>{profile.pays_by === 'card' ? byCard : 'It pays its invoices by bank transfer.'}</p>
+      <p>{how}</p>
     </>
   )
 }

@@ -6,10 +6,11 @@ import { readChecked, readText } from '@/components/forms/read'
 import type { FormResult } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { getPayment } from '@/lib/billing/payments/payments'
+import { settleRefundInDoubt } from '@/lib/billing/payments/refund-sync'
 import { refundPayment } from '@/lib/billing/payments/refunds'
 import { reverseTransfer } from '@/lib/billing/payments/reversal'
 import { requestContext } from '@/lib/identity/request-context'
-import { WayleaveError } from '@/lib/platform/errors'
+import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { formatMoney } from '@/lib/pricing/money'
 
 export async function refundAction(paymentId: string, data: FormData): Promise<FormResult> {
@@ -28,7 +29,18 @@ export async function refundAction(paymentId: string, data: FormData): Promise<F
       throw new WayleaveError('conflict', `The refund failed. ${refund.failure ?? ''}`)
     }
     const money = formatMoney(amount, currency)
+    if (refund?.is_in_doubt)
+      return `The refund of ${money} was sent, and no answer came. Look it up, then settle it here.`
     return refund?.status === 'succeeded' ? `Refunded ${money}.` : `The refund of ${money} is under way.`
+  })
+}
+
+export async function refundOutcomeAction(paymentId: string, data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const outcome = readText(data, 'was_made')
+    if (!outcome) throw fieldError('was_made', 'Say whether it was made.')
+    await settleRefundInDoubt(await requestContext(), paymentId, { was_made: outcome === 'made' })
+    return outcome === 'made' ? 'The refund is booked.' : 'The refund counts as failed.'
   })
 }
 

@@ -5,12 +5,14 @@ import type { PaymentView } from '@/lib/billing/payments/schemas'
 import { formatMoney } from '@/lib/pricing/money'
 import { reverseAction } from './actions'
 import { RefundDialog } from './refund-dialog'
+import { RefundOutcomeDialog } from './refund-outcome-dialog'
 
 export function PaymentControls({ payment }: { payment: PaymentView }): ReactNode {
   const { provider, reversal, refunds } = payment
   return (
     <>
       {provider === 'transfer' && !reversal && refunds.length === 0 && <ReverseDialog payment={payment} />}
+      <RefundOutcomeDialog payment={payment} />
       <RefundDialog payment={payment} />
     </>
   )

@@ -3,14 +3,15 @@ import { CheckboxField } from '@/components/forms/choices'
 import { TextAreaField, TextField } from '@/components/forms/fields'
 import { ConfirmDialog } from '@/components/forms/form-dialog'
 import type { PaymentView } from '@/lib/billing/payments/schemas'
+import { providerLabel } from '@/lib/billing/providers/labels'
 import { formatMoney } from '@/lib/pricing/money'
 import { amountForForm } from '@/lib/pricing/typed-amount'
 import { refundAction } from './actions'
 
-/** Nothing, once all of the payment has gone back. */
+/** Nothing, once all of the payment has gone back, or while a refund is in doubt. */
 export function RefundDialog({ payment }: { payment: PaymentView }): ReactNode {
   const { id, provider, customer_name, invoice_number, amount, refundable, currency } = payment
-  if (Number(refundable) === 0) return null
+  if (Number(refundable) === 0 || payment.refunds.some(({ is_in_doubt }) => is_in_doubt)) return null
   const isTransfer = provider === 'transfer'
   return (
     <ConfirmDialog
@@ -21,7 +22,7 @@ export function RefundDialog({ payment }: { payment: PaymentView }): ReactNode {
       consequences={[
         isTransfer
           ? 'This only records the refund. Send the money from your bank yourself.'
-          : 'The money goes back to the card that paid.',
+          : `${providerLabel(provider)} sends the money back the way it came.`,
         invoice_number
           ? `An overpayment goes back first. For the rest, ${invoice_number} gets a credit note.`
           : 'It comes out of the customer’s balance.',

@@ -53,5 +53,5 @@ function Body({ page, paymentPageId }: { page: PurchasePage; paymentPageId: stri
   if (step.kind === 'held') return <Held page={page} licenseStatus={step.licenseStatus} />
   if (step.kind === 'wait') return <Waiting page={page} mayVerifyInstead={step.mayVerifyInstead} />
   if (step.kind === 'off_sale') return <OffSale page={page} />
-  return <Pay page={page} step={step} isBackFromPaying={step.openPageIds.includes(paymentPageId ?? '')} />
+  return <Pay page={page} step={step} paymentPageId={paymentPageId} />
 }

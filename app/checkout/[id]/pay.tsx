@@ -15,16 +15,16 @@ import { Buttons, CancelButton, ExitButton, SignInNeeded } from './ways-on'
 interface PayProps {
   page: PurchasePage
   step: PayStep
-  /** The browser says that it has paid, and the provider has not said so yet. */
-  isBackFromPaying: boolean
+  /** The provider's page that the browser says it is back from. */
+  paymentPageId: string | undefined
 }
 
-export function Pay({ page, step, isBackFromPaying }: PayProps): ReactNode {
+export function Pay({ page, step, paymentPageId }: PayProps): ReactNode {
   const { invoiced, bill, signInReason } = step
-  if (isBackFromPaying) {
+  if (paymentPageId && step.openPageIds.includes(paymentPageId)) {
     return (
       <>
-        <AwaitingConfirmation />
+        <AwaitingConfirmation unsurePageId={step.start === 'page' ? paymentPageId : undefined} />
         <ExitButton page={page} />
       </>
     )

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import { CardButton } from '@/components/billing/card-button'
 import { IdentityFacts, IdentityFields } from '@/components/billing/identity-fields'
+import { WaysToPay } from '@/components/billing/ways-to-pay'
 import { FormDialog } from '@/components/forms/form-dialog'
 import { Card } from '@/components/ui/card'
 import { Description, DescriptionList } from '@/components/ui/description-list'
@@ -15,7 +16,10 @@ interface DetailsCardProps {
 }
 
 export function DetailsCard({ profile, name, isOwner }: DetailsCardProps): ReactNode {
-  const { customer_id, pays_by, card } = profile
+  const { customer_id, ways_to_pay, card } = profile
+  const withoutCard = ways_to_pay.every(({ way }) => way === 'page')
+    ? 'Each invoice comes by e-mail, with a link to pay it. Nothing is charged by itself.'
+    : 'Each invoice says how.'
   return (
     <Card
       title="Billing details"
@@ -23,7 +27,9 @@ export function DetailsCard({ profile, name, isOwner }: DetailsCardProps): React
       actions={
         isOwner && (
           <>
-            {pays_by === 'card' && <CardButton customerId={customer_id} hasCard={card !== null} size="sm" />}
+            {ways_to_pay.some(({ way }) => way === 'card') && (
+              <CardButton customerId={customer_id} hasCard={card !== null} size="sm" />
+            )}
             <FormDialog
               trigger="Edit"
               triggerLabel="Edit billing details"
@@ -41,8 +47,8 @@ export function DetailsCard({ profile, name, isOwner }: DetailsCardProps): React
     >
       <DescriptionList>
         <Description term="You pay by">
-          {pays_by === 'transfer' ? 'Bank transfer' : (card ?? 'Card, with none saved yet')}
-          <Subline>{card ? 'Each invoice is charged to it when it is issued.' : 'Each invoice says how.'}</Subline>
+          <WaysToPay profile={profile} />
+          <Subline>{card ? 'Each invoice is charged to it when it is issued.' : withoutCard}</Subline>
         </Description>
         <IdentityFacts identity={profile} name={name} />
         <Description term="Tax">

@@ -2,6 +2,8 @@ import { noticeTime, notifyCustomer } from '@/lib/licensing/notices'
 import type { Change } from '@/lib/platform/change'
 import type { Invoice, Payment } from '@/lib/platform/generated/client'
 import { formatMicros } from '@/lib/pricing/money'
+import { payLinkOf } from '../payments/pay-link-offer'
+import { providerLabel } from '../providers/labels'
 import type { Seller } from './parties'
 
 export function invoiceLink(portalUrl: string, invoiceId: string): string {
@@ -22,10 +24,18 @@ export function bankParagraph({ seller, number }: Invoice): string | null {
   return bank_instructions ? `To pay by bank transfer, give ${number} as the reference:\n${bank_instructions}` : null
 }
 
+export async function payParagraph(step: Change, invoice: Invoice): Promise<string | null> {
+  const link = await payLinkOf(step, invoice)
+  return (
+    link &&
+    `Pay it through ${providerLabel(link.provider)}. This link needs no sign-in, and works until the invoice is paid:\n${link.url}`
+  )
+}
+
 /** How an invoice is to be paid: `card` names the saved card that will be charged. */
 export type Collection = { by: 'payer' } | { by: 'card'; card: string } | { by: 'checkout' }
 
-export function mailInvoice(step: Change, invoice: Invoice, collection: Collection): Promise<void> {
+export async function mailInvoice(step: Change, invoice: Invoice, collection: Collection): Promise<void> {
   const { id, number, currency, customerId } = invoice
   const isAsking = invoice.status === 'open' && collection.by === 'payer'
   return notifyCustomer(step, customerId, {
@@ -33,25 +43,29 @@ export function mailInvoice(step: Change, invoice: Invoice, collection: Collecti
     attachment: invoiceAttachment(id),
     paragraphs: [
       `Invoice ${number} comes to ${formatMicros(invoice.totalMicros, currency)}. ${whatNext(invoice, collection)}`,
+      isAsking ? await payParagraph(step, invoice) : null,
       isAsking ? bankParagraph(invoice) : null,
       `Its lines, and the requests behind them:\n${invoiceLink(step.config.portalUrl, id)}`,
     ],
   })
 }
 
-function whatNext({ status, dueMicros, totalMicros, dueAt, currency }: Invoice, collection: Collection): string {
-  if (status === 'carried') return 'That is too little to charge to a card, so it will be added to your next invoice.'
+function whatNext(invoice: Invoice, collection: Collection): string {
+  const { status, dueMicros, totalMicros, carriedMicros, dueAt, currency } = invoice
+  if (status === 'carried') return 'That is too little to collect, so it will be added to your next invoice.'
   if (totalMicros < 0n)
     return "That credit comes off this license's unpaid invoices. The rest goes to your balance, for your next invoice."
   if (status !== 'open') return 'There is nothing to pay.'
   const due = formatMicros(dueMicros, currency)
-  if (collection.by === 'checkout') return 'You paid at checkout, and the receipt follows.'
+  const rest =
+    carriedMicros > 0n ? ` The odd ${formatMicros(carriedMicros, currency)} will be added to your next invoice.` : ''
+  if (collection.by === 'checkout') return `You paid at checkout, and the receipt follows.${rest}`
   return collection.by === 'card'
-    ? `${due} will be charged to your ${collection.card}.`
-    : `Please pay ${due} by ${noticeTime(dueAt)}.`
+    ? `${due} will be charged to your ${collection.card}.${rest}`
+    : `Please pay ${due} by ${noticeTime(dueAt)}.${rest}`
 }
 
-export function mailReceipt(step: Change, payment: Payment, invoice: Invoice | null): Promise<void> {
+export async function mailReceipt(step: Change, payment: Payment, invoice: Invoice | null): Promise<void> {
   const money = (micros: bigint): string => formatMicros(micros, payment.currency)
   const paid = money(payment.amountMicros)
   return notifyCustomer(step, payment.customerId, {
@@ -60,6 +74,7 @@ export function mailReceipt(step: Change, payment: Payment, invoice: Invoice | n
     paragraphs: [
       `Thank you. We have received ${paid}${invoice ? ` for invoice ${invoice.number}` : ''}.`,
       invoice?.status === 'open' ? `${money(invoice.dueMicros)} of it is still to pay.` : null,
+      invoice && (await payParagraph(step, invoice)),
       payment.surplusMicros > 0n
         ? `${money(payment.surplusMicros)} was more than you owed. It is in your balance, and comes off your next invoice.`
         : null,

@@ -5,7 +5,7 @@ import type { Context } from '@/lib/platform/context'
 import { formatMicros } from '@/lib/pricing/money'
 import { forEachDue, PASS_SIZE } from '../each-due'
 import { remindersOf, type Stage } from './dunning-times'
-import { bankParagraph, demandTopic, invoiceLink } from './mail'
+import { bankParagraph, demandTopic, invoiceLink, payParagraph } from './mail'
 
 /** After downtime, only the latest reminder that has fallen due is sent. */
 export async function sendReminders(context: Context, stopping?: AbortSignal): Promise<void> {
@@ -58,6 +58,7 @@ async function remind(step: Change, id: string): Promise<void> {
     paragraphs: [
       `${due} of invoice ${number} is still to pay.`,
       hasEnded ? null : effect,
+      await payParagraph(step, invoice),
       invoiceLink(config.portalUrl, id),
       bankParagraph(invoice),
     ],

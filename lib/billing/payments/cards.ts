@@ -46,7 +46,7 @@ export async function noteCard(
   if (!card) return
   // The license that a guest is about to start would renew on this card.
   await tx.checkout.updateMany({
-    where: { customerId, status: 'open', isGuest: true },
+    where: { customerId, status: 'open', purpose: 'license', isGuest: true },
     data: { expiresAt: at, syncAt: at },
   })
   await tx.charge.updateMany({

@@ -1,7 +1,7 @@
 import { noticeTime, notifyCustomer, notifyStaff } from '@/lib/licensing/notices'
 import type { Change } from '@/lib/platform/change'
 import { formatMicros } from '@/lib/pricing/money'
-import { demandTopic, invoiceLink } from '../invoices/mail'
+import { demandTopic, invoiceLink, payParagraph } from '../invoices/mail'
 import type { ChargeRow } from './charge-order'
 
 function summaryOf({ invoice, amountMicros }: ChargeRow): string {
@@ -31,6 +31,7 @@ export async function tellOfDecline(
       attemptAt ? `It will be tried again on ${noticeTime(attemptAt)}.` : 'It will not be tried again.',
       warningOf(step, charge),
       `Pay it now, with this card or another:\n${invoiceLink(step.config.portalUrl, id)}`,
+      await payParagraph(step, charge.invoice),
     ],
   })
 }
@@ -48,6 +49,7 @@ export async function tellOfEnd(step: Change, charge: ChargeRow, reason: string)
       `${summary} ${reason}`,
       warningOf(step, charge),
       `It is still to be paid:\n${invoiceLink(portalUrl, id)}`,
+      await payParagraph(step, charge.invoice),
     ],
   })
   await notifyStaff(step, {

@@ -1,4 +1,4 @@
-import { collectorOf } from '@/lib/licensing/collectors'
+import { collectorOf, connectedProviders } from '@/lib/licensing/collectors'
 import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
 import { type Change, change } from '@/lib/platform/change'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
@@ -13,6 +13,7 @@ import { refreshCard } from './cards'
 import { tellOfDecline, tellOfEnd, tellOfFault } from './charge-notices'
 import { type ChargeRow, loadCharge, orderOf } from './charge-order'
 import { startCharge } from './charge-start'
+import { payLinkOf } from './pay-link-offer'
 import { recordPayment } from './payments'
 
 /** After the first, second and third decline. A new card is tried at once, however many there were. */
@@ -82,10 +83,10 @@ async function syncCharge(context: Context, id: string): Promise<void> {
 }
 
 /** Also one that is past its time: until the provider says that it has ended, it may have been paid. */
-async function isAtCheckout({ db }: Context, { invoice: { id, licenseId } }: ChargeRow): Promise<boolean> {
+async function isAtCheckout({ db, config }: Context, { invoice: { id, licenseId } }: ChargeRow): Promise<boolean> {
   // A checkout for a license's first period is older than its invoice, and so does not name it.
   const OR = [{ invoiceId: id }, { licenseId, purpose: 'license' as const }]
-  return (await db.checkout.count({ where: { status: 'open', OR } })) > 0
+  return (await db.checkout.count({ where: { status: 'open', provider: { in: connectedProviders(config) }, OR } })) > 0
 }
 
 function cardsOf(context: Context, { provider }: ChargeRow): CardPayments {
@@ -127,7 +128,8 @@ async function applyState(step: GateChange, asked: ChargeRow, state: ChargeState
     await update({ status: 'cancelled', ...over, ...(isLeftToPay && { failure: reason }) })
     if (isLeftToPay) await tellOfEnd(step, charge, reason)
     else if (isStillWanted) await setDue(step, invoice, invoice.dueMicros, invoice.dueMicros)
-    else await startCharge(step, invoice)
+    else if (!(await startCharge(step, invoice)) && (await payLinkOf(step, invoice)))
+      await tellOfEnd(step, charge, 'The card is no longer saved.')
   } else {
     const isDeclined = state.status === 'declined' && charge.declines === asked.declines
     // A card saved while the old one was being tried has asked for an attempt of its own.

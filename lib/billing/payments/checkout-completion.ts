@@ -21,7 +21,9 @@ export async function completeCheckout(
   if (card) await noteCard(step, provider, customerId, card)
   const issued = await deliver(step, checkout, payment !== null)
   if (!payment) return
-  const invoiceId = checkout.invoiceId ?? issued?.id ?? (await firstInvoiceIssuedMeanwhile(step, checkout))
+  const invoiceId = checkout.invoiceId
+    ? await latestIssueOf(step, checkout.invoiceId)
+    : (issued?.id ?? (await firstInvoiceIssuedMeanwhile(step, checkout)))
   const { externalId, amountMicros, reference } = payment
   await recordPayment(step, { customerId, invoiceId, provider, currency, externalId, amountMicros, reference })
   // The price or the tax may have gone up while the payer was away.
@@ -52,6 +54,12 @@ async function deliver(
   return isPaid && draft?.currency === currency
     ? issueInvoice(step, { licenseId, kind: 'first', draft, isPaidAtCheckout: true })
     : null
+}
+
+/** Otherwise one who pays an invoice just as it is reissued would have a balance, and be dunned for the new one. */
+async function latestIssueOf(step: GateChange, invoiceId: string): Promise<string> {
+  const replacement = await step.tx.invoice.findUnique({ where: { replacesId: invoiceId } })
+  return replacement ? latestIssueOf(step, replacement.id) : invoiceId
 }
 
 /** Staff may have started the license, or had it invoiced for a transfer, while the payer was away. */

@@ -8,7 +8,8 @@ import { MONTHLY, newStripeMarket } from '@/test/stripe-market'
 import { adjustBalance } from '../adjustments'
 import { loadCredit } from '../books'
 import { updateBillingProfile } from '../profile'
-import { getCheckoutStatus, manageCards, payForLicense, payInvoice, topUpCredit } from './paying'
+import { readCheckoutReturn } from './checkout-return'
+import { manageCards, payForLicense, payInvoice, topUpCredit } from './paying'
 
 const CREATE = 'POST /v1/checkout/sessions'
 
@@ -19,13 +20,16 @@ test('Checkout pays the first period and saves the card, and the license starts 
   const step = await payForLicense(lab.member, lab.license.id)
   const checkoutId = new URL(await stripe.useCard(step.url)).searchParams.get('checkout')!
 
-  expect(await getCheckoutStatus(lab.member, checkoutId)).toBe('open')
+  expect((await readCheckoutReturn(lab.member, checkoutId)).status).toBe('open')
   await work()
   expect([await statusOf(lab), await invoicesOf(lab)]).toEqual(['pending', []])
 
   await hear({ copies: 3, reversed: true })
   await work()
-  expect([await statusOf(lab), await getCheckoutStatus(lab.member, checkoutId)]).toEqual(['active', 'complete'])
+  expect([await statusOf(lab), (await readCheckoutReturn(lab.member, checkoutId)).status]).toEqual([
+    'active',
+    'complete',
+  ])
   expect(await invoicesOf(lab)).toMatchObject([
     { kind: 'first', status: 'paid', total: '119.00', payments: [{ amount: '119.00', reference: 'Visa ending 4242' }] },
   ])
@@ -258,6 +262,6 @@ test("nobody pays, tops up or manages cards in another's name", async () => {
     await expect(manageCards(caller, lab.id)).rejects.toMatchObject({ code })
   }
   await expect(manageCards(lab.member, lab.id)).rejects.toMatchObject({ code: 'forbidden' })
-  await expect(getCheckoutStatus(stranger, checkout.id)).rejects.toMatchObject({ code: 'not_found' })
+  await expect(readCheckoutReturn(stranger, checkout.id)).rejects.toMatchObject({ code: 'not_found' })
   expect(stripe.calls).toHaveLength(callsBefore)
 })

@@ -25,7 +25,7 @@ export const SIGN_IN_REASONS = {
   transfer: 'This plan is paid by invoice and bank transfer.',
   nothing_first: 'This plan has a price, but nothing to pay at the start.',
   // One reason for both, so that an agent does not learn which.
-  saved_means: 'Your account has a saved card or credit, which this plan would use.',
+  saved_means: 'Your account has credit or a saved way to pay, which this plan would use.',
 } as const
 export type SignInReason = keyof typeof SIGN_IN_REASONS
 

@@ -6,9 +6,10 @@ import { newId } from '@/lib/platform/ids'
 import { formatMicros, least } from '@/lib/pricing/money'
 import { addToBalance } from '../entries'
 import { setDue } from '../invoices/settlement'
+import { providerLabel } from '../providers/labels'
 import type { PaymentHistory, PaymentProvider } from '../providers/provider'
 import { loadPayment } from './payments'
-import { applyRefundState } from './refunds'
+import { applyRefundState } from './refund-booking'
 import { takeBack } from './reversal'
 import type { PaymentRow } from './schemas'
 
@@ -79,7 +80,7 @@ async function applyDispute(
   const [summary, next] = {
     open: [
       `The payer's bank disputes ${what}.`,
-      `Its reason: ${dispute.reason}. Answer it at ${payment.provider} before the deadline there.`,
+      `Its reason: ${dispute.reason}. Answer it at ${providerLabel(payment.provider)} before the deadline there.`,
     ],
     won: [`The dispute over ${what} ended in your favour.`, 'The payment stands.'],
     lost: [

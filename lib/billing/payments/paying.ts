@@ -1,14 +1,13 @@
 import { z } from 'zod'
-import { ownedRecord, requireCustomerId, requireLicenseAccess, requireOwnerOrAdmin } from '@/lib/licensing/access'
+import { requireCustomerId, requireLicenseAccess, requireOwnerOrAdmin } from '@/lib/licensing/access'
 import { collectorOf } from '@/lib/licensing/collectors'
 import { refuseIfErased } from '@/lib/licensing/customers'
-import { changeGate, type GateChange } from '@/lib/licensing/gate-change'
+import { changeGate } from '@/lib/licensing/gate-change'
 import { moveLicense } from '@/lib/licensing/license-moves'
 import { loadLicense } from '@/lib/licensing/licenses'
 import { priceOfLicense } from '@/lib/licensing/offer'
 import type { Context } from '@/lib/platform/context'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
-import { lookupKey } from '@/lib/platform/fields'
 import { parseInput } from '@/lib/platform/input'
 import { countAttempt } from '@/lib/platform/throttle'
 import { MAX_LIMIT_MICROS } from '@/lib/pricing/budget'
@@ -21,9 +20,12 @@ import { figuresOf, issueInvoice } from '../invoices/issue'
 import { invoiceLink } from '../invoices/mail'
 import { withoutDates } from '../optional-invoices'
 import { collectableBy, providerNamed } from '../providers/choose'
+import { providerLabel } from '../providers/labels'
 import { draftTopUp } from '../top-up-draft'
-import { askProvider, closeCheckoutsOf, openCheckout, type Wanted } from './checkouts'
+import { askProvider, openCheckout, type Wanted } from './checkout-opening'
+import { closeCheckoutsOf, type Visit } from './checkouts'
 import { dealOfLicense, reasonToSignIn, refuseGuest } from './guests'
+import { openInvoicePage, refuseUnlessOpen } from './invoice-page'
 
 // What a customer does to pay. Each answers with where the person goes next.
 
@@ -40,7 +42,7 @@ export type NextStep = z.output<typeof nextStepView>
 
 export const topUpInput = z.strictObject({ amount: amountField.describe('The credit to buy, before tax.') })
 
-function toInvoice({ config }: GateChange, invoiceId: string): NextStep {
+function toInvoice({ config }: Pick<Context, 'config'>, invoiceId: string): NextStep {
   return { next: 'invoice', url: invoiceLink(config.portalUrl, invoiceId), invoice_id: invoiceId }
 }
 
@@ -50,15 +52,15 @@ async function follow(context: Context, step: NextStep | Wanted): Promise<NextSt
     : { next: 'checkout', url: await openCheckout(context, step), invoice_id: step.invoiceId ?? null }
 }
 
-interface Visit {
-  /** Where the provider's page leads back to. Left out, the license's page. */
-  returnPath?: string
-  /** Nobody has signed in, so only a fresh payment will do. */
-  isGuest?: boolean
-}
-
-/** For an approved license that waits for its first payment: a checkout, or an invoice to pay by transfer. */
-export async function payForLicense(context: Context, licenseId: string, visit: Visit = {}): Promise<NextStep> {
+/**
+ * For an approved license that waits for its first payment: a checkout, or an invoice to pay by transfer. The provider's
+ * page leads back to the license's, unless `visit` names another. For a guest, only a fresh payment will do.
+ */
+export async function payForLicense(
+  context: Context,
+  licenseId: string,
+  visit: Partial<Visit> = {},
+): Promise<NextStep> {
   const { id, customerId } = await requireLicenseAccess(context, licenseId, 'admin')
   const { returnPath = `/dashboard/licenses/${id}`, isGuest = false } = visit
   await closeCheckoutsOf(context, id, { returnPath, isGuest })
@@ -110,30 +112,16 @@ export async function payForLicense(context: Context, licenseId: string, visit: 
   return follow(context, step)
 }
 
-/** A checkout for what is due. The card used there is saved for later invoices. */
+/** A checkout for what is due. Where the provider saves cards, the one used there pays later invoices. */
 export async function payInvoice(context: Context, invoiceId: string): Promise<NextStep> {
-  const { id, number, status, customerId, currency, dueMicros } = await requireInvoiceAccess(
-    context,
-    invoiceId,
-    'admin',
-  )
-  if (status !== 'open') throw new WayleaveError('conflict', `${number} is ${status}, so nothing is due on it.`)
   const { db, config } = context
+  const invoice = await requireInvoiceAccess(context, invoiceId, 'admin')
+  const { id, customerId, currency } = invoice
+  refuseUnlessOpen(invoice)
   const customer = await db.customer.findUniqueOrThrow({ where: { id: customerId } })
   const collector = await collectorOf({ tx: db, config }, customer, currency)
-  const amountMicros = collectableBy(collector, dueMicros, currency)
-  if (collector.way === 'transfer' || amountMicros === 0n)
-    throw new WayleaveError('conflict', `${number} is paid by bank transfer. The invoice says how.`)
-  const words = { description: `Invoice ${number}`, returnPath: `/dashboard/invoices/${id}` }
-  return follow(context, {
-    customerId,
-    invoiceId: id,
-    purpose: 'invoice',
-    provider: collector.provider,
-    currency,
-    amountMicros,
-    ...words,
-  })
+  const url = await openInvoicePage(context, id, collector, { returnPath: `/dashboard/invoices/${id}`, isGuest: false })
+  return url ? { next: 'checkout', url, invoice_id: id } : toInvoice(context, id)
 }
 
 /** Buys prepaid credit. It counts from the moment that it is paid. */
@@ -161,7 +149,11 @@ export async function topUpCredit(context: Context, licenseId: string, input: un
     const collector = await collectorOf(step, license.customer, currency)
     if (collector.way !== 'transfer' && dueMicros > 0n) {
       const amountMicros = collectableBy(collector, dueMicros, currency)
-      if (amountMicros === 0n) throw fieldError('amount', 'This is less than a card can be charged. Buy more at once.')
+      if (amountMicros === 0n) {
+        const least =
+          collector.way === 'card' ? 'a card can be charged' : `${providerLabel(collector.provider)} can take`
+        throw fieldError('amount', `This is less than ${least}. Buy more at once.`)
+      }
       const words = {
         description: `${formatMicros(creditMicros, currency)} of prepaid credit`,
         returnPath: `/dashboard/licenses/${id}`,
@@ -197,7 +189,8 @@ export async function manageCards(context: Context, customerId: string): Promise
   const customer = await db.customer.findUniqueOrThrow({ where: { id } })
   const { provider, card } = await collectorOf({ tx: db, config }, customer, null)
   const { cards } = providerNamed(context, provider)
-  if (!cards) throw new WayleaveError('conflict', `${customer.name} pays by bank transfer.`)
+  if (!cards)
+    throw new WayleaveError('conflict', `No card can be saved for ${customer.name}. Each invoice says how it is paid.`)
   const returnPath = '/dashboard/billing'
   if (!card) {
     const latest = await db.license.findFirst({
@@ -222,14 +215,4 @@ export async function manageCards(context: Context, customerId: string): Promise
     url: await askProvider(context, () => cards.manageCardsUrl(customer, `${config.portalUrl}${returnPath}`)),
     invoice_id: null,
   }
-}
-
-/** What we have heard from the provider, for the page that the browser comes back to. It asks the provider nothing. */
-export async function getCheckoutStatus(
-  { db, caller }: Context,
-  checkoutId: string,
-): Promise<'open' | 'complete' | 'expired'> {
-  const checkout = await db.checkout.findUnique({ where: { id: lookupKey(checkoutId) } })
-  return ownedRecord(caller, checkout, ({ customerId }) => customerId, { staffAtLeast: 'viewer', noun: 'checkout' })
-    .status
 }

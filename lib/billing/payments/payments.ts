@@ -16,8 +16,9 @@ import { addToBalance } from '../entries'
 import { requireInvoiceAccess } from '../invoices/invoices'
 import { mailReceipt } from '../invoices/mail'
 import { setDue } from '../invoices/settlement'
+import { providerLabel } from '../providers/labels'
 import { bankTransfer } from '../providers/transfer'
-import { PAYMENT_PARTS, type PaymentRow, type PaymentView, paymentQuery, paymentViewFor } from './schemas'
+import { IN_DOUBT, PAYMENT_PARTS, type PaymentRow, type PaymentView, paymentQuery, paymentViewFor } from './schemas'
 
 export const transferInput = z.strictObject({
   amount: amountField
@@ -62,7 +63,7 @@ export async function recordPayment(step: GateChange, received: Received): Promi
   await addToBalance(step, payment, { amountMicros: surplusMicros, description: `Overpayment${purpose}`, invoiceId })
 
   const { name } = await tx.customer.findUniqueOrThrow({ where: { id: customerId } })
-  const summary = `${name} paid ${formatMicros(amountMicros, currency)}${purpose} by ${provider}.`
+  const summary = `${name} paid ${formatMicros(amountMicros, currency)}${purpose} by ${providerLabel(provider)}.`
   await step.audit({
     action: 'payment.received',
     subjectId: invoiceId ?? payment.id,
@@ -120,6 +121,7 @@ export async function listPayments({ db, caller }: Context, input?: unknown): Pr
     customerId: visibleCustomers(caller, query.customer_id),
     provider: query.provider,
     ...(query.disputed !== undefined && { disputes: { [query.disputed ? 'some' : 'none']: { status: 'open' } } }),
+    ...(query.refund_in_doubt !== undefined && { refunds: { [query.refund_in_doubt ? 'some' : 'none']: IN_DOUBT } }),
     ...(text && {
       OR: [
         { id: query.search },

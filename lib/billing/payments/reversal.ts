@@ -9,7 +9,7 @@ import { parseInput } from '@/lib/platform/input'
 import { formatMicros, least } from '@/lib/pricing/money'
 import { addToBalance } from '../entries'
 import { dunningFrom } from '../invoices/dunning-times'
-import { demandTopic, invoiceLink } from '../invoices/mail'
+import { demandTopic, invoiceLink, payParagraph } from '../invoices/mail'
 import { setDue } from '../invoices/settlement'
 import { bankTransfer } from '../providers/transfer'
 import { loadBillingSettings } from '../settings'
@@ -76,6 +76,7 @@ export async function takeBack(
     topic: demandTopic(invoice.id),
     paragraphs: [
       `${formatMicros(owedMicros, invoice.currency)} of a payment for invoice ${invoice.number} no longer counts, and is owed again. ${why}`,
+      await payParagraph(step, invoice),
       invoiceLink(step.config.portalUrl, invoice.id),
     ],
   })

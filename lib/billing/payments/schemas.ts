@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { type Caller, hasStaffRole } from '@/lib/platform/caller'
 import { flagField, idField, timeView } from '@/lib/platform/fields'
-import type { Prisma } from '@/lib/platform/generated/client'
+import type { Prisma, Refund } from '@/lib/platform/generated/client'
 import { listQuery } from '@/lib/platform/paging'
 import { atLeastZero, sumOf, toDecimal } from '@/lib/pricing/money'
 
@@ -9,6 +9,7 @@ export const paymentQuery = listQuery.extend({
   customer_id: idField.optional(),
   provider: idField.optional(),
   disputed: flagField.optional().describe('Those with a dispute that is still open.'),
+  refund_in_doubt: flagField.optional().describe('Those with a refund that only staff can settle.'),
 })
 
 export const paymentView = z
@@ -18,7 +19,7 @@ export const paymentView = z
     customer_name: z.string(),
     invoice_id: z.string().nullable(),
     invoice_number: z.string().nullable(),
-    provider: z.string().describe('transfer or stripe.'),
+    provider: z.string().describe('airpay, stripe or transfer.'),
     external_id: z.string().nullable().describe("The provider's id for it."),
     reference: z.string(),
     currency: z.string(),
@@ -35,6 +36,7 @@ export const paymentView = z
         amount: z.string(),
         reason: z.string(),
         status: z.enum(['pending', 'succeeded', 'failed']),
+        is_in_doubt: z.boolean().describe("It is pending, and the provider's answer was lost. Staff must settle it."),
         failure: z.string().nullable().describe("The provider's words. For staff only."),
         created_at: timeView,
       }),
@@ -59,6 +61,12 @@ export const PAYMENT_PARTS = {
   disputes: { orderBy: { id: 'asc' } },
 } as const
 export type PaymentRow = Prisma.PaymentGetPayload<{ include: typeof PAYMENT_PARTS }>
+
+export const IN_DOUBT = { status: 'pending', syncAt: null, sentAt: { not: null } } as const
+
+export function isInDoubt({ status, syncAt, sentAt }: Refund): boolean {
+  return status === 'pending' && syncAt === null && sentAt !== null
+}
 
 /** What has neither gone back nor is on its way back, by a refund or a dispute. */
 export function refundableOf({ amountMicros, refunds, disputes, reversedAt }: PaymentRow): bigint {
@@ -95,13 +103,14 @@ export function toPaymentView(payment: PaymentRow): PaymentView {
     refundable: money(refundableOf(payment)),
     paid_at: payment.paidAt.toISOString(),
     reversal: payment.reversedAt && { at: payment.reversedAt.toISOString(), reason: payment.reversalReason ?? '' },
-    refunds: payment.refunds.map(({ id, amountMicros, reason, status, createdAt }) => ({
-      id,
-      amount: money(amountMicros),
-      reason,
-      status,
+    refunds: payment.refunds.map((refund) => ({
+      id: refund.id,
+      amount: money(refund.amountMicros),
+      reason: refund.reason,
+      status: refund.status,
+      is_in_doubt: isInDoubt(refund),
       failure: null,
-      created_at: createdAt.toISOString(),
+      created_at: refund.createdAt.toISOString(),
     })),
     disputes: payment.disputes.map(({ id, amountMicros, reason, status, createdAt }) => ({
       id,

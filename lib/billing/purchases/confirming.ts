@@ -68,7 +68,7 @@ export async function confirmPurchase(visitor: Context, ticket: Ticket, input: u
     await notifyPerson(step, context.caller.email, {
       subject: `The ${current.name} plan was ordered through your agent`,
       paragraphs: [
-        `Its terms were accepted in your name, at a checkout that the agent ${purchase.client?.name} opened. Nobody signed in for that, so no saved card or credit was used.`,
+        `Its terms were accepted in your name, at a checkout that the agent ${purchase.client?.name} opened. Nobody signed in for that, so no credit or saved way to pay was used.`,
         `If it was not you, end the license and unlink the agent:\n${licenseLink(step.config.portalUrl, licenseId)}\n${step.config.portalUrl}/dashboard/agents`,
       ],
     })

@@ -1,3 +1,4 @@
+import { setAsideDisconnected } from '@/lib/billing/payments/disconnected'
 import { prunePurchases } from '@/lib/billing/purchases/records'
 import { reconcileStripe } from '@/lib/billing/stripe/reconciliation'
 import { pruneStripeRecords } from '@/lib/billing/stripe/records'
@@ -32,6 +33,7 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'prune_imports', schedule: '37 * * * *', run: pruneImports },
   { name: 'prune_purchases', schedule: '47 3 * * *', run: prunePurchases },
   { name: 'prune_reported_uses', schedule: '51 3 * * *', run: pruneReportedUses },
+  { name: 'set_aside_disconnected', schedule: '17 * * * *', run: setAsideDisconnected },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },
   { name: 'prune_stripe_records', schedule: '53 * * * *', run: pruneStripeRecords },
   { name: 'apply_retention', schedule: '31 * * * *', run: applyRetention },

@@ -16,6 +16,7 @@ import { PageHeader } from '@/components/ui/page-header'
 import { orBadFilter, orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
 import { getBillingProfile } from '@/lib/billing/profile'
 import { trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
+import { connectedProviders } from '@/lib/licensing/collectors'
 import { getCustomer } from '@/lib/licensing/customers'
 import { listLicenses } from '@/lib/licensing/licenses'
 import { latestErasureRequest } from '@/lib/privacy/erasure/requests'
@@ -100,7 +101,7 @@ export default async function CustomerPage({
         <BillingCard
           profile={profile}
           name={customer.name}
-          offersCards={Boolean(context.config.stripe)}
+          hasProvider={connectedProviders(context.config).length > 0}
           canEdit={canEdit}
         />
         <BalanceCard

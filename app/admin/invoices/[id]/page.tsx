@@ -5,6 +5,7 @@ import { CreditNotesCard } from '@/components/billing/credit-notes-card'
 import { InvoiceSheet } from '@/components/billing/invoice-sheet'
 import { InvoiceStanding } from '@/components/billing/invoice-standing'
 import { INVOICE_KIND_LABELS, InvoiceStatusBadge } from '@/components/billing/invoice-status'
+import { PayLink } from '@/components/billing/pay-link'
 import { PaymentsTable } from '@/components/billing/payments-table'
 import { StatementCard } from '@/components/evidence/statement-card'
 import { ActionButton } from '@/components/forms/action-button'
@@ -14,6 +15,7 @@ import { CopyText } from '@/components/ui/code'
 import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound } from '@/components/ui/query'
 import { getInvoice } from '@/lib/billing/invoices/invoices'
+import { getPayLink } from '@/lib/billing/payments/pay-link'
 import { panelPage } from '../../panel-page'
 import { PaymentControls } from '../../payments/payment-controls'
 import { retrySealAction } from '../actions'
@@ -25,6 +27,7 @@ export default async function InvoicePage({ params }: { params: Promise<{ id: st
   const { context, canEdit } = await panelPage()
   const invoice = await orNotFound(getInvoice(context, (await params).id))
   const { id, number, kind, customer_id, customer_name, payments } = invoice
+  const { url: payLink } = await getPayLink(context, id)
   return (
     <>
       <PageHeader
@@ -48,6 +51,11 @@ export default async function InvoicePage({ params }: { params: Promise<{ id: st
       />
       <InvoiceStanding context={context} invoice={invoice} side="admin" />
       <InvoiceSheet invoice={invoice} side="admin" />
+      {payLink && (
+        <Card title="Link to pay">
+          <PayLink url={payLink} />
+        </Card>
+      )}
       <StatementCard
         context={context}
         invoice={invoice}

@@ -2,8 +2,10 @@ import { createCreditNote, creditNoteInput } from '@/lib/billing/invoices/credit
 import { getInvoice, listInvoices } from '@/lib/billing/invoices/invoices'
 import { creditNoteView, invoiceDetailView, invoiceQuery, invoiceView } from '@/lib/billing/invoices/schemas'
 import { voidInput, voidInvoice } from '@/lib/billing/invoices/voiding'
+import { getPayLink, payLinkView } from '@/lib/billing/payments/pay-link'
 import { nextStepView, payInvoice } from '@/lib/billing/payments/paying'
 import { getPayment, listPayments, recordTransfer, transferInput } from '@/lib/billing/payments/payments'
+import { refundOutcomeInput, settleRefundInDoubt } from '@/lib/billing/payments/refund-sync'
 import { refundInput, refundPayment } from '@/lib/billing/payments/refunds'
 import { reversalInput, reverseTransfer } from '@/lib/billing/payments/reversal'
 import { paymentQuery, paymentView } from '@/lib/billing/payments/schemas'
@@ -34,9 +36,15 @@ export const invoiceEndpoints = [
   }),
   endpoint({
     route: 'POST /invoices/{id}/checkout',
-    summary: 'Get a link at which an invoice is paid by card',
+    summary: "Open the provider's page on which an invoice is paid",
     answer: nextStepView,
     run: (context, { params }) => payInvoice(context, params.id),
+  }),
+  endpoint({
+    route: 'GET /invoices/{id}/pay-link',
+    summary: 'Read the lasting link at which anyone can pay an invoice, with no sign-in',
+    answer: payLinkView,
+    run: (context, { params }) => getPayLink(context, params.id),
   }),
   endpoint({
     route: 'POST /invoices/{id}/void',
@@ -73,6 +81,13 @@ export const invoiceEndpoints = [
     answer: paymentView,
     status: 201,
     run: (context, { params, input }) => refundPayment(context, params.id, input),
+  }),
+  endpoint({
+    route: 'POST /payments/{id}/refund-outcome',
+    summary: 'Say whether a refund that is in doubt was made',
+    input: refundOutcomeInput,
+    answer: paymentView,
+    run: (context, { params, input }) => settleRefundInDoubt(context, params.id, input),
   }),
   endpoint({
     route: 'POST /payments/{id}/reverse',

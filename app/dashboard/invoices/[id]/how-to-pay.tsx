@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { PayLink } from '@/components/billing/pay-link'
 import { payInvoiceAction } from '@/components/billing/payer-actions'
 import { ActionButton } from '@/components/forms/action-button'
 import { AskPublisher } from '@/components/identity/ask-publisher'
@@ -8,14 +9,23 @@ import { Description, DescriptionList } from '@/components/ui/description-list'
 import { Disclosure } from '@/components/ui/disclosure'
 import type { InvoiceDetailView } from '@/lib/billing/invoices/schemas'
 import type { BillingProfileView } from '@/lib/billing/profile'
+import { providerLabel } from '@/lib/billing/providers/labels'
 import { formatMoney } from '@/lib/pricing/money'
 
 const LABELLED_LINE = /^([^:]{1,30}):\s+(.+)$/
 
-export function HowToPay({ invoice, profile }: { invoice: InvoiceDetailView; profile: BillingProfileView }): ReactNode {
+interface HowToPayProps {
+  invoice: InvoiceDetailView
+  profile: BillingProfileView
+  /** The link that needs no sign-in, if there is one. */
+  payLink?: string | null
+}
+
+export function HowToPay({ invoice, profile, payLink }: HowToPayProps): ReactNode {
   const { id, due, currency, seller, charge } = invoice
   const title = `${formatMoney(due, currency)} to pay`
-  if (profile.pays_by === 'transfer') {
+  const { way = 'transfer', provider = '' } = profile.ways_to_pay.find((one) => one.currency === currency) ?? {}
+  if (way === 'transfer') {
     return (
       <Card title={title} description="By bank transfer. It counts once the publisher has seen the money arrive.">
         <TransferDetails invoice={invoice} />
@@ -23,21 +33,28 @@ export function HowToPay({ invoice, profile }: { invoice: InvoiceDetailView; pro
     )
   }
   // To offer a second way while the first is under way would invite paying twice.
-  if (charge && !charge.failure) return null
+  if (way === 'card' && charge && !charge.failure) return null
+  const label = providerLabel(provider)
+  const later = way === 'card' ? 'The card that you use there is saved' : 'Nothing is saved'
   return (
     <Card
       title={title}
-      description="You pay on Stripe’s page. The card that you use there is saved for later invoices."
+      description={`You pay on ${label}’s page. ${later} for later invoices.`}
       actions={
         <ActionButton variant="primary" action={payInvoiceAction.bind(null, id)}>
-          Pay by card
+          {way === 'card' ? 'Pay by card' : `Pay with ${label}`}
         </ActionButton>
       }
     >
-      {seller.bank_instructions && (
-        <Disclosure summary="Pay by bank transfer instead">
-          <TransferDetails invoice={invoice} />
-        </Disclosure>
+      {(payLink || seller.bank_instructions) && (
+        <>
+          {payLink && <PayLink url={payLink} />}
+          {seller.bank_instructions && (
+            <Disclosure summary="Pay by bank transfer instead">
+              <TransferDetails invoice={invoice} />
+            </Disclosure>
+          )}
+        </>
       )}
     </Card>
   )

@@ -12,6 +12,7 @@ import { Card } from '@/components/ui/card'
 import { PageHeader } from '@/components/ui/page-header'
 import { orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
 import { getInvoice } from '@/lib/billing/invoices/invoices'
+import { getPayLink } from '@/lib/billing/payments/pay-link'
 import { getBillingProfile } from '@/lib/billing/profile'
 import { requireLab } from '@/lib/identity/request-context'
 import { memberRoleOf } from '@/lib/platform/caller'
@@ -45,7 +46,11 @@ export default async function InvoicePage({
       <CheckoutReturn context={context} query={query} />
       <InvoiceStanding context={context} invoice={invoice} side="dashboard" />
       {status === 'open' && !isConfirming && (
-        <HowToPay invoice={invoice} profile={await getBillingProfile(context, customer_id)} />
+        <HowToPay
+          invoice={invoice}
+          profile={await getBillingProfile(context, customer_id)}
+          payLink={(await getPayLink(context, id)).url}
+        />
       )}
       <InvoiceSheet invoice={invoice} side="dashboard" />
       <StatementCard context={context} invoice={invoice} />

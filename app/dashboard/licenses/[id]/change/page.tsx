@@ -90,7 +90,7 @@ async function Change({
           description={
             plan.approval === 'manual'
               ? 'The publisher approves it first. What follows counts from then, and nothing is charged before.'
-              : 'If it has to wait for the publisher’s approval or for a card, nothing is charged before then.'
+              : 'If it has to wait, as for the publisher’s approval, nothing is charged before it goes ahead.'
           }
         >
           <ChangePreview license={license} price={plan.price} {...previewed} />
