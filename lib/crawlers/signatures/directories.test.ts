@@ -6,8 +6,9 @@ import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import { createOutbound } from '@/lib/platform/outbound'
 import { times } from '@/test/gate/client'
 import { DIRECTORY_PATH, newSigningKey, startDirectory } from '@/test/signing'
+import { STRANGERS } from './copies'
 import { fetchKeys, MAX_DIRECTORY_BYTES } from './fetch-keys'
-import { KeyCache, STRANGERS } from './key-cache'
+import { KeyCache } from './key-cache'
 import { MAX_KEYS } from './key-set'
 
 const [key, second, directory] = await Promise.all([newSigningKey(), newSigningKey(), startDirectory()])

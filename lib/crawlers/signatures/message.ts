@@ -1,6 +1,6 @@
 import { isSignatureError, type MessageDescriptor, verifySignature } from 'http-message-sig'
 import { type Dictionary, isInnerList, parseDictionary, serializeDictionary } from 'structured-headers'
-import { ALGORITHMS, type Problem, type PublicKey } from './public-key'
+import type { Problem, PublicKey } from './public-key'
 
 // RFC 9421 itself. What a signature must cover, and for how long it is good, is a profile's to say.
 
@@ -79,11 +79,11 @@ export type Message = { headers: readonly string[] } & (
 
 export type Checked = { base: Uint8Array } | (Problem & { isMismatch: boolean })
 
-/** Whether `key` made the signature over this message. Gives what was signed. */
+/** Whether `key` made the signature over this message. Gives what was signed. The key decides the algorithm. */
 export async function checkSignature(
   message: Message,
   signature: MessageSignature,
-  key: Pick<PublicKey, 'algorithm' | 'verify'>,
+  key: Pick<PublicKey<string>, 'algorithm' | 'verify'>,
 ): Promise<Checked> {
   let base: Uint8Array = new Uint8Array()
   function verify(data: Uint8Array, bytes: Uint8Array): boolean {
@@ -92,7 +92,12 @@ export async function checkSignature(
   }
   try {
     await verifySignature(describe(message, signature), {
-      policy: { algorithms: ALGORITHMS, requiredComponents: [], requiredParameters: [], clockSkew: Number.MAX_VALUE },
+      policy: {
+        algorithms: [key.algorithm],
+        requiredComponents: [],
+        requiredParameters: [],
+        clockSkew: Number.MAX_VALUE,
+      },
       resolveVerifier: () => ({ algorithm: key.algorithm, verify }),
     })
     return { base }

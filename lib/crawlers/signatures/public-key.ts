@@ -2,8 +2,8 @@ import { constants, createPublicKey, hash, type JsonWebKey, type KeyObject, veri
 
 export const ALGORITHMS = ['ed25519', 'rsa-pss-sha512'] as const
 
-export interface PublicKey {
-  algorithm: (typeof ALGORITHMS)[number]
+export interface PublicKey<Algorithm extends string = (typeof ALGORITHMS)[number]> {
+  algorithm: Algorithm
   /** Only the members that make the key, each in its one spelling. */
   jwk: Record<string, string>
   /** RFC 7638, with SHA-256. */
@@ -30,9 +30,13 @@ const NOT_JSON: Problem = {
 }
 
 /** RFC 9421 prints their private halves. */
-const TEST_THUMBPRINTS = ['poqkLGiymh_W0uP6PZFw-dvez3QJT5SolqXBCW38r0U', 'oD0HwocPBSfpNy5W3bpJeyFGY_IQ_YpqxSjQ3Yd-CLA']
+const TEST_THUMBPRINTS = [
+  'poqkLGiymh_W0uP6PZFw-dvez3QJT5SolqXBCW38r0U',
+  'oD0HwocPBSfpNy5W3bpJeyFGY_IQ_YpqxSjQ3Yd-CLA',
+  'ydQXMtvbsOsZyFir-Y7A8t7fKEM1gbKPvyFkdpu4fvI',
+]
 
-export function isPublishedTestKey({ thumbprint }: PublicKey): boolean {
+export function isPublishedTestKey({ thumbprint }: PublicKey<string>): boolean {
   return TEST_THUMBPRINTS.includes(thumbprint)
 }
 
@@ -40,10 +44,14 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
+export function hasPrivateHalf(jwk: object): boolean {
+  return PRIVATE_MEMBERS.some((member) => member in jwk)
+}
+
 export function readJwk(written: unknown): PublicKey | Problem {
   if (!isRecord(written) || written.kty === undefined) return UNREADABLE
   if (written.kty === 'oct') return { problem: 'This is a shared secret. Use an Ed25519 or an RSA public key.' }
-  if (PRIVATE_MEMBERS.some((member) => member in written)) return PRIVATE
+  if (hasPrivateHalf(written)) return PRIVATE
   if (written.kty !== 'RSA' && written.crv !== 'Ed25519') return UNSUPPORTED
   try {
     return toPublicKey(createPublicKey({ key: written as JsonWebKey, format: 'jwk' }))
@@ -94,6 +102,10 @@ function toPublicKey(key: KeyObject): PublicKey | Problem {
 }
 
 /** `jwk` has its members in the order of the thumbprint. */
-function described(algorithm: PublicKey['algorithm'], jwk: PublicKey['jwk'], check: PublicKey['verify']): PublicKey {
+export function described<Algorithm extends string>(
+  algorithm: Algorithm,
+  jwk: PublicKey['jwk'],
+  check: PublicKey['verify'],
+): PublicKey<Algorithm> {
   return { algorithm, jwk, thumbprint: hash('sha256', JSON.stringify(jwk), 'base64url'), verify: check }
 }
