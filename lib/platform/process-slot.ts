@@ -1,6 +1,7 @@
 export interface ProcessSlot<Value> {
   get(): Value
   set(value: Value): void
+  getOrMake(make: () => Value): Value
 }
 
 /** One value per process, shared by the portal's server and Next's bundles, which each load their own modules. */
@@ -15,6 +16,10 @@ export function processSlot<Value>(name: string): ProcessSlot<Value> {
     },
     set(value) {
       slots[key] = value
+    },
+    getOrMake(make) {
+      slots[key] ??= make()
+      return slots[key]
     },
   }
 }

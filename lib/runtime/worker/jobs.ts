@@ -4,6 +4,7 @@ import { reconcileStripe } from '@/lib/billing/stripe/reconciliation'
 import { pruneStripeRecords } from '@/lib/billing/stripe/records'
 import { pruneImports } from '@/lib/catalog/imports/prune'
 import { pruneReportedUses } from '@/lib/catalog/uses/retention'
+import { pruneIdempotencyKeys } from '@/lib/commerce/idempotency/once'
 import { tendChaining } from '@/lib/identity/agents/chaining/upkeep'
 import { tendAgentClients } from '@/lib/identity/agents/clients/upkeep'
 import { endExpiredLinks } from '@/lib/identity/agents/link-ending'
@@ -31,6 +32,7 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'tend_chaining', schedule: '*/5 * * * *', run: tendChaining },
   { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
   { name: 'prune_imports', schedule: '37 * * * *', run: pruneImports },
+  { name: 'prune_idempotency_keys', schedule: '43 * * * *', run: pruneIdempotencyKeys },
   { name: 'prune_purchases', schedule: '47 3 * * *', run: prunePurchases },
   { name: 'prune_reported_uses', schedule: '51 3 * * *', run: pruneReportedUses },
   { name: 'set_aside_disconnected', schedule: '17 * * * *', run: setAsideDisconnected },

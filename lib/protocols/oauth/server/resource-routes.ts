@@ -4,7 +4,7 @@ import type { Services } from '@/lib/platform/context'
 import { errorResponse } from '@/lib/platform/error-response'
 import { WayleaveError } from '@/lib/platform/errors'
 import { answerAgent, answerBearer } from '../agent-request'
-import { MCP_SCOPES, type McpPath } from '../urls'
+import { MCP_SCOPES, type McpPath, UCP_PATHS, UCP_SCOPES } from '../urls'
 import { userClaims } from './links'
 import { listResources, type Resource } from './resources'
 
@@ -39,6 +39,10 @@ export async function answerResourceMetadata(services: Services, siteSlug: strin
 
 export function answerMcpMetadata(services: Services, path: McpPath): Response {
   return metadataAnswer(services, { url: services.config.portalUrl + path, site: null }, MCP_SCOPES)
+}
+
+export function answerUcpMetadata(services: Services, transport: keyof typeof UCP_PATHS): Response {
+  return metadataAnswer(services, { url: services.config.portalUrl + UCP_PATHS[transport], site: null }, UCP_SCOPES)
 }
 
 function metadataAnswer({ config }: Services, resource: Resource, scopes: readonly string[]): Response {

@@ -1,7 +1,7 @@
 import { siteUrl } from '@/lib/licensing/site-url'
 import { WITH_HOSTS } from '@/lib/licensing/sites'
 import type { Services } from '@/lib/platform/context'
-import { MCP_PATHS } from '../urls'
+import { MCP_PATHS, UCP_PATHS } from '../urls'
 
 /** What a token can be for, by RFC 8707. */
 export interface Resource {
@@ -16,7 +16,7 @@ export function isWholeInstall(portalUrl: string, url: unknown): boolean {
 }
 
 function installUrls(portalUrl: string): string[] {
-  return [portalUrl, ...MCP_PATHS.map((path) => portalUrl + path)]
+  return [portalUrl, ...[...MCP_PATHS, ...Object.values(UCP_PATHS)].map((path) => portalUrl + path)]
 }
 
 /** The portal's URL first, then the others that mean the whole install, then each site. */

@@ -11,6 +11,7 @@ export interface Agreement {
 }
 
 export interface Platform {
+  /** In one spelling, so that two can be compared as text. */
   profileUrl: string
   /** The request is signed with a key of that profile. Otherwise anyone may have named it. */
   isProven: boolean
@@ -22,9 +23,12 @@ export interface Platform {
 export interface Call extends Agreement {
   /** As an anonymous caller, with its address. */
   context: Context
+  transport: 'rest' | 'mcp'
   platform: Platform
   /** The linked buyer, if the request has a token with the operation's scope. */
   agent: AgentContext | null
+  /** It has a good token that lacks the scope, and so calls as a guest. */
+  lacksScope: boolean
 }
 
 export function isActive({ capabilities }: Agreement, name: string): boolean {
