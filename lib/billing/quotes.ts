@@ -86,23 +86,32 @@ function refuseStrayPaths(price: Price, { requests, requests_by_path }: z.output
   }
 }
 
+/** The customer's own that a license taken now would have, by its currency. Checks no caller. */
+export async function loadCustomerDiscounts(
+  { db, now }: Context,
+  customerId: string,
+): Promise<(currency: string) => Discount[]> {
+  const atMs = now()
+  const own = await db.discount.findMany({ where: { customerId, licenseId: null }, orderBy: { id: 'asc' } })
+  return (wanted) =>
+    own.filter(({ currency }) => (currency ?? wanted) === wanted).map((discount) => toDiscount(toRow(discount), atMs))
+}
+
 /** Those that a license taken now would have. */
 async function loadDiscounts(
-  { db, now }: Context,
+  context: Context,
   plan: CurrentPlan,
   price: Price,
   customerId: string | undefined,
   typedCode: string,
 ): Promise<Discount[]> {
-  const at = new Date(now())
-  const own = customerId
-    ? await db.discount.findMany({ where: { customerId, licenseId: null }, orderBy: { id: 'asc' } })
-    : []
-  const code = typedCode ? await requireUsableCode(db, at, typedCode, { planId: plan.id, price, customerId }) : null
-  const ofCode = code ? [{ ...code, name: code.code, coversRunningMonth: false, createdAt: at, endedAt: null }] : []
-  return [...own, ...ofCode]
-    .filter(({ currency }) => (currency ?? price.currency) === price.currency)
-    .map((discount) => toDiscount(toRow(discount), at.getTime()))
+  const at = new Date(context.now())
+  const own = customerId ? (await loadCustomerDiscounts(context, customerId))(price.currency) : []
+  if (!typedCode) return own
+  const code = await requireUsableCode(context.db, at, typedCode, { planId: plan.id, price, customerId })
+  if ((code.currency ?? price.currency) !== price.currency) return own
+  const row = toRow({ ...code, name: code.code, coversRunningMonth: false, createdAt: at, endedAt: null })
+  return [...own, toDiscount(row, at.getTime())]
 }
 
 function toRow(discount: Omit<StoredDiscount, 'customerId' | 'licenseId' | 'codeId' | 'isLoyalty'>): DiscountRow {

@@ -43,9 +43,18 @@ export interface Shelf {
 
 type Placed = Pick<Post, 'siteId' | 'path'>
 
-export async function loadShelf({ db, config }: Services): Promise<Shelf> {
+export async function loadShelfSites({ db, config }: Services): Promise<ShelfSite[]> {
+  const sites = await db.site.findMany({ orderBy: { id: 'asc' }, include: WITH_HOSTS })
+  return sites.map(({ id, slug, name, publicUrl, createdAt, ...site }) => {
+    const hosts = site.hosts.map(({ host }) => host)
+    return { id, slug, name, hosts, url: siteUrl({ public_url: publicUrl, hosts }, config), createdAt }
+  })
+}
+
+export async function loadShelf(services: Services): Promise<Shelf> {
+  const { db } = services
   const [sites, onSale] = await Promise.all([
-    db.site.findMany({ orderBy: { id: 'asc' }, include: WITH_HOSTS }),
+    loadShelfSites(services),
     db.plan.findMany({ where: { listing: 'public', archivedAt: null }, orderBy: { slug: 'asc' } }),
   ])
   const plans = (await withCurrentVersions(db, onSale)).map(({ id, slug, current }): ShelfPlan => {
@@ -55,13 +64,7 @@ export async function loadShelf({ db, config }: Services): Promise<Shelf> {
     const offer = { terms, price, contract: current.contract as Contract, priceOf: compileRequestPrices(price) }
     return { id, slug, name, description, trialDays, ...offer, ...rules }
   })
-  return {
-    sites: sites.map(({ id, slug, name, publicUrl, createdAt, ...site }) => {
-      const hosts = site.hosts.map(({ host }) => host)
-      return { id, slug, name, hosts, url: siteUrl({ public_url: publicUrl, hosts }, config), createdAt }
-    }),
-    plans: plans.toSorted((one, other) => compareFees(one, other)),
-  }
+  return { sites, plans: plans.toSorted((one, other) => compareFees(one, other)) }
 }
 
 function compareFees(one: ShelfPlan, other: ShelfPlan): number {

@@ -6,8 +6,16 @@ const VERSION = '2026-02-06'
 const SPECIFICATION = 'https://ucap.dev/specification'
 const MCP_TOOLS = ['search_catalog', 'get_catalog_item', 'read_content', 'subscribe', 'list_entitlements']
 
-function capability(page: string, more: object = {}): object[] {
-  return [{ version: VERSION, spec: `${SPECIFICATION}/${page}`, ...more }]
+/** UCP's profile has the same entry. The schema's URL is the `$id` in UCAP's text: UCP lets only ucap.dev serve it. */
+export const SUBSCRIPTION_ENTRY = {
+  version: VERSION,
+  spec: `${SPECIFICATION}/subscription`,
+  schema: 'https://ucap.dev/schemas/content/subscription.json',
+  extends: 'dev.ucp.shopping.checkout',
+}
+
+function capability(page: string): object[] {
+  return [{ version: VERSION, spec: `${SPECIFICATION}/${page}` }]
 }
 
 /** UCAP gives the profile of capabilities no URL, so it is here, as `ucap`. */
@@ -25,7 +33,7 @@ export function discoveryDocument(portalUrl: string, { slug, name }: { slug: str
         'dev.ucap.content.catalog.search': capability('catalog-search'),
         'dev.ucap.content.catalog.lookup': capability('catalog-lookup'),
         'dev.ucap.content.identity': capability('identity-linking'),
-        'dev.ucap.content.subscription': capability('subscription', { extends: 'dev.ucp.shopping.checkout' }),
+        'dev.ucap.content.subscription': [SUBSCRIPTION_ENTRY],
       },
     },
     endpoints: {

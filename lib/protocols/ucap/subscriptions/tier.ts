@@ -47,7 +47,7 @@ export function featuresOf({
   return [...chargesOf(price), ...(hasTrial ? [`A trial of ${trialDays} days, once`] : []), ...allowancesOf(terms)]
 }
 
-function chargesOf(price: Price): string[] {
+export function chargesOf(price: Price): string[] {
   if (!chargesForUsage(price)) return []
   const paid = price.prepaid ? 'paid from prepaid credit' : 'billed after each month'
   return [`Usage is charged, and ${paid}: ${some(usageOf(price), '; ')}`]
@@ -64,7 +64,7 @@ export function allowancesOf({ allowed_paths, forbidden_paths, uses, quota, deli
   ].filter((line) => typeof line === 'string')
 }
 
-function some(parts: string[], separator = ', '): string {
+export function some(parts: string[], separator = ', '): string {
   const rest = parts.length - MAX_PATHS_NAMED
   return [...parts.slice(0, MAX_PATHS_NAMED), ...(rest > 0 ? [`and ${rest} more`] : [])].join(separator)
 }
