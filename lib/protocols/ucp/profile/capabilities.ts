@@ -1,4 +1,5 @@
 import type { Services } from '@/lib/platform/context'
+import { extensionCapabilities } from '../extensions/capabilities'
 import { type Capability, CHECKOUT, DISCOUNT, FULFILLMENT, LOOKUP, ORDER, SEARCH } from '../wire/names'
 import { AUGUST, type Version } from '../wire/versions'
 
@@ -19,11 +20,12 @@ function released(name: keyof typeof PLACES, version: Version): Capability {
 }
 
 /** What this install offers in one version. */
-export function offeredCapabilities(_services: Services, version: Version): Promise<Capability[]> {
-  return Promise.resolve([
+export async function offeredCapabilities(services: Services, version: Version): Promise<Capability[]> {
+  return [
     ...([CHECKOUT, SEARCH, LOOKUP, ORDER] as const).map((name) => released(name, version)),
     { ...released(DISCOUNT, version), extends: CHECKOUT },
     // April's methods are only shipping and pickup.
     ...(version === AUGUST ? [{ ...released(FULFILLMENT, version), extends: CHECKOUT }] : []),
-  ])
+    ...(await extensionCapabilities(services, version)),
+  ]
 }

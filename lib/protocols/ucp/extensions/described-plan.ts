@@ -1,0 +1,48 @@
+import type { ShelfSite } from '@/lib/catalog/shelf'
+import type { Contract } from '@/lib/licensing/contract'
+import type { Entitlement } from '@/lib/licensing/entitlement'
+import { entitlementOfVersion } from '@/lib/licensing/offer'
+import type { Plan, PlanVersion } from '@/lib/platform/generated/client'
+import { type Price, priceFromColumns } from '@/lib/pricing/price'
+
+/** A plan version as one buyer is told of it. */
+export interface DescribedPlan extends Pick<PlanVersion, 'name' | 'description' | 'version'> {
+  slug: string
+  needsApproval: boolean
+  /** The public page that shows it, with its terms. */
+  url: string
+  terms: Entitlement
+  /** Those that it covers. */
+  sites: ShelfSite[]
+  price: Price
+  contract: Contract
+  /** What this buyer would get. */
+  trialDays: number
+}
+
+export interface PlanRows {
+  plan: Pick<Plan, 'slug' | 'approval'>
+  version: Omit<PlanVersion, 'terms'>
+}
+
+export function describePlan(
+  portalUrl: string,
+  { plan, version }: PlanRows,
+  allSites: readonly ShelfSite[],
+  trialDays: number,
+): DescribedPlan {
+  const siteIds = new Set(version.siteIds)
+  return {
+    slug: plan.slug,
+    needsApproval: plan.approval === 'manual',
+    url: `${portalUrl}/?search=${plan.slug}`,
+    name: version.name,
+    description: version.description,
+    version: version.version,
+    terms: entitlementOfVersion(version),
+    sites: allSites.filter(({ id }) => siteIds.size === 0 || siteIds.has(id)),
+    price: priceFromColumns(version),
+    contract: version.contract as Contract,
+    trialDays,
+  }
+}
