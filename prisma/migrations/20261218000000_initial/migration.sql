@@ -1457,6 +1457,7 @@ CREATE TABLE "order_deliveries" (
     "origin" TEXT NOT NULL,
     "status" "order_delivery_status" NOT NULL,
     "tries" INTEGER NOT NULL DEFAULT 0,
+    "failures" INTEGER NOT NULL DEFAULT 0,
     "attempt_at" TIMESTAMPTZ(3),
     "leased_until" TIMESTAMPTZ(3),
     "created_at" TIMESTAMPTZ(3) NOT NULL,
