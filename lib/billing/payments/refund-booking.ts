@@ -34,13 +34,14 @@ export async function applyRefundState(
 async function bookRefund(
   step: GateChange,
   payment: PaymentRow,
-  { amountMicros, reason, isFromBalance }: Refund,
+  { id: refundId, amountMicros, reason, isFromBalance }: Refund,
 ): Promise<void> {
   const { id, invoiceId, customerId, currency } = payment
   const surplusMicros = least(amountMicros, payment.surplusMicros)
   await step.tx.payment.update({ where: { id }, data: { surplusMicros: { decrement: surplusMicros } } })
   const invoice = invoiceId && !isFromBalance ? await loadInvoice(step.tx, invoiceId) : null
   const creditedMicros = invoice ? least(amountMicros - surplusMicros, creditableOf(invoice)) : 0n
+  await step.tx.refund.update({ where: { id: refundId }, data: { creditedMicros } })
   await addToBalance(step, payment, { amountMicros: creditedMicros - amountMicros, description: 'Refund', invoiceId })
 
   const amount = formatMicros(amountMicros, currency)
