@@ -15,7 +15,8 @@ import { parseInput } from '@/lib/platform/input'
 import { type Price, priceFromColumns } from '@/lib/pricing/price'
 import { MAX_QUOTED_BYTES, MAX_QUOTED_REQUESTS, quoteMonth } from '@/lib/pricing/quote'
 import type { Discount } from '@/lib/pricing/timeline'
-import { billView, toBillView } from './line-view'
+import { billView, type Tax, toBillView } from './line-view'
+import { loadBillingSettings } from './settings'
 import { loadTax } from './tax'
 
 const requestsField = wholeNumber(0, MAX_QUOTED_REQUESTS)
@@ -55,6 +56,29 @@ export async function createQuote(context: Context, input: unknown): Promise<Quo
   const plan = await findPlan(db, fields.plan)
   if (!plan || !(isStaff || isOnSale(plan))) throw fieldError('plan', 'There is no such plan.')
 
+  return priceFirstMonth(context, plan, customerId, fields, await loadTax(db, customerId))
+}
+
+/** Checks nobody, and counts no guess. With no customer it is what a new one would be asked, with the default tax. */
+export async function quotePlan(
+  context: Context,
+  plan: CurrentPlan,
+  customerId: string | null,
+  code: string,
+): Promise<QuoteView> {
+  const { taxName, defaultTaxRatePpm } = await loadBillingSettings(context.db)
+  const tax = customerId ? await loadTax(context.db, customerId) : { taxName, taxRatePpm: defaultTaxRatePpm }
+  const fields = { plan: plan.slug, requests: 0, bytes: 0, requests_by_path: {}, code }
+  return priceFirstMonth(context, plan, customerId ?? undefined, fields, tax)
+}
+
+async function priceFirstMonth(
+  context: Context,
+  plan: CurrentPlan,
+  customerId: string | undefined,
+  fields: z.output<typeof quoteInput>,
+  tax: Tax,
+): Promise<QuoteView> {
   const version = plan.current
   const price = priceFromColumns(version)
   refuseStrayPaths(price, fields)
@@ -73,8 +97,8 @@ export async function createQuote(context: Context, input: unknown): Promise<Quo
     plan: plan.slug,
     plan_version: version.version,
     interval: price.interval,
-    trial_days: await trialDaysFor(db, customerId ?? '', version),
-    ...toBillView(lines, price.currency, await loadTax(db, customerId)),
+    trial_days: await trialDaysFor(context.db, customerId ?? '', version),
+    ...toBillView(lines, price.currency, tax),
   }
 }
 

@@ -1,8 +1,9 @@
+import { createHmac } from 'node:crypto'
 import { change } from '@/lib/platform/change'
 import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
-import { hashSecret, newSecret, secretsMatch } from '@/lib/platform/secrets'
+import { deriveKey, hashSecret, newSecret, secretsMatch } from '@/lib/platform/secrets'
 import { loadPurchase } from './records'
 import { type PurchaseRow, statusOf } from './schemas'
 
@@ -12,6 +13,11 @@ export const PASS_LIFE_MS = 10 * MINUTE_MS
 /** The browser can act for this long, and then only see how a payment that it began turned out. */
 export const BROWSER_ACTS_MS = HOUR_MS
 export const BROWSER_LIFE_MS = 3 * HOUR_MS
+
+/** For an opener that must be given the URL with each read. It comes from SECRET_KEY, so the database does not hold it. */
+export function repeatablePass({ config }: Pick<Context, 'config'>, id: string): string {
+  return `wll_${createHmac('sha256', deriveKey(config.secretKey, 'checkout passes')).update(id).digest('hex')}`
+}
 
 /** `spent` is any URL that will not work: a wrong token learns no more than a used one. */
 export function stateOfPass(purchase: PurchaseRow, token: string, nowMs: number): 'fresh' | 'spent' {

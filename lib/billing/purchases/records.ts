@@ -17,6 +17,8 @@ import {
 } from './schemas'
 
 const UNCONFIRMED_KEPT_MS = 30 * DAY_MS
+/** Anyone can open one, and it may name a person who never came. */
+const UNCLAIMED_KEPT_MS = DAY_MS
 
 function findPurchase(db: Transaction, id: string): Promise<PurchaseRow | null> {
   return db.purchase.findUnique({ where: { id: lookupKey(id) }, include: PURCHASE_PARTS })
@@ -27,6 +29,11 @@ export async function loadPurchase(db: Transaction, id: string): Promise<Purchas
   const purchase = await findPurchase(db, id)
   if (!purchase) throw new WayleaveError('not_found', 'There is no such checkout.')
   return purchase
+}
+
+/** Until the transaction ends. Whatever changes an open checkout takes this first. */
+export async function lockPurchase(tx: Transaction, id: string): Promise<void> {
+  await tx.$executeRaw`SELECT FROM purchases WHERE id = ${id} FOR UPDATE`
 }
 
 export async function getPurchase(context: Context, id: string): Promise<PurchaseView> {
@@ -52,6 +59,7 @@ export async function listPurchases(context: Context, input?: unknown): Promise<
         { customer: { name: text } },
         { user: { email: text } },
         { client: { name: text } },
+        { platform: { profileUrl: text } },
         { planVersion: { name: text } },
       ],
     }),
@@ -67,5 +75,7 @@ export async function listPurchases(context: Context, input?: unknown): Promise<
 /** One that led to a license stays, as the record of how its terms were accepted. */
 export async function prunePurchases({ db, caller, now }: Context): Promise<void> {
   requireStaff(caller, 'owner')
-  await db.purchase.deleteMany({ where: { licenseId: null, expiresAt: { lt: new Date(now() - UNCONFIRMED_KEPT_MS) } } })
+  const overFor = (ms: number): Prisma.PurchaseWhereInput => ({ expiresAt: { lt: new Date(now() - ms) } })
+  const unclaimed = { ...overFor(UNCLAIMED_KEPT_MS), customerId: null, platform: { isNot: null } }
+  await db.purchase.deleteMany({ where: { licenseId: null, OR: [overFor(UNCONFIRMED_KEPT_MS), unclaimed] } })
 }

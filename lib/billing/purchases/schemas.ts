@@ -29,6 +29,21 @@ export const purchaseQuery = listQuery.extend({
   plan: slugField.optional(),
 })
 
+const buyerHintView = z
+  .object({ first_name: z.string(), last_name: z.string(), email: z.string() })
+  .partial()
+  .describe('Whom the platform said that it was for. Nobody has checked that.')
+export type BuyerHint = z.output<typeof buyerHintView>
+
+const platformView = z.object({
+  profile_url: z.string(),
+  host: z.string(),
+  is_proven: z.boolean().describe('It signed the request with a key of that profile.'),
+  ucp_version: z.string(),
+  buyer: buyerHintView,
+})
+export type PlatformView = z.output<typeof platformView>
+
 /** All that the client that opened it is told. */
 export const agentPurchaseView = z.object({
   id: z.string(),
@@ -49,6 +64,8 @@ export const purchaseView = agentPurchaseView
     client_id: z.string().nullable(),
     client_name: z.string().nullable(),
     link_id: z.string().nullable().describe('The link that opened it. Null if its agent was not linked.'),
+    platform: platformView.nullable().describe('The UCP platform that opened it.'),
+    live_only: z.boolean().describe('Without the bulk delivery that its plan has.'),
     from_offer: z.boolean().describe('A person took it up from an offer. It then needs no client.'),
     signer: z.string().nullable().describe("The JWKS of the offer's agent, if the buyer may bind it to the license."),
     customer_id: z.string().nullable(),
@@ -71,6 +88,7 @@ export const PURCHASE_PARTS = {
   link: true,
   customer: true,
   license: true,
+  platform: true,
   user: { select: { email: true } },
   planVersion: { select: { name: true, version: true, plan: true } },
 } as const
@@ -78,6 +96,18 @@ export type PurchaseRow = Prisma.PurchaseGetPayload<{ include: typeof PURCHASE_P
 
 export function purchasePath(id: string): string {
   return `/checkout/${id}`
+}
+
+/** Public. It shows the plan's newest version, and says so if that is not this one. */
+export function termsPath({ slug, version }: { slug: string; version: number }): string {
+  return `/checkout/terms/${slug}?version=${version}`
+}
+
+export function toPlatformView({ platform }: PurchaseRow): PlatformView | null {
+  if (!platform) return null
+  const { profileUrl, isProven, version, asked } = platform
+  const { buyer = {} } = asked as { buyer?: BuyerHint }
+  return { profile_url: profileUrl, host: new URL(profileUrl).host, is_proven: isProven, ucp_version: version, buyer }
 }
 
 export function statusOf({ license, cancelledAt, expiresAt }: PurchaseRow, nowMs: number): PurchaseStatus {
@@ -131,6 +161,8 @@ export function toPurchaseView(viewing: Viewing, purchase: PurchaseRow): Purchas
     client_id: purchase.clientId,
     client_name: purchase.client?.name ?? null,
     link_id: purchase.linkId,
+    platform: toPlatformView(purchase),
+    live_only: purchase.isLiveOnly,
     from_offer: purchase.isFromOffer,
     signer: purchase.signerUrl,
     customer_id: purchase.customerId,

@@ -3,7 +3,7 @@ import type { Transaction } from '@/lib/platform/database'
 import { fieldError } from '@/lib/platform/errors'
 import type { DiscountCode, Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
-import { countAttempt, giveAttemptBack } from '@/lib/platform/throttle'
+import { type Counter, countAttempt, giveAttemptBack } from '@/lib/platform/throttle'
 import { isFree, type Price } from '@/lib/pricing/price'
 import type { GateChange } from '../gate-change'
 import type { LicenseRow } from '../license-schemas'
@@ -21,17 +21,51 @@ export function normaliseCode(typed: string): string {
 }
 
 /** Call before a lab's code is looked at, and outside the change: a refusal must not undo the count. */
-export async function countCodeGuess(context: Context, customerId: string, typed: string): Promise<void> {
-  const counter = ['wrong_code_by_customer', customerId] as const
-  await countAttempt(context, counter)
+export function countCodeGuess(context: Context, customerId: string, typed: string): Promise<void> {
+  return countGuess(context, typed, [['wrong_code_by_customer', customerId]])
+}
+
+/** Only a code that does not exist stays counted. */
+export async function countGuess(context: Context, typed: string, counters: Counter[]): Promise<void> {
+  await countAttempt(context, ...counters)
   if (await context.db.discountCode.count({ where: { code: normaliseCode(typed) } }))
-    await giveAttemptBack(context, counter)
+    await giveAttemptBack(context, ...counters)
 }
 
 interface Purchase {
   planId: string
   price: Price
   customerId: string | undefined
+}
+
+export interface CodeRefusal {
+  reason: 'unknown' | 'expired' | 'other_plan' | 'free_plan' | 'other_currency' | 'used_before' | 'used_up'
+  message: string
+}
+
+/** The code, or why it cannot be used. */
+export async function checkCode(
+  tx: Transaction,
+  at: Date,
+  typed: string,
+  { planId, price, customerId }: Purchase,
+): Promise<DiscountCode | CodeRefusal> {
+  const code = await tx.discountCode.findUnique({ where: { code: normaliseCode(typed) } })
+  if (!code || code.disabledAt) return { reason: 'unknown', message: 'There is no such code.' }
+  const usesBy = (customerId?: string): Promise<number> =>
+    tx.discount.count({ where: { codeId: code.id, customerId, ...COUNTS_AS_USE } })
+
+  if (code.expiresAt && code.expiresAt <= at) return { reason: 'expired', message: 'This code has expired.' }
+  if (code.planIds.length > 0 && !code.planIds.includes(planId))
+    return { reason: 'other_plan', message: 'This code is for another plan.' }
+  if (isFree(price)) return { reason: 'free_plan', message: 'This plan is free, so there is nothing to take off.' }
+  if (code.currency && code.currency !== price.currency)
+    return { reason: 'other_currency', message: `This code is for plans in ${code.currency}.` }
+  if (customerId && (await usesBy(customerId)) > 0)
+    return { reason: 'used_before', message: 'You have used this code already.' }
+  if (code.maxUses !== null && (await usesBy()) >= code.maxUses)
+    return { reason: 'used_up', message: 'This code has been used up.' }
+  return code
 }
 
 /** The code, or an error that says why it cannot be used. */
@@ -41,21 +75,9 @@ export async function requireUsableCode(
   typed: string,
   purchase: Purchase,
 ): Promise<DiscountCode> {
-  const code = await tx.discountCode.findUnique({ where: { code: normaliseCode(typed) } })
-  if (!code || code.disabledAt) throw fieldError('code', 'There is no such code.')
-  const { planId, price, customerId } = purchase
-  const usesBy = (customerId?: string): Promise<number> =>
-    tx.discount.count({ where: { codeId: code.id, customerId, ...COUNTS_AS_USE } })
-
-  if (code.expiresAt && code.expiresAt <= at) throw fieldError('code', 'This code has expired.')
-  if (code.planIds.length > 0 && !code.planIds.includes(planId))
-    throw fieldError('code', 'This code is for another plan.')
-  if (isFree(price)) throw fieldError('code', 'This plan is free, so there is nothing to take off.')
-  if (code.currency && code.currency !== price.currency)
-    throw fieldError('code', `This code is for plans in ${code.currency}.`)
-  if (customerId && (await usesBy(customerId)) > 0) throw fieldError('code', 'You have used this code already.')
-  if (code.maxUses !== null && (await usesBy()) >= code.maxUses) throw fieldError('code', 'This code has been used up.')
-  return code
+  const checked = await checkCode(tx, at, typed, purchase)
+  if ('reason' in checked) throw fieldError('code', checked.message)
+  return checked
 }
 
 /** It counts from the license's first month, or on a running license from its next. A license has one code at a time. */

@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises'
 import { runCollection, runInvoicing } from '@/lib/billing/passes'
+import { completePlatformPurchases } from '@/lib/billing/purchases/platform/completion'
 import { watchUsage } from '@/lib/billing/usage-watch'
 import { runDeliveries } from '@/lib/bulk/build/runs'
 import { runImports } from '@/lib/catalog/imports/pass'
@@ -31,6 +32,7 @@ const PASSES: [what: string, pauseMs: number, pass: Pass][] = [
   ['reading the outbox', SECOND_MS / 2, deliverOutbox],
   ['invoicing', SECOND_MS, runInvoicing],
   ['collecting payments', SECOND_MS, runCollection],
+  ['confirming checkouts', SECOND_MS, completePlatformPurchases],
   ['watching usage', 5 * SECOND_MS, watchUsage],
   ['scheduling audits', 5 * SECOND_MS, runAudits],
   ['sealing invoices', SECOND_MS, sealInvoices],

@@ -33,7 +33,7 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'prune_gate_records', schedule: '41 3 * * *', run: pruneGateRecords },
   { name: 'prune_imports', schedule: '37 * * * *', run: pruneImports },
   { name: 'prune_idempotency_keys', schedule: '43 * * * *', run: pruneIdempotencyKeys },
-  { name: 'prune_purchases', schedule: '47 3 * * *', run: prunePurchases },
+  { name: 'prune_purchases', schedule: '47 * * * *', run: prunePurchases },
   { name: 'prune_reported_uses', schedule: '51 3 * * *', run: pruneReportedUses },
   { name: 'set_aside_disconnected', schedule: '17 * * * *', run: setAsideDisconnected },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },

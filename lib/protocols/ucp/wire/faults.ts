@@ -22,6 +22,7 @@ const FAULTS = {
   request_too_large: [400, INVALID_PARAMS],
   identity_required: [401, REFUSED],
   insufficient_scope: [403, REFUSED],
+  rate_limited: [429, REFUSED],
   idempotency_conflict: [409, REFUSED],
 } as const
 export type FaultCode = keyof typeof FAULTS
