@@ -6,6 +6,7 @@ const TABS = [
   { label: 'Links', href: '/admin/agents' },
   { label: 'Clients', href: '/admin/agents/clients' },
   { label: 'Identity providers', href: '/admin/agents/providers' },
+  { label: 'Platforms', href: '/admin/agents/platforms' },
   { label: 'Checkouts', href: '/admin/agents/checkouts' },
   { label: 'Settings', href: '/admin/agents/settings' },
 ]

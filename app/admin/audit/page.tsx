@@ -26,6 +26,8 @@ const SUBJECTS = optionsOf({
   binding: 'Labs’ signing keys',
   'agent.': 'Agents’ links',
   linking: 'Agent settings',
+  'platform.': 'Blocked platforms',
+  'ucp.': 'UCP settings',
   customer: 'Customers',
   subscriber: 'Subscribers',
   'plan.': 'Plans',

@@ -20,6 +20,7 @@ import { olpEndpoints } from './olp'
 import { peopleEndpoints } from './people'
 import { planChangeEndpoints } from './plan-changes'
 import { planEndpoints } from './plans'
+import { platformEndpoints } from './platforms'
 import { policyEndpoints } from './policies'
 import { postEndpoints } from './posts'
 import { privacyEndpoints } from './privacy'
@@ -49,6 +50,7 @@ export const AREAS: Record<string, Endpoint[]> = {
   'Signing keys': signatureEndpoints,
   'Linked agents': agentLinkEndpoints,
   'Agent clients': agentClientEndpoints,
+  'UCP platforms': platformEndpoints,
   Checkouts: checkoutEndpoints,
   'Outside memberships': subscriberEndpoints,
   Posts: postEndpoints,
