@@ -6,8 +6,13 @@ import { Time } from '@/components/ui/time'
 import type { CreditNoteView } from '@/lib/billing/invoices/schemas'
 import { formatMoney } from '@/lib/pricing/money'
 
-const SHARES = { off_due: 'off the amount due', to_balance: 'to the balance', refunded: 'refunded' } as const
-const SHARE_NAMES = ['off_due', 'to_balance', 'refunded'] as const
+const SHARES = {
+  off_due: 'off the amount due',
+  to_balance: 'to the balance',
+  to_rewards: 'back to rewards',
+  refunded: 'refunded',
+} as const
+const SHARE_NAMES = ['off_due', 'to_balance', 'to_rewards', 'refunded'] as const
 
 /** Nothing, if there are none. */
 export function CreditNotesCard({ notes }: { notes: CreditNoteView[] }): ReactNode {

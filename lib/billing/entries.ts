@@ -1,6 +1,9 @@
 import type { GateChange } from '@/lib/licensing/gate-change'
 import type { Transaction } from '@/lib/platform/database'
 import { newId } from '@/lib/platform/ids'
+import { atLeastZero } from '@/lib/pricing/money'
+import { loadAvailableRewards } from './loyalty/balances'
+import { markForReview } from './loyalty/due'
 
 // The two running sums: a customer's balance, and a license's prepaid credit.
 
@@ -20,13 +23,15 @@ export async function loadBalance(db: Transaction, { customerId, currency }: Acc
   return _sum.amountMicros ?? 0n
 }
 
-export async function addToBalance(
-  { tx, at }: GateChange,
-  { customerId, currency }: Account,
-  entry: Entry,
-): Promise<void> {
+/** What would come off an invoice that is issued now: credit in the balance, and rewards. */
+export async function loadCreditToSpend({ tx, at }: Pick<GateChange, 'tx' | 'at'>, account: Account): Promise<bigint> {
+  return atLeastZero(await loadBalance(tx, account)) + (await loadAvailableRewards(tx, account, at))
+}
+
+export async function addToBalance(step: GateChange, { customerId, currency }: Account, entry: Entry): Promise<void> {
   if (entry.amountMicros === 0n) return
-  await tx.balanceEntry.create({ data: { id: newId('bal'), customerId, currency, createdAt: at, ...entry } })
+  await step.tx.balanceEntry.create({ data: { id: newId('bal'), customerId, currency, createdAt: step.at, ...entry } })
+  await markForReview(step, customerId)
 }
 
 export async function addToCredit(step: GateChange, licenseId: string, entry: Entry): Promise<void> {

@@ -2,6 +2,7 @@ import { connectedCollectors } from '@/lib/licensing/collectors'
 import type { Context } from '@/lib/platform/context'
 import { billDueLicenses } from './closing'
 import { sendReminders } from './invoices/reminders'
+import { reviewDueAccounts } from './loyalty/review'
 import { syncDueCharges } from './payments/charges'
 import { syncDueCheckouts } from './payments/checkouts'
 import { syncDueRefunds } from './payments/refund-sync'
@@ -9,6 +10,7 @@ import { syncDueRefunds } from './payments/refund-sync'
 // The worker repeats these. Each does what stored times say is due, so nothing is lost while no worker runs.
 
 export async function runInvoicing(context: Context, stopping?: AbortSignal): Promise<void> {
+  await reviewDueAccounts(context, stopping)
   await billDueLicenses(context, stopping)
   await sendReminders(context, stopping)
 }

@@ -12,7 +12,7 @@ export async function creditNoteContent({ db, caller }: Context, creditNoteId: s
   const found = await db.creditNote.findUnique({ where: { id: lookupKey(creditNoteId) }, include: { invoice: true } })
   const access = { staffAtLeast: 'viewer', noun: 'credit note' } as const
   const note = ownedRecord(caller, found, ({ invoice }) => invoice.customerId, access)
-  const { invoice, totalMicros, toBalanceMicros, refundedMicros } = note
+  const { invoice, totalMicros, toBalanceMicros, toRewardsMicros, refundedMicros } = note
   const [seller, buyer] = [invoice.seller as Seller, invoice.buyer as Buyer]
   const money = (micros: bigint): string => formatMicros(micros, invoice.currency)
   const item = {
@@ -22,8 +22,9 @@ export async function creditNoteContent({ db, caller }: Context, creditNoteId: s
     amount: money(note.subtotalMicros),
   }
   const shares = [
-    { label: 'Taken off the amount due', micros: totalMicros - toBalanceMicros - refundedMicros },
+    { label: 'Taken off the amount due', micros: totalMicros - toBalanceMicros - toRewardsMicros - refundedMicros },
     { label: 'Added to your balance', micros: toBalanceMicros },
+    { label: 'Returned to your rewards', micros: toRewardsMicros },
     { label: 'Paid back', micros: refundedMicros },
   ]
     .filter(({ micros }) => micros !== 0n)

@@ -19,7 +19,7 @@ export async function invoiceContent(context: Context, invoiceId: string): Promi
   const invoice = await loadInvoice(context.db, id)
   const { number, currency, replaces } = invoice
   const [seller, buyer] = [invoice.seller as Seller, invoice.buyer as Buyer]
-  const askedMicros = invoice.totalMicros + invoice.balanceMicros
+  const askedMicros = invoice.totalMicros - invoice.rewardsMicros + invoice.balanceMicros
   const asked = formatMicros(askedMicros, currency)
   const isAsking = askedMicros > 0n
   const items = invoice.lines.map((line) => ({
@@ -82,12 +82,14 @@ export function taxSums(
   ]
 }
 
-function dueSums({ balanceMicros, totalMicros, currency }: Invoice, askedMicros: bigint): Sum[] {
+function dueSums({ balanceMicros, rewardsMicros, totalMicros, currency }: Invoice, askedMicros: bigint): Sum[] {
   const due = { label: 'Amount due', amount: formatMicros(askedMicros, currency), isStrong: true }
-  if (balanceMicros === 0n) return [due]
   const added = totalMicros < 0n && askedMicros === 0n ? 'Credited to your balance' : 'Brought forward'
-  const label = balanceMicros < 0n ? 'Paid from your balance' : added
-  return [{ label, amount: formatMicros(balanceMicros, currency) }, due]
+  const steps = [
+    { label: rewardsMicros > 0n ? 'Paid with rewards' : 'Returned to your rewards', micros: -rewardsMicros },
+    { label: balanceMicros < 0n ? 'Paid from your balance' : added, micros: balanceMicros },
+  ].filter(({ micros }) => micros !== 0n)
+  return [...steps.map(({ label, micros }) => ({ label, amount: formatMicros(micros, currency) })), due]
 }
 
 function markOf(invoice: InvoiceDetails, askedMicros: bigint): Mark | null {

@@ -31,6 +31,11 @@ export function isCurrency(currency: string): boolean {
 
 export function toMicros(decimal: string): bigint {
   if (!isDecimal(decimal)) throw new RangeError(`${decimal} is not a decimal amount`)
+  return fromDecimal(decimal)
+}
+
+/** Reads back what `toDecimal` wrote, which may be below zero, or a sum that is longer than any input. */
+export function fromDecimal(decimal: string): bigint {
   const [whole = '', fraction = ''] = decimal.split('.')
   return BigInt(whole + fraction.padEnd(DECIMALS, '0'))
 }

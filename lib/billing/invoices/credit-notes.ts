@@ -19,12 +19,20 @@ import {
 } from '@/lib/pricing/money'
 import { loadBooks } from '../books'
 import { addToBalance } from '../entries'
+import { reviewAfter } from '../loyalty/review'
+import { returnRewards } from '../loyalty/spending'
 import { CREDIT_NOTE_PREFIX } from '../settings'
 import { creditLeftAt } from '../spending'
 import { loadInvoice, requireInvoiceAccess } from './invoices'
 import { documentNumber } from './issue'
 import { invoiceLink } from './mail'
-import { type CreditNoteView, creditableOf, type InvoiceDetails, toCreditNoteView } from './schemas'
+import {
+  type CreditNoteView,
+  creditableInMoneyOf,
+  creditableOf,
+  type InvoiceDetails,
+  toCreditNoteView,
+} from './schemas'
 import { followUp, setDue } from './settlement'
 
 export const creditNoteInput = z.strictObject({
@@ -32,7 +40,10 @@ export const creditNoteInput = z.strictObject({
   reason: prose(500).describe('Printed on the credit note.'),
 })
 
-/** It comes off what is still due, and the rest goes to the customer's balance. To pay money back, refund the payment. */
+/**
+ * It comes off what is still due, then goes to the customer's balance, and last gives back the rewards that paid the
+ * invoice. To pay money back, refund the payment.
+ */
 export async function createCreditNote(context: Context, invoiceId: string, input: unknown): Promise<CreditNoteView> {
   requireStaff(context.caller, 'admin')
   const { id, currency } = await requireInvoiceAccess(context, invoiceId, 'admin')
@@ -51,20 +62,26 @@ export async function createCreditNote(context: Context, invoiceId: string, inpu
 }
 
 /** Crediting a top-up takes its credit back, which must still be there. */
-export async function refuseSpentTopUp(
-  { tx, at }: GateChange,
-  invoice: InvoiceDetails,
-  totalMicros: bigint,
-): Promise<void> {
-  if (invoice.kind !== 'top_up' || invoice.status === 'open') return
-  const books = await loadBooks(tx, invoice.licenseId, at.getTime())
-  const creditMicros = atLeastZero(least(creditLeftAt(books, at.getTime()), books.boughtCreditMicros))
-  if (totalMicros - taxIn(invoice, totalMicros) <= creditMicros) return
+export async function refuseSpentTopUp(step: GateChange, invoice: InvoiceDetails, totalMicros: bigint): Promise<void> {
+  const creditMicros = await tooLittleCredit(step, invoice, totalMicros)
+  if (creditMicros === null) return
   throw fieldError(
     'amount',
     `Only ${formatMicros(creditMicros, invoice.currency)} of the prepaid credit is left, before tax.`,
     'conflict',
   )
+}
+
+/** The prepaid credit that is left, if it is less than a note of that size would take back. */
+async function tooLittleCredit(
+  { tx, at }: GateChange,
+  invoice: InvoiceDetails,
+  totalMicros: bigint,
+): Promise<bigint | null> {
+  if (invoice.kind !== 'top_up' || invoice.status === 'open') return null
+  const books = await loadBooks(tx, invoice.licenseId, at.getTime())
+  const creditMicros = atLeastZero(least(creditLeftAt(books, at.getTime()), books.boughtCreditMicros))
+  return totalMicros - taxIn(invoice, totalMicros) > creditMicros ? creditMicros : null
 }
 
 /** By the running total, so that an invoice credited in parts gives back exactly its tax. */
@@ -83,15 +100,27 @@ interface Crediting {
   isRefund: boolean
 }
 
+/** Refunding the last of an invoice's money undoes the invoice, so the rewards that paid the rest go back with it. */
+async function totalOfNote(step: GateChange, invoice: InvoiceDetails, crediting: Crediting): Promise<bigint> {
+  const { totalMicros, isRefund } = crediting
+  const allMicros = creditableOf(invoice)
+  if (!isRefund || totalMicros < creditableInMoneyOf(invoice) || totalMicros === allMicros) return totalMicros
+  return (await tooLittleCredit(step, invoice, allMicros)) === null ? allMicros : totalMicros
+}
+
 export async function issueCreditNote(
   step: GateChange,
   invoice: InvoiceDetails,
-  { totalMicros, reason, isRefund }: Crediting,
+  crediting: Crediting,
 ): Promise<CreditNote> {
+  const { reason, isRefund } = crediting
   const { tx, at } = step
   const { id: invoiceId, currency, customerId } = invoice
-  const offDueMicros = isRefund ? 0n : least(totalMicros, invoice.dueMicros)
-  const toBalanceMicros = isRefund ? 0n : totalMicros - offDueMicros
+  const totalMicros = await totalOfNote(step, invoice, crediting)
+  const moneyMicros = least(totalMicros, creditableInMoneyOf(invoice))
+  const toRewardsMicros = totalMicros - moneyMicros
+  const offDueMicros = isRefund ? 0n : least(moneyMicros, invoice.dueMicros)
+  const toBalanceMicros = isRefund ? 0n : moneyMicros - offDueMicros
   const taxMicros = taxIn(invoice, totalMicros)
   const { creditNotesIssued: sequence } = await tx.billingSettings.update({
     where: { id: 1 },
@@ -110,12 +139,17 @@ export async function issueCreditNote(
       taxMicros,
       totalMicros,
       toBalanceMicros,
-      refundedMicros: isRefund ? totalMicros : 0n,
+      toRewardsMicros,
+      refundedMicros: isRefund ? moneyMicros : 0n,
     },
   })
   await addToBalance(step, invoice, { amountMicros: toBalanceMicros, description: `Credit note ${number}`, invoiceId })
+  await returnRewards(step, invoice, toRewardsMicros, `by ${number}`)
   if (offDueMicros > 0n) await setDue(step, invoice, invoice.dueMicros - offDueMicros)
-  else await followUp(step, invoice)
+  else {
+    await followUp(step, invoice)
+    await reviewAfter(step, invoice)
+  }
 
   const money = (micros: bigint): string => formatMicros(micros, currency)
   const summary = `Credit note ${number} takes ${money(totalMicros)} off invoice ${invoice.number}.`
@@ -127,6 +161,7 @@ export async function issueCreditNote(
       summary,
       isRefund ? 'The money has been sent back the way it came.' : null,
       toBalanceMicros > 0n ? `${money(toBalanceMicros)} is in your balance, and comes off your next invoice.` : null,
+      toRewardsMicros > 0n ? `${money(toRewardsMicros)} was paid with rewards, and is back in your rewards.` : null,
       `The reason given:\n${reason}`,
       invoiceLink(step.config.portalUrl, invoiceId),
     ],

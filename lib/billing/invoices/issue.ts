@@ -1,13 +1,22 @@
 import type { GateChange } from '@/lib/licensing/gate-change'
+import type { Change } from '@/lib/platform/change'
 import { DAY_MS } from '@/lib/platform/clock'
-import type { Transaction } from '@/lib/platform/database'
-import type { Invoice, InvoiceKind, Prisma } from '@/lib/platform/generated/client'
+import type { Invoice, InvoiceKind, License, Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { atLeastZero, formatMicros } from '@/lib/pricing/money'
 import { totalOf } from '@/lib/pricing/month'
 import type { Draft } from '../draft'
 import { addToBalance, addToCredit, loadBalance } from '../entries'
 import { type Tax, type Totals, totalsOf } from '../line-view'
+import { reviewAfter } from '../loyalty/review'
+import {
+  type PaidPage,
+  type RewardShare,
+  returnShares,
+  rewardsToSpend,
+  rewardsWithin,
+  spendRewards,
+} from '../loyalty/spending'
 import { savedCardOf, startCharge } from '../payments/charge-start'
 import { loadTax } from '../tax'
 import { dunningFrom } from './dunning-times'
@@ -23,10 +32,13 @@ export interface Issuing {
   /** The voided invoice that this one stands in for. */
   replacesId?: string
   /** The payment is recorded next, in the same change. */
-  isPaidAtCheckout?: boolean
+  paidOn?: PaidPage
 }
 
 interface Figures extends Tax, Totals {
+  /** Below zero for what an invoice below zero gives back as rewards: the sum of `shares`. */
+  rewardsMicros: bigint
+  shares: RewardShare[]
   dueMicros: bigint
 }
 
@@ -36,34 +48,42 @@ export function documentNumber(prefix: string, sequence: number): string {
 
 /** What the draft would come to today. An invoice that nobody has to pay uses credit, but takes on no earlier debt. */
 export async function figuresOf(
-  db: Transaction,
-  customerId: string,
+  step: Pick<Change, 'tx' | 'at'>,
+  { id: licenseId, customerId }: Pick<License, 'id' | 'customerId'>,
   { lines, currency }: Draft,
   isOwed: boolean,
+  paidOn?: PaidPage,
 ): Promise<Figures> {
-  const tax = await loadTax(db, customerId)
+  const tax = await loadTax(step.tx, customerId)
   const totals = totalsOf(lines, currency, tax)
-  const balanceMicros = await loadBalance(db, { customerId, currency })
+  const balanceMicros = await loadBalance(step.tx, { customerId, currency })
+  // Before the balance, since they expire.
+  const spentMicros = await rewardsToSpend(step, { customerId, currency }, totals.totalMicros, paidOn)
+  const shares = await rewardsWithin(step.tx, { customerId, licenseId }, -totals.totalMicros)
+  const rewardsMicros = spentMicros - totalOf(shares)
   return {
     ...tax,
     ...totals,
-    dueMicros: atLeastZero(totals.totalMicros - (isOwed ? balanceMicros : atLeastZero(balanceMicros))),
+    rewardsMicros,
+    shares,
+    dueMicros: atLeastZero(totals.totalMicros - rewardsMicros - (isOwed ? balanceMicros : atLeastZero(balanceMicros))),
   }
 }
 
 /** Numbers it, mails it, and sets about collecting it. */
 export async function issueInvoice(step: GateChange, issuing: Issuing): Promise<Invoice> {
   const { tx, at } = step
-  const { licenseId, kind, draft, replacesId, isPaidAtCheckout } = issuing
-  const { customer, startedAt } = await tx.license.findUniqueOrThrow({
+  const { licenseId, kind, draft, replacesId, paidOn } = issuing
+  const license = await tx.license.findUniqueOrThrow({
     where: { id: licenseId },
     include: { customer: true },
   })
+  const { customer, startedAt } = license
   const isOwed = kind !== 'top_up' && startedAt !== null
   const card = isOwed ? await savedCardOf(step, customer) : null
-  const collection: Collection = isPaidAtCheckout ? { by: 'checkout' } : card ? { by: 'card', card } : { by: 'payer' }
+  const collection: Collection = paidOn ? { by: 'checkout' } : card ? { by: 'card', card } : { by: 'payer' }
 
-  const { dueMicros, ...figures } = await figuresOf(tx, customer.id, draft, isOwed && !isPaidAtCheckout)
+  const { dueMicros, shares, ...figures } = await figuresOf(step, license, draft, isOwed && !paidOn, paidOn)
   const settings = await tx.billingSettings.update({ where: { id: 1 }, data: { invoicesIssued: { increment: 1 } } })
   const dates = {
     issuedAt: at,
@@ -81,7 +101,7 @@ export async function issueInvoice(step: GateChange, issuing: Issuing): Promise<
       seller: await sellerOf(tx, settings),
       buyer: buyerOf(customer),
       ...figures,
-      balanceMicros: dueMicros - figures.totalMicros,
+      balanceMicros: dueMicros - (figures.totalMicros - figures.rewardsMicros),
       replacesId,
       workings: draft.workings,
       status: dueMicros > 0n ? 'open' : 'paid',
@@ -99,10 +119,15 @@ export async function issueInvoice(step: GateChange, issuing: Issuing): Promise<
     details: { license_id: licenseId, kind },
   })
   await moveBalances(step, created, draft, 1n)
+  await spendRewards(step, created, paidOn)
+  await returnShares(step, created, shares)
 
   const invoice = await setDue(step, created, dueMicros)
   if (collection.by === 'card') await startCharge(step, invoice)
-  if (invoice.totalMicros < 0n) await setOff(step, invoice)
+  if (invoice.totalMicros < 0n) {
+    await setOff(step, invoice)
+    await reviewAfter(step, invoice)
+  }
   await mailInvoice(step, invoice, collection)
   await queueSeal(step, invoice.id, draft)
   return invoice

@@ -42,7 +42,7 @@ export async function mailInvoice(step: Change, invoice: Invoice, collection: Co
     subject: `Invoice ${number} for ${formatMicros(invoice.totalMicros, currency)}`,
     attachment: invoiceAttachment(id),
     paragraphs: [
-      `Invoice ${number} comes to ${formatMicros(invoice.totalMicros, currency)}. ${whatNext(invoice, collection)}`,
+      `Invoice ${number} comes to ${formatMicros(invoice.totalMicros, currency)}. ${rewardsPart(invoice)}${whatNext(invoice, collection)}`,
       isAsking ? await payParagraph(step, invoice) : null,
       isAsking ? bankParagraph(invoice) : null,
       `Its lines, and the requests behind them:\n${invoiceLink(step.config.portalUrl, id)}`,
@@ -50,11 +50,16 @@ export async function mailInvoice(step: Change, invoice: Invoice, collection: Co
   })
 }
 
+function rewardsPart({ rewardsMicros, currency }: Invoice): string {
+  if (rewardsMicros > 0n) return `Your rewards have paid ${formatMicros(rewardsMicros, currency)} of it. `
+  return rewardsMicros < 0n ? `${formatMicros(-rewardsMicros, currency)} of it goes back to your rewards. ` : ''
+}
+
 function whatNext(invoice: Invoice, collection: Collection): string {
-  const { status, dueMicros, totalMicros, carriedMicros, dueAt, currency } = invoice
+  const { status, dueMicros, totalMicros, rewardsMicros, carriedMicros, dueAt, currency } = invoice
   if (status === 'carried') return 'That is too little to collect, so it will be added to your next invoice.'
-  if (totalMicros < 0n)
-    return "That credit comes off this license's unpaid invoices. The rest goes to your balance, for your next invoice."
+  if (totalMicros < rewardsMicros)
+    return `${rewardsMicros < 0n ? 'The other' : 'That'} credit comes off this license's unpaid invoices. The rest goes to your balance, for your next invoice.`
   if (status !== 'open') return 'There is nothing to pay.'
   const due = formatMicros(dueMicros, currency)
   const rest =
@@ -68,6 +73,7 @@ function whatNext(invoice: Invoice, collection: Collection): string {
 export async function mailReceipt(step: Change, payment: Payment, invoice: Invoice | null): Promise<void> {
   const money = (micros: bigint): string => formatMicros(micros, payment.currency)
   const paid = money(payment.amountMicros)
+  const lot = invoice && (await step.tx.rewardLot.findUnique({ where: { invoiceId: invoice.id } }))
   return notifyCustomer(step, payment.customerId, {
     subject: invoice ? `Receipt for ${paid}, invoice ${invoice.number}` : `Receipt for ${paid}`,
     attachment: `receipt:${payment.id}`,
@@ -77,6 +83,9 @@ export async function mailReceipt(step: Change, payment: Payment, invoice: Invoi
       invoice && (await payParagraph(step, invoice)),
       payment.surplusMicros > 0n
         ? `${money(payment.surplusMicros)} was more than you owed. It is in your balance, and comes off your next invoice.`
+        : null,
+      lot?.earnedMicros
+        ? `The invoice has earned you ${money(lot.earnedMicros)} in rewards, available from ${noticeTime(lot.availableAt)}.`
         : null,
       invoice ? invoiceLink(step.config.portalUrl, invoice.id) : `${step.config.portalUrl}/dashboard/billing`,
     ],

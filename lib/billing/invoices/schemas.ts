@@ -41,6 +41,7 @@ export const invoiceView = z
     tax_rate: z.string(),
     tax: z.string(),
     total: z.string(),
+    rewards: z.string().describe('What rewards added: below zero for those spent, above for those given back.'),
     balance: z
       .string()
       .describe("What the customer's balance added: below zero for credit used, above for a debt brought forward."),
@@ -65,8 +66,9 @@ export const creditNoteView = z
     subtotal: z.string(),
     tax: z.string(),
     total: z.string(),
-    off_due: z.string().describe('The total is split between this, to_balance and refunded.'),
+    off_due: z.string().describe('The total is split between this, to_balance, to_rewards and refunded.'),
     to_balance: z.string(),
+    to_rewards: z.string(),
     refunded: z.string(),
     issued_at: timeView,
   })
@@ -84,6 +86,7 @@ export const invoiceDetailView = invoiceView
     bytes: z.int(),
     merkle_root: z.string().nullable().describe('Over those events, in hex. Null until it is sealed.'),
     creditable: z.string().describe('The most that further credit notes can come to.'),
+    rewards_earned: z.string().describe('For what stays paid of it.'),
     credit_notes: z.array(creditNoteView),
     payments: z.array(paymentView),
     charge: z
@@ -105,6 +108,7 @@ export const INVOICE_DETAILS = {
   seal: { select: { merkleRoot: true } },
   creditNotes: { orderBy: { sequence: 'asc' } },
   payments: { include: PAYMENT_PARTS, orderBy: { id: 'asc' } },
+  rewardLot: { select: { earnedMicros: true } },
   charges: { where: { status: 'open' } },
   replaces: { select: { id: true, number: true } },
   replacedBy: { select: { id: true, number: true } },
@@ -132,6 +136,7 @@ export function toInvoiceView(
     tax_rate: toPercent(invoice.taxRatePpm),
     tax: money(invoice.taxMicros),
     total: money(invoice.totalMicros),
+    rewards: money(-invoice.rewardsMicros),
     balance: money(invoice.balanceMicros),
     carried: money(invoice.carriedMicros),
     set_off: money(invoice.setOffMicros),
@@ -152,15 +157,17 @@ export function overdueAt(nowMs: number): Prisma.InvoiceWhereInput {
   return { status: 'open', blocksAt: { not: null }, dueAt: { lte: new Date(overdueBeforeMs(nowMs)) } }
 }
 
-export function creditableOf({
-  status,
-  totalMicros,
-  setOffMicros,
-  creditNotes,
-}: Pick<InvoiceDetails, 'status' | 'totalMicros' | 'setOffMicros' | 'creditNotes'>): bigint {
-  return status === 'void'
-    ? 0n
-    : atLeastZero(totalMicros - setOffMicros - sumOf(creditNotes.map((note) => note.totalMicros)))
+export function creditableOf(invoice: InvoiceDetails): bigint {
+  const { status, totalMicros, setOffMicros, rewardsReturnedMicros, creditNotes } = invoice
+  const creditedMicros = sumOf(creditNotes.map((note) => note.totalMicros))
+  return status === 'void' ? 0n : atLeastZero(totalMicros - setOffMicros - rewardsReturnedMicros - creditedMicros)
+}
+
+/** The rest of what can be credited was paid with rewards, and only goes back as rewards. */
+export function creditableInMoneyOf(invoice: InvoiceDetails): bigint {
+  const { rewardsMicros, rewardsReturnedMicros, creditNotes } = invoice
+  const heldMicros = rewardsMicros - rewardsReturnedMicros - sumOf(creditNotes.map((note) => note.toRewardsMicros))
+  return atLeastZero(creditableOf(invoice) - atLeastZero(heldMicros))
 }
 
 export function toInvoiceDetailView(invoice: InvoiceDetails, nowMs: number): InvoiceDetailView {
@@ -175,6 +182,7 @@ export function toInvoiceDetailView(invoice: InvoiceDetails, nowMs: number): Inv
     bytes: Number(sumOf(usage.map(({ bytes }) => bytes))),
     merkle_root: invoice.seal?.merkleRoot ?? null,
     creditable: toDecimal(creditableOf(invoice), currency),
+    rewards_earned: toDecimal(invoice.rewardLot?.earnedMicros ?? 0n, currency),
     credit_notes: invoice.creditNotes.map((note) => toCreditNoteView(note, currency)),
     payments: invoice.payments.map(toPaymentView),
     charge: charge
@@ -197,8 +205,9 @@ export function toCreditNoteView(note: CreditNote, currency: string): CreditNote
     subtotal: money(note.subtotalMicros),
     tax: money(note.taxMicros),
     total: money(note.totalMicros),
-    off_due: money(note.totalMicros - note.toBalanceMicros - note.refundedMicros),
+    off_due: money(note.totalMicros - note.toBalanceMicros - note.toRewardsMicros - note.refundedMicros),
     to_balance: money(note.toBalanceMicros),
+    to_rewards: money(note.toRewardsMicros),
     refunded: money(note.refundedMicros),
     issued_at: note.issuedAt.toISOString(),
   }

@@ -4,12 +4,13 @@ import { loadLicense } from '@/lib/licensing/licenses'
 import type { Invoice } from '@/lib/platform/generated/client'
 import { least } from '@/lib/pricing/money'
 import { addToBalance, addToCredit, loadBalance } from '../entries'
+import { reviewAfter } from '../loyalty/review'
 import { collectableFrom } from '../providers/choose'
 import { demandTopic } from './mail'
 
 /**
  * The one way in which what is due on an invoice changes. What the customer's provider cannot take, or `carryMicros`,
- * is left for the next invoice. Access, prepaid credit and a pending license all follow in the same change.
+ * is left for the next invoice. Access, prepaid credit, a pending license and rewards all follow in the same change.
  */
 export async function setDue(
   step: GateChange,
@@ -38,13 +39,16 @@ export async function setDue(
     },
   })
   await followUp(step, updated)
+  // An invoice below zero has yet to be set off.
+  if (invoice.totalMicros > 0n)
+    await reviewAfter(step, updated, { isJustSettled: dueMicros === 0n && !invoice.settledAt })
   return updated
 }
 
 /** An invoice below zero gives back fees that may not have been paid yet. So it first pays what its license has open. */
 export async function setOff(step: GateChange, credit: Invoice): Promise<void> {
   const { tx } = step
-  let leftMicros = least(-credit.totalMicros, await loadBalance(tx, credit))
+  let leftMicros = least(credit.rewardsMicros - credit.totalMicros, await loadBalance(tx, credit))
   const where = { licenseId: credit.licenseId, status: 'open', blocksAt: { not: null } } as const
   for (const { id, number, dueMicros } of await tx.invoice.findMany({ where, orderBy: { sequence: 'asc' } })) {
     const micros = least(leftMicros, dueMicros)

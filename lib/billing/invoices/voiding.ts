@@ -8,6 +8,8 @@ import { prose } from '@/lib/platform/fields'
 import { parseInput } from '@/lib/platform/input'
 import { toDraftLine } from '../books'
 import type { Draft } from '../draft'
+import { reviewAfter } from '../loyalty/review'
+import { returnRewards } from '../loyalty/spending'
 import type { MonthWorkings } from '../workings'
 import { loadInvoice, requireInvoiceAccess } from './invoices'
 import { issueInvoice, moveBalances } from './issue'
@@ -25,8 +27,8 @@ export const voidInput = z.strictObject({
     ),
 })
 
-export function isVoidable({ status, payments, creditNotes }: InvoiceDetails): boolean {
-  return status === 'open' && payments.length === 0 && creditNotes.length === 0
+export function isVoidable({ status, payments, creditNotes, rewardsReturnedMicros }: InvoiceDetails): boolean {
+  return status === 'open' && payments.length === 0 && creditNotes.length === 0 && rewardsReturnedMicros === 0n
 }
 
 /** For an invoice that nothing has been paid or credited on. It keeps its number. */
@@ -87,7 +89,9 @@ export async function markVoid(
     data: { status: 'void', dueMicros: 0n, settledAt: step.at, voidReason: reason, isSuperseded },
   })
   await moveBalances(step, voided, draftOf(invoice), -1n)
+  await returnRewards(step, voided, voided.rewardsMicros, 'which is void')
   await followUp(step, voided)
+  await reviewAfter(step, voided)
   await step.audit({
     action: 'invoice.voided',
     subjectId: id,

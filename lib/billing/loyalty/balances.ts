@@ -1,6 +1,6 @@
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Transaction } from '@/lib/platform/database'
-import type { RewardLot } from '@/lib/platform/generated/client'
+import type { Prisma, RewardLot } from '@/lib/platform/generated/client'
 import { sumOf, toDecimal } from '@/lib/pricing/money'
 import { EXPIRING_DAYS, type RewardBalance } from './schemas'
 
@@ -8,11 +8,12 @@ export const EXPIRING_MS = EXPIRING_DAYS * DAY_MS
 
 export type Holder = Pick<RewardLot, 'customerId' | 'currency'>
 
-/** In the order in which they are spent: the soonest to expire first. */
+export const SPENDING_ORDER: Prisma.RewardLotOrderByWithRelationInput[] = [{ expiresAt: 'asc' }, { invoiceId: 'asc' }]
+
 export function loadLots(db: Transaction, customerId: string, currency?: string): Promise<RewardLot[]> {
   return db.rewardLot.findMany({
     where: { customerId, currency },
-    orderBy: [{ expiresAt: 'asc' }, { invoiceId: 'asc' }],
+    orderBy: SPENDING_ORDER,
   })
 }
 
@@ -35,7 +36,7 @@ export async function loadAvailableRewards(
   return leftIn(availableLots(await loadLots(db, customerId, currency), at, unexpiredAt))
 }
 
-/** One for each currency, from lots in the order of `loadLots`. */
+/** One for each currency, from lots in spending order. */
 export function balancesOf(allLots: readonly RewardLot[], at: Date): RewardBalance[] {
   return [...new Set(allLots.map(({ currency }) => currency))].sort().map((currency) => {
     const lots = allLots.filter((lot) => lot.currency === currency)

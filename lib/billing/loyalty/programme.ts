@@ -1,5 +1,5 @@
 import type { Transaction } from '@/lib/platform/database'
-import { toMicros } from '@/lib/pricing/money'
+import { fromDecimal } from '@/lib/pricing/money'
 import type { Amounts, Programme, Tier } from './schemas'
 
 const UNSET: Programme = { enabled: false, name: 'Volume rewards', pending_days: 30, expiry_months: 12, tiers: [] }
@@ -26,8 +26,8 @@ export async function loadProgramme(db: Transaction): Promise<Programme | null> 
 /** The highest that is reached in any one currency. A minimum of zero still takes a payment. */
 export function tierFor({ tiers }: Programme, volume: Amounts): Tier | null {
   const isReached = ([currency, minimum]: [string, string]): boolean => {
-    const paidMicros = toMicros(volume[currency] ?? '0')
-    return paidMicros > 0n && paidMicros >= toMicros(minimum)
+    const paidMicros = fromDecimal(volume[currency] ?? '0')
+    return paidMicros > 0n && paidMicros >= fromDecimal(minimum)
   }
   return tiers.findLast((tier) => Object.entries(tier.minimum_paid).some(isReached)) ?? null
 }

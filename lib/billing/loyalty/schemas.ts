@@ -5,6 +5,10 @@ import { timeView } from '@/lib/platform/fields'
 export const EXPIRING_DAYS = 30
 /** Volume is what was paid in this many months. */
 export const VOLUME_MONTHS = 12
+/** A payment that has aged out still holds a tier this long. */
+export const TIER_GRACE_DAYS = 7
+export const MAX_TIERS = 10
+export const MAX_CURRENCIES = 10
 
 /** Decimal amounts by currency. */
 export type Amounts = Record<string, string>

@@ -1,7 +1,7 @@
 import { requireCustomerId } from '@/lib/licensing/access'
 import type { Context } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
-import { atLeastZero, roundToMinorUnit, toDecimal, toMicros } from '@/lib/pricing/money'
+import { atLeastZero, fromDecimal, roundToMinorUnit, toDecimal } from '@/lib/pricing/money'
 import { percentField, percentOf } from '@/lib/pricing/percent'
 import type { BillView } from '../line-view'
 import { balancesOf, loadLots } from './balances'
@@ -29,7 +29,7 @@ function stillToPay({ minimum_paid }: Tier, volume: Amounts): Amounts {
   return Object.fromEntries(
     Object.entries(minimum_paid).map(([currency, minimum]) => [
       currency,
-      toDecimal(atLeastZero(toMicros(minimum) - toMicros(volume[currency] ?? '0')), currency),
+      toDecimal(atLeastZero(fromDecimal(minimum) - fromDecimal(volume[currency] ?? '0')), currency),
     ]),
   )
 }
@@ -48,16 +48,17 @@ export interface RewardForecast {
 
 /** If the bill were invoiced now and the rest of it paid in money. */
 export function forecastReward(
-  { programme, volume, rewards }: Standing,
+  { programme, tier: held, volume, rewards }: Standing,
   bill: Pick<BillView, 'currency' | 'subtotal' | 'total'>,
 ): RewardForecast {
   const { currency } = bill
-  const totalMicros = bill.total.startsWith('-') ? 0n : toMicros(bill.total)
-  const availableMicros = toMicros(rewards.find((balance) => balance.currency === currency)?.available ?? '0')
+  const totalMicros = atLeastZero(fromDecimal(bill.total))
+  const availableMicros = fromDecimal(rewards.find((balance) => balance.currency === currency)?.available ?? '0')
   const moneyMicros = atLeastZero(totalMicros - availableMicros)
-  const paidMicros = moneyMicros && roundToMinorUnit(moneyMicros * toMicros(bill.subtotal), currency, totalMicros)
-  const withBill = toDecimal(toMicros(volume[currency] ?? '0') + paidMicros, currency)
-  const tier = programme && tierFor(programme, { ...volume, [currency]: withBill })
+  const paidMicros = moneyMicros && roundToMinorUnit(moneyMicros * fromDecimal(bill.subtotal), currency, totalMicros)
+  const withBill = toDecimal(fromDecimal(volume[currency] ?? '0') + paidMicros, currency)
+  const reached = programme && tierFor(programme, { ...volume, [currency]: withBill })
+  const tier = (reached?.level ?? 0) > (held?.level ?? 0) ? reached : held
   return {
     spentMicros: totalMicros - moneyMicros,
     earnedMicros: tier ? percentOf(paidMicros, percentField.parse(tier.reward_percent), currency) : 0n,

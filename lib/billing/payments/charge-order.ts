@@ -19,6 +19,7 @@ export function orderOf(db: Transaction, { id, externalId, invoice, amountMicros
     .map((line) => ({ ...line, description: line.detail ? `${line.description} (${line.detail})` : line.description }))
   const others = [
     { description: `${invoice.taxName} ${toPercent(invoice.taxRatePpm)}%`, amountMicros: invoice.taxMicros },
+    { description: 'Paid with rewards', amountMicros: -invoice.rewardsMicros },
     {
       description: balanceMicros > 0n ? 'Brought forward from earlier invoices' : 'Credit from your balance',
       amountMicros: balanceMicros,

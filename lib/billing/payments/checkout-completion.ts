@@ -31,11 +31,8 @@ export async function completeCheckout(
 }
 
 /** Starts the license or invoices the credit, if that is still possible. */
-async function deliver(
-  step: GateChange,
-  { purpose, licenseId, creditMicros, currency }: Checkout,
-  isPaid: boolean,
-): Promise<Invoice | null> {
+async function deliver(step: GateChange, checkout: Checkout, isPaid: boolean): Promise<Invoice | null> {
+  const { purpose, licenseId, creditMicros, currency } = checkout
   if (!licenseId) return null
   const license = await loadLicense(step.tx, licenseId)
   if (purpose === 'top_up' && creditMicros && isPaid && license.status !== 'ended') {
@@ -43,7 +40,7 @@ async function deliver(
       licenseId,
       kind: 'top_up',
       draft: draftTopUp(license, creditMicros, currency),
-      isPaidAtCheckout: true,
+      paidOn: checkout,
     })
   }
   if (purpose !== 'license' || license.status !== 'pending') return null
@@ -52,7 +49,7 @@ async function deliver(
   const asOfMs = step.at.getTime()
   const draft = draftInvoice(await loadBooks(step.tx, licenseId, asOfMs), { asOfMs, usage: null })
   return isPaid && draft?.currency === currency
-    ? issueInvoice(step, { licenseId, kind: 'first', draft, isPaidAtCheckout: true })
+    ? issueInvoice(step, { licenseId, kind: 'first', draft, paidOn: checkout })
     : null
 }
 

@@ -9,7 +9,7 @@ import { toMicros } from '@/lib/pricing/money'
 import { chargesForUsage, isFree, type Price } from '@/lib/pricing/price'
 import { loadBooks } from '../books'
 import { draftInvoice } from '../draft'
-import { loadBalance } from '../entries'
+import { loadCreditToSpend } from '../entries'
 import { type BillView, toBillView } from '../line-view'
 import { withoutDates } from '../optional-invoices'
 import { collectableBy } from '../providers/choose'
@@ -39,7 +39,7 @@ export interface Deal {
 
 /** Null if a guest may go ahead. */
 export async function reasonToSignIn(
-  step: Pick<Change, 'tx' | 'config'>,
+  step: Pick<Change, 'tx' | 'config' | 'at'>,
   { customer, price, trialDays, bill }: Deal,
 ): Promise<SignInReason | null> {
   const { currency } = price
@@ -49,7 +49,7 @@ export async function reasonToSignIn(
   const collector = await collectorOf(step, customer, currency)
   if (collector.way === 'transfer') return 'transfer'
   if (collectableBy(collector, toMicros(bill.total), currency) === 0n) return 'nothing_first'
-  const hasCredit = (await loadBalance(step.tx, { customerId: customer.id, currency })) > 0n
+  const hasCredit = (await loadCreditToSpend(step, { customerId: customer.id, currency })) > 0n
   return hasCredit || collector.card ? 'saved_means' : null
 }
 

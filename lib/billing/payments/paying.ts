@@ -90,7 +90,7 @@ export async function payForLicense(
       )
     }
     const amountMicros = draft
-      ? collectableBy(collector, (await figuresOf(tx, customerId, draft, false)).dueMicros, currency)
+      ? collectableBy(collector, (await figuresOf(step, license, draft, false)).dueMicros, currency)
       : 0n
     if (amountMicros > 0n || (collector.way === 'card' && !collector.card)) {
       const description = `${license.planVersion.name} license${draft ? `, first ${priceOfLicense(license).interval}` : ''}`
@@ -145,7 +145,7 @@ export async function topUpCredit(context: Context, licenseId: string, input: un
       throw fieldError('amount', `Use at most ${formatMicros(MAX_LIMIT_MICROS, currency)}.`)
 
     const draft = draftTopUp(license, creditMicros, currency)
-    const { dueMicros } = await figuresOf(tx, customerId, draft, false)
+    const { dueMicros } = await figuresOf(step, license, draft, false)
     const collector = await collectorOf(step, license.customer, currency)
     if (collector.way !== 'transfer' && dueMicros > 0n) {
       const amountMicros = collectableBy(collector, dueMicros, currency)

@@ -6,7 +6,7 @@ import { formatMicros, least } from '@/lib/pricing/money'
 import { addToBalance } from '../entries'
 import { issueCreditNote } from '../invoices/credit-notes'
 import { loadInvoice } from '../invoices/invoices'
-import { creditableOf } from '../invoices/schemas'
+import { creditableInMoneyOf } from '../invoices/schemas'
 import type { RefundState } from '../providers/provider'
 import { loadPayment } from './payments'
 import type { PaymentRow } from './schemas'
@@ -40,7 +40,7 @@ async function bookRefund(
   const surplusMicros = least(amountMicros, payment.surplusMicros)
   await step.tx.payment.update({ where: { id }, data: { surplusMicros: { decrement: surplusMicros } } })
   const invoice = invoiceId && !isFromBalance ? await loadInvoice(step.tx, invoiceId) : null
-  const creditedMicros = invoice ? least(amountMicros - surplusMicros, creditableOf(invoice)) : 0n
+  const creditedMicros = invoice ? least(amountMicros - surplusMicros, creditableInMoneyOf(invoice)) : 0n
   await step.tx.refund.update({ where: { id: refundId }, data: { creditedMicros } })
   await addToBalance(step, payment, { amountMicros: creditedMicros - amountMicros, description: 'Refund', invoiceId })
 

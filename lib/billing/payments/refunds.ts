@@ -10,7 +10,7 @@ import { amountField, atLeastZero, formatMicros, least, readPayable, sumOf } fro
 import { loadBalance } from '../entries'
 import { refuseSpentTopUp } from '../invoices/credit-notes'
 import { loadInvoice } from '../invoices/invoices'
-import { creditableOf } from '../invoices/schemas'
+import { creditableInMoneyOf } from '../invoices/schemas'
 import { providerNamed } from '../providers/choose'
 import { loadPayment, requirePaymentAccess } from './payments'
 import { RETRY_MS, syncRefunds } from './refund-sync'
@@ -86,6 +86,6 @@ async function mostToRefund({ tx }: GateChange, payment: PaymentRow, isFromBalan
   const invoice = payment.invoiceId && !isFromBalance ? await loadInvoice(tx, payment.invoiceId) : null
   const underWay = payment.refunds.filter(({ status }) => status === 'pending').map(({ amountMicros }) => amountMicros)
   const coveredMicros =
-    atLeastZero(await loadBalance(tx, payment)) + (invoice ? creditableOf(invoice) : 0n) - sumOf(underWay)
+    atLeastZero(await loadBalance(tx, payment)) + (invoice ? creditableInMoneyOf(invoice) : 0n) - sumOf(underWay)
   return least(refundableOf(payment), atLeastZero(coveredMicros))
 }

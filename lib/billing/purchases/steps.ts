@@ -5,7 +5,7 @@ import { foreseeRequest, foreseeStart, type Start } from '@/lib/licensing/reques
 import { isWayleaveError } from '@/lib/platform/errors'
 import type { LicenseStatus } from '@/lib/platform/generated/client'
 import { atLeastZero, toDecimal, toMicros } from '@/lib/pricing/money'
-import { loadBalance } from '../entries'
+import { loadCreditToSpend } from '../entries'
 import { getInvoice } from '../invoices/invoices'
 import type { InvoiceDetailView } from '../invoices/schemas'
 import type { BillView } from '../line-view'
@@ -128,12 +128,12 @@ async function quoteWith(
   }
 }
 
-async function meansOf({ context: { db, config }, isGuest }: Buyer, deal: Deal, start: Start): Promise<Means> {
-  const step = { tx: db, config }
+async function meansOf({ context: { db, config, now }, isGuest }: Buyer, deal: Deal, start: Start): Promise<Means> {
+  const step = { tx: db, config, at: new Date(now()) }
   if (isGuest) return { start, signInReason: await reasonToSignIn(step, deal), savedCard: null, credit: null }
   const { customer, bill } = deal
   const { currency } = bill
-  const creditMicros = atLeastZero(await loadBalance(db, { customerId: customer.id, currency }))
+  const creditMicros = await loadCreditToSpend(step, { customerId: customer.id, currency })
   const dueMicros = atLeastZero(toMicros(bill.total) - creditMicros)
   // Credit or a discount can leave nothing to pay first, and a saved card then starts the license at once.
   const isCovered = (await collectableFrom(step, customer, dueMicros, currency)) === 0n

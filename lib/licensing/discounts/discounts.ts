@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
-import { idField, line, lookupKey, timeOrNull, timeView } from '@/lib/platform/fields'
+import { flagField, idField, line, lookupKey, timeOrNull, timeView } from '@/lib/platform/fields'
 import type { Discount, Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
@@ -26,7 +26,10 @@ export const discountInput = reductionInput.extend({
 
 export const redemptionInput = z.strictObject({ code: line(40) })
 
-export const discountQuery = listQuery.extend({ customer_id: idField.optional() })
+export const discountQuery = listQuery.extend({
+  customer_id: idField.optional(),
+  loyalty: flagField.optional().describe('Only the discounts of tiers, or only the others.'),
+})
 
 export const discountView = reductionView
   .extend({
@@ -36,6 +39,7 @@ export const discountView = reductionView
     license_id: z.string().nullable(),
     name: z.string(),
     is_from_code: z.boolean(),
+    is_loyalty: z.boolean().describe("The loyalty programme gives and ends it, for the customer's tier."),
     covers_running_month: z.boolean(),
     created_at: timeView,
     ended_at: timeView.nullable(),
@@ -53,6 +57,7 @@ function toDiscountView(discount: Prisma.DiscountGetPayload<{ include: typeof in
     license_id: discount.licenseId,
     name: discount.name,
     is_from_code: discount.codeId !== null,
+    is_loyalty: discount.isLoyalty,
     ...toReductionView(discount),
     covers_running_month: discount.coversRunningMonth,
     created_at: discount.createdAt.toISOString(),
@@ -74,7 +79,9 @@ export async function grantDiscount(context: Context, input: unknown): Promise<D
     if (licenseId && !(await tx.license.count({ where: { id: licenseId, customerId } }))) {
       throw fieldError('license_id', 'This customer has no such license.')
     }
-    if ((await tx.discount.count({ where: { customerId, endedAt: null } })) >= MAX_RUNNING_DISCOUNTS) {
+    if (
+      (await tx.discount.count({ where: { customerId, isLoyalty: false, endedAt: null } })) >= MAX_RUNNING_DISCOUNTS
+    ) {
       throw new WayleaveError('conflict', `A customer can have ${MAX_RUNNING_DISCOUNTS} discounts. End one first.`)
     }
     const discount = await tx.discount.create({
@@ -100,6 +107,11 @@ export async function endDiscount(context: Context, discountId: string): Promise
     const old = await step.tx.discount.findUnique({ where: { id: lookupKey(discountId) }, include: { customer: true } })
     if (!old) throw new WayleaveError('not_found', 'There is no such discount.')
     if (old.endedAt) return toDiscountView(old)
+    if (old.isLoyalty)
+      throw new WayleaveError(
+        'conflict',
+        "This discount comes with the customer's tier. Change the loyalty programme instead.",
+      )
     const discount = await step.tx.discount.update({ where: { id: old.id }, data: { endedAt: step.at }, include })
     await recordChange(step, discount, 'ended', `Ended the discount ${old.name} of ${old.customer.name}.`)
     return toDiscountView(discount)
@@ -124,6 +136,7 @@ export async function listDiscounts({ db, caller }: Context, input?: unknown): P
   const query = parseQuery(discountQuery, input)
   const where: Prisma.DiscountWhereInput = {
     customerId: visibleCustomers(caller, query.customer_id),
+    isLoyalty: query.loyalty,
     ...(query.search && { OR: [{ name: containing(query.search) }, { customer: { name: containing(query.search) } }] }),
   }
   return mapList(

@@ -33,6 +33,8 @@ export async function eraseRecords(tx: Transaction, customerId: string): Promise
   await tx.$executeRaw`DELETE FROM agent_days WHERE link_id IN (SELECT id FROM agent_links WHERE customer_id = ${customerId})`
   await tx.agentLink.deleteMany({ where: ofLab })
   await tx.discount.updateMany({ where: ofLab, data: { name: 'Discount' } })
+  // The worker then ends its tier, and lets its rewards expire.
+  await tx.loyaltyAccount.updateMany({ where: { id: customerId }, data: { reviewAt: new Date(0) } })
   await tx.checkout.updateMany({ where: ofLab, data: { url: null, fault: null } })
   await tx.purchase.deleteMany({ where: ofLab })
   await tx.providerAccount.deleteMany({ where: ofLab })

@@ -1,5 +1,7 @@
 import { listBalanceEntries, listCreditEntries } from '@/lib/billing/adjustments'
 import { getInvoice, listInvoices } from '@/lib/billing/invoices/invoices'
+import { listRewardEntries } from '@/lib/billing/loyalty/reports'
+import { getStanding } from '@/lib/billing/loyalty/standing'
 import { listPayments } from '@/lib/billing/payments/payments'
 import { getBillingProfile } from '@/lib/billing/profile'
 import { listPurchases } from '@/lib/billing/purchases/records'
@@ -46,6 +48,7 @@ const LISTS_OF_CUSTOMER: Record<string, (lab: Context, customerId: string, query
   invitations: listInvitations,
   'api-tokens': listLabTokens,
   balance: listBalanceEntries,
+  rewards: listRewardEntries,
 }
 
 const LISTS_OF_LICENSE: typeof LISTS_OF_CUSTOMER = {
@@ -58,6 +61,7 @@ export async function* recordFiles(lab: Context, customerId: string): AsyncGener
   yield jsonFile('profile.json', {
     ...(await getCustomer(lab, customerId)),
     billing: await getBillingProfile(lab, customerId),
+    loyalty: await getStanding(lab, customerId),
   })
   for (const [name, list] of Object.entries(LISTS_OF_CUSTOMER)) {
     yield jsonListFile(

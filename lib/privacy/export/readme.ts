@@ -16,7 +16,7 @@ keys.json               API keys. No secret is stored, so none is here
 memberships.json        Linked accounts in the publisher's membership system. No token is here
 agents.json             Linked agents, with what each may do
 invoices.json           Invoices with their lines and credit notes
-payments.json           Payments, refunds and disputes; balance.json and discounts.json go with them
+payments.json           Payments, refunds and disputes; balance.json, rewards.json and discounts.json go with them
 checkouts.json          Checkouts that agents opened
 bulk-deliveries.json    Orders of bulk delivery, without their files
 audits.json             Compliance audits and their answers

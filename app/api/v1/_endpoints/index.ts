@@ -15,6 +15,7 @@ import { importEndpoints } from './imports'
 import { invoiceEndpoints } from './invoices'
 import { keyEndpoints } from './keys'
 import { licenseEndpoints } from './licenses'
+import { loyaltyEndpoints } from './loyalty'
 import { misuseEndpoints } from './misuse'
 import { olpEndpoints } from './olp'
 import { peopleEndpoints } from './people'
@@ -65,6 +66,7 @@ export const AREAS: Record<string, Endpoint[]> = {
   Documents: documentEndpoints,
   Stripe: stripeEndpoints,
   Discounts: discountEndpoints,
+  Loyalty: loyaltyEndpoints,
   Contracts: contractEndpoints,
   Revenue: revenueEndpoints,
   Crawlers: crawlerEndpoints,
