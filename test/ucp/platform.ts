@@ -6,7 +6,7 @@ import { text } from 'node:stream/consumers'
 import { createSigner, httpbis } from 'http-message-signatures'
 import { newAddress } from '../oauth/browser'
 import { checkRules } from './rules'
-import { HAS_SCHEMAS, type Version, validateAnswer, validateProfile } from './schemas'
+import { addServedSchema, HAS_SCHEMAS, type Version, validateAnswer, validateProfile } from './schemas'
 
 // An agent's platform. It knows only the URL of the business's profile, and imports nothing of the product.
 
@@ -33,6 +33,8 @@ export interface PlatformOptions {
   lists?: (name: string) => boolean
   signs?: boolean
   now?: () => number
+  /** Stands in for DNS and TLS, where the business has a name: gives the loopback URL for one of its own. */
+  reach?: (url: string) => string
 }
 
 export interface Asking {
@@ -57,10 +59,12 @@ export interface Delivery {
 }
 
 /** The business's profile in that version, found from the well-known one. */
-export async function discoverBusiness(url: string, version: Version): Promise<any> {
-  const profile = await (await fetch(url, { redirect: 'error' })).json()
+export async function discoverBusiness(url: string, version: Version, reach = (same: string) => same): Promise<any> {
+  const profile = await (await fetch(reach(url), { redirect: 'error' })).json()
   if (HAS_SCHEMAS) await validateProfile(profile.ucp.version, profile)
-  return profile.ucp.version === version ? profile : discoverBusiness(profile.ucp.supported_versions[version], version)
+  return profile.ucp.version === version
+    ? profile
+    : discoverBusiness(profile.ucp.supported_versions[version], version, reach)
 }
 
 export async function checkAnswer(version: Version, operation: OperationName, body: unknown): Promise<void> {
@@ -71,8 +75,12 @@ export async function checkAnswer(version: Version, operation: OperationName, bo
 export type TestPlatform = Awaited<ReturnType<typeof startPlatform>>
 
 export async function startPlatform(businessUrl: string, options: PlatformOptions = {}) {
-  const { version = '2026-08-25', lists = () => true, now = Date.now } = options
-  const business = await discoverBusiness(businessUrl, version)
+  const { version = '2026-08-25', lists = () => true, now = Date.now, reach = (url: string) => url } = options
+  const business = await discoverBusiness(businessUrl, version, reach)
+  for (const [{ schema }] of Object.values<any[]>(business.ucp.capabilities)) {
+    const isOwn = new URL(reach(schema)).origin === new URL(reach(businessUrl)).origin
+    if (isOwn && HAS_SCHEMAS) await addServedSchema(version, await (await fetch(reach(schema))).json())
+  }
   const endpointOf = (wanted: Transport): string =>
     business.ucp.services['dev.ucp.shopping'].find(({ transport }) => transport === wanted).endpoint
 
@@ -154,7 +162,7 @@ export async function startPlatform(businessUrl: string, options: PlatformOption
     }
     const request = { url, method, body, headers: signs ? await sign(url, method, headers, body) : headers }
     asking.tamper?.(request)
-    const response = await fetch(request.url, request)
+    const response = await fetch(reach(request.url), request)
     const json = await response.json()
     const answer = transport === 'rest' ? json : (json.result?.structuredContent ?? json.error.data)
     if (response.ok || answer?.ucp) await checkAnswer(version, operation, answer)

@@ -10,6 +10,9 @@ import { VERSIONS } from './schemas'
 /** Both versions over both transports, for `describe.each`. */
 export const WAYS = VERSIONS.flatMap((version) => TRANSPORTS.map((transport) => ({ version, transport })))
 
+/** For `useUcpPortal`: an install whose host can name an extension in both versions. */
+export const NAMED = { config: { portalUrl: 'https://licensing.harbour.example' } }
+
 /** `useCatalogPortal`, with platforms that call it. Its clock runs with real time. */
 export function useUcpPortal(overrides: TestOverrides = {}) {
   const portal = useCatalogPortal(overrides)
@@ -20,7 +23,8 @@ export function useUcpPortal(overrides: TestOverrides = {}) {
   return Object.assign(portal, {
     async newPlatform(options: PlatformOptions = {}) {
       const now = () => portal.services.now()
-      const platform = await startPlatform(`${portal.url}/.well-known/ucp`, { now, ...options })
+      const reach = (url: string) => url.replace(portal.services.config.portalUrl, portal.url)
+      const platform = await startPlatform(`${portal.url}/.well-known/ucp`, { now, reach, ...options })
       platforms.push(platform)
       return platform
     },

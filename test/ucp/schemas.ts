@@ -15,6 +15,11 @@ const EXTENSION_FILES: Record<string, string> = {
   'dev.ucp.shopping.fulfillment': 'shopping/fulfillment.json',
   'dev.ucp.common.loyalty': 'common/loyalty.json',
 }
+const PARENTS: Record<string, string> = {
+  search_catalog: 'dev.ucp.shopping.catalog.search',
+  lookup_catalog: 'dev.ucp.shopping.catalog.lookup',
+  get_product: 'dev.ucp.shopping.catalog.lookup',
+}
 const CATALOG_REFS: Record<string, string> = {
   search_catalog: 'shopping/catalog_search.json#/$defs/search_response',
   lookup_catalog: 'shopping/catalog_lookup.json#/$defs/lookup_response',
@@ -55,10 +60,20 @@ async function load(version: Version) {
   return ajv
 }
 
-/** Throws if `value` fails the schema at `ref`, which is under that version's `schemas/`. */
+/** By version and name, the URLs of the schemas that a business serves itself. */
+const served = new Map<string, string>()
+
+/** From now on `validateAnswer` checks that extension too. */
+export async function addServedSchema(version: Version, schema: any): Promise<void> {
+  const ajv = await ajvFor(version)
+  if (!served.has(`${version} ${schema.name}`)) ajv.addSchema(schema)
+  served.set(`${version} ${schema.name}`, schema.$id)
+}
+
+/** Throws if `value` fails the schema at `ref`, which is a URL or else under that version's `schemas/`. */
 export async function validate(version: Version, ref: string, value: unknown): Promise<void> {
   const ajv = await ajvFor(version)
-  const check = ajv.getSchema(`https://ucp.dev/${version}/schemas/${ref}`)
+  const check = ajv.getSchema(new URL(ref, `https://ucp.dev/${version}/schemas/`).href)
   if (!check) throw new Error(`UCP ${version} has no schema ${ref}.`)
   if (!check(value)) throw new Error(`${ref} (${version}): ${ajv.errorsText(check.errors)}\n${JSON.stringify(value)}`)
 }
@@ -94,8 +109,7 @@ export async function validateAnswer(version: Version, operation: string, body: 
   const catalogRef = CATALOG_REFS[operation]
   await validate(version, catalogRef ?? 'shopping/checkout.json', body)
   for (const name of Object.keys(body.ucp.capabilities ?? {})) {
-    const file = EXTENSION_FILES[name]
-    if (file && !catalogRef) await validate(version, `${file}#/$defs/${CHECKOUT}`, body)
+    const file = EXTENSION_FILES[name] ?? served.get(`${version} ${name}`)
+    if (file) await validate(version, `${file}#/$defs/${PARENTS[operation] ?? CHECKOUT}`, body)
   }
-  if (catalogRef && body.loyalty) await validate(version, 'common/loyalty.json#/$defs/loyalty', body.loyalty)
 }
