@@ -10,6 +10,7 @@ const DESCRIBED = 2
 const IMPLIED = 1
 /** More than any places can add up to. */
 const A_TERM = 1000
+const DENIAL = / (?:no|non|not|without|except) /
 
 export interface Ranking {
   /** The plans that were found, each with its score. */
@@ -35,11 +36,13 @@ function scorerOf({ words, meaning }: Term, entries: readonly Entry[], sites: Si
   const bySite: Scorer = (entry) => (!coversSite(entry, named) ? 0 : entry.siteIds.length > 0 ? CHOSEN : IMPLIED)
   const byText: Scorer = ({ words: own }) => (isIn(own.name) ? NAMED : 0) + (isIn(own.description) ? DESCRIBED : 0)
 
-  // The plan's terms decide, since its text may well say "not for training" or "ad-free".
+  // The plan's terms decide, since its text may well say "not for training". A plain name still finds its plan.
   if (meaning !== null && meaning !== 'everything') {
     return (entry) => {
       const score = scoreOfMeaning(entry, meaning)
-      return score > 0 ? score + byText(entry) : bySite(entry)
+      if (score > 0) return score + byText(entry)
+      const isOwnName = meaning !== 'free' && isIn(entry.words.name) && !DENIAL.test(entry.words.name)
+      return isOwnName ? IMPLIED : bySite(entry)
     }
   }
 

@@ -54,7 +54,7 @@ export async function show(visit: Visit, entries: Entry[], notes: Message[], det
     const version = versions.find(({ id }) => id === entry.quoted.planVersionId)
     if (!version) throw new Error(`The plan ${entry.slug} has lost its version.`)
     const trialDays = categoriesFor(entry, buyer).includes('trial') ? version.trialDays : 0
-    const plan = describePlan(context.config.portalUrl, { plan: entry, version }, sites, trialDays)
+    const plan = describePlan(context.config, { plan: entry, version }, sites, trialDays)
     return { entry, plan, path: detail ? '$.product' : `$.products[${at}]` }
   })
   // Its price alone would mislead, and above all a price of 0.

@@ -42,7 +42,7 @@ export interface CheckoutAdditions {
 export async function extendCheckout(call: Call, checkout: Extended): Promise<CheckoutAdditions> {
   const { quote, customerId, input, isOpen } = checkout
   const { context, agent } = call
-  const plan = describePlan(context.config.portalUrl, checkout, await loadShelfSites(context), quote.trial_days)
+  const plan = describePlan(context.config, checkout, await loadShelfSites(context), quote.trial_days)
   const placed = { plan, path: '$.line_items[0]' }
   const isLinked = agent !== null && agent.link.customerId === customerId
   // A trial puts the first payment off, so completing earns nothing yet.

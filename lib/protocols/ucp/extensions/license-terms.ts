@@ -35,7 +35,7 @@ export const licenseTerms = z
     covers_every_site: flag('It also covers the sites that the publisher adds later.'),
     paths: z.object({
       allowed: listOf(z.string(), 'Patterns of the paths that may be fetched.'),
-      forbidden: listOf(z.string(), 'Patterns of the paths that may not.'),
+      forbidden: listOf(z.string(), 'Patterns of the paths that may not, even where an allowed one matches.'),
       excerpted: listOf(z.string(), 'Patterns of the paths that are given only as excerpts.'),
       excerpt_words: count('The most words in an excerpt.'),
     }),
