@@ -8,6 +8,7 @@ const TABS = [
   { label: 'Stripe', href: '/admin/settings/stripe' },
   { label: 'Signing keys', href: '/admin/settings/signing-keys' },
   { label: 'Token keys', href: '/admin/settings/token-keys' },
+  { label: 'UCP keys', href: '/admin/settings/ucp-keys' },
   { label: 'Privacy', href: '/admin/settings/privacy' },
 ]
 
