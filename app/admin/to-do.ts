@@ -1,5 +1,6 @@
 import type { Task } from '@/components/admin/task-list'
 import { formatCount } from '@/components/ui/format'
+import { countOrdersGivenUp } from '@/lib/commerce/orders/deliveries/records'
 import { listAudits } from '@/lib/contracts/audits'
 import { SAMPLE_ORIGIN } from '@/lib/licensing/origins'
 import { listPublicPlans } from '@/lib/licensing/plans'
@@ -14,13 +15,14 @@ import { loadWaitingRequests } from './waiting-requests'
 
 /** What needs the publisher, most pressing first. */
 export async function loadTasks(context: Context): Promise<Task[]> {
-  const [waiting, money, crawlers, answered, unanswered, erasures, sites, plans, unsent] = await Promise.all([
+  const [waiting, money, crawlers, answered, unanswered, erasures, givenUp, sites, plans, unsent] = await Promise.all([
     loadWaitingRequests(context),
     loadMoneyTasks(context),
     loadCrawlerTasks(context),
     listAudits(context, { status: 'answered', limit: 1 }),
     listAudits(context, { overdue: true, limit: 1 }),
     countWaitingErasures(context),
+    countOrdersGivenUp(context),
     listSites(context, { limit: MAX_PAGE_SIZE }),
     listPublicPlans(context, { limit: 1 }),
     listOutbox(context, { status: 'waiting' }),
@@ -55,6 +57,11 @@ export async function loadTasks(context: Context): Promise<Task[]> {
       title: `${formatCount(unanswered.total, 'audit is', 'audits are')} overdue`,
       detail: `${unanswered.data[0].customer_name} has not answered in time.`,
       href: '/admin/audits?overdue=true',
+    },
+    givenUp > 0 && {
+      title: formatCount(givenUp, 'order has not reached its platform', 'orders have not reached their platforms'),
+      detail: 'Three days of attempts failed. See why, and send again.',
+      href: '/admin/agents/orders?webhook=given_up',
     },
     context.mailer && mailError
       ? { title: 'Mail is not going out', detail: mailError, href: '/admin/outbox', isUrgent: true }

@@ -8,6 +8,7 @@ const TABS = [
   { label: 'Identity providers', href: '/admin/agents/providers' },
   { label: 'Platforms', href: '/admin/agents/platforms' },
   { label: 'Checkouts', href: '/admin/agents/checkouts' },
+  { label: 'Orders', href: '/admin/agents/orders' },
   { label: 'Settings', href: '/admin/agents/settings' },
 ]
 

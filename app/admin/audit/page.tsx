@@ -36,6 +36,8 @@ const SUBJECTS = optionsOf({
   invoice: 'Invoices',
   checkout: 'Payment pages',
   purchase: 'Checkouts of agents',
+  order: 'Orders',
+  ucp_key: 'UCP keys',
   payment: 'Payments',
   refund: 'Refunds',
   dispute: 'Disputes',

@@ -6,6 +6,7 @@ import { listPayments } from '@/lib/billing/payments/payments'
 import { getBillingProfile } from '@/lib/billing/profile'
 import { listPurchases } from '@/lib/billing/purchases/records'
 import { listDeliveries } from '@/lib/bulk/deliveries'
+import { listOrders } from '@/lib/commerce/orders/records'
 import { listAudits } from '@/lib/contracts/audits'
 import { listAgreements } from '@/lib/contracts/history'
 import { documentPdf } from '@/lib/documents/documents'
@@ -38,6 +39,7 @@ const LISTS: Record<string, (lab: Context, query: object) => Promise<List<unknow
   discounts: listDiscounts,
   payments: listPayments,
   checkouts: listPurchases,
+  orders: listOrders,
   'bulk-deliveries': listDeliveries,
   audits: listAudits,
   'erasure-requests': listErasureRequests,

@@ -18,6 +18,7 @@ agents.json             Linked agents, with what each may do
 invoices.json           Invoices with their lines and credit notes
 payments.json           Payments, refunds and disputes; balance.json, rewards.json and discounts.json go with them
 checkouts.json          Checkouts that agents opened
+orders.json             Orders that agents' platforms placed, with the adjustments that they are told of
 bulk-deliveries.json    Orders of bulk delivery, without their files
 audits.json             Compliance audits and their answers
 erasure-requests.json   Requests for erasure

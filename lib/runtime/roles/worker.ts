@@ -16,6 +16,7 @@ import { type Repeater, repeat, waitAtMost } from '@/lib/platform/repeat'
 import { refreshSources } from '@/lib/policy/sources/refresh'
 import { refreshRobots } from '@/lib/policy/sources/robots'
 import { runPrivacyRequests } from '@/lib/privacy/passes'
+import { sendOrderWebhooks } from '@/lib/protocols/ucp/orders/webhooks'
 import { runReplays } from '@/lib/replay/runs'
 import { checkDueMemberships } from '@/lib/subscribers/pass'
 import { deliverOutbox } from '../mail/outbox'
@@ -42,6 +43,7 @@ const PASSES: [what: string, pauseMs: number, pass: Pass][] = [
   ['importing posts', SECOND_MS, runImports],
   ['building bulk deliveries', SECOND_MS, runDeliveries],
   ['checking memberships', SECOND_MS, checkDueMemberships],
+  ['sending orders', SECOND_MS, sendOrderWebhooks],
   ['cutting teasers', 2 * SECOND_MS, recutTeasers],
   ['erasing customers', 2 * SECOND_MS, runPrivacyRequests],
 ]

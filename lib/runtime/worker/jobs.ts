@@ -5,6 +5,8 @@ import { pruneStripeRecords } from '@/lib/billing/stripe/records'
 import { pruneImports } from '@/lib/catalog/imports/prune'
 import { pruneReportedUses } from '@/lib/catalog/uses/retention'
 import { pruneIdempotencyKeys } from '@/lib/commerce/idempotency/once'
+import { pruneProfileKeys } from '@/lib/commerce/keys/keys'
+import { pruneOrderDeliveries } from '@/lib/commerce/orders/deliveries/records'
 import { tendChaining } from '@/lib/identity/agents/chaining/upkeep'
 import { tendAgentClients } from '@/lib/identity/agents/clients/upkeep'
 import { endExpiredLinks } from '@/lib/identity/agents/link-ending'
@@ -34,6 +36,8 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'prune_imports', schedule: '37 * * * *', run: pruneImports },
   { name: 'prune_idempotency_keys', schedule: '43 * * * *', run: pruneIdempotencyKeys },
   { name: 'prune_purchases', schedule: '47 * * * *', run: prunePurchases },
+  { name: 'prune_order_deliveries', schedule: '49 3 * * *', run: pruneOrderDeliveries },
+  { name: 'prune_ucp_keys', schedule: '19 * * * *', run: pruneProfileKeys },
   { name: 'prune_reported_uses', schedule: '51 3 * * *', run: pruneReportedUses },
   { name: 'set_aside_disconnected', schedule: '17 * * * *', run: setAsideDisconnected },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },

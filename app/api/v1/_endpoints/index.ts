@@ -18,6 +18,7 @@ import { licenseEndpoints } from './licenses'
 import { loyaltyEndpoints } from './loyalty'
 import { misuseEndpoints } from './misuse'
 import { olpEndpoints } from './olp'
+import { orderEndpoints } from './orders'
 import { peopleEndpoints } from './people'
 import { planChangeEndpoints } from './plan-changes'
 import { planEndpoints } from './plans'
@@ -53,6 +54,7 @@ export const AREAS: Record<string, Endpoint[]> = {
   'Agent clients': agentClientEndpoints,
   'UCP platforms': platformEndpoints,
   Checkouts: checkoutEndpoints,
+  Orders: orderEndpoints,
   'Outside memberships': subscriberEndpoints,
   Posts: postEndpoints,
   Imports: importEndpoints,
