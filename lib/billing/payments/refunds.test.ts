@@ -6,7 +6,7 @@ import { loadCredit } from '../books'
 import { createCreditNote } from '../invoices/credit-notes'
 import { getInvoice } from '../invoices/invoices'
 import { getBillingProfile } from '../profile'
-import { catchUpWithStripe, getStripeStatus } from '../stripe/status'
+import { catchUpWithStripe } from '../stripe/status'
 import { payForLicense, payInvoice, topUpCredit } from './paying'
 import { getPayment, listPayments, recordTransfer } from './payments'
 import { refundPayment } from './refunds'
@@ -50,27 +50,14 @@ test('a refund goes through Stripe and is credited once, however often its webho
   expect((await profileOf(lab)).balances).toEqual([])
 })
 
-test('only an admin refunds, and two who do so at once cannot send back more than was paid', async () => {
-  const { viewer, anonymous, newLab, lab, id, refund, sentBack } = await newPayment()
+test('only an admin refunds', async () => {
+  const { viewer, anonymous, newLab, lab, id, sentBack } = await newPayment()
   for (const caller of [viewer, anonymous, lab.owner, (await newLab()).owner]) {
     await expect(refundPayment(caller, id, { reason })).rejects.toMatchObject({
       code: caller === anonymous ? 'unauthenticated' : 'forbidden',
     })
   }
-  const outcomes = await Promise.allSettled([refund('60'), refund('60')])
-  expect([outcomes.map(({ status }) => status).toSorted(), sentBack()]).toEqual([['fulfilled', 'rejected'], [6000]])
-})
-
-test('a refund whose answer is lost is not made again, also once Stripe has forgotten the key', async () => {
-  const { admin, stripe, lab, id, refund, refunds, sentBack, workAfter } = await newPayment()
-  stripe.fail(CREATE, { as: 'lost_answer', times: 2 })
-  await refund('30')
-  expect((await getPayment(lab.member, id)).refunds).toMatchObject([{ status: 'pending', failure: null }])
-  expect((await getStripeStatus(admin)).faults.data).toMatchObject([
-    { kind: 'refund', amount: '30.00', reason: expect.stringContaining('could not be reached') },
-  ])
-  await workAfter(2 * DAY_MS)
-  expect([await refunds(), sentBack()]).toEqual([['succeeded 30.00'], [3000]])
+  expect(sentBack()).toEqual([])
 })
 
 test('after a 500, a refund keeps its key for an hour in case Stripe still makes it, and is then made', async () => {

@@ -3,7 +3,7 @@ import type { CheckoutOrder, CheckoutState } from '../provider'
 import { refusalOf, toStripeAmount } from './amounts'
 import { type Connection, expanded, findIn, PAGE, shorten, toSeconds } from './client'
 import { adoptCard, adoptGuestCard, ensureCustomer, storedCustomerId } from './customers'
-import { isRefusal, objectionIn, unlessMissing } from './errors'
+import { objectionIn, unlessMissing } from './errors'
 import { toReceivedPayment } from './payments'
 import { write } from './writes'
 
@@ -88,14 +88,16 @@ export async function closeCheckout(connection: Connection, order: CheckoutOrder
     })
     return { status: 'expired' }
   } catch (error) {
-    // It may have been paid in this very moment.
-    const state = isRefusal(error) ? await readCheckout(connection, order) : null
+    // It may have been paid in this very moment, or have ended with the answer lost.
+    const state = await readCheckout(connection, order).catch(() => null)
     if (state && state.status !== 'open') return state
     throw error
   }
 }
 
 async function stateOf(connection: Connection, order: CheckoutOrder, session: Session): Promise<CheckoutState> {
+  const madeFor = session.metadata?.wayleave_checkout ?? order.id
+  if (madeFor !== order.id) throw new Error(`The checkout ${session.id} was made for ${madeFor}, not ${order.id}.`)
   if (session.status !== 'complete') return { status: session.status === 'expired' ? 'expired' : 'open' }
   const payment = expanded(session.payment_intent)
   const intent = payment ?? expanded(session.setup_intent)
