@@ -6,6 +6,7 @@ const TABS = [
   { label: 'Publisher', href: '/admin/settings' },
   { label: 'Billing', href: '/admin/settings/billing' },
   { label: 'Stripe', href: '/admin/settings/stripe' },
+  { label: 'AirPay', href: '/admin/settings/airpay' },
   { label: 'Signing keys', href: '/admin/settings/signing-keys' },
   { label: 'Token keys', href: '/admin/settings/token-keys' },
   { label: 'UCP keys', href: '/admin/settings/ucp-keys' },

@@ -99,6 +99,53 @@ test('Stripe needs both of its secrets, and a live key is never sent in the clea
   expect(() => parseSettings({ ...both, STRIPE_SECRET_KEY: 'sk_live_a' })).toThrow('STRIPE_API_URL must be HTTPS')
 })
 
+const AIRPAY = {
+  AIRPAY_CLIENT_ID: '11000001',
+  AIRPAY_SECRET_KEY: 'hunter2',
+  AIRPAY_MERCHANT_ID: 'press',
+  AIRPAY_STORE_ID: 'licenses',
+  AIRPAY_CURRENCY: 'IDR',
+  AIRPAY_API_URL: 'https://api.gw.airpay.co.id/',
+}
+
+test('AirPay offers the wallet and SPayLater unless told otherwise, and takes settings as people type them', () => {
+  expect(parseSettings({}).airpay).toBeNull()
+  expect(parseSettings(AIRPAY).airpay).toEqual({
+    clientId: '11000001',
+    secretKey: 'hunter2',
+    merchantId: 'press',
+    storeId: 'licenses',
+    currency: 'IDR',
+    apiUrl: 'https://api.gw.airpay.co.id',
+    methods: ['spp_wallet', 'spay_later'],
+    locale: null,
+  })
+  const typed = { AIRPAY_CURRENCY: ' myr', AIRPAY_METHODS: 'Card, duitnow_qr card,', AIRPAY_LOCALE: 'ZH_cn' }
+  expect(parseSettings({ ...AIRPAY, ...typed, AIRPAY_API_URL: 'http://[::1]:9' }).airpay).toMatchObject({
+    currency: 'MYR',
+    methods: ['card', 'duitnow_qr'],
+    locale: 'zh-CN',
+  })
+})
+
+test.each([
+  ...Object.keys(AIRPAY).map((name) => [name, '', 'must be set too']),
+  ['AIRPAY_SECRET_KEY', 'hunter2\nhunter2', 'on one line'],
+  ['AIRPAY_CURRENCY', 'USD', 'IDR, MYR, PHP, SGD, THB, VND'],
+  ['AIRPAY_API_URL', 'api.gw.airpay.co.id', 'must be a URL'],
+  ['AIRPAY_API_URL', 'http://api.gw.airpay.co.id', 'must be HTTPS'],
+  ['AIRPAY_METHODS', 'qris promptpay_qr', '"promptpay_qr", which AirPay does not offer in Indonesia'],
+  ['AIRPAY_LOCALE', 'th', 'id, en'],
+])('with the rest of AirPay set, %s=%j stops the start: %s', (name, value, reason) => {
+  const parse = () => parseSettings({ ...AIRPAY, [name]: value })
+  expect(parse).toThrow(new RegExp(`^${name} (?!.*hunter2).*${reason}`))
+})
+
+test("AirPay's options alone, or another market at Indonesia's address, stop the start", () => {
+  expect(() => parseSettings({ AIRPAY_METHODS: 'card' })).toThrow(/^AIRPAY_CLIENT_ID and .* must be set too/)
+  expect(() => parseSettings({ ...AIRPAY, AIRPAY_CURRENCY: 'THB' })).toThrow('Ask AirPay for the address in Thailand')
+})
+
 const FILE = 'PORT=4000\r\n# A comment\r\nexport MAIL_FROM="Café <a@b.example>"\r\nHOST=0.0.0.0\r\n'
 
 test.each([

@@ -4,9 +4,9 @@ import { CardColumns } from '@/components/ui/card'
 import { readQuery, type SearchParams } from '@/components/ui/query'
 import { getStripeStatus } from '@/lib/billing/stripe/status'
 import { panelPage } from '../../panel-page'
+import { FaultsCard } from '../faults-card'
 import { ConnectionCard, SetupCard } from './connection-card'
 import { DeliveriesList } from './deliveries-list'
-import { FaultsCard } from './faults-card'
 import { WebhookCard } from './webhook-card'
 
 export const metadata: Metadata = { title: 'Stripe' }
@@ -17,7 +17,13 @@ export default async function StripePage({ searchParams }: { searchParams: Searc
   const isSet = stripe.status !== 'not_set'
   return (
     <>
-      {stripe.faults.total > 0 && <FaultsCard faults={stripe.faults} />}
+      {stripe.faults.total > 0 && (
+        <FaultsCard
+          title="Stuck at Stripe"
+          advice="Grace periods run on while a charge is stuck."
+          faults={stripe.faults}
+        />
+      )}
       <CardColumns>
         {isSet ? <ConnectionCard stripe={stripe} canEdit={canEdit} /> : <SetupCard />}
         <WebhookCard webhook={stripe.webhook} isSet={isSet} />

@@ -1,6 +1,7 @@
 import type { Endpoint } from '../_router/endpoint'
 import { agentClientEndpoints } from './agent-clients'
 import { agentLinkEndpoints } from './agent-links'
+import { airPayEndpoints } from './airpay'
 import { billingEndpoints } from './billing'
 import { bulkEndpoints } from './bulk'
 import { checkoutEndpoints } from './checkouts'
@@ -67,6 +68,7 @@ export const AREAS: Record<string, Endpoint[]> = {
   'Invoices and payments': invoiceEndpoints,
   Documents: documentEndpoints,
   Stripe: stripeEndpoints,
+  AirPay: airPayEndpoints,
   Discounts: discountEndpoints,
   Loyalty: loyaltyEndpoints,
   Contracts: contractEndpoints,

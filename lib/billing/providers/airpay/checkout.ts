@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { z } from 'zod'
-import { DAY_MS, SECOND_MS } from '@/lib/platform/clock'
+import { SECOND_MS } from '@/lib/platform/clock'
 import { reasonOf } from '@/lib/platform/outage'
 import { formatMicros } from '@/lib/pricing/money'
 import { type CheckoutOrder, type CheckoutState, PaymentRefused } from '../provider'
@@ -9,8 +9,10 @@ import { type CheckoutStatus, checkoutStatus, createdCheckout } from './answers'
 import { ask, type Connection, ErrorAnswer, quote } from './client'
 import { methodName } from './markets'
 import { LONGEST_PAGE_MS } from './schedule'
+import { UNSAID } from './unsaid'
 
-const MAX_NAME_LENGTH = 100
+/** AirPay is told nothing of the payer, and has one address to return to. */
+export type PageOrder = Omit<CheckoutOrder, 'payer' | 'isGuest' | 'cancelUrl'>
 
 /**
  * AirPay refuses a reference that comes again, and cannot look one up, so each call has its own. A page whose answer
@@ -18,7 +20,7 @@ const MAX_NAME_LENGTH = 100
  */
 export async function openCheckout(
   connection: Connection,
-  order: CheckoutOrder,
+  order: PageOrder,
 ): Promise<{ externalId: string; url: string }> {
   const body = { reference_id: `${order.id}-${randomBytes(4).toString('hex')}`, ...termsOf(connection, order) }
   const made = await ask(connection, { method: 'POST', path: '/v1/checkout', body }, createdCheckout).catch(
@@ -34,21 +36,21 @@ export async function openCheckout(
   return { externalId, url }
 }
 
-function termsOf({ account, now }: Connection, order: CheckoutOrder): object {
-  const { currency, amountMicros } = order
+function termsOf({ account, now }: Connection, order: PageOrder): object {
+  const { currency, amountMicros, returnUrl } = order
   if (currency !== account.currency)
     throw new PaymentRefused(`AirPay takes no payments in ${currency} for this publisher.`)
   if (amountMicros === 0n) throw new PaymentRefused('AirPay saves no card, and there is nothing to pay now.')
   const amount = toAirPayAmount(amountMicros, currency)
   const lifeMs = Math.min(order.expiresAt.getTime() - now(), LONGEST_PAGE_MS)
   if (lifeMs < SECOND_MS) throw new Error(`The time for ${order.id} has run out.`)
-  const name = [...order.description.toWellFormed()].slice(0, MAX_NAME_LENGTH).join('').trim() || 'License'
+  const name = [...order.description.toWellFormed()].slice(0, UNSAID.itemName.maxLength).join('').trim() || 'License'
   return {
     merchant_ext_id: account.merchantId,
     store_ext_id: account.storeId,
     amount,
     currency,
-    return_url: order.returnUrl,
+    return_url: returnUrl.includes('?') ? `${returnUrl}&${UNSAID.returnUrl.spareParameter}` : returnUrl,
     validity_period: Math.floor(lifeMs / SECOND_MS),
     ...(account.locale && { locale: account.locale }),
     allowed_payment_method: account.methods,
@@ -56,12 +58,12 @@ function termsOf({ account, now }: Connection, order: CheckoutOrder): object {
   }
 }
 
-export async function readCheckout(connection: Connection, order: CheckoutOrder): Promise<CheckoutState> {
+export async function readCheckout(connection: Connection, order: PageOrder): Promise<CheckoutState> {
   const { externalId } = order
   return externalId ? readState(connection, order, externalId) : { status: 'open' }
 }
 
-export async function closeCheckout(connection: Connection, order: CheckoutOrder): Promise<CheckoutState> {
+export async function closeCheckout(connection: Connection, order: PageOrder): Promise<CheckoutState> {
   const { externalId } = order
   if (!externalId) return { status: 'expired' }
   const before = await readState(connection, order, externalId)
@@ -82,13 +84,17 @@ function pathOf(externalId: string): string {
 }
 
 export async function readStatus(connection: Connection, externalId: string): Promise<CheckoutStatus> {
-  const answer = await ask(connection, { method: 'GET', path: pathOf(externalId) }, checkoutStatus)
+  const answer = await ask(
+    connection,
+    { method: UNSAID.bodilessCalls.statusMethod, path: pathOf(externalId) },
+    checkoutStatus,
+  )
   if (answer.checkout_id !== externalId)
     throw new Error(`AirPay answered for ${answer.checkout_id}, not ${externalId}.`)
   return answer
 }
 
-async function readMatching(connection: Connection, order: CheckoutOrder, externalId: string): Promise<CheckoutStatus> {
+async function readMatching(connection: Connection, order: PageOrder, externalId: string): Promise<CheckoutStatus> {
   const answer = await readStatus(connection, externalId)
   const { reference_id: reference, amount, currency } = answer.checkout_details
   const difference =
@@ -100,13 +106,14 @@ async function readMatching(connection: Connection, order: CheckoutOrder, extern
   throw new Error(`The page ${externalId} is ${quote(answer.status)} with ${difference}, which does not match ${ours}.`)
 }
 
-async function readState(connection: Connection, order: CheckoutOrder, externalId: string): Promise<CheckoutState> {
+async function readState(connection: Connection, order: PageOrder, externalId: string): Promise<CheckoutState> {
   try {
     return stateOf(await readMatching(connection, order, externalId))
   } catch (error) {
     // As after a move from the sandbox to production. Without this, it would be asked about for ever.
-    const isUnknown = error instanceof ErrorAnswer && error.status === 404 && error.names('invalid_checkout_id')
-    if (isUnknown && connection.now() >= order.expiresAt.getTime() + DAY_MS) return { status: 'expired' }
+    const isUnknown = error instanceof ErrorAnswer && error.isUnknownPage
+    if (isUnknown && connection.now() >= order.expiresAt.getTime() + UNSAID.unknownPage.patienceMs)
+      return { status: 'expired' }
     throw error
   }
 }

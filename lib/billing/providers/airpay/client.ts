@@ -4,6 +4,7 @@ import type { AirPayConfig } from '@/lib/platform/config'
 import type { Services } from '@/lib/platform/context'
 import { reasonOf } from '@/lib/platform/outage'
 import { isSigned, signatureOf } from './signature'
+import { UNSAID } from './unsaid'
 
 const TIMEOUT_MS = 15 * SECOND_MS
 const MAX_ANSWER_BYTES = 256 * 1024
@@ -33,6 +34,10 @@ export class ErrorAnswer extends Error {
   /** The guide gives errors' codes but not their body, so a code counts wherever it stands. */
   names(code: string): boolean {
     return this.text.toLowerCase().split(/\W+/).includes(code)
+  }
+
+  get isUnknownPage(): boolean {
+    return this.status === 404 && this.names('invalid_checkout_id')
   }
 }
 
@@ -66,7 +71,7 @@ async function send(
     accept: 'application/json',
     'content-type': 'application/json',
     'x-airpay-clientid': account.clientId,
-    'x-airpay-req-h': signatureOf(account.secretKey, payload ?? ''),
+    'x-airpay-req-h': signatureOf(account.secretKey, payload ?? UNSAID.bodilessCalls.signedText),
   }
   const fetcher = outbound.fetcher({ chosenBy: 'operator', timeoutMs, maxBytes: MAX_ANSWER_BYTES })
   try {

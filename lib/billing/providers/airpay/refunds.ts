@@ -4,17 +4,13 @@ import { toAirPayAmount } from './amounts'
 import { createdRefund, type RefundAnswer, refundStatus } from './answers'
 import { readStatus } from './checkout'
 import { ask, type Connection, ErrorAnswer, quote } from './client'
-
-/** AirPay has looked at the refund and will not make it. Not 409, which may mean that it has been made before. */
-const REFUSED = [400, 404, 422]
-/** AirPay has not looked at it: a bad key, maintenance, or too many calls. */
-const TURNED_AWAY = [401, 403, 429]
+import { UNSAID } from './unsaid'
 
 /** A refund can be found only by the id in its answer. Without that id this sends it, so the caller must not repeat. */
 export async function refund(connection: Connection, order: RefundOrder): Promise<RefundState> {
   if (order.externalId) {
     const path = `/v1/refunds/${encodeURIComponent(order.externalId)}`
-    return stateOf(order, await ask(connection, { method: 'GET', path }, refundStatus))
+    return stateOf(order, await ask(connection, { method: UNSAID.bodilessCalls.statusMethod, path }, refundStatus))
   }
   const body = await prepare(connection, order).catch((error: unknown) => {
     throw new NotSent(reasonOf(error))
@@ -24,8 +20,9 @@ export async function refund(connection: Connection, order: RefundOrder): Promis
   } catch (error) {
     // An unsigned error may be a proxy's, with the refund made behind it.
     if (!(error instanceof ErrorAnswer && error.isSigned)) throw error
-    if (REFUSED.includes(error.status)) return { externalId: null, status: 'failed', failure: error.message }
-    throw TURNED_AWAY.includes(error.status) ? new NotSent(error.message) : error
+    const isAmong = (statuses: readonly number[]): boolean => statuses.includes(error.status)
+    if (isAmong(UNSAID.refundErrors.refused)) return { externalId: null, status: 'failed', failure: error.message }
+    throw isAmong(UNSAID.refundErrors.turnedAway) ? new NotSent(error.message) : error
   }
 }
 

@@ -3,17 +3,23 @@ import type { ReactNode } from 'react'
 import { Card } from '@/components/ui/card'
 import { Subline, Table } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
-import type { StripeStatusView } from '@/lib/billing/stripe/status'
+import type { FaultView } from '@/lib/billing/payments/faults'
 import { formatMoney } from '@/lib/pricing/money'
 
 const KINDS = { charge: 'Charge', refund: 'Refund', checkout: 'Checkout' }
 
-export function FaultsCard({ faults: { data, total } }: Pick<StripeStatusView, 'faults'>): ReactNode {
+interface FaultsCardProps {
+  title: string
+  advice: string
+  faults: { data: FaultView[]; total: number }
+}
+
+export function FaultsCard({ title, advice, faults: { data, total } }: FaultsCardProps): ReactNode {
   const part = total > data.length ? ` These are the oldest ${data.length} of ${total}.` : ''
   return (
-    <Card flush title="Stuck at Stripe" description={`Grace periods run on while a charge is stuck.${part}`}>
+    <Card flush title={title} description={`${advice}${part}`}>
       <Table
-        label="Stuck at Stripe"
+        label={title}
         rows={data}
         rowKey={(fault) => fault.id}
         columns={[
@@ -36,7 +42,13 @@ export function FaultsCard({ faults: { data, total } }: Pick<StripeStatusView, '
           { header: 'Reason', cell: ({ reason }) => <span className="wrap-anywhere">{reason}</span> },
           {
             header: 'Next try',
-            cell: ({ next_try_at }) => <Time value={next_try_at} fallback="By the customer" wraps />,
+            cell: ({ kind, next_try_at }) => (
+              <Time
+                value={next_try_at}
+                fallback={kind === 'refund' ? 'None: say if it was made' : 'By the customer'}
+                wraps
+              />
+            ),
           },
         ]}
       />
