@@ -1,6 +1,7 @@
 import { Wrench } from 'lucide-react'
 import Link from 'next/link'
 import type { ReactNode } from 'react'
+import { ProgrammeLine } from '@/components/loyalty/programme-line'
 import { CalculatorSection } from '@/components/public/calculator-section'
 import { PlanGrid } from '@/components/public/plan-grid'
 import { SubscriberLine } from '@/components/subscribers/subscriber-line'
@@ -45,6 +46,7 @@ export default async function PlansPage({ searchParams }: { searchParams: Search
         </p>
       </div>
       <SubscriberLine context={context} />
+      <ProgrammeLine context={context} />
       {isStaffOnly && (
         <Callout title="You are signed in as staff">
           Licenses belong to labs. To try this page as a lab, open it in a private window.

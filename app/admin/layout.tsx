@@ -1,4 +1,5 @@
 import {
+  Award,
   BadgeCheck,
   Banknote,
   Bot,
@@ -78,6 +79,7 @@ function navigation(waitingRequests: number): NavGroup[] {
       items: [
         { href: '/admin/plans', label: 'Plans', icon: Tags },
         { href: '/admin/discounts', label: 'Discounts', icon: TicketPercent },
+        { href: '/admin/loyalty', label: 'Loyalty', icon: Award },
         { href: '/admin/catalog', label: 'Catalog', icon: Library },
         { href: '/admin/sites', label: 'Sites', icon: Globe },
       ],

@@ -4,6 +4,7 @@ import {
   ChartColumn,
   ClipboardCheck,
   FlaskConical,
+  Gift,
   IdCard,
   KeyRound,
   LayoutDashboard,
@@ -20,6 +21,7 @@ import type { ReactNode } from 'react'
 import { LabSwitch } from '@/components/dashboard/lab-switch'
 import { VerifyEmailNotice } from '@/components/identity/verify-email-notice'
 import { type NavGroup, SidebarShell } from '@/components/shell/sidebar-shell'
+import { hasStanding } from '@/lib/billing/loyalty/standing'
 import { listAudits } from '@/lib/contracts/audits'
 import type { Lab } from '@/lib/identity/members'
 import { requireLab } from '@/lib/identity/request-context'
@@ -47,6 +49,7 @@ const MONEY: NavGroup = {
     { href: '/dashboard/invoices', label: 'Invoices', icon: ReceiptText },
   ],
 }
+const REWARDS = { href: '/dashboard/rewards', label: 'Rewards', icon: Gift }
 const BUILD: NavGroup = {
   label: 'Build',
   items: [
@@ -57,7 +60,7 @@ const BUILD: NavGroup = {
 }
 
 /** A reader has no team and builds no crawler. */
-function navigation({ kind }: Lab, openAudits: number, hasMemberships: boolean): NavGroup[] {
+function navigation({ kind }: Lab, openAudits: number, hasMemberships: boolean, hasRewards: boolean): NavGroup[] {
   const isLab = kind === 'lab'
   const licenses = { href: '/dashboard/licenses', label: isLab ? 'Licenses and keys' : 'Licenses', icon: KeyRound }
   const audits = { href: '/dashboard/audits', label: 'Audits', icon: ClipboardCheck, count: openAudits }
@@ -72,18 +75,20 @@ function navigation({ kind }: Lab, openAudits: number, hasMemberships: boolean):
     SETTINGS,
   ]
   const traffic = { ...TRAFFIC, items: [...TRAFFIC.items, ...(isLab ? [REPORTED_USES] : [])] }
-  return [{ items }, traffic, MONEY, ...(isLab ? [BUILD] : [])]
+  const money = { ...MONEY, items: [...MONEY.items, ...(hasRewards ? [REWARDS] : [])] }
+  return [{ items }, traffic, money, ...(isLab ? [BUILD] : [])]
 }
 
 export default async function DashboardLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const { context, customer, labs } = await requireLab()
   const { name, email, staffRole } = context.caller
   const audits = await listAudits(context, { customer_id: customer.id, status: 'open', limit: 1 })
+  const hasRewards = await hasStanding(context.db, customer.id)
   return (
     <SidebarShell
       home="/dashboard"
       caption={labs.length > 1 ? 'Lab dashboard' : customer.name}
-      nav={navigation(customer, audits.total, (await findPublicSystem(context)) !== null)}
+      nav={navigation(customer, audits.total, (await findPublicSystem(context)) !== null, hasRewards)}
       user={{ name, email }}
       signOut={signOutAction}
       links={staffRole ? [{ href: '/admin', label: 'Admin panel' }] : []}

@@ -6,6 +6,7 @@ import { formatBytes, formatCount } from '@/components/ui/format'
 import { Time } from '@/components/ui/time'
 import type { Buyer, Seller } from '@/lib/billing/invoices/parties'
 import type { InvoiceDetailView } from '@/lib/billing/invoices/schemas'
+import { formatMoney } from '@/lib/pricing/money'
 import { BillTable } from './bill-table'
 import { settlementSums } from './settlement-sums'
 import type { Side } from './side'
@@ -52,6 +53,9 @@ export function InvoiceSheet({ invoice, side }: { invoice: InvoiceDetailView; si
         </div>
       </dl>
       <BillTable bill={invoice} label="Invoice lines" after={settlementSums(invoice)} />
+      {Number(invoice.rewards_earned) > 0 && (
+        <p className="text-muted">It has earned {formatMoney(invoice.rewards_earned, invoice.currency)} in rewards.</p>
+      )}
       {smallPrint && <p className="text-[0.8125rem] whitespace-pre-line text-muted">{smallPrint}</p>}
       <div className="flex flex-wrap items-center justify-between gap-x-4 gap-y-2 border-t pt-4">
         <p className="text-muted">

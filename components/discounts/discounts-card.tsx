@@ -20,7 +20,7 @@ export async function DiscountsCard({
   customerId: string
 }): Promise<ReactNode> {
   const canEdit = hasStaffRole(context.caller, 'admin')
-  const { data, total } = await listDiscounts(context, { customer_id: customerId, limit: SHOWN_ROWS })
+  const { data, total } = await listDiscounts(context, { customer_id: customerId, loyalty: false, limit: SHOWN_ROWS })
   return (
     <Card
       flush

@@ -2,10 +2,18 @@ import type { ReactNode } from 'react'
 
 const NEARLY_FULL = 0.8
 
+interface MeterProps {
+  value: number
+  max: number
+  label: string
+  /** Filling it is good, so it never takes a warning's colour. */
+  isGoal?: boolean
+}
+
 /** A bar only: say the figures in text beside it. */
-export function Meter({ value, max, label }: { value: number; max: number; label: string }): ReactNode {
+export function Meter({ value, max, label, isGoal }: MeterProps): ReactNode {
   const share = max > 0 ? Math.min(value / max, 1) : 1
-  const colour = share >= 1 ? 'red' : share >= NEARLY_FULL ? 'amber' : 'green'
+  const colour = isGoal || share < NEARLY_FULL ? 'green' : share >= 1 ? 'red' : 'amber'
   return (
     <div className="relative h-2 overflow-clip rounded-full bg-line">
       <meter aria-label={label} value={value} max={max} className="sr-only" />

@@ -33,6 +33,7 @@ const SUBJECTS = optionsOf({
   'plan.': 'Plans',
   plan_change: 'Changes of plan',
   discount: 'Discounts',
+  loyalty: 'Loyalty',
   invoice: 'Invoices',
   checkout: 'Payment pages',
   purchase: 'Checkouts of agents',

@@ -26,7 +26,7 @@ export default async function DiscountsPage({ searchParams }: { searchParams: Se
       />
       <List
         query={await readQuery(searchParams)}
-        load={(query) => listDiscounts(context, query)}
+        load={(query) => listDiscounts(context, { ...query, loyalty: false })}
         search="Search by name"
         filters={[await customerFilter(context)]}
         empty={

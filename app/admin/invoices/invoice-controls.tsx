@@ -79,7 +79,7 @@ function VoidDialog({ invoice: { id, number, blocks_at } }: ControlProps): React
   )
 }
 
-function CreditNoteDialog({ invoice: { id, number, kind, creditable, currency } }: ControlProps): ReactNode {
+function CreditNoteDialog({ invoice: { id, number, kind, creditable, rewards, currency } }: ControlProps): ReactNode {
   return (
     <ConfirmDialog
       trigger="Credit note"
@@ -87,6 +87,7 @@ function CreditNoteDialog({ invoice: { id, number, kind, creditable, currency } 
       title={`Issue a credit note for ${number}?`}
       consequences={[
         'It comes off what is still due, and the rest goes to the customer’s balance. To send money back, refund the payment instead.',
+        ...(Number(rewards) < 0 ? ['What rewards paid is credited last, and goes back as rewards.'] : []),
         ...(kind === 'top_up' ? ['The prepaid credit that it bought is taken back.'] : []),
         'The customer gets it by mail. This cannot be undone.',
       ]}

@@ -34,6 +34,11 @@ function stillToPay({ minimum_paid }: Tier, volume: Amounts): Amounts {
   )
 }
 
+/** Whether there is anything to show: the programme is on, or the customer has had rewards. Checks no caller. */
+export async function hasStanding(db: Transaction, customerId: string): Promise<boolean> {
+  return (await loadProgramme(db)) !== null || (await db.rewardLot.findFirst({ where: { customerId } })) !== null
+}
+
 export async function getStanding(context: Context, customerId: string): Promise<Standing> {
   return loadStanding(context.db, await requireCustomerId(context, customerId, 'viewer'), context.now())
 }

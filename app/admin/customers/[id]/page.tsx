@@ -29,6 +29,7 @@ import { CustomerDialog } from '../customer-dialog'
 import { DataCard } from '../data-card'
 import { ErasureNotice } from '../erasure-notice'
 import { LabTokensCard } from '../lab-tokens-card'
+import { LoyaltyCard } from '../loyalty-card'
 
 export const metadata: Metadata = { title: 'Customer' }
 
@@ -111,6 +112,7 @@ export default async function CustomerPage({
           control={isAdmin && <BalanceDialog context={context} customerId={customer.id} size="sm" />}
         />
       </CardColumns>
+      <LoyaltyCard context={context} customerId={customer.id} />
       <DiscountsCard context={context} customerId={customer.id} />
       <CardColumns>
         <Card title={`Last ${traffic.days.length} days`} actions={linkTo('ledger', 'Open in the ledger')}>
