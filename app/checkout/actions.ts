@@ -64,10 +64,18 @@ export async function claimAction(id: string, data: FormData): Promise<FormResul
   })
 }
 
-export async function confirmAction(id: string, seenVersion: number, data: FormData): Promise<FormResult> {
+/** What the page showed. */
+interface Seen {
+  plan_version: number
+  revision: number
+}
+
+export async function confirmAction(id: string, seen: Seen, data: FormData): Promise<FormResult> {
   return act(id, async (context, ticket) => {
     const status = await confirmPurchase(context, ticket, {
-      plan_version: seenVersion,
+      plan_version: seen.plan_version,
+      revision: seen.revision,
+      live_only: readText(data, 'access') === 'live',
       intended_use: readText(data, 'intended_use'),
       code: readText(data, 'code'),
       accept_terms: readChecked(data, 'accept_terms'),
@@ -81,9 +89,9 @@ export async function confirmAction(id: string, seenVersion: number, data: FormD
   })
 }
 
-export async function joinAction(id: string): Promise<FormResult> {
+export async function joinAction(id: string, seenRevision: number): Promise<FormResult> {
   return act(id, async (context, ticket) => {
-    await joinHeldLicense(context, ticket)
+    await joinHeldLicense(context, ticket, seenRevision)
     return {}
   })
 }

@@ -19,7 +19,9 @@ export function TakeUpForm({ action, customers, email }: TakeUpProps): ReactNode
       {options.length > 1 && (
         <RadioGroup name="customer_id" label="Whom is it for?" options={options} defaultValue={options[0]?.value} />
       )}
-      <p className="wrap-anywhere text-muted">You are signed in as {email}.</p>
+      <p className="wrap-anywhere text-muted">
+        You are signed in as {email}.{options.length === 1 && ` The license is for ${options[0]?.label}.`}
+      </p>
       <SubmitButton>Review the order</SubmitButton>
     </Form>
   )

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { handOverWords } from '@/components/checkout/entry-words'
 import { hintedAddress } from '@/lib/protocols/oauth/server/consent'
 import { consentPath, PATHS } from '@/lib/protocols/oauth/server/paths'
 import { askerName } from './asker'
@@ -9,13 +10,14 @@ interface LinkingWords {
   description?: string
   /** The address that the agent named. */
   email?: string | undefined
+  name?: string | undefined
   /** The way back to the agent, for someone who will not sign in. */
   decline?: ReactNode
 }
 
-/** What the sign-in and sign-up pages say to someone who is on the way to linking an agent. */
+/** What the sign-in and sign-up pages say to someone who is on the way to linking an agent, or to a checkout. */
 export async function linkingWords(next: unknown): Promise<LinkingWords> {
-  if (!isLinkingPath(next)) return {}
+  if (!isLinkingPath(next)) return handOverWords(next)
   const waiting = await waitingAt(next)
   if (!waiting) {
     const task = String(next).startsWith(PATHS.devicePage) ? "enter an agent's code, and " : ''

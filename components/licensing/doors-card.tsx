@@ -6,7 +6,7 @@ import { Card } from '@/components/ui/card'
 import { Code } from '@/components/ui/code'
 import { isAllByRequest } from '@/lib/pricing/price'
 import type { LicenseMoneyProps } from './license-money-props'
-import { setAskFirstAction } from './money-actions'
+import { setAskFirstAction, setLiveOnlyAction } from './money-actions'
 
 type DoorsProps = Pick<LicenseMoneyProps, 'license' | 'side' | 'canAct'>
 
@@ -50,9 +50,38 @@ export function DoorsCard(props: DoorsProps): ReactNode {
         >
           An assistant that a person has linked reads with their consent, and needs no key.
         </Door>
+        {license.entitlement.delivery.bulk && <Bulk {...props} />}
         {isAllByRequest(license.price, license.entitlement.quota) && <AskFirst {...props} />}
       </ul>
     </Card>
+  )
+}
+
+function Bulk({ license: { id, status, live_only }, canAct }: DoorsProps): ReactNode {
+  const control = canAct && status !== 'ended' && (
+    <ConfirmDialog
+      trigger={live_only ? 'Switch on' : 'Switch off'}
+      triggerLabel={`Switch ${live_only ? 'on' : 'off'} bulk delivery`}
+      size="sm"
+      variant="secondary"
+      submitVariant="primary"
+      title={`Switch ${live_only ? 'on' : 'off'} bulk delivery?`}
+      consequences={[
+        live_only
+          ? 'Its members, keys and agents can order deliveries. Each post that is downloaded counts as one request.'
+          : 'No delivery can be ordered or downloaded, not even one that is ready. Live access goes on.',
+      ]}
+      action={setLiveOnlyAction.bind(null, id, !live_only)}
+      submit={live_only ? 'Switch on' : 'Switch off'}
+    />
+  )
+  const badge = <Badge tone={live_only ? 'neutral' : 'success'}>{live_only ? 'Off' : 'On'}</Badge>
+  return (
+    <Door title={<>Bulk delivery {badge}</>} control={control}>
+      {live_only
+        ? 'This license has live access only. Its terms allow bulk delivery, and switching that on costs nothing.'
+        : 'The catalog can be downloaded as files, with each post counted as one request.'}
+    </Door>
   )
 }
 

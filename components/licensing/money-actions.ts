@@ -11,6 +11,7 @@ import { topUpCredit } from '@/lib/billing/payments/paying'
 import { requestContext } from '@/lib/identity/request-context'
 import { putAskFirst } from '@/lib/licensing/ask-first'
 import { cancelLicense, keepLicense } from '@/lib/licensing/cancellation'
+import { putLiveOnly } from '@/lib/licensing/live-only'
 import { cancelPlanChange } from '@/lib/licensing/plan-changes/requests'
 import { putSpendingCap } from '@/lib/licensing/spending-caps'
 import { formatMoney } from '@/lib/pricing/money'
@@ -41,6 +42,13 @@ export async function setAskFirstAction(id: string, ask_first: boolean): Promise
   return runAction(async () => {
     await putAskFirst(await requestContext(), id, { ask_first })
     return ask_first ? 'Each request must now accept its price.' : 'Requests need no longer accept their price.'
+  })
+}
+
+export async function setLiveOnlyAction(id: string, live_only: boolean): Promise<FormResult> {
+  return runAction(async () => {
+    await putLiveOnly(await requestContext(), id, { live_only })
+    return `Bulk delivery is switched ${live_only ? 'off' : 'on'}.`
   })
 }
 

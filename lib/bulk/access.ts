@@ -22,6 +22,8 @@ export interface BulkContext extends Context {
 export const WITH_LICENSE = {
   license: {
     select: {
+      id: true,
+      isLiveOnly: true,
       status: true,
       cancelsAt: true,
       unpaidFrom: true,

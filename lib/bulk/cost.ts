@@ -13,7 +13,7 @@ import { loadItems } from './items'
 import { linesAdded, mergeUsage, usageOfDelivery } from './pricing'
 import { type Room, roomOf } from './room'
 import type { CostView, FullDeliveryView } from './schemas'
-import { changeOfPrices, lackOfBulk, lackOfForce, lackOfMark } from './terms'
+import { changeOfPrices, choiceAgainstBulk, lackOfBulk, lackOfForce, lackOfMark } from './terms'
 
 interface FileUsage extends Usage {
   fileId: string
@@ -35,6 +35,7 @@ export async function priceDelivery(
   const obstacle =
     lackOfForce(delivery.license, nowMs) ??
     lackOfBulk(segment) ??
+    choiceAgainstBulk(delivery.license) ??
     lackOfMark(delivery, segment) ??
     (unbilled.length > 0 ? changeOfPrices(delivery, segment) : null)
   if (obstacle) return { cost: null, obstacle }

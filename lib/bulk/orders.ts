@@ -22,7 +22,7 @@ import { BAD_SINCE, type Cursor, readCursor } from './cursor'
 import { getDelivery } from './deliveries'
 import { acceptInput, type FullDeliveryView, orderInput, STORED } from './schemas'
 import { endDelivery } from './storage'
-import { lackOfBulk, lackOfForce } from './terms'
+import { choiceAgainstBulk, lackOfBulk, lackOfForce } from './terms'
 
 /** Queues a delivery for the worker. Nothing is owed until a file is downloaded. */
 export async function orderDelivery(context: BulkContext, input: unknown): Promise<FullDeliveryView> {
@@ -40,6 +40,8 @@ export async function orderDelivery(context: BulkContext, input: unknown): Promi
   const [noForce, noBulk] = [lackOfForce(license, now()), lackOfBulk(segment)]
   if (noForce) throw new WayleaveError('license_inactive', noForce)
   if (noBulk) throw new WayleaveError('not_licensed', `${noBulk} See ${context.config.portalUrl}/ for the plans.`)
+  const switchedOff = choiceAgainstBulk(license)
+  if (switchedOff) throw new WayleaveError('not_licensed', switchedOff)
   const siteId = await chooseSite(context, licenseId, order.site, since, segment.entitlement.site_ids)
   if (since) await checkCursor(db, since, licenseId, siteId)
   await countAttempt(context, ['bulk_order_by_license', licenseId])

@@ -48,6 +48,13 @@ export function lackOfBulk({ planName, entitlement }: LicenseSegment): string | 
   return entitlement.delivery.bulk ? null : `The ${planName} license does not include bulk delivery.`
 }
 
+/** For a license whose terms have bulk delivery: its customer may have chosen to do without. */
+export function choiceAgainstBulk({ id, isLiveOnly }: Pick<License, 'id' | 'isLiveOnly'>): string | null {
+  return isLiveOnly
+    ? `This license has live access only. Its owner can switch bulk delivery on, on the license's page in the dashboard, or with PUT /api/v1/licenses/${id}/live-only and {"live_only": false}.`
+    : null
+}
+
 export function lackOfForce(
   license: Pick<License, 'status' | 'cancelsAt' | 'unpaidFrom'>,
   nowMs: number,

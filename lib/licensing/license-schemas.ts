@@ -87,6 +87,7 @@ export const licenseView = z
       .object({ customer: z.string().nullable(), publisher: z.string().nullable() })
       .describe("On each month's usage charges, by who set it. The lower one counts."),
     ask_first: z.boolean().describe('The customer wants to be told each price before it is charged.'),
+    live_only: z.boolean().describe('The customer does without bulk delivery, whatever the terms allow.'),
     plan_changes: z.array(planChangeView).describe('Those that are asked for or scheduled.'),
     intended_use: z.string().nullable(),
     terms_accepted_at: timeView.nullable(),
@@ -137,6 +138,7 @@ export function toLicenseView(license: LicenseRow, sites: SiteDirectory): Licens
     unpaid_from: timeOrNull(license.unpaidFrom),
     spending_caps: { customer: capOf(license.labCapMicros), publisher: capOf(license.publisherCapMicros) },
     ask_first: license.asksFirst,
+    live_only: license.isLiveOnly,
     plan_changes: license.planChanges.map(toPlanChangeView),
     intended_use: license.intendedUse,
     terms_accepted_at: timeOrNull(license.termsAcceptedAt),

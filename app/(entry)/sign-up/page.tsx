@@ -41,7 +41,7 @@ export default async function SignUpPage({ searchParams }: { searchParams: Searc
     >
       <Form action={isReader ? signUpAsReaderAction : signUpAction}>
         <HiddenFields next={next} />
-        <NameField />
+        <NameField name={linking.name} />
         {!isReader && <LabNameField />}
         <EmailField email={linking.email} />
         <NewPasswordField />

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react'
 import { FirstPeriod } from '@/app/dashboard/plans/[slug]/first-period'
 import { confirmLabel, paymentText } from '@/components/checkout/words'
 import { CodeField } from '@/components/dashboard/code-field'
-import { CheckboxField } from '@/components/forms/choices'
+import { CheckboxField, RadioGroup } from '@/components/forms/choices'
 import { TextAreaField } from '@/components/forms/fields'
 import { Form } from '@/components/forms/form'
 import { PlanSummary, priceText, TermsText } from '@/components/licensing/plan-summary'
@@ -13,16 +13,8 @@ import type { PurchasePage } from '@/lib/billing/purchases/page'
 import type { ConfirmStep } from '@/lib/billing/purchases/steps'
 import { isFree } from '@/lib/pricing/price'
 import { confirmAction } from '../actions'
+import { Section } from '../section'
 import { CancelButton, SignInNeeded } from './ways-on'
-
-function Section({ title, children }: { title: string; children: ReactNode }): ReactNode {
-  return (
-    <section className="flex flex-col gap-3 border-t pt-5">
-      <h2 className="text-lg">{title}</h2>
-      {children}
-    </section>
-  )
-}
 
 function approvalText({ needsApproval, mayVerifyInstead, plan }: ConfirmStep): string {
   if (!needsApproval) return ''
@@ -46,8 +38,22 @@ function DiscountCode({ step: { code, codeProblem, openerCode } }: { step: Confi
   )
 }
 
+function Access({ options, isLiveOnly }: NonNullable<ConfirmStep['access']>): ReactNode {
+  return (
+    <RadioGroup
+      name="access"
+      label="How you get the content"
+      hint="The price is the same, and you can change this later."
+      options={options.map(({ id, title, description }) => ({ value: id, label: title, hint: description }))}
+      defaultValue={isLiveOnly ? 'live' : 'live_and_bulk'}
+    />
+  )
+}
+
 export function Confirm({ page, step }: { page: PurchasePage; step: ConfirmStep }): ReactNode {
   const { plan, quote, signInReason } = step
+  // A box that was ticked for one order must not stay ticked for another.
+  const shown = `${plan.version} ${page.revision}`
   const isPriced = !isFree(plan.price)
   const price = isPriced && <FirstPeriod quote={quote} price={plan.price} />
   return (
@@ -75,7 +81,7 @@ export function Confirm({ page, step }: { page: PurchasePage; step: ConfirmStep 
           </>
         ) : (
           <Form
-            action={confirmAction.bind(null, page.id, plan.version)}
+            action={confirmAction.bind(null, page.id, { plan_version: plan.version, revision: page.revision })}
             submit={confirmLabel(step)}
             secondary={<CancelButton page={page} />}
           >
@@ -87,6 +93,7 @@ export function Confirm({ page, step }: { page: PurchasePage; step: ConfirmStep 
                 hint="What will you do with the content? The publisher reads this."
               />
             )}
+            {step.access && <Access key={`access ${shown}`} {...step.access} />}
             {isPriced && <DiscountCode step={step} />}
             {price}
             <Callout title="What happens next">
@@ -94,7 +101,7 @@ export function Confirm({ page, step }: { page: PurchasePage; step: ConfirmStep 
               {paymentText(step, quote.currency)}
             </Callout>
             <CheckboxField
-              key={plan.version}
+              key={`terms ${shown}`}
               name="accept_terms"
               label={
                 page.isLab && page.visitor === 'member'
@@ -107,6 +114,7 @@ export function Confirm({ page, step }: { page: PurchasePage; step: ConfirmStep 
         )}
         <p className="text-xs text-muted">
           This checkout is open until <Time value={page.expiresAt} />.
+          {page.platform && ' The platform is told of your order and its totals, with any discounts.'}
         </p>
       </Section>
     </>

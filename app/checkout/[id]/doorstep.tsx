@@ -1,13 +1,16 @@
 import type { ReactNode } from 'react'
-import { AgentName } from '@/components/checkout/agent-name'
 import { Form, SubmitButton } from '@/components/forms/form'
 import { CardShell } from '@/components/shell/card-shell'
+import { ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
+import { withQuery } from '@/components/ui/query'
 import type { Doorstep } from '@/lib/billing/purchases/page'
 import { purchasePath } from '@/lib/billing/purchases/schemas'
+import { withNext } from '@/lib/identity/next-path'
 import { requestContext } from '@/lib/identity/request-context'
 import { claimAction, redeemPassAction } from '../actions'
 import { TakeUpForm } from '../take-up-form'
+import { Opener } from './opener'
 import { Expired } from './outcome'
 import { ExitButton, SignInButton } from './ways-on'
 
@@ -21,14 +24,7 @@ export async function DoorstepCard({ page, token }: { page: Doorstep; token: str
   const { caller } = await requestContext()
   const email = caller.kind === 'user' ? caller.email : null
   return (
-    <CardShell
-      title={page.planName}
-      description={
-        <>
-          <AgentName agent={page.agent} /> opened this checkout.
-        </>
-      }
-    >
+    <CardShell title={page.planName} description={<Opener agent={page.agent} platform={page.platform} />}>
       {page.claim ? <Unclaimed page={page} email={email} /> : <Closed page={page} email={email} token={token} />}
       <ExitButton page={page} variant="ghost" />
     </CardShell>
@@ -67,13 +63,33 @@ function Closed({ page: { id, pass, account }, email, token }: DoorProps & { tok
   )
 }
 
-function Unclaimed({ page: { id, claim }, email }: DoorProps): ReactNode {
+function Unclaimed({ page: { id, claim, platform }, email }: DoorProps): ReactNode {
   if (!claim?.isOpen) return <Expired />
+  const next = purchasePath(id)
+  if (platform && !email) return <Newcomer next={next} />
   return (
     <>
-      <p>You can take this plan without linking the agent. You see the price and the terms next.</p>
+      <p>{!platform && 'You can take this plan without linking the agent. '}You see the price and the terms next.</p>
       {email && <TakeUpForm action={claimAction.bind(null, id)} customers={claim.customers} email={email} />}
-      <SignInButton next={purchasePath(id)} variant={email ? 'secondary' : 'primary'} />
+      {email && claim.customers.length === 0 && (
+        <ButtonLink href={withNext('/sign-up/lab', next)}>It is for a lab or company</ButtonLink>
+      )}
+      <SignInButton next={next} variant={email ? 'secondary' : 'primary'} />
+    </>
+  )
+}
+
+function Newcomer({ next }: { next: string }): ReactNode {
+  return (
+    <>
+      <p>A license belongs to an account. You come straight back here, and see the price and the terms next.</p>
+      <div className="grid gap-2">
+        <ButtonLink variant="primary" href={withQuery('/sign-up', { as: 'reader', next })}>
+          Sign up for yourself
+        </ButtonLink>
+        <ButtonLink href={withQuery('/sign-up', { as: 'lab', next })}>Sign up for a lab or company</ButtonLink>
+        <SignInButton next={next} variant="secondary" />
+      </div>
     </>
   )
 }

@@ -17,7 +17,7 @@ interface Props {
 }
 
 export function Held({ page, licenseStatus }: Props & { licenseStatus: LicenseStatus }): ReactNode {
-  const join = joinAction.bind(null, page.id)
+  const join = joinAction.bind(null, page.id, page.revision)
   if (licenseStatus === 'suspended') {
     return (
       <>

@@ -20,7 +20,11 @@ export function Outcome({ page, status }: OutcomeProps): ReactNode {
         {status === 'complete' && (
           <Callout tone="success" title="Your license has started">
             {needsCredit && 'Its usage is paid from credit, so buy some next. '}
-            {!exit && page.signer?.isBound !== false && 'You can close this page, and go back to your agent.'}
+            {page.platform && 'Your agent can see that the order is complete.'}
+            {!exit &&
+              !page.platform &&
+              page.signer?.isBound !== false &&
+              'You can close this page, and go back to your agent.'}
             {page.needsLink &&
               !page.signer &&
               ' If it is not linked to your account yet, tell it to link. One that uses API keys needs a key of this license.'}

@@ -1,6 +1,5 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
-import { AgentName } from '@/components/checkout/agent-name'
 import { CardShell } from '@/components/shell/card-shell'
 import { orNotFound, readQuery, type SearchParams } from '@/components/ui/query'
 import { type PurchasePage, readPurchasePage } from '@/lib/billing/purchases/page'
@@ -9,7 +8,9 @@ import { requestContext } from '@/lib/identity/request-context'
 import { readTicket } from '../ticket'
 import { Confirm } from './confirm'
 import { DoorstepCard } from './doorstep'
+import { FirstKey } from './first-key'
 import { Held, OffSale, ShutOut, Waiting } from './interludes'
+import { Opener } from './opener'
 import { Outcome } from './outcome'
 import { Pay } from './pay'
 import { Signer } from './signer'
@@ -32,14 +33,10 @@ export default async function CheckoutPage({ params, searchParams }: CheckoutPro
     <CardShell
       wide={page.step?.kind === 'confirm'}
       title={page.planName}
-      description={
-        <>
-          <AgentName agent={page.agent} /> opened this checkout for{' '}
-          <span className="font-medium wrap-anywhere text-ink">{page.account}</span>.
-        </>
-      }
+      description={<Opener agent={page.agent} platform={page.platform} account={page.account} />}
     >
       <Body page={page} paymentPageId={paymentPageId} />
+      {page.platform && page.status === 'complete' && <FirstKey page={page} />}
       {page.signer && <Signer id={page.id} signer={page.signer} />}
     </CardShell>
   )

@@ -5,6 +5,7 @@ import { DeliveriesTable, STATUS_FILTER } from '@/components/bulk/deliveries-tab
 import { SelectField, TextField } from '@/components/forms/fields'
 import { FormDialog } from '@/components/forms/form-dialog'
 import { ButtonLink } from '@/components/ui/button'
+import { Callout } from '@/components/ui/callout'
 import { EmptyState } from '@/components/ui/empty-state'
 import { List } from '@/components/ui/list'
 import { PageHeader } from '@/components/ui/page-header'
@@ -22,7 +23,8 @@ export const metadata = { title: 'Bulk delivery' }
 export default async function BulkPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const { context, customer } = await requireLab()
   const active = await listLicenses(context, { customer_id: customer.id, status: 'active', limit: MAX_PAGE_SIZE })
-  const licenses = active.data.filter(({ entitlement }) => entitlement.delivery.bulk)
+  const entitled = active.data.filter(({ entitlement }) => entitlement.delivery.bulk)
+  const licenses = entitled.filter(({ live_only }) => !live_only)
   const canOrder = licenses.length > 0
   return (
     <>
@@ -31,6 +33,21 @@ export default async function BulkPage({ searchParams }: { searchParams: SearchP
         description="Download every post that a license covers, or what has changed since last time. You see the cost before you owe anything."
         actions={canOrder && <OrderDialog licenses={licenses} offered={await listOfferedSites(context)} />}
       />
+      {entitled
+        .filter(({ live_only }) => live_only)
+        .map(({ id, plan_name }) => (
+          <Callout
+            key={id}
+            title={`Your ${plan_name} license has live access only`}
+            action={
+              <ButtonLink size="sm" href={`/dashboard/licenses/${id}`}>
+                See the license
+              </ButtonLink>
+            }
+          >
+            Its terms allow bulk delivery. An owner can switch that on.
+          </Callout>
+        ))}
       <List
         query={await readQuery(searchParams)}
         load={(query) => listDeliveries(context, { ...query, customer_id: customer.id })}
@@ -40,11 +57,11 @@ export default async function BulkPage({ searchParams }: { searchParams: SearchP
           <EmptyState
             icon={PackageOpen}
             title="No deliveries yet"
-            action={!canOrder && <ButtonLink href="/dashboard/plans">See the plans</ButtonLink>}
+            action={entitled.length === 0 && <ButtonLink href="/dashboard/plans">See the plans</ButtonLink>}
           >
             {canOrder
               ? `Order one. Its files are kept for ${KEPT_DAYS} days.`
-              : 'None of your active licenses includes bulk delivery.'}
+              : `None of your active licenses ${entitled.length > 0 ? 'has bulk delivery switched on' : 'includes bulk delivery'}.`}
           </EmptyState>
         }
       >

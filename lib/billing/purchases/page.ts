@@ -16,6 +16,8 @@ interface Heading {
   planName: string
   /** Only the publisher's own registration vouches for a name. */
   agent: { name: string; isVerified: boolean }
+  /** The UCP platform that opened it. Without a link, `agent` is this too. */
+  platform: { host: string; isProven: boolean; isLinked: boolean } | null
   /** Back to the agent, with the outcome. */
   exit: { url: string; isRide: boolean } | null
 }
@@ -45,6 +47,8 @@ export interface PurchasePage extends Heading {
   /** The agent is not linked through this checkout, so the license alone does not let it read. */
   needsLink: boolean
   signer: SignerChoice | null
+  /** To send back with what is accepted here. */
+  revision: number
   expiresAt: string
 }
 
@@ -62,8 +66,9 @@ export async function readPurchasePage(
 ): Promise<Doorstep | PurchasePage> {
   const { purchase, buyer, hasCookie } = await visitPurchase(context, ticket)
   const { id, client, customer, user } = purchase
-  const agent = agentOf(client)
-  const heading = { id, planName: purchase.planVersion.name, agent }
+  const platform = platformOf(purchase)
+  const agent = platform?.isLinked === false ? { name: platform.host, isVerified: platform.isProven } : agentOf(client)
+  const heading = { id, planName: purchase.planVersion.name, agent, platform }
   const masked = user ? maskEmail(user.email) : ''
   const status = statusOf(purchase, context.now())
   const exit = exitOf(purchase, status)
@@ -87,6 +92,7 @@ export async function readPurchasePage(
     license: isMember ? await licenseOf(context, purchase) : null,
     needsLink: purchase.isFromOffer && !isStillLinked(purchase),
     signer: isMember ? await signerChoiceOf(context, purchase) : null,
+    revision: purchase.revision,
     expiresAt: purchase.expiresAt.toISOString(),
     exit,
   }
@@ -94,6 +100,11 @@ export async function readPurchasePage(
 
 export function agentOf(client: AgentClient | null): Heading['agent'] {
   return { name: client?.name ?? 'An agent', isVerified: client?.source === 'admin' }
+}
+
+function platformOf({ platform }: PurchaseRow): Heading['platform'] {
+  if (!platform) return null
+  return { host: new URL(platform.profileUrl).host, isProven: platform.isProven, isLinked: platform.isLinked }
 }
 
 async function stepOf(buyer: Buyer, purchase: PurchaseRow, status: PurchaseStatus, code: string): Promise<Step | null> {

@@ -17,8 +17,8 @@ import {
 } from './schemas'
 
 const UNCONFIRMED_KEPT_MS = 30 * DAY_MS
-/** Anyone can open one, and it may name a person who never came. */
-const UNCLAIMED_KEPT_MS = DAY_MS
+/** Anyone can open one, and it may name a person who never came. Its idempotency keys go with it, so no sooner. */
+const UNCLAIMED_KEPT_MS = 2 * DAY_MS
 
 function findPurchase(db: Transaction, id: string): Promise<PurchaseRow | null> {
   return db.purchase.findUnique({ where: { id: lookupKey(id) }, include: PURCHASE_PARTS })

@@ -1,3 +1,4 @@
+import { type AccessOption, accessOptionsOf } from '@/lib/licensing/access-options'
 import { loadLicense } from '@/lib/licensing/licenses'
 import type { PlanView } from '@/lib/licensing/plan-schemas'
 import { getPublicPlan, isOnSale } from '@/lib/licensing/plans'
@@ -42,6 +43,8 @@ export interface ConfirmStep extends Means {
   code: string
   /** Why the quote is without the code. */
   codeProblem?: string
+  /** Null if there is nothing to choose. */
+  access: { options: AccessOption[]; isLiveOnly: boolean } | null
   needsApproval: boolean
   mayVerifyInstead: boolean
 }
@@ -84,6 +87,10 @@ export async function stepWhileOpen(buyer: Buyer, purchase: PurchaseRow, code: s
     openerCode: opened && { code: discountCode, problem: opened.codeProblem },
     code,
     codeProblem,
+    access:
+      purchase.platform && plan.delivery.bulk
+        ? { options: accessOptionsOf(plan), isLiveOnly: purchase.isLiveOnly }
+        : null,
     needsApproval,
     mayVerifyInstead: plan.approval === 'auto' && !caller.isEmailVerified,
     ...(await meansOf(buyer, deal, start)),

@@ -12,7 +12,7 @@ import type { BulkDelivery, Prisma } from '@/lib/platform/generated/client'
 import { segmentAt } from '@/lib/pricing/timeline'
 import { marksUnder } from '@/lib/renditions/watermark/mark'
 import { takeBulkTurn } from '../access'
-import { compileExtents, type ExtentRules, lackOfBulk, lackOfForce } from '../terms'
+import { choiceAgainstBulk, compileExtents, type ExtentRules, lackOfBulk, lackOfForce } from '../terms'
 
 /** A worker that has written nothing for this long is taken for dead. */
 export const LEASE_MS = 60 * SECOND_MS
@@ -35,7 +35,7 @@ export async function openJob(context: Context, delivery: BulkDelivery, stopping
   const { id, runId, licenseId } = delivery
   const segment = segmentAt(await loadTimeline(db, licenseId, now()), now())
   const license = await db.license.findUniqueOrThrow({ where: { id: licenseId } })
-  const obstacle = lackOfForce(license, now()) ?? lackOfBulk(segment)
+  const obstacle = lackOfForce(license, now()) ?? lackOfBulk(segment) ?? choiceAgainstBulk(license)
   if (obstacle) throw new WayleaveError('conflict', obstacle)
 
   const sites = await db.site.findMany({ select: { id: true, protocols: true } })

@@ -50,6 +50,7 @@ export interface GateLicense {
   revision: number
   isApproved: boolean
   asksFirst: boolean
+  isLiveOnly: boolean
   timeline: LicenseTimeline
   /** A clock that runs behind must neither undo a change that has returned nor reopen a closed month. */
   notBeforeMs: number
@@ -102,6 +103,7 @@ export function compileLicense(row: LicenseRow): GateLicense {
     revision: row.revision,
     isApproved: row.is_approved,
     asksFirst: row.asks_first,
+    isLiveOnly: row.is_live_only,
     timeline,
     notBeforeMs: Math.max(row.changed_at_ms ?? 0, addMonths(timeline.anchorMs, row.closed_months)),
     unpaidFromMs: row.unpaid_from_ms,

@@ -76,6 +76,7 @@ export interface LicenseRow {
   revision: number
   is_approved: boolean
   asks_first: boolean
+  is_live_only: boolean
   timeline: TimelineRow
   /** The start of the newest terms that were in force from the moment they were made. */
   changed_at_ms: number | null
@@ -148,6 +149,7 @@ SELECT install_id, revision,
   (SELECT coalesce(json_agg(license), '[]') FROM (
     SELECT l.id, l.customer_id, l.status, l.revision, l.approved_at IS NOT NULL AS is_approved, l.closed_months,
       l.asks_first,
+      l.is_live_only,
       ${TIMELINE_SQL} AS timeline, ${millisecondsOf('l.unpaid_from')} AS unpaid_from_ms,
       least(l.lab_cap_micros, l.publisher_cap_micros)::text AS cap_micros,
       (SELECT coalesce(sum(amount_micros), 0)::text FROM credit_entries WHERE license_id = l.id) AS credit_micros,

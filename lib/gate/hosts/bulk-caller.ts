@@ -1,5 +1,5 @@
 import type { BulkContext } from '@/lib/bulk/access'
-import { lackOfBulk } from '@/lib/bulk/terms'
+import { choiceAgainstBulk, lackOfBulk } from '@/lib/bulk/terms'
 import type { Context, Services } from '@/lib/platform/context'
 import type { Credential } from '../credentials'
 import { decideOnKey, type Facts, unknownCredential } from '../decide'
@@ -28,7 +28,8 @@ export function decideOnBulk(facts: Facts, key: GateKey): Refusal | null {
   const lack = lackOfBulk(standingAt(key.license, facts.atMs).part.segment)
   const offer = lack && facts.offers.find(({ terms }) => terms.delivery.bulk)
   const advice = offer ? `The ${offer.name} plan does: see ${facts.portalUrl}/.` : 'No public plan does.'
-  return decideOnKey(facts, key) ?? (lack ? { code: 'not_licensed', message: `${lack} ${advice}` } : null)
+  const message = lack ? `${lack} ${advice}` : choiceAgainstBulk(key.license)
+  return decideOnKey(facts, key) ?? (message ? { code: 'not_licensed', message } : null)
 }
 
 export function signedInCaller(gate: Gate, context: Context, sent: Request): BulkCaller {

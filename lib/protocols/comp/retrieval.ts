@@ -21,7 +21,7 @@ export function noRetrieval(termsUrl: string): Retrieval {
 /** By the credential that the caller has just shown. An agent is sent to MCP, and any other to the reading API. */
 export function retrievalFor(
   portalUrl: string,
-  { standing }: Holding,
+  { standing, license }: Holding,
   credential: CredentialKind,
   subFunctions: readonly number[],
 ): Retrieval {
@@ -31,7 +31,7 @@ export function retrievalFor(
     api: `${portalUrl}/v1/content`,
     mcp: `${portalUrl}/mcp`,
     html: `${portalUrl}/licensed-content/`,
-    bulk: standing.terms.delivery.bulk ? `${portalUrl}/bulk/v1/deliveries` : undefined,
+    bulk: standing.terms.delivery.bulk && !license.isLiveOnly ? `${portalUrl}/bulk/v1/deliveries` : undefined,
   }
   return { auth: AUTH[credential], endpoint: endpoints[door], type: [ENDPOINT_TYPES[door]], ext: { endpoints } }
 }

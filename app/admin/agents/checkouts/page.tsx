@@ -26,7 +26,7 @@ export default async function CheckoutsPage({ searchParams }: { searchParams: Se
       <List
         query={await readQuery(searchParams)}
         load={(filters) => listPurchases(context, filters)}
-        search="Search by customer, agent or plan"
+        search="Search by customer, agent, platform or plan"
         filters={[
           { name: 'status', label: 'Status', all: 'Any status', options: optionsOf(STATUS_LABELS) },
           await customerFilter(context),
@@ -65,11 +65,22 @@ function CheckoutsTable({ checkouts }: { checkouts: PurchaseView[] }): ReactNode
         { header: 'Status', cell: ({ status }) => <CheckoutStatusBadge status={status} /> },
         {
           header: 'Agent',
-          cell: ({ client_name, from_offer }) => client_name ?? (from_offer ? 'From an offer' : 'Deleted'),
+          cell: (checkout) => <AgentCell {...checkout} />,
         },
         { header: 'First period', kind: 'number', cell: ({ quote }) => formatMoney(quote.total, quote.currency) },
         { header: 'Opened (UTC)', cell: ({ created_at }) => <Time value={created_at} /> },
       ]}
     />
+  )
+}
+
+function AgentCell({ client_name, from_offer, platform }: PurchaseView): ReactNode {
+  if (!platform) return client_name ?? (from_offer ? 'From an offer' : 'Deleted')
+  const proof = platform.is_proven ? 'signed' : 'not proven'
+  return (
+    <>
+      {client_name ?? platform.host}
+      <Subline>{['UCP', client_name && platform.host, proof].filter(Boolean).join(' · ')}</Subline>
+    </>
   )
 }

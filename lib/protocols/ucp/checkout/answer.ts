@@ -3,6 +3,7 @@ import { type Standing, standingOf } from '@/lib/billing/purchases/platform/stan
 import { termsPath } from '@/lib/billing/purchases/schemas'
 import { orderConfirmationOf } from '@/lib/commerce/orders/ids'
 import { DAY_MS } from '@/lib/platform/clock'
+import { type CheckoutAdditions, extendCheckout } from '../extensions/checkout'
 import { type Call, envelopeOf, isActive } from '../wire/call'
 import type { Message } from '../wire/messages'
 import { DISCOUNT, FULFILLMENT } from '../wire/names'
@@ -19,7 +20,8 @@ export async function checkoutOf(call: Call, purchase: PlatformPurchase, remarks
   const { config, now } = call.context
   const standing = await standingOf(call, purchase)
   const { next, sale, buyer } = standing
-  const messages = [...faultsOf(call, standing), ...progressOf(standing)]
+  const added = await extensionsOf(call, standing)
+  const messages = [...faultsOf(call, standing), ...progressOf(standing), ...added.messages]
   const status = statusOf(next, messages)
   const isOver = status === 'completed' || status === 'canceled'
   const terms = config.portalUrl + termsPath(sale.plan)
@@ -31,14 +33,24 @@ export async function checkoutOf(call: Call, purchase: PlatformPurchase, remarks
     line_items: [lineItemOf(sale)],
     buyer: Object.keys(buyer).length > 0 ? buyer : undefined,
     totals: totalsOf(sale, standing.isEstimate),
-    discounts: isActive(call, DISCOUNT) ? discountsOf(standing) : undefined,
+    discounts: isActive(call, DISCOUNT) ? discountsOf(call, standing) : undefined,
     fulfillment: isActive(call, FULFILLMENT) ? fulfillmentOf(sale) : undefined,
+    ...added.members,
+    policies: added.policies,
     messages: [...remarks, ...messages, ...(status === 'canceled' ? [] : estimateNoteOf(standing))],
     links: [{ type: 'terms_of_service', title: `Terms of the ${sale.plan.name} license`, url: terms }],
     expires_at: isOver ? undefined : expiryOf(purchase, now()).toISOString(),
     continue_url: isOver ? undefined : standing.pageUrl,
     order: status === 'completed' ? orderConfirmationOf(config.portalUrl, purchase) : undefined,
   }
+}
+
+async function extensionsOf(call: Call, { sale, notes, customerId, next }: Standing): Promise<CheckoutAdditions> {
+  const { plan, quote } = sale
+  const { extensions: input = {} }: Notes = notes
+  const where = { planId: plan.id, version: plan.version }
+  const version = await call.context.db.planVersion.findFirstOrThrow({ where, omit: { terms: true } })
+  return extendCheckout(call, { plan, version, quote, customerId, input, isOpen: isOpen(next) })
 }
 
 function faultsOf(call: Call, standing: Standing): Message[] {

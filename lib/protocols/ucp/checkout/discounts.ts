@@ -1,8 +1,11 @@
 import type { SentCode } from '@/lib/billing/purchases/platform/records'
 import type { Standing } from '@/lib/billing/purchases/platform/standing'
 import { normaliseCode } from '@/lib/licensing/discounts/redemption'
+import { loyaltyClaimOf } from '../extensions/naming'
 import { toMinorUnits } from '../wire/amounts'
+import { type Call, isActive } from '../wire/call'
 import type { Message } from '../wire/messages'
+import { LOYALTY } from '../wire/names'
 import { discountLinesOf } from './totals'
 
 /** Each follows `discount_code_`. The last is our own. */
@@ -19,7 +22,7 @@ const WARNINGS: Record<NonNullable<SentCode['refusal']>['reason'], string> = {
   unchecked: 'not_checked',
 }
 
-export function discountsOf({ sale, codes, code: typed }: Standing): object {
+export function discountsOf(call: Call, { sale, codes, code: typed }: Standing): object {
   const code = normaliseCode(typed)
   const lines = discountLinesOf(sale)
   const ofCode = lines.findLast(({ description, is_loyalty }) => !is_loyalty && description === `Discount: ${code}`)
@@ -29,6 +32,8 @@ export function discountsOf({ sale, codes, code: typed }: Standing): object {
       ...(line === ofCode ? { code } : { automatic: true }),
       title: `${line.description.replace(/^Discount: /, '')} (${line.detail})`,
       amount: -toMinorUnits(line.amount, sale.quote.currency),
+      eligibility:
+        line.is_loyalty && isActive(call, LOYALTY) ? loyaltyClaimOf(call.context.config.portalUrl) : undefined,
       priority: place + 1,
     })),
   }

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { optionalLine } from '@/lib/platform/fields'
+import { extensionInput } from '../extensions/checkout'
 
 // UCP's objects are open, so whatever is not named here is dropped: prices, and payment credentials, among it.
 
@@ -43,7 +44,12 @@ export const fulfillmentInput = z.object({
   fulfillment: z.object({ methods: listOf(methodInput, MAX_CHOICES).nullish() }).nullish(),
 })
 
-export const checkoutInput = z.looseObject({ ...coreInput.shape, ...discountsInput.shape, ...fulfillmentInput.shape })
+export const checkoutInput = z.looseObject({
+  ...coreInput.shape,
+  ...discountsInput.shape,
+  ...fulfillmentInput.shape,
+  ...extensionInput.shape,
+})
 export type CheckoutInput = z.output<typeof checkoutInput>
 
 export const completionInput = z.looseObject({

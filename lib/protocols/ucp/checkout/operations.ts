@@ -3,8 +3,9 @@ import type { Operation } from '../wire/operation'
 import { checkoutOf } from './answer'
 import { cancelCheckout, completeCheckout, createCheckout, onCheckout, updateCheckout } from './calls'
 import { checkoutInput, completionInput } from './input'
+import { CHECKOUT_SCOPE } from './progress'
 
-const OF_CHECKOUT = { capability: CHECKOUT, scopes: ['dev.ucp.shopping.checkout:manage', 'subscribe'] } as const
+const OF_CHECKOUT = { capability: CHECKOUT, scopes: [CHECKOUT_SCOPE, 'subscribe'] } as const
 
 export const CHECKOUT_OPERATIONS: Operation[] = [
   {

@@ -1,11 +1,12 @@
 import type { Next, Standing } from '@/lib/billing/purchases/platform/standing'
-import { formatMoney, toMicros } from '@/lib/pricing/money'
-import { chargesForUsage, describePrice, isFree } from '@/lib/pricing/price'
+import { isFree } from '@/lib/pricing/price'
 import type { Message, Severity } from '../wire/messages'
 
 // What a platform is told of how a checkout stands. It is never `ready_for_complete`: only a person completes one.
 
 export type Status = 'incomplete' | 'requires_escalation' | 'complete_in_progress' | 'completed' | 'canceled'
+
+export const CHECKOUT_SCOPE = 'dev.ucp.shopping.checkout:manage'
 
 const LINE = '$.line_items[0]'
 
@@ -15,10 +16,6 @@ function error(code: string, severity: Severity, content: string, path?: string)
 
 function info(code: string, content: string): Message {
   return { type: 'info', code, content }
-}
-
-function disclosure(code: string, content: string): Message {
-  return { type: 'warning', code, presentation: 'disclosure', path: LINE, content }
 }
 
 export function heldText(licenseStatus: string): string {
@@ -66,7 +63,7 @@ export function statusOf({ kind }: Next, messages: Message[]): Status {
 export function progressOf(standing: Standing): Message[] {
   const { next } = standing
   if (next.kind === 'complete') return []
-  if (next.kind === 'confirm') return [...beforeConfirming(standing, next), ...disclosuresOf(standing)]
+  if (next.kind === 'confirm') return beforeConfirming(standing, next)
   if (next.kind === 'declined') {
     const why = next.reason ? ` The reason given: ${next.reason}` : ''
     return [error('order_declined', 'unrecoverable', `The publisher declined the order. Nothing is owed.${why}`)]
@@ -97,29 +94,8 @@ function beforeConfirming({ sale: { plan }, customerId }: Standing, next: Next &
     messages.push({ type: 'warning', code: 'item_changed', path: LINE, content })
   }
   if (customerId) return messages
-  const hint = 'A linked account gets its own discounts and tax rate here, and may skip the sign-in.'
+  const hint = `An account that is linked with the scope ${CHECKOUT_SCOPE} gets its own discounts and tax rate here, and may skip the sign-in.`
   return [...messages, info('identity_optional', hint)]
-}
-
-/** Core UCP knows only a single payment, so whatever comes after it is said in words that a platform must show. */
-function disclosuresOf({ sale: { plan, quote }, customerId }: Standing): Message[] {
-  const { price } = plan
-  const messages: Message[] = []
-  if (quote.trial_days > 0) {
-    const who = customerId ? '' : ' A customer who has had a trial before gets none, and pays from the start.'
-    const content = `It begins with a free trial of ${quote.trial_days} ${quote.trial_days === 1 ? 'day' : 'days'}, and turns into charges unless it is canceled before the trial ends.${who}`
-    messages.push(disclosure('free_trial', content))
-  }
-  if (toMicros(price.base) > 0n) {
-    const content = `It renews each ${price.interval} until it is canceled, at ${formatMoney(price.base, price.currency)} before discounts and tax.`
-    messages.push(disclosure('recurring_charge', content))
-  }
-  if (chargesForUsage(price)) {
-    const how = price.prepaid ? 'paid from credit that is bought beforehand' : 'invoiced after each month'
-    const rates = describePrice({ ...price, base: '0' }).join('; ')
-    messages.push(disclosure('usage_charges', `Usage is not in this total. It is ${how}, before tax: ${rates}.`))
-  }
-  return messages
 }
 
 export function estimateNoteOf({ isEstimate, sale }: Standing): Message[] {

@@ -5,6 +5,7 @@ import type { CurrentPlan } from '@/lib/licensing/plan-schemas'
 import { findPlan, isOnSale } from '@/lib/licensing/plans'
 import { parseInput } from '@/lib/platform/input'
 import { priceFromColumns } from '@/lib/pricing/price'
+import { type ExtensionInput, readExtensionInput } from '../extensions/checkout'
 import { type Call, isActive } from '../wire/call'
 import { readItemId, variantIdOf } from '../wire/item-ids'
 import type { Message } from '../wire/messages'
@@ -16,13 +17,14 @@ import { type CheckoutInput, coreInput, discountsInput, fulfillmentInput } from 
 /** What each read repeats of the last create or update. */
 export interface Notes {
   faults?: Message[]
+  extensions?: ExtensionInput
 }
 
 type Line = CheckoutInput['line_items'][number]
 
 const EACH = 'C62'
 
-export function recoverable(code: string, path: string, content: string): Message {
+function recoverable(code: string, path: string, content: string): Message {
   return { type: 'error', code, severity: 'recoverable', path, content }
 }
 
@@ -37,6 +39,7 @@ export async function readWish(
   const { line_items: lines, buyer, signals } = parseInput(coreInput, body)
   const { discounts } = isActive(call, DISCOUNT) ? parseInput(discountsInput, body) : {}
   const { fulfillment } = isActive(call, FULFILLMENT) ? parseInput(fulfillmentInput, body) : {}
+  const extensions = readExtensionInput(call, body)
   const found = await findItem(call, lines[0] as Line)
   const plan = 'refusal' in found ? planBefore : found
   if (!plan) return found as { refusal: Message }
@@ -51,7 +54,7 @@ export async function readWish(
     isLiveOnly: choice.isLiveOnly,
     buyer: { first_name: first_name || undefined, last_name: last_name || undefined, email: email || undefined },
     guest: signals?.['dev.ucp.buyer_ip'] || email?.toLowerCase() || '',
-    notes: { faults } satisfies Notes,
+    notes: { faults, extensions } satisfies Notes,
   }
 }
 

@@ -13,7 +13,7 @@ import { orNotFound, withQuery } from '@/components/ui/query'
 import { Subline } from '@/components/ui/table'
 import { Time } from '@/components/ui/time'
 import { getPurchase } from '@/lib/billing/purchases/records'
-import { isSettled, type PurchaseView } from '@/lib/billing/purchases/schemas'
+import { isSettled, type PlatformView, type PurchaseView } from '@/lib/billing/purchases/schemas'
 import { panelPage } from '../../../panel-page'
 import { cancelCheckoutAction } from '../actions'
 
@@ -91,6 +91,7 @@ function Details({ checkout }: { checkout: PurchaseView }): ReactNode {
           </Subline>
         </Description>
       )}
+      {checkout.platform && <Platform platform={checkout.platform} />}
       {license_id && (
         <Description term="License">
           <Link className="link" href={`/admin/licenses/${license_id}`}>
@@ -102,6 +103,7 @@ function Details({ checkout }: { checkout: PurchaseView }): ReactNode {
         </Description>
       )}
       {checkout.code && <Description term="Discount code">{checkout.code}</Description>}
+      {checkout.live_only && <Description term="Access">Live only, without bulk delivery</Description>}
       {moment('Opened', checkout.created_at)}
       {moment('Single-use URL used', checkout.url_used_at)}
       {moment('Confirmed', confirmed_at)}
@@ -111,5 +113,32 @@ function Details({ checkout }: { checkout: PurchaseView }): ReactNode {
         <CopyText value={checkout.id} label="id" />
       </Description>
     </DescriptionList>
+  )
+}
+
+function Platform({ platform }: { platform: PlatformView }): ReactNode {
+  const { host, profile_url, is_proven, ucp_version, buyer } = platform
+  const named = [buyer.first_name, buyer.last_name, buyer.email].filter(Boolean).join(' ')
+  return (
+    <>
+      <Description term="Platform">
+        <Link className="link" href={withQuery('/admin/agents/checkouts', { search: host })}>
+          {host}
+        </Link>
+        <Subline>
+          UCP {ucp_version}.{' '}
+          {is_proven ? 'It signed with a key of its profile' : 'It did not sign, so anyone may have named it'}
+        </Subline>
+      </Description>
+      <Description term="Its profile">
+        <CopyText value={profile_url} label="profile URL" />
+      </Description>
+      {named && (
+        <Description term="Buyer that it named">
+          <bdi>{named}</bdi>
+          <Subline>Not checked</Subline>
+        </Description>
+      )}
+    </>
   )
 }
