@@ -6,7 +6,7 @@ const MAX_SUBJECTS = 2000
 export class Allowance {
   readonly #periodMs: number
   readonly #unitMs: number
-  readonly #fullAtMs = new LRUCache<string, number>({ max: MAX_SUBJECTS })
+  readonly #spent = new LRUCache<string, { atMs: number; refillMs: number }>({ max: MAX_SUBJECTS })
 
   constructor(amount: number, periodMs: number) {
     this.#periodMs = periodMs
@@ -14,14 +14,16 @@ export class Allowance {
   }
 
   has(subject: string, nowMs: number, cost = 1): boolean {
-    return this.#fullAfter(subject, nowMs, cost) - nowMs <= this.#periodMs
+    return this.#refillMsAfter(subject, nowMs, cost) <= this.#periodMs
   }
 
   spend(subject: string, nowMs: number, cost = 1): void {
-    this.#fullAtMs.set(subject, this.#fullAfter(subject, nowMs, cost))
+    this.#spent.set(subject, { atMs: nowMs, refillMs: this.#refillMsAfter(subject, nowMs, cost) })
   }
 
-  #fullAfter(subject: string, nowMs: number, cost: number): number {
-    return Math.max(this.#fullAtMs.get(subject) ?? 0, nowMs) + cost * this.#unitMs
+  /** A clock that is set back counts as time passing, or the bucket would stay empty until it had caught up. */
+  #refillMsAfter(subject: string, nowMs: number, cost: number): number {
+    const { atMs = nowMs, refillMs = 0 } = this.#spent.get(subject) ?? {}
+    return Math.max(refillMs - Math.abs(nowMs - atMs), 0) + cost * this.#unitMs
   }
 }
