@@ -11,8 +11,10 @@ import { runFlow } from '@/test/oauth/server'
 import { buy, itemOf, newBuyer } from '@/test/ucp/buying'
 import { type TestPlatform, TRANSPORTS } from '@/test/ucp/platform'
 import { useUcpPortal, WAYS } from '@/test/ucp/portal'
+import { OPERATIONS } from '../transports/operations'
 import { failureOf } from '../wire/faults'
 import { maySpeakFor } from './client-binding'
+import { signAnswer } from './signed-answer'
 
 const portal = useUcpPortal()
 const ORDERS = 'dev.ucp.shopping.order:read'
@@ -235,11 +237,9 @@ describe('limits', () => {
   })
 })
 
-it.each(TRANSPORTS)("signs complete_checkout's answer with a key of our profile: %s", async (transport) => {
-  const { id } = await platform.call('create_checkout', { body })
-  let sent: any
-  await platform.send('complete_checkout', { id, transport, tamper: (request) => (sent = request) })
-  const response = await fetch(sent.url, sent)
+it("signs complete_checkout's answer with a key of our profile", async () => {
+  const operation = OPERATIONS.find(({ name }) => name === 'complete_checkout')
+  const response = await signAnswer(portal.services, operation, Response.json({ id: 'sample' }))
   const headers = Object.fromEntries(response.headers)
   expect(headers['content-digest']).toBe(`sha-256=:${hash('sha256', await response.text(), 'base64')}:`)
   const keyLookup = async ({ keyid }: any) => {

@@ -18,6 +18,7 @@ import { APRIL, AUGUST } from '../wire/versions'
 import { MAX_PROFILE_BYTES, readProfile } from './platform-profile'
 
 const portal = useUcpPortal()
+beforeAll(() => portal.services.clock.set(Date.now()))
 const CHECKOUT = 'dev.ucp.shopping.checkout'
 const LINKING = 'dev.ucp.common.identity_linking'
 
@@ -116,10 +117,10 @@ describe("a platform's profile", () => {
     const text = `\uFEFF${JSON.stringify(platform.profile)}`
     platform.answerProfile = (_, response) => void response.writeHead(200, { 'cache-control': caching }).end(text)
     expect(await Promise.all([1, 2, 3].map(() => codeOf(platform)))).toEqual(Array(3).fill('not_found'))
-    portal.wait(keptMs - 20 * SECOND_MS)
+    portal.wait(keptMs - SECOND_MS)
     await knock(platform)
     expect(platform.fetches).toBe(1)
-    portal.wait(21 * SECOND_MS)
+    portal.wait(SECOND_MS)
     await knock(platform)
     expect(platform.fetches).toBe(2)
   })
@@ -141,8 +142,7 @@ describe("a platform's profile", () => {
     await buy(portal, platform, await portal.newPlan())
     const other = (n: number) => knock(platform, { profileUrl: `${platform.profileUrl}?${n}` })
     await other(0)
-    portal.services.clock.set(Date.now() + 61 * SECOND_MS)
-    onTestFinished(() => portal.services.clock.set(Date.now() + 5 * MINUTE_MS))
+    portal.wait(61 * SECOND_MS)
     for (let n = 1; n <= STRANGERS.perMinuteByHost; n++) await other(n)
     const fetches = platform.fetches
 
