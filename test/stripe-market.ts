@@ -17,11 +17,11 @@ import { startStripe } from './stripe/stand-in'
 export const MONTHLY = { price: { base: '100', per_request: '0.01' } }
 
 /** `newBillingMarket`, connected to a stand-in for Stripe. Webhooks wait until the test has them delivered. */
-export async function newStripeMarket(overrides: Pick<TestOverrides, 'log'> = {}) {
+export async function newStripeMarket(overrides: Pick<TestOverrides, 'log' | 'config'> = {}) {
   const stripe = await forTest(startStripe({ now: () => market.system.now() }))
   const market: Awaited<ReturnType<typeof newBillingMarket>> = await newBillingMarket({
     ...overrides,
-    config: { stripe: stripe.config },
+    config: { ...overrides.config, stripe: stripe.config },
   })
   const { system } = market
   stripe.webhooks.sendTo((request) => answerStripeWebhook(system, request), WEBHOOK_EVENTS)

@@ -26,7 +26,7 @@ export function missing(kind: string, id: string, param?: string): Refusal {
 }
 
 // Kept apart from the product's table, so that a mistake there is not repeated here.
-const CURRENCIES = 'usd eur gbp chf cad aud sek inr jpy krw isk ugx huf twd mga kwd bhd'.split(' ')
+const CURRENCIES = 'usd eur gbp chf cad aud sek sgd inr jpy krw isk ugx huf twd mga kwd bhd'.split(' ')
 const MULTIPLES: Record<string, number> = { isk: 100, ugx: 100, kwd: 10, bhd: 10 }
 /** Stripe documents eight digits in one place and twelve in another. This is the stricter. */
 const MAX_AMOUNT = 99_999_999
