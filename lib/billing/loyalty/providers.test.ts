@@ -1,0 +1,67 @@
+import { expect, test } from 'vitest'
+import { requestLicense } from '@/lib/licensing/license-requests'
+import { endLicense } from '@/lib/licensing/license-status'
+import { MINUTE_MS } from '@/lib/platform/clock'
+import { verifyInvoice } from '@/test/evidence'
+import { joinProgramme } from '@/test/loyalty'
+import { ASK } from '@/test/market'
+import { ACCEPT, newPurchaseMarket } from '@/test/purchases'
+import { payForLicense } from '../payments/paying'
+import { confirmPurchase } from '../purchases/confirming'
+import { revenueByMonth } from '../revenue/revenue'
+import { getStanding } from './standing'
+
+const PLAN = { price: { base: '500' } }
+
+test('a provider collects what rewards leave, also if they expire on its page, and a lost dispute takes back', async () => {
+  const market = await newPurchaseMarket()
+  const { admin, stripe, hear, workAt, taken, latestInvoice } = market
+  const customer = await market.newLab()
+  await endLicense(admin, (await joinProgramme(market, customer, { expiry_months: 1 })).license.id)
+  const available = async () => (await getStanding(admin, customer.id)).rewards[0]?.available
+
+  await workAt('2030-02-28T11:58:00Z')
+  const license = await requestLicense(customer.owner, customer.id, { ...ASK, plan: await market.newPlan(PLAN) })
+  const lab = { ...customer, license }
+  const { url } = await payForLicense(lab.owner, license.id)
+  await workAt('2030-02-28T12:01:00Z')
+  await market.pay(url)
+  expect(await latestInvoice(lab)).toMatchObject({
+    total: '450.00',
+    rewards: '-20.00',
+    balance: '0.00',
+    status: 'paid',
+  })
+  expect([taken(), await available()]).toEqual([[43_000], '8.60'])
+
+  const { id } = stripe.dispute(stripe.payments()[0]!.id)
+  stripe.closeDispute(id, 'lost')
+  await hear()
+  expect(await available()).toBe('0.00')
+  stripe.closeDispute(id, 'won')
+  await hear()
+
+  await market.closeMonth(lab)
+  expect(stripe.invoices()[0]?.lines.at(-1)).toMatchObject({ description: 'Paid with rewards', amount: -860 })
+  expect(taken()).toEqual([43_000, 44_140])
+  expect(await verifyInvoice(admin, await latestInvoice(lab))).toMatchObject({ ok: true })
+  expect((await revenueByMonth(admin)).totals.revenue).toBe('1900.00')
+})
+
+test('a guest spends no rewards: neither those that are there, nor those that come while it pays', async () => {
+  const market = await newPurchaseMarket()
+  const { anonymous, admin, advance } = market
+  const reader = await market.newShopper()
+  await joinProgramme(market, reader, { pending_days: 1 })
+  advance(24 * 60 * MINUTE_MS - 2 * MINUTE_MS)
+  const early = await reader.open(PLAN)
+  const page = await market.goToPay(await early.enter())
+  advance(3 * MINUTE_MS)
+
+  const late = await reader.open(PLAN)
+  await expect(confirmPurchase(anonymous, await late.enter(), ACCEPT)).rejects.toThrow('saved card or credit')
+  expect(await late.memberPage()).toMatchObject({ step: { credit: '20.00' } })
+  await market.pay(page)
+  expect(market.taken()).toEqual([45_000])
+  expect((await getStanding(admin, reader.id)).rewards).toMatchObject([{ available: '20.00', pending: '9.00' }])
+})
