@@ -271,6 +271,7 @@ CREATE TABLE "invoices" (
     "carried_micros" BIGINT NOT NULL DEFAULT 0,
     "set_off_micros" BIGINT NOT NULL DEFAULT 0,
     "rewards_returned_micros" BIGINT NOT NULL DEFAULT 0,
+    "money_returned_micros" BIGINT NOT NULL DEFAULT 0,
     "settled_at" TIMESTAMPTZ(3),
     "blocks_at" TIMESTAMPTZ(3),
     "remind_at" TIMESTAMPTZ(3),
