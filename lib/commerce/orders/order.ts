@@ -2,7 +2,7 @@ import { toDraftLine } from '@/lib/billing/books'
 import { type BillView, toBillView } from '@/lib/billing/line-view'
 import { withStatus } from '@/lib/billing/purchases/schemas'
 import type { Transaction } from '@/lib/platform/database'
-import type { PlatformCheckout, Prisma } from '@/lib/platform/generated/client'
+import type { InvoiceLine, PlatformCheckout, Prisma } from '@/lib/platform/generated/client'
 import { type Adjustment, adjustmentsOf, isPaidBack } from './adjustments'
 import { findPurchaseId, orderIdOf } from './ids'
 
@@ -32,7 +32,8 @@ export const ORDER_PARTS = {
         take: 1,
       },
       invoices: {
-        where: { kind: 'first', isSuperseded: false },
+        // Not by its kind: the fee after a trial that ends with a month is on that month's invoice.
+        where: { isSuperseded: false, lines: { some: { kind: 'base', amountMicros: { gt: 0 } } } },
         orderBy: { sequence: 'asc' },
         take: 1,
         include: INVOICE_PARTS,
@@ -77,9 +78,9 @@ export function toOrder(purchase: OrderRow): Order {
   if (!platform || !license?.startedAt || !confirmedAt) throw new Error(`The checkout ${id} has no order.`)
   const { startedAt, trialEndsAt } = license
   const boughtNothing = !purchase.acceptedBy && (startedAt <= confirmedAt || license.purchases[0]?.id !== id)
-  // A license that began free has its first invoice only when it is upgraded, which is no part of this purchase.
-  const isOpening = ({ periodStart }: { periodStart: Date | null }): boolean =>
-    periodStart === null || periodStart <= (trialEndsAt ?? startedAt)
+  // A license that began free has its first fee only when it is upgraded, which is no part of this purchase.
+  const isOpening = ({ kind, periodStart }: InvoiceLine): boolean =>
+    kind === 'base' && (periodStart === null || periodStart <= (trialEndsAt ?? startedAt))
   const invoice = (!boughtNothing && license.invoices.find(({ lines }) => lines.some(isOpening))) || null
 
   const expected = (platform.finalQuote ?? purchase.quote) as BillView

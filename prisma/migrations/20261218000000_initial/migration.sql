@@ -2613,10 +2613,10 @@ BEGIN
   ELSIF TG_TABLE_NAME IN ('purchases', 'invoices') THEN
     "license" := NEW."license_id";
   ELSIF TG_TABLE_NAME IN ('credit_notes', 'payments') THEN
-    SELECT "license_id" INTO "license" FROM "invoices" WHERE "id" = NEW."invoice_id" AND "kind" = 'first';
+    SELECT "license_id" INTO "license" FROM "invoices" WHERE "id" = NEW."invoice_id";
   ELSE
     SELECT "license_id" INTO "license" FROM "payments" JOIN "invoices" ON "invoices"."id" = "invoice_id"
-      WHERE "payments"."id" = NEW."payment_id" AND "kind" = 'first';
+      WHERE "payments"."id" = NEW."payment_id";
   END IF;
   INSERT INTO "order_changes" ("purchase_id")
     SELECT "purchase_id" FROM "purchases" JOIN "platform_checkouts" ON "purchase_id" = "id"
@@ -2627,7 +2627,7 @@ CREATE TRIGGER "purchases_mark_orders" AFTER UPDATE OF "license_id" ON "purchase
 CREATE TRIGGER "licenses_mark_orders" AFTER UPDATE OF "started_at", "ended_at", "cancels_at", "trial_ends_at" ON "licenses"
   FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
 CREATE TRIGGER "invoices_mark_orders" AFTER INSERT OR UPDATE OF "status", "due_micros" ON "invoices"
-  FOR EACH ROW WHEN (NEW."kind" = 'first') EXECUTE FUNCTION "mark_orders"();
+  FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
 CREATE TRIGGER "credit_notes_mark_orders" AFTER INSERT ON "credit_notes" FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
 CREATE TRIGGER "payments_mark_orders" AFTER INSERT OR UPDATE ON "payments" FOR EACH ROW EXECUTE FUNCTION "mark_orders"();
 CREATE TRIGGER "refunds_mark_orders" AFTER INSERT OR UPDATE OF "status", "credited_micros" ON "refunds"

@@ -5,6 +5,7 @@ import { recordTransfer } from '@/lib/billing/payments/payments'
 import { refundPayment } from '@/lib/billing/payments/refunds'
 import { updateBillingProfile } from '@/lib/billing/profile'
 import { joinHeldLicense, payForPurchase } from '@/lib/billing/purchases/confirming'
+import { completePlatformPurchases } from '@/lib/billing/purchases/platform/completion'
 import { claimPurchase } from '@/lib/billing/purchases/riding'
 import { WEBHOOK_EVENTS } from '@/lib/billing/stripe/events'
 import { answerStripeWebhook } from '@/lib/billing/stripe/webhook'
@@ -44,6 +45,7 @@ const adjustmentsOf = ({ adjustments }: any) =>
 /** The order once Stripe has been heard and the worker has run. The platform must have been sent just that. */
 async function settled(checkoutId: string) {
   await stripe.webhooks.deliver()
+  await completePlatformPurchases(staff())
   await sendOrderWebhooks(staff())
   const order = await platform.call('get_order', { id: orderIdOf(checkoutId) })
   expect((await platform.deliveries()).findLast((sent) => sent.order.id === order.id)?.order).toEqual(order)
@@ -219,14 +221,16 @@ describe('adjustments', () => {
 
   test('a trial costs nothing until its invoice; a renewal and its refund are left out; a cancellation shows', async () => {
     await portal.services.db.license.updateMany({ data: { billAt: null } })
-    const plan = await portal.newPlan({ price: { base: '100' }, trial_days: 7 })
+    // The trial ends with the license's first month.
+    portal.services.clock.set('2031-04-01T12:00:00Z')
+    const plan = await portal.newPlan({ price: { base: '100' }, trial_days: 30 })
     const { buyer, licenseId, invoice, adjustments, read } = await newOrder({ plan })
     const workAfter = (days: number) => {
       portal.services.clock.advance(days * DAY_MS)
       return portal.work()
     }
     expect(rowsOf(await read())).toEqual(['subtotal 10000', 'trial -10000', 'total 0'])
-    await workAfter(8)
+    await workAfter(31)
     const invoiced = await read()
     expect(rowsOf(invoiced)).toEqual(['subtotal 10000', 'total 10000'])
 

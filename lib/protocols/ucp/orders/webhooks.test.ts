@@ -293,7 +293,7 @@ describe('who is told', () => {
     await end()
     advance(HOUR_MS)
     await portal.work()
-    const request = await askForErasure(staff(), buyer.customerId, {})
+    const request = await askForErasure(staff(), buyer.customerId, { confirm: true })
     await approveErasure(staff(), request.id, { confirm: true })
     await work()
     expect([await state(), await platform.deliveries()]).toEqual(['withheld', []])
