@@ -20,10 +20,13 @@ export async function furnishWithOrders(services: Services, customerId: string) 
   const quote = await createQuote(system, { plan: plan.slug })
   // Nothing listens there.
   const urls = { profileUrl: 'http://127.0.0.1:9/ucp.json', webhookUrl: 'http://127.0.0.1:9/orders' }
+  const fields = { id, customerId, licenseId, planVersionId, quote, discountCode: '' }
+  const times = { createdAt: at, expiresAt: at, confirmedAt: at }
   await db.purchase.create({
     data: {
-      ...{ id, customerId, licenseId, planVersionId, quote, discountCode: '', acceptedBy: 'sign_in' },
-      ...{ createdAt: at, expiresAt: at, confirmedAt: at },
+      ...fields,
+      ...times,
+      acceptedBy: 'sign_in',
       platform: { create: { ...urls, isProven: true, version: '2026-08-25' } },
     },
   })

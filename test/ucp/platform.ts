@@ -175,6 +175,7 @@ export async function startPlatform(businessUrl: string, options: PlatformOption
     profileUrl,
     webhookUrl,
     endpointOf,
+    reach,
     /** A test may change it before the business has fetched it. */
     profile: {
       ucp: { version, services: { 'dev.ucp.shopping': services }, capabilities, payment_handlers: {} },

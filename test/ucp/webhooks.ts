@@ -17,8 +17,8 @@ export async function verifyWebhook(platform: TestPlatform, { headers, raw }: De
   assert.match(String(headers['webhook-timestamp']), /^\d{10}$/)
   assert.doesNotMatch(String(headers['signature-input']), /;alg=/, 'the key decides the algorithm')
 
-  const profile = await discoverBusiness(profileUrl, platform.version)
-  const keys: any[] = profile[platform.version === '2026-08-25' ? 'keys' : 'signing_keys']
+  const profile = await discoverBusiness(profileUrl, platform.version, platform.reach)
+  const keys = profile[platform.version === '2026-08-25' ? 'keys' : 'signing_keys']
   let keyId = ''
   const isValid = await httpbis.verifyMessage(
     {
@@ -40,7 +40,7 @@ export async function verifyWebhook(platform: TestPlatform, { headers, raw }: De
 }
 
 /** The orders that the platform has been sent, oldest first, each verified and checked. */
-export async function verifiedOrders(platform: TestPlatform): Promise<any[]> {
+export async function verifiedOrders(platform: TestPlatform) {
   const verified = await Promise.all((await platform.deliveries()).map((one) => verifyWebhook(platform, one)))
   return verified.map(({ order }) => order)
 }

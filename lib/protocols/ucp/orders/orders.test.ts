@@ -38,8 +38,8 @@ beforeAll(async () => {
 })
 afterAll(() => stripe.close())
 
-const rowsOf = ({ totals }: any) => totals.map(({ type, amount }) => `${type} ${amount}`)
-const adjustmentsOf = ({ adjustments }: any) =>
+const rowsOf = ({ totals }) => totals.map(({ type, amount }) => `${type} ${amount}`)
+const adjustmentsOf = ({ adjustments }) =>
   adjustments.map(({ type, status, totals }) => [type, status, ...(totals ? [totals[0].amount] : [])].join(' '))
 
 /** The order once Stripe has been heard and the worker has run. The platform must have been sent just that. */
