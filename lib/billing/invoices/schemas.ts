@@ -3,7 +3,7 @@ import { HOUR_MS } from '@/lib/platform/clock'
 import { dayField, flagField, idField, timeOrNull, timeView } from '@/lib/platform/fields'
 import type { CreditNote, Prisma } from '@/lib/platform/generated/client'
 import { listQuery } from '@/lib/platform/paging'
-import { atLeastZero, currencyField, sumOf, toDecimal } from '@/lib/pricing/money'
+import { atLeastZero, currencyField, least, sumOf, toDecimal } from '@/lib/pricing/money'
 import { toPercent } from '@/lib/pricing/percent'
 import { toDraftLine } from '../books'
 import { lineView, toLineView } from '../line-view'
@@ -158,16 +158,22 @@ export function overdueAt(nowMs: number): Prisma.InvoiceWhereInput {
 }
 
 export function creditableOf(invoice: InvoiceDetails): bigint {
-  const { status, totalMicros, setOffMicros, rewardsReturnedMicros, creditNotes } = invoice
-  const creditedMicros = sumOf(creditNotes.map((note) => note.totalMicros))
-  return status === 'void' ? 0n : atLeastZero(totalMicros - setOffMicros - rewardsReturnedMicros - creditedMicros)
+  return creditableInMoneyOf(invoice) + creditableInRewardsOf(invoice)
 }
 
-/** The rest of what can be credited was paid with rewards, and only goes back as rewards. */
 export function creditableInMoneyOf(invoice: InvoiceDetails): bigint {
-  const { rewardsMicros, rewardsReturnedMicros, creditNotes } = invoice
-  const heldMicros = rewardsMicros - rewardsReturnedMicros - sumOf(creditNotes.map((note) => note.toRewardsMicros))
-  return atLeastZero(creditableOf(invoice) - atLeastZero(heldMicros))
+  const { status, totalMicros, rewardsMicros, setOffMicros, moneyReturnedMicros, dueMicros, creditNotes } = invoice
+  if (status === 'void' || totalMicros <= 0n) return 0n
+  const creditedMicros = sumOf(creditNotes.map((note) => note.totalMicros - note.toRewardsMicros))
+  const leftMicros = atLeastZero(totalMicros - rewardsMicros - setOffMicros - creditedMicros)
+  // What is due can always be let go.
+  return leftMicros - least(moneyReturnedMicros, atLeastZero(leftMicros - dueMicros))
+}
+
+/** What rewards paid only goes back as rewards. */
+function creditableInRewardsOf({ status, rewardsMicros, rewardsReturnedMicros, creditNotes }: InvoiceDetails): bigint {
+  const creditedMicros = sumOf(creditNotes.map((note) => note.toRewardsMicros))
+  return status === 'void' ? 0n : atLeastZero(rewardsMicros - rewardsReturnedMicros - creditedMicros)
 }
 
 export function toInvoiceDetailView(invoice: InvoiceDetails, nowMs: number): InvoiceDetailView {

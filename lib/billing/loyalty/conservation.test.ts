@@ -95,6 +95,18 @@ test.each(Array.from({ length: LIVES }, (_, seed) => seed))(
       expect(totalOf(await db.rewardEntry.findMany()), story).toBe(ofLots('leftMicros'))
       expect(lots.some((lot) => lot.leftMicros < 0n) && lots.some((lot) => lot.leftMicros > 0n), story).toBe(false)
 
+      // Rewards that paid more than a license cost would have become money. With both an invoice below zero and a
+      // credit note, a fee can be given back twice whatever paid it.
+      for (const id of new Set(invoices.map(({ licenseId }) => licenseId))) {
+        const own = invoices.filter(({ licenseId }) => licenseId === id)
+        const ownNotes = notes.filter(({ invoiceId }) => own.some((one) => one.id === invoiceId))
+        if (ownNotes.length > 0 && own.some((one) => one.totalMicros < 0n)) continue
+        const inMoneyMicros =
+          sumOf(own.map((one) => one.totalMicros - one.rewardsMicros)) -
+          sumOf(ownNotes.map((one) => one.totalMicros - one.toRewardsMicros))
+        expect(inMoneyMicros, `${id} after ${story}`).toBeGreaterThanOrEqual(0n)
+      }
+
       // Each invoice is rounded by itself.
       const mostMicros = (receivedMicros * 100n) / 119n + BigInt(invoices.length) * 2n * CENT
       expect(fromDecimal((await getStanding(admin, lab.id)).volume.USD ?? '0'), story).toBeLessThanOrEqual(mostMicros)

@@ -6,6 +6,7 @@ import { verifyInvoice } from '@/test/evidence'
 import { joinProgramme } from '@/test/loyalty'
 import { ASK } from '@/test/market'
 import { ACCEPT, newPurchaseMarket } from '@/test/purchases'
+import { SIGN_IN_REASONS } from '../payments/guests'
 import { payForLicense } from '../payments/paying'
 import { confirmPurchase } from '../purchases/confirming'
 import { revenueByMonth } from '../revenue/revenue'
@@ -38,6 +39,7 @@ test('a provider collects what rewards leave, also if they expire on its page, a
   stripe.closeDispute(id, 'lost')
   await hear()
   expect(await available()).toBe('0.00')
+  market.advance(10 * MINUTE_MS)
   stripe.closeDispute(id, 'won')
   await hear()
 
@@ -59,7 +61,7 @@ test('a guest spends no rewards: neither those that are there, nor those that co
   advance(3 * MINUTE_MS)
 
   const late = await reader.open(PLAN)
-  await expect(confirmPurchase(anonymous, await late.enter(), ACCEPT)).rejects.toThrow('saved card or credit')
+  await expect(confirmPurchase(anonymous, await late.enter(), ACCEPT)).rejects.toThrow(SIGN_IN_REASONS.saved_means)
   expect(await late.memberPage()).toMatchObject({ step: { credit: '20.00' } })
   await market.pay(page)
   expect(market.taken()).toEqual([45_000])

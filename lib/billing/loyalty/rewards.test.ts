@@ -120,11 +120,11 @@ test('rewards that paid an invoice come back as rewards, never as money', async 
   await work()
   const credit = await admin.db.invoice.findFirstOrThrow({ where: { kind: 'change' } })
   expect(await getInvoice(admin, credit.id)).toMatchObject({ total: '-130.00', rewards: '80.00', balance: '50.00' })
-  const note = await createCreditNote(admin, yearly.id, { amount: '60', reason })
-  expect(note).toMatchObject({ to_balance: '50.00', to_rewards: '10.00' })
+  const note = await createCreditNote(admin, yearly.id, { reason })
+  expect(note).toMatchObject({ to_balance: '0.00', to_rewards: '20.00' })
   await refundPayment(admin, paid.id, { from_balance: true, reason })
   await work()
-  expect([(await rewards()).available, await balances()]).toEqual(['90.00', [{ currency: 'USD', amount: '50.00' }]])
+  expect([(await rewards()).available, await balances()]).toEqual(['100.00', []])
 })
 
 test('rewards that were spent are taken back from later ones, and those that expired are not taken twice', async () => {

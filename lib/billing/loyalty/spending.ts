@@ -66,6 +66,8 @@ export async function returnRewards(step: Change, invoice: Invoice, amountMicros
 export interface RewardShare {
   invoiceId: string
   amountMicros: bigint
+  /** The money paid on it that goes back too. Credited a second time, that would turn its rewards into money. */
+  moneyMicros: bigint
 }
 
 /**
@@ -80,16 +82,19 @@ export async function rewardsWithin(
   if (creditMicros <= 0n) return []
   let restMicros = creditMicros
   return sourcesOfCredit(afterGivingBack(await loadInvoiceMoney(db, customerId)), licenseId).flatMap((invoice) => {
-    restMicros = atLeastZero(restMicros - atLeastZero(invoice.moneyMicros))
+    const undoneMicros = least(restMicros, atLeastZero(invoice.moneyMicros))
+    restMicros -= undoneMicros
     const amountMicros = least(restMicros, invoice.rewardsMicros)
     restMicros -= amountMicros
-    return amountMicros > 0n ? [{ invoiceId: invoice.id, amountMicros }] : []
+    // What is still due is set off instead.
+    const moneyMicros = invoice.rewardsMicros > 0n ? atLeastZero(undoneMicros - invoice.dueMicros) : 0n
+    return amountMicros + moneyMicros > 0n ? [{ invoiceId: invoice.id, amountMicros, moneyMicros }] : []
   })
 }
 
 export async function returnShares(step: Change, credit: Invoice, shares: readonly RewardShare[]): Promise<void> {
-  for (const { invoiceId: id, amountMicros } of shares) {
-    const data = { rewardsReturnedMicros: { increment: amountMicros } }
+  for (const { invoiceId: id, amountMicros, moneyMicros } of shares) {
+    const data = { rewardsReturnedMicros: { increment: amountMicros }, moneyReturnedMicros: { increment: moneyMicros } }
     await returnRewards(
       step,
       await step.tx.invoice.update({ where: { id }, data }),
