@@ -1,3 +1,4 @@
+import { termsPath } from '@/lib/billing/purchases/schemas'
 import type { ShelfSite } from '@/lib/catalog/shelf'
 import { isOnTrust } from '@/lib/licensing/approval'
 import { connectedCollectors } from '@/lib/licensing/collectors'
@@ -13,7 +14,7 @@ export interface DescribedPlan extends Pick<PlanVersion, 'name' | 'description' 
   slug: string
   /** For a new customer. One's own history can also call for it, which a checkout knows. */
   needsApproval: boolean
-  /** The public page that shows it, with its terms. */
+  /** The public page with this version's terms. */
   url: string
   terms: Entitlement
   /** Those that it covers. */
@@ -41,7 +42,7 @@ export function describePlan(
   return {
     slug: plan.slug,
     needsApproval: plan.approval === 'manual' || isOnTrust(price, collector?.way ?? 'transfer'),
-    url: `${config.portalUrl}/?search=${plan.slug}`,
+    url: config.portalUrl + termsPath({ slug: plan.slug, version: version.version }),
     name: version.name,
     description: version.description,
     version: version.version,
