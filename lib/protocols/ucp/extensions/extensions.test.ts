@@ -21,7 +21,7 @@ const LOYALTY = 'dev.ucp.common.loyalty'
 const CHECKOUT_SCOPE = 'dev.ucp.shopping.checkout:manage'
 
 const portal = useUcpPortal(NAMED)
-const platforms = {} as Record<Version | 'plain', TestPlatform>
+const platforms: Record<string, TestPlatform> = {}
 
 beforeAll(async () => {
   const { system } = portal.services
@@ -241,7 +241,7 @@ describe('loyalty', () => {
     platform.call('get_product', { body: { id: 'flat', context }, token })
   const totalOf = ({ totals }) => totals.find(({ type }) => type === 'total').amount
 
-  test("a linked member's tier, price and forecast agree in the catalog and on a checkout", async () => {
+  test("a linked member's tier, price and forecast agree in the catalog and on a checkout that only they can read", async () => {
     const [answer, checkout] = [await flat(tokens.member), await open(wish('flat'), tokens.member)]
     expect(answer.product.variants[0]).toMatchObject({ price: usd(40_000), list_price: usd(50_000) })
     expect(answer.product.list_price_range.min).toEqual(usd(50_000))
@@ -267,6 +267,11 @@ describe('loyalty', () => {
       },
     })
     expect(withCode(checkout, 'membership_benefit_eligible')).toHaveLength(1)
+
+    for (const token of [undefined, tokens.newcomer]) {
+      const { body } = await platforms[AUGUST].send('get_checkout', { id: checkout.id, token })
+      expect(JSON.stringify(body)).not.toMatch(/Silver|Side letter/)
+    }
   })
 
   test("search filters by the member's own price, which no cache may keep and nobody else gets", async () => {
