@@ -10,8 +10,18 @@ const BUYER = sampleLogin('Handover')
 const PLAN = { allowed_paths: ['/blog/'], rate_limit: { requests: 60, seconds: 60 }, delivery: { bulk: true } }
 const LIVE_ONLY = { methods: [{ type: 'digital', groups: [{ selected_option_id: 'live' }] }] }
 
-/** Needs a mail server and the install's owner, as whom it leaves the page. It makes two plans, a code and a lab. */
-export async function ucpCheckoutSteps(page: Page, { wayleave, mail }: Install, look = async (_name: string) => {}) {
+/** Needs a mail server and the install's owner, as whom it leaves the page. It makes a site, two plans, a code and a lab. */
+export async function ucpCheckoutSteps(
+  page: Page,
+  { wayleave, mail }: Install,
+  look = async (_name: string) => {},
+): Promise<void> {
+  await wayleave.api('PUT', '/sites/handover', {
+    name: 'Sample Handover',
+    hosts: ['handover.example'],
+    origin: 'sample',
+    mode: 'enforce',
+  })
   const priced = { ...PLAN, name: 'Handover monthly', price: { base: '40' }, terms: 'Sample monthly terms.' }
   await wayleave.api('PUT', '/plans/handover-monthly', priced)
   await wayleave.api('PUT', '/plans/handover-free', { ...PLAN, name: 'Handover free', terms: 'Sample free terms.' })

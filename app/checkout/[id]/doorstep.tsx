@@ -82,7 +82,10 @@ function Unclaimed({ page: { id, claim, platform }, email }: DoorProps): ReactNo
 function Newcomer({ next }: { next: string }): ReactNode {
   return (
     <>
-      <p>A license belongs to an account. You come straight back here, and see the price and the terms next.</p>
+      <p>
+        Go on only if you asked an agent for this plan. A license belongs to an account: you come straight back here,
+        and see the price and the terms next.
+      </p>
       <div className="grid gap-2">
         <ButtonLink variant="primary" href={withQuery('/sign-up', { as: 'reader', next })}>
           Sign up for yourself

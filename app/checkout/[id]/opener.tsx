@@ -27,5 +27,5 @@ function proofOf({ host, isProven, isLinked }: NonNullable<PurchasePage['platfor
   if (isProven) return `Its request was signed with a key that ${host} publishes.`
   return isLinked
     ? `It names ${host} as its platform, and has not proven that.`
-    : 'It has not proven that name. Go on only if you asked an agent for this plan.'
+    : 'It has not proven that name, which anyone could have given.'
 }

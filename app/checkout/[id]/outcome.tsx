@@ -3,6 +3,7 @@ import { LeaveFor } from '@/components/checkout/leave-for'
 import { ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
 import type { PurchasePage } from '@/lib/billing/purchases/page'
+import { orderConfirmationOf } from '@/lib/commerce/orders/ids'
 import { Buttons, ExitButton } from './ways-on'
 
 interface OutcomeProps {
@@ -44,6 +45,9 @@ export function Outcome({ page, status }: OutcomeProps): ReactNode {
           <ButtonLink href={`/dashboard/licenses/${license.id}`}>
             {needsCredit ? 'Buy credit' : 'See the license'}
           </ButtonLink>
+        )}
+        {status === 'complete' && license && page.platform && (
+          <ButtonLink href={orderConfirmationOf('', page).permalink_url}>See the order</ButtonLink>
         )}
         {status !== 'complete' && <ButtonLink href="/">See the plans</ButtonLink>}
       </Buttons>

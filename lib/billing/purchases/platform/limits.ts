@@ -15,11 +15,10 @@ export function openingCounters(caller: PlatformCaller, guest: string): Counter[
   const { agent, platform } = caller
   if (agent) return [['purchase_by_agent', `${agent.link.userId} ${agent.link.clientId}`]]
   const { address, one } = subjectsOf(caller, guest)
-  return [
-    ...(one ? [['purchase_by_agent', one] as const] : []),
-    [platform.isProven ? 'guest_purchase_by_proven_address' : 'guest_purchase_by_address', address],
-    ['guest_purchase_by_install', String(platform.isProven)],
-  ]
+  const own: Counter[] = one ? [['purchase_by_agent', one]] : []
+  // Anyone can make a key and sign, so that alone earns no share that strangers cannot use up.
+  if (platform.isKnown) return [...own, ['guest_purchase_by_platform', platform.profileUrl]]
+  return [...own, ['guest_purchase_by_address', address], ['guest_purchase_by_strangers', '']]
 }
 
 export function guessCounters(caller: PlatformCaller, guest: string): Counter[] {

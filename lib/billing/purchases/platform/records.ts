@@ -11,7 +11,8 @@ import { PURCHASE_PARTS } from '../schemas'
 export interface PlatformCaller {
   context: Context
   agent: AgentContext | null
-  platform: { profileUrl: string; isProven: boolean }
+  /** `isKnown`: it is proven, and a person has bought through it before. */
+  platform: { profileUrl: string; isProven: boolean; isKnown?: boolean }
 }
 
 export interface SentCode {

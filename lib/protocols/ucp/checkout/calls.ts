@@ -5,6 +5,7 @@ import { findPlatformPurchase, isVeiled, type PlatformPurchase } from '@/lib/bil
 import { planOfOpen } from '@/lib/billing/purchases/platform/sale'
 import { isSettled, statusOf } from '@/lib/billing/purchases/schemas'
 import { offerPath, sealOffer } from '@/lib/billing/purchases/sealed-offer'
+import { isPlatformKnown } from '@/lib/commerce/platforms/standing'
 import { licenseLink } from '@/lib/licensing/notices'
 import { isWayleaveError } from '@/lib/platform/errors'
 import type { Call } from '../wire/call'
@@ -43,7 +44,9 @@ export async function createCheckout(call: Call, { body }: Asked): Promise<Outco
       licenseLink(portalUrl, held.id),
     )
   }
-  const purchase = await openPlatformPurchase(call, { version, webhookUrl: platform.webhookUrl }, wish).catch(
+  const isKnown = platform.isProven && !agent && (await isPlatformKnown(context.db, platform.profileUrl))
+  const caller = { ...call, platform: { ...platform, isKnown } }
+  const purchase = await openPlatformPurchase(caller, { version, webhookUrl: platform.webhookUrl }, wish).catch(
     (error: unknown) => Promise.reject(withWayOn(call, wish, error)),
   )
   return { status: 201, body: await checkoutOf(call, purchase) }
