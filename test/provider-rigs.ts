@@ -52,8 +52,8 @@ export function airPayRig(airpay: AirPayStandIn): Rig {
     taken: () => amountsOf(airpay.payments()),
     sentBack: () => amountsOf(airpay.refunds()),
     upset: (call, as) => airpay.fail(routes[call], { as }),
-    holdRefunds: airpay.holdRefunds,
-    settleRefund: airpay.settleRefund,
+    holdRefunds: (isHeld) => airpay.holdRefunds(isHeld),
+    settleRefund: (id, status) => airpay.settleRefund(id, status),
     forget() {
       airpay.merchant.repeatedRefund = 'made_again'
     },

@@ -30,7 +30,10 @@ export async function airPaySteps(page: Page, install: Install): Promise<void> {
   await press(page, 'Ask AirPay now')
   await expectToast(page, 'AirPay is being asked')
 
-  const { data } = await install.wayleave.api<{ data: { external_id: string }[] }>('GET', '/airpay/pages?search=Wallet+Lab')
+  const { data } = await install.wayleave.api<{ data: { external_id: string }[] }>(
+    'GET',
+    '/airpay/pages?search=Wallet+Lab',
+  )
   await page.goto(payUrl)
   await press(page, 'Pay with SPayLater')
   await page.waitForURL(`${portalUrl}/**`)

@@ -37,7 +37,7 @@ export class Merchant {
   url = ''
   holdsRefunds = false
   /** The guide does not say what a refund's reference does when it comes again. */
-  repeatedRefund: 'refused' | 'answered_again' | 'made_again' = 'refused'
+  repeatedRefund: 'refused' | 'made_again' = 'refused'
 
   constructor(
     readonly currency: Currency,
@@ -98,7 +98,6 @@ export class Merchant {
   createRefund(body: unknown): Refund {
     const request = read(refundRequest, body)
     const earlier = this.refunds.find(({ refund_reference_id }) => refund_reference_id === request.refund_reference_id)
-    if (earlier && this.repeatedRefund === 'answered_again') return earlier
     if (earlier && this.repeatedRefund === 'refused') throw new Refusal(409, 'duplicate_reference_id')
     const checkout = this.checkout(request.original_checkout_id)
     if (!isPaid(checkout)) throw new Refusal(400, 'invalid_parameter', 'The checkout has not been paid')

@@ -1,4 +1,5 @@
 import { type Checkout, expiryMsOf, type Merchant, type Refund } from './merchant'
+import { checkoutRequest } from './rules'
 
 export type Body = Record<string, unknown>
 
@@ -11,9 +12,9 @@ const timesOf = ({ createdMs, updatedMs }: Checkout | Refund) => ({
 })
 
 function describe(checkout: Checkout): Body {
-  const { id, url, status, payment_method, validity_period, createdMs, updatedMs, ...asked } = checkout
-  const checkout_details = { customer: null, ...asked, expiry_time: timeOf(expiryMsOf(checkout)) }
-  return { checkout_id: id, ...timesOf(checkout), checkout_details }
+  const asked = Object.entries(checkout).filter(([name]) => name in checkoutRequest.shape && name !== 'validity_period')
+  const checkout_details = { customer: null, ...Object.fromEntries(asked), expiry_time: timeOf(expiryMsOf(checkout)) }
+  return { checkout_id: checkout.id, ...timesOf(checkout), checkout_details }
 }
 
 export const ROUTES = {

@@ -42,13 +42,14 @@ export function FaultsCard({ title, advice, faults: { data, total } }: FaultsCar
           { header: 'Reason', cell: ({ reason }) => <span className="wrap-anywhere">{reason}</span> },
           {
             header: 'Next try',
-            cell: ({ kind, next_try_at }) => (
-              <Time
-                value={next_try_at}
-                fallback={kind === 'refund' ? 'None: say if it was made' : 'By the customer'}
-                wraps
-              />
-            ),
+            cell: ({ kind, next_try_at }) =>
+              kind === 'refund' && !next_try_at ? (
+                <Link className="link" href="/admin/payments?refund_in_doubt=true">
+                  Say if it was made
+                </Link>
+              ) : (
+                <Time value={next_try_at} fallback="By the customer" wraps />
+              ),
           },
         ]}
       />

@@ -157,7 +157,9 @@ test('the status says whether the key is accepted and when callbacks came, and n
   expect(JSON.stringify(status)).not.toContain(airpay.config.secretKey)
 
   airpay.fail(STATUS, { as: { status: 403, text: 'feature_not_allowed' } })
-  expect(await getAirPayStatus(system)).toMatchObject({ status: 'failing', failure: expect.stringContaining('403') })
+  airpay.fail(STATUS, { as: { status: 404, text: 'No such site', isSigned: false } })
+  expect(await getAirPayStatus(system)).toMatchObject({ status: 'connected' })
+  expect(await getAirPayStatus(system)).toMatchObject({ status: 'failing', failure: expect.stringContaining('404') })
   airpay.changeKey('a new key')
   expect(await getAirPayStatus(system)).toMatchObject({ status: 'failing', failure: expect.stringContaining('401') })
   expect(await getAirPayStatus(withAccount(null))).toMatchObject({ status: 'not_set', account: null })

@@ -22,8 +22,8 @@ const services = await createTestServices({}, borrowDataStore)
 const { now, clock } = services
 clock.set('2030-01-31T12:00:00Z')
 const stripe = await startStripe({ now })
-const [dong, ringgit] = [await startAirPay({ now, currency: 'VND' }), await startAirPay({ now, currency: 'MYR' })]
-afterAll(() => Promise.all([services, stripe, dong, ringgit].map((part) => part.close())))
+const airpay = await startAirPay({ now, currency: 'VND' })
+afterAll(() => Promise.all([services, stripe, airpay].map((part) => part.close())))
 
 /** `price` is `units` at the provider, and a third of it can be refunded. */
 const PROVIDERS = [
@@ -41,16 +41,8 @@ const PROVIDERS = [
     currency: 'VND',
     price: '90003',
     units: 9_000_300,
-    rig: airPayRig(dong),
-    config: { airpay: dong.config },
-  },
-  {
-    name: 'airpay',
-    currency: 'MYR',
-    price: '90.03',
-    units: 9003,
-    rig: airPayRig(ringgit),
-    config: { airpay: ringgit.config },
+    rig: airPayRig(airpay),
+    config: { airpay: airpay.config },
   },
 ]
 const MISHAPS = ['error', 'error_after', 'lost_answer'] as const

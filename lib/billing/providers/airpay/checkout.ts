@@ -44,7 +44,8 @@ function termsOf({ account, now }: Connection, order: PageOrder): object {
   const amount = toAirPayAmount(amountMicros, currency)
   const lifeMs = Math.min(order.expiresAt.getTime() - now(), LONGEST_PAGE_MS)
   if (lifeMs < SECOND_MS) throw new Error(`The time for ${order.id} has run out.`)
-  const name = [...order.description.toWellFormed()].slice(0, UNSAID.itemName.maxLength).join('').trim() || 'License'
+  const name =
+    Array.from(order.description.toWellFormed()).slice(0, UNSAID.itemName.maxLength).join('').trim() || 'License'
   return {
     merchant_ext_id: account.merchantId,
     store_ext_id: account.storeId,

@@ -123,6 +123,25 @@ describe('pages', () => {
     expect(() => toAirPayAmount(2n ** 53n * 10_000n, 'MYR')).toThrow(PaymentRefused)
   })
 
+  test.each([
+    ['IDR', '150001', 15_000_100],
+    ['MYR', '10.99', 1099],
+    ['PHP', '0.01', 1],
+    ['SGD', '25', 2500],
+    ['THB', '349.50', 34_950],
+    ['VND', '50000', 5_000_000],
+  ] as const)('%s %s is sent as %i, and read back the same', async (currency, decimal, amount) => {
+    const market = await forTest(startAirPay({ now, currency }))
+    const there = { ...connection, account: { ...market.config, methods: MARKETS[currency].methods } }
+    const order = newOrder({ currency, amountMicros: toMicros(decimal) })
+    const { url, externalId } = await openCheckout(there, order)
+    const paid = market.merchant.pay(url, 'spp_wallet')
+    expect([paid.amount, await readCheckout(there, { ...order, externalId })]).toMatchObject([
+      amount,
+      { payment: { amountMicros: order.amountMicros, reference: 'ShopeePay wallet' } },
+    ])
+  })
+
   test('a page has the settings and one item, lasts a day at most, and tells nothing of the payer', async () => {
     const account = { ...airpay.config, methods: ['qris', 'spay_later'], locale: 'id' }
     const payer = { name: 'A lab', email: 'lab@lab.example' }

@@ -17,6 +17,11 @@ export const UNSAID = {
     question: 'How is OAuth 2.0, which the guide asks for, used? Which of its two pairs of header names is right?',
     handling: 'No token is fetched. Each call has `X-Airpay-ClientId` and `X-Airpay-Req-H`, as in its example.',
   },
+  keyCheck: {
+    question: 'How is a key checked without making anything?',
+    handling:
+      'The status of a page that does not exist is asked for. If AirPay says that it has none, it has taken the key.',
+  },
   bodilessCalls: {
     question: 'What is signed in a call with no body? Is a status read with GET, when all calls are said to be POST?',
     handling:
@@ -62,7 +67,8 @@ export const UNSAID = {
   },
   cancelling: {
     question: 'What does cancelling a paid page answer?',
-    handling: 'That answer is not relied on. The status is read before and after, and decides.',
+    handling:
+      'That answer is not relied on. The status is read before and after, and decides. A page that stays active is a fault until it expires.',
   },
   unknownPage: {
     question: 'How long is a page remembered?',
