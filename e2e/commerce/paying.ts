@@ -125,7 +125,7 @@ async function refund(page: Page, { db }: TestServices, { id, number }: InvoiceD
   await page.getByRole('radio', { name: /^It was not made/ }).check()
   await look('settle')
   await press(page, 'Settle refund')
-  await page.waitForFunction(() => !document.querySelector('dialog[open]'))
+  await expect(page.getByRole('dialog')).toHaveCount(0)
   await page.goto(`/admin/payments?search=${number}`)
   await expect(bodyRows(page, 'Payments')).toHaveText([/Refunded.*Refund failed/])
   await look('payments')

@@ -21,10 +21,11 @@ interface PayProps {
 
 export function Pay({ page, step, paymentPageId }: PayProps): ReactNode {
   const { invoiced, bill, signInReason } = step
-  if (paymentPageId && step.openPageIds.includes(paymentPageId)) {
+  const backFrom = step.openPages.find(({ id }) => id === paymentPageId)
+  if (backFrom) {
     return (
       <>
-        <AwaitingConfirmation unsurePageId={step.start === 'page' ? paymentPageId : undefined} />
+        <AwaitingConfirmation unsurePageId={backFrom.mayHaveTurnedBack ? backFrom.id : undefined} />
         <ExitButton page={page} />
       </>
     )

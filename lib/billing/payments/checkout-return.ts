@@ -1,5 +1,6 @@
 import { ownedRecord } from '@/lib/licensing/access'
 import { connectedCollectors } from '@/lib/licensing/collectors'
+import type { Config } from '@/lib/platform/config'
 import type { Context } from '@/lib/platform/context'
 import { lookupKey } from '@/lib/platform/fields'
 import type { CheckoutStatus } from '@/lib/platform/generated/client'
@@ -15,6 +16,9 @@ export async function readCheckoutReturn({ db, caller, config }: Context, checko
   const checkout = await db.checkout.findUnique({ where: { id: lookupKey(checkoutId) } })
   const access = { staffAtLeast: 'viewer', noun: 'checkout' } as const
   const { status, provider } = ownedRecord(caller, checkout, ({ customerId }) => customerId, access)
-  const way = connectedCollectors(config).find((one) => one.provider === provider)?.way
-  return { status, mayHaveTurnedBack: way !== 'card' }
+  return { status, mayHaveTurnedBack: hasOneWayBack(config, provider) }
+}
+
+export function hasOneWayBack(config: Config, provider: string): boolean {
+  return connectedCollectors(config).find((one) => one.provider === provider)?.way !== 'card'
 }

@@ -11,6 +11,7 @@ import { getInvoice } from '../invoices/invoices'
 import type { InvoiceDetailView } from '../invoices/schemas'
 import type { BillView } from '../line-view'
 import { savedCardOf } from '../payments/charge-start'
+import { hasOneWayBack } from '../payments/checkout-return'
 import { type Deal, dealOfLicense, reasonToSignIn, type SignInReason } from '../payments/guests'
 import { type BillingProfileView, getBillingProfile } from '../profile'
 import { collectableFrom } from '../providers/choose'
@@ -55,7 +56,7 @@ export interface PayStep extends Means {
   /** The first invoice, if it is to be paid by transfer. */
   invoiced: { invoice: InvoiceDetailView; profile: BillingProfileView } | null
   /** The provider's pages that it has not reported on yet. */
-  openPageIds: string[]
+  openPages: { id: string; mayHaveTurnedBack: boolean }[]
 }
 
 export type Step =
@@ -116,7 +117,7 @@ export async function stepWhileUnpaid(buyer: Buyer, licenseId: string): Promise<
       invoice: await getInvoice(context, invoice.id),
       profile: await getBillingProfile(context, invoice.customerId),
     },
-    openPageIds: pages.map(({ id }) => id),
+    openPages: pages.map(({ id, provider }) => ({ id, mayHaveTurnedBack: hasOneWayBack(context.config, provider) })),
     ...(await meansOf(buyer, deal, await foreseeStart(context, licenseId))),
   }
 }
