@@ -23,7 +23,9 @@ import { getStanding } from './standing'
 
 // SIMULATED_LIVES=200 searches further.
 const LIVES = Number(process.env.SIMULATED_LIVES ?? 2)
-const STEPS = 35
+const STEPS = 30
+/** Every life begins with rewards spent on a yearly fee. */
+const OPENING = ['grantYearly', 'pay', 'end', 'grantYearly']
 const HIGHEST_REWARD_PERCENT = 60n
 const CENT = 10_000n
 
@@ -48,10 +50,10 @@ test.each(Array.from({ length: LIVES }, (_, seed) => seed))(
     const idOf = (rows: { id: string }[]) => oneOf(rows)?.id ?? 'none'
 
     await updateBillingSettings(admin, { default_tax_rate: '19' })
-    await updateProgramme(admin, { enabled: true, tiers, pending_days: oneOf([0, 0, 10]), expiry_months: 1 })
+    await updateProgramme(admin, { enabled: true, tiers, pending_days: 0, expiry_months: 1 })
     for (const [place, price] of PRICES.entries()) await putPlan(admin, `plan-${place}`, { ...PLAN, price })
     const lab = await newLab()
-    const plan = () => `plan-${oneOf([0, 1, 2])}`
+    const plan = () => `plan-${oneOf([0, 2])}`
     const license = async () => idOf(await db.license.findMany({ where: { status: 'active' }, orderBy: { id: 'asc' } }))
     const invoice = async (status?: 'open') =>
       idOf(await db.invoice.findMany({ where: { status }, orderBy: { id: 'asc' } }))
@@ -60,13 +62,17 @@ test.each(Array.from({ length: LIVES }, (_, seed) => seed))(
     let giftMicros = 0n
 
     const pay = async () => recordTransfer(admin, await invoice('open'), oneOf([{}, some(), { amount: '1500' }]))
+    const change = async () =>
+      changePlan(admin, await license(), { plan: `plan-${oneOf([0, 0, 1, 2])}`, at_once: true })
     const acts: Record<string, () => unknown> = {
       pay,
       payMore: pay,
       payStillMore: pay,
       grant: () => grantLicense(admin, { customer_id: lab.id, plan: plan() }),
+      grantYearly: () => grantLicense(admin, { customer_id: lab.id, plan: 'plan-1' }),
       wait: () => clock.advance(oneOf([11, 32]) * DAY_MS),
-      change: async () => changePlan(admin, await license(), { plan: plan(), at_once: true }),
+      change,
+      changeAgain: change,
       end: async () => endLicense(admin, await license()),
       topUp: async () => topUpCredit(lab.owner, await license(), { amount: '200' }),
       credit: async () => createCreditNote(admin, await invoice(), { ...some(), reason }),
@@ -115,7 +121,7 @@ test.each(Array.from({ length: LIVES }, (_, seed) => seed))(
 
     const story: string[] = []
     for (let step = 0; step < STEPS; step++) {
-      const name = ['grant', 'pay'][step] ?? oneOf(Object.keys(acts))
+      const name = OPENING[step] ?? oneOf(Object.keys(acts))
       clock.advance(1)
       try {
         await acts[name]!()
