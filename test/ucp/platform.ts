@@ -77,7 +77,7 @@ export type TestPlatform = Awaited<ReturnType<typeof startPlatform>>
 export async function startPlatform(businessUrl: string, options: PlatformOptions = {}) {
   const { version = '2026-08-25', lists = () => true, now = Date.now, reach = (url: string) => url } = options
   const business = await discoverBusiness(businessUrl, version, reach)
-  for (const [{ schema }] of Object.values<any[]>(business.ucp.capabilities)) {
+  for (const [{ schema }] of Object.values<[{ schema: string }]>(business.ucp.capabilities)) {
     const isOwn = new URL(reach(schema)).origin === new URL(reach(businessUrl)).origin
     if (isOwn && HAS_SCHEMAS) await addServedSchema(version, await (await fetch(reach(schema))).json())
   }

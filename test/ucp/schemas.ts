@@ -64,7 +64,7 @@ async function load(version: Version) {
 const served = new Map<string, string>()
 
 /** From now on `validateAnswer` checks that extension too. */
-export async function addServedSchema(version: Version, schema: any): Promise<void> {
+export async function addServedSchema(version: Version, schema: { name: string; $id: string }): Promise<void> {
   const ajv = await ajvFor(version)
   if (!served.has(`${version} ${schema.name}`)) ajv.addSchema(schema)
   served.set(`${version} ${schema.name}`, schema.$id)

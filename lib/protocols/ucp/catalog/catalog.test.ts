@@ -47,7 +47,7 @@ beforeAll(async () => {
 const search = (body: object) => platform.call('search_catalog', { body })
 const productOf = async (id: string) => (await platform.call('get_product', { body: { id } })).product
 const idsOf = ({ products }) => products.map(({ id }) => id)
-const codesOf = ({ messages = [] }: any) => messages.map(({ code }) => code)
+const codesOf = ({ messages = [] }) => messages.map(({ code }) => code)
 
 test.each(WAYS)('a platform finds a plan, looks it up and reads it: $version over $transport', async (way) => {
   const own = await portal.newPlatform(way)
@@ -250,7 +250,7 @@ test('a page stays small with the largest plans, and get_product has the whole o
   })
   const { db } = portal.services
   const plan = await db.plan.findUniqueOrThrow({ where: { id } })
-  const small: any = await db.planVersion.findFirstOrThrow({ where: { name: 'Taster' } })
+  const small = await db.planVersion.findFirstOrThrow({ where: { name: 'Taster' } })
   const copies = Array.from({ length: 55 }, (_, at) => `copy${at}`)
   await db.plan.createMany({ data: copies.map((slug) => ({ ...plan, id: slug, slug })) })
   await db.planVersion.createMany({ data: copies.map((slug) => ({ ...small, id: `${id}${slug}`, planId: slug })) })

@@ -47,7 +47,7 @@ const reach = (url: string) => url.replace(NAMED.config.portalUrl, portal.url)
 const wish = (id: string, more: object = {}) => ({ line_items: [{ item: { id }, quantity: 1 }], ...more })
 const open = (body: object, token?: string, platform = platforms[AUGUST]) =>
   platform.call('create_checkout', { body, token })
-const withCode = ({ messages = [] }: any, code: string) => messages.filter((message) => message.code === code)
+const withCode = ({ messages = [] }, code: string) => messages.filter((message) => message.code === code)
 
 test.each([
   ['https://news.example', 'example.news', 'example.news'],
