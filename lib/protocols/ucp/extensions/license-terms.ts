@@ -65,7 +65,7 @@ export const licenseTerms = z
       prepaid: flag('Usage is paid from credit bought beforehand. Otherwise it is billed after each month.'),
     }),
     delivery: z.object({
-      bulk: flag("The catalog's posts may be downloaded in bulk."),
+      bulk: flag('The plan includes bulk delivery. A buyer who chooses live access only has it switched off.'),
       watermark: flag('Markdown and text carry an invisible mark that names the license.'),
       ask_first: flag('Every request must accept its price in a header.'),
       counted_on: text('When a request counts. Known values: delivery, admission.'),
