@@ -95,6 +95,7 @@ test('the demo prints a curl that returns a licensed page, and has a story for e
         '"teaser":{',
         '"content":{',
         '"id":"dlv_',
+        '"status":"requires_escalation"',
       ].map((text) => expect.stringContaining(text)),
     )
   }
@@ -103,7 +104,7 @@ test('the demo prints a curl that returns a licensed page, and has a story for e
   expect(await real.api('GET', '/agent-links?status=active')).toMatchObject({
     data: [{ client_name: 'Sample Assistant', last_used_at: expect.any(String) }],
   })
-  expect(await real.api('GET', '/checkouts')).toMatchObject({ data: [{ status: 'complete' }] })
+  expect(await real.api('GET', '/checkouts?status=complete')).toMatchObject({ total: 3 })
   expect(await real.api('GET', '/subscribers')).toMatchObject({ data: [{ state: 'active' }] })
   await expectMoneyStory(real)
   await expectCrawlerStory(real)

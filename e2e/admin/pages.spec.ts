@@ -6,6 +6,7 @@ import { addOwner, furnishWithAgents } from '@/test/agents'
 import { furnishWithDelivery } from '@/test/bulk'
 import { furnishWithComp, reportUse } from '@/test/comp'
 import { furnishWithImports } from '@/test/imports'
+import { furnishWithOrders } from '@/test/orders'
 import { expect, expectAccessible, test } from '../support'
 import { expectHeading, press, signIn, takeSecret } from '../support/accounts'
 import { CRAWLER, expectFieldError, expectToast, field, usePanel } from './panel'
@@ -64,6 +65,11 @@ const PAGES = [
   '/catalog/collections/sampler',
   '/catalog/deliveries',
   '/catalog/uses',
+  '/agents/platforms',
+  '/agents/orders',
+  '/settings/airpay',
+  '/settings/ucp-keys',
+  '/loyalty',
 ].map((path) => `/admin${path}`)
 /** Their own specs run axe on these. */
 const CHECKED_PAGES = [
@@ -174,6 +180,12 @@ test.beforeAll(async () => {
   PAGES.push(`/admin/catalog/posts/${pickedPost}`, `/admin/catalog/deliveries/${delivery['bulk-deliveries']}`)
   PAGES.push(`/admin/catalog/imports/${imports.imports}`, `/admin/catalog/sources/${imports['import-sources']}`)
   FORMS.push('/admin/catalog/posts/new')
+
+  const tier = { name: MARKUP, minimum_paid: { USD: '1' }, discount_percent: '5', reward_percent: '1' }
+  await wayleave.api('PATCH', '/loyalty', { enabled: true, name: MARKUP, tiers: [tier] })
+  const { orders } = await furnishWithOrders(services, customerId)
+  PAGES.push(`/admin/agents/orders/${orders}`, `/admin/customers/${customerId}/rewards`)
+  FORMS.push('/admin/loyalty/programme')
 })
 
 function background(page: Page): Promise<string> {
@@ -228,7 +240,7 @@ test('a viewer reads every page, and is offered nothing that changes anything', 
   expect(seen).toEqual(expect.arrayContaining(['Details', 'Explain']))
   for (const path of FORMS) {
     const { location } = (await page.request.get(path, { maxRedirects: 0 })).headers()
-    expect(location).toBe(path.replace(/\/(-\/new|posts\/new|edit|overrides|change)$/, ''))
+    expect(location).toBe(path.replace(/\/(-\/new|posts\/new|edit|overrides|change|programme)$/, ''))
   }
 })
 

@@ -25,6 +25,7 @@ export async function expectMoneyStory(wayleave: Wayleave): Promise<void> {
   expect((await read('/revenue/upgrade-candidates?status=candidate')).data).not.toEqual([])
   expect((await read('/plan-changes?status=requested')).data).toHaveLength(1)
   expect((await read('/audits')).data.map(({ status }) => status)).toEqual(['open', 'closed'])
+  await expectSomeIn(wayleave, ['/orders', '/platforms', '/loyalty/members?level=2'])
   const owed = await read('/revenue/outstanding')
   expect([owed.totals.not_due, owed.totals.overdue]).not.toContain('0.00')
   // The printed key would be refused within weeks if its lab's next invoices went unpaid.

@@ -3,11 +3,14 @@ import { DEVICE_GRANT } from '@/lib/identity/agents/clients/metadata'
 import { curlSnippet } from '@/lib/licensing/snippets'
 import type { Config } from '@/lib/platform/config'
 import { olpUrl } from '@/lib/protocols/olp/urls'
+import { PROFILE_PATH, REST_PATH } from '@/lib/protocols/ucp/wire/names'
 import { SITE_SLUG, STAFF } from '@/lib/runtime/demo/cast'
 import { FEATURED_LAB, OVERDUE_LAB } from '@/lib/runtime/demo/labs'
 import type { PrintedCredentials } from '@/lib/runtime/demo/printed-credentials'
 import { READER } from '@/lib/runtime/demo/reader'
 import { localUrl } from '@/lib/runtime/settings/settings'
+
+const UCP_CHECKOUT = { line_items: [{ item: { id: 'scale:month' }, quantity: 1 }] }
 
 export function demoInstructions(config: Config, password: string, printed: PrintedCredentials): string {
   const { key, client, payPerCrawlKey, agentClientId } = printed
@@ -58,6 +61,10 @@ export function demoInstructions(config: Config, password: string, printed: Prin
         curlSnippet(`${config.portalUrl}/v1/content?url=${encodeURIComponent(page)}`, key),
         curlSnippet(`${config.portalUrl}/bulk/v1/deliveries`, key),
       ),
+    step(
+      "Open a checkout as a UCP platform, and follow its continue_url. The portal's own profile stands in for a platform's:",
+      `curl -i -H 'UCP-Agent: profile="${config.portalUrl}${PROFILE_PATH}"' -d '${JSON.stringify(UCP_CHECKOUT)}' '${config.portalUrl}${REST_PATH}/checkout-sessions'`,
+    ),
     step('See an AI crawler with no key turned away:', `curl -i -A GPTBot '${page}'`),
   ]
     .filter(Boolean)

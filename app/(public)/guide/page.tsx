@@ -9,6 +9,7 @@ import { requestContext } from '@/lib/identity/request-context'
 import { coveredSites, listOfferedSites, type OfferedSite } from '@/lib/licensing/offered-sites'
 import { listPublicPlans } from '@/lib/licensing/plans'
 import { curlSnippet, examplePath, KEY_VARIABLE, portalContentUrl } from '@/lib/licensing/snippets'
+import { GuideBuying } from './guide-buying'
 import { GuideCatalog } from './guide-catalog'
 import { GuideEvidence } from './guide-evidence'
 import { GuideProtocols } from './guide-protocols'
@@ -38,6 +39,7 @@ export default async function GuidePage(): Promise<ReactNode> {
             , then make a key on your license’s page. It is shown once. The snippets here read it from the environment:
           </p>
           <CodeBlock code={`export ${KEY_VARIABLE}=lic_your_key`} label="export command" />
+          <GuideBuying />
         </GuideSection>
         <GuideSection id="fetch">
           <p>The Python and Node versions need no packages, and wait when they are told to.</p>

@@ -17,6 +17,7 @@ import { furnishWithDelivery } from '@/test/bulk'
 import { furnishWithComp } from '@/test/comp'
 import { furnishWithImports } from '@/test/imports'
 import { ASK, newMarket, PLAN, PNG, REFUSED, SITE } from '@/test/market'
+import { furnishWithOrders } from '@/test/orders'
 import { newSigningKey } from '@/test/signing'
 import { ENDPOINTS } from './_endpoints'
 import { answerApiRequest } from './_router/answer'
@@ -117,6 +118,7 @@ async function newFullApi() {
   const { pickedPost: posts, collections } = await furnishWithComp(api.system, lab.license.id)
   Object.assign(ids, { posts, collections }, await furnishWithImports(api.system, 'harbour'))
   Object.assign(ids, await furnishWithDelivery(api.system, lab.license.id))
+  Object.assign(ids, await furnishWithOrders(api.system, lab.id))
   const routes = ENDPOINTS.map(({ route }) => route.replace(/(?<=\/([\w-]+)\/)\{\w+\}/g, (_, noun) => ids[noun]!))
   return { ...api, routes }
 }

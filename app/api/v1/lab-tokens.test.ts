@@ -22,6 +22,7 @@ import { furnishWithDelivery } from '@/test/bulk'
 import { furnishWithComp, reportUse } from '@/test/comp'
 import { furnishWithImports } from '@/test/imports'
 import { PLAN, SITE } from '@/test/market'
+import { furnishWithOrders } from '@/test/orders'
 import { newSigningKey } from '@/test/signing'
 import { ENDPOINTS } from './_endpoints'
 import { answerApiRequest } from './_router/answer'
@@ -67,6 +68,7 @@ async function furnish({ system, admin, latestInvoice, record }: LabApi, lab: La
     'erasure-requests': (await askForErasure(lab.owner, lab.id, { confirm: true })).id,
     ...(await furnishWithAgents(system, lab.id, lab.owner.caller.id)),
     ...(await furnishWithDelivery(system, lab.license.id)),
+    ...(await furnishWithOrders(system, lab.id)),
     'reported-uses': await reportUse(system, lab.license.id, { id: `use-of-${lab.id}` }).then(() => `use-of-${lab.id}`),
   } as Record<string, string>
 }
@@ -91,6 +93,7 @@ const OPEN_TO_LABS = [
   'DELETE /invitations/{id}',
   'PUT /licenses/{id}/spending-cap',
   'PUT /licenses/{id}/ask-first',
+  'PUT /licenses/{id}/live-only',
   'POST /licenses/{id}/first-payment',
   'POST /licenses/{id}/top-ups',
   'POST /licenses/{id}/discount-code',
@@ -146,7 +149,7 @@ test("a lab's token reads its own records, and is refused whatever is the publis
   const api = await newLabApi()
   const { system, lab, send, dump, admin } = api
   await putPublisher(system, { name: 'Harbour News' })
-  await putSite(system, 'harbour', { ...SITE, origin: 'http://127.0.0.1:9/' })
+  await putSite(system, 'harbour', { ...SITE, origin: 'http://127.0.0.1:7/' })
   await putPlan(system, 'unlisted', { ...PLAN, listing: 'private' })
   const { pickedPost: posts, collections } = await furnishWithComp(system, lab.license.id)
   const catalog = { posts, collections, ...(await furnishWithImports(system, 'harbour')) }
@@ -161,7 +164,7 @@ test("a lab's token reads its own records, and is refused whatever is the publis
     const { status, text } = await send(fill(route, ids))
     if (method === 'GET' && status === 200) readable.push(route)
     else if (method !== 'GET' || status !== 400) expect([403, 404], route).toContain(status)
-    expect(text, route).not.toMatch(/127\.0\.0\.1:9\b|unlisted/)
+    expect(text, route).not.toMatch(/127\.0\.0\.1:7\b|unlisted/)
   }
   expect(await dump()).toBe(before)
   expect(readable).toEqual(
@@ -169,7 +172,7 @@ test("a lab's token reads its own records, and is refused whatever is the publis
   )
   expect(
     readable.filter((route) =>
-      /^GET \/(staff|users|tokens|sites|outbox|audit-entries|revenue|stripe|retention|agent-clients|identity-providers|membership-system|linking|posts|import|collections|catalog)/.test(
+      /^GET \/(staff|users|tokens|sites|outbox|audit-entries|revenue|stripe|retention|agent-clients|identity-providers|membership-system|linking|posts|import|collections|catalog|ucp|platforms|airpay|loyalty|orders\/.+\/deliveries)/.test(
         route,
       ),
     ),

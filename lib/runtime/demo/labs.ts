@@ -26,6 +26,8 @@ export interface SampleLab {
   plan: string
   intendedUse: string
   askedDaysAgo: number
+  /** It asked at a checkout that a UCP platform opened. */
+  cameByPlatform?: boolean
   code?: string
   requestsPerDay: number
   /** Besides a key, it crawls with license tokens and signatures. */
@@ -117,6 +119,7 @@ export const LABS: SampleLab[] = [
     plan: 'scale',
     intendedUse: 'A travel assistant for island ferries.',
     askedDaysAgo: 170,
+    cameByPlatform: true,
     requestsPerDay: 8,
     story: { 170: [approve], 60: [cancels], 4: [asksForErasure] },
   },
@@ -171,6 +174,7 @@ export const LABS: SampleLab[] = [
     plan: 'growth',
     intendedUse: 'Trying whether local reports improve a forecast.',
     askedDaysAgo: 88,
+    cameByPlatform: true,
     requestsPerDay: 8,
     story: { 88: [approve], 79: [cancels] },
   },

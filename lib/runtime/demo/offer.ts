@@ -67,6 +67,17 @@ export const SAMPLE_PLANS = [
   },
 ] satisfies { slug: string; plan: PlanInput }[]
 
+export const SAMPLE_LOYALTY = {
+  enabled: true,
+  name: 'Sample Rewards',
+  pending_days: 14,
+  tiers: [
+    { name: 'Silver', minimum_paid: { USD: '1500' }, discount_percent: '3', reward_percent: '1' },
+    { name: 'Gold', minimum_paid: { USD: '10000' }, discount_percent: '5', reward_percent: '2' },
+    { name: 'Platinum', minimum_paid: { USD: '50000' }, discount_percent: '10', reward_percent: '3' },
+  ],
+}
+
 export const SAMPLE_ASSISTANT = {
   name: 'Sample Assistant',
   redirect_uris: ['http://127.0.0.1/callback'],

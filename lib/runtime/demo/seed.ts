@@ -1,4 +1,5 @@
 import { SETTLE_MS } from '@/lib/billing/closing'
+import { updateProgramme } from '@/lib/billing/loyalty/editing'
 import { runInvoicing } from '@/lib/billing/passes'
 import { recordTransfer } from '@/lib/billing/payments/payments'
 import { updateBillingProfile } from '@/lib/billing/profile'
@@ -20,12 +21,15 @@ import { SAMPLE_REFERENCE } from './deeds'
 import { callerOf, foundPublisher } from './founding'
 import { labEvents } from './history'
 import { type Joined, LABS, type SampleLab } from './labs'
+import { SAMPLE_LOYALTY } from './offer'
+import { askThroughPlatform } from './platform-sale'
 import { POLICY_STORY } from './policies'
 import { READER, readerJoins } from './reader'
 import { type Ruler, visitorRecords } from './visitors'
 import type { Day } from './visits'
 
 const USUAL_DAYS_TO_PAY = 12
+const LOYALTY_DAYS = 60
 
 /**
  * Fills an empty install by doing what its people and its worker would have done, on the days they would have done it.
@@ -47,6 +51,7 @@ export async function seedDemo(services: Services, password: string): Promise<vo
     }
     for (const one of joined) await playStory(publisher, one, daysAgo)
     if (daysAgo === READER.askedDaysAgo) joined.push(await readerJoins(publisher, password))
+    if (daysAgo === LOYALTY_DAYS) await updateProgramme(publisher, SAMPLE_LOYALTY)
     if (POLICY_STORY[daysAgo]) {
       await POLICY_STORY[daysAgo]?.(publisher)
       rulers = await loadRulers(services)
@@ -77,8 +82,11 @@ async function signUp(publisher: Context, lab: SampleLab, password: string): Pro
     ...lab.billing,
   })
   const asking = { plan, plan_version: 1, intended_use: lab.intendedUse, accept_terms: true, code }
-  const license = await requestLicense({ ...publisher, caller: member }, customerId, asking)
-  return { lab, member, customerId, licenseId: license.id, credentialIds: [] }
+  const asMember = { ...publisher, caller: member }
+  const licenseId = lab.cameByPlatform
+    ? await askThroughPlatform(asMember, customerId, lab)
+    : (await requestLicense(asMember, customerId, asking)).id
+  return { lab, member, customerId, licenseId, credentialIds: [] }
 }
 
 async function playStory(publisher: Context, joined: Joined, daysAgo: number): Promise<void> {

@@ -5,6 +5,7 @@ import { fieldError } from '@/lib/platform/errors'
 import { readBody } from '@/lib/platform/request-body'
 import { exchange, readMessage } from '../../mcp/transport'
 import { perform, type Sent } from '../calls/perform'
+import { signAnswer } from '../calls/signed-answer'
 import { type Failure, failureOf } from '../wire/faults'
 import type { Operation } from '../wire/operation'
 import { AUGUST } from '../wire/versions'
@@ -30,13 +31,14 @@ async function answer(services: Services, request: Request): Promise<Response> {
   const { message, fault } = readMessage(request, bytes)
   if (fault) return fault
 
-  const failures: Failure[] = []
+  const call: { operation?: Operation; failure?: Failure } = {}
   const mcp = new McpServer(ABOUT, { instructions: INSTRUCTIONS })
   mcp.server.registerCapabilities({ tools: { listChanged: false } })
   mcp.server.setRequestHandler('tools/list', () => ({ tools: OPERATIONS.map(toolOf) }))
   mcp.server.setRequestHandler('tools/call', async ({ params }) => {
     const operation = OPERATIONS.find(({ name }) => name === params.name)
     if (!operation) throw new ProtocolError(ProtocolErrorCode.InvalidParams, 'There is no such tool. See tools/list.')
+    call.operation = operation
     try {
       const asked = readArguments(operation, params.arguments ?? {})
       const { body } = await perform(services, { transport: 'mcp', operation, request, bytes, ...asked })
@@ -44,14 +46,14 @@ async function answer(services: Services, request: Request): Promise<Response> {
       return { content: [{ type: 'text', text }], structuredContent: JSON.parse(text) as Record<string, unknown> }
     } catch (error) {
       const failure = failureOf(services, error)
-      failures.push(failure)
+      call.failure = failure
       throw new ProtocolError(failure.rpcCode, failure.body.content, failure.body)
     }
   })
 
   const response = await exchange(mcp, request, message)
-  const [failure] = failures
-  if (!failure) return response
+  const { operation, failure } = call
+  if (!failure) return signAnswer(services, operation, response)
   // The SDK sends every error of a tool with a 200, and UCP wants its status.
   const headers = { ...Object.fromEntries(response.headers), ...failure.headers }
   return new Response(response.body, { status: failure.status, headers })

@@ -2,6 +2,7 @@ import type { Services } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { readBody, readJson } from '@/lib/platform/request-body'
 import { perform } from '../calls/perform'
+import { signAnswer } from '../calls/signed-answer'
 import { failureOf } from '../wire/faults'
 import { PROFILE_PATH } from '../wire/names'
 import type { Operation } from '../wire/operation'
@@ -22,7 +23,7 @@ export async function answerRest(services: Services, request: Request, segments:
     const bytes = await readBody(request, MAX_BODY_BYTES)
     const sent = { transport: 'rest', operation, request, bytes, id, body: readJson(bytes) } as const
     const { status, body } = await perform(services, sent)
-    return Response.json(body, { status, headers })
+    return await signAnswer(services, operation, Response.json(body, { status, headers }))
   } catch (error) {
     const failure = failureOf(services, error)
     for (const [name, value] of Object.entries(failure.headers)) headers.set(name, value)

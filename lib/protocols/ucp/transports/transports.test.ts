@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { connectMcp, MCP_CLIENTS } from '@/test/mcp-clients'
 import { itemOf } from '@/test/ucp/buying'
-import { checkAnswer, type OperationName, type TestPlatform } from '@/test/ucp/platform'
+import { checkAnswer, type OperationName, type TestPlatform, TRANSPORTS } from '@/test/ucp/platform'
 import { useUcpPortal } from '@/test/ucp/portal'
 
 const portal = useUcpPortal()
@@ -40,6 +40,13 @@ describe('over REST', () => {
     const read = await platform.send('get_checkout', { id: created.body.id, transport: 'mcp' })
     expect([created.status, read.status, read.body]).toEqual([201, 200, created.body])
   })
+})
+
+it.each(TRANSPORTS)("over %s, complete_checkout's answer alone is signed", async (transport) => {
+  const created = await platform.send('create_checkout', { body: item, transport })
+  const { headers } = await platform.send('complete_checkout', { id: created.body.id, transport })
+  expect(created.headers.get('signature-input')).toBeNull()
+  expect(headers.get('signature-input')).toContain('"@status"')
 })
 
 describe('over MCP', () => {
