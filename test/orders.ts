@@ -1,34 +1,48 @@
-import { createQuote } from '@/lib/billing/quotes'
 import { listProfileKeys } from '@/lib/commerce/keys/keys'
 import { orderIdOf } from '@/lib/commerce/orders/ids'
 import { asSystem, type Services } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
 
-/** An order on a license of the customer's that has started, and a UCP key, by the path segment before each id. */
-export async function furnishWithOrders(services: Services, customerId: string) {
-  const { db } = services
-  const system = asSystem(services)
-  const {
-    id: licenseId,
-    planVersionId,
-    plan,
-  } = await db.license.findFirstOrThrow({
-    where: { customerId, startedAt: { not: null } },
+interface Placer {
+  profileUrl: string
+  webhookUrl: string | null
+  version: string
+}
+
+const FREE = {
+  currency: 'USD',
+  lines: [],
+  subtotal: '0.00',
+  tax_name: 'Tax',
+  tax_rate: '0',
+  tax: '0.00',
+  total: '0.00',
+}
+
+/** Makes a license that has started into a platform's order, at a fraction of a checkout's cost. Gives the checkout's id. */
+export async function addOrder({ db, now }: Services, licenseId: string, { profileUrl, webhookUrl, version }: Placer) {
+  const { customerId, planVersionId, trialDays, plan } = await db.license.findUniqueOrThrow({
+    where: { id: licenseId },
     include: { plan: true },
   })
-  const [id, at] = [newId('chk'), new Date(services.now())]
-  const quote = await createQuote(system, { plan: plan.slug })
+  const [id, at] = [newId('chk'), new Date(now())]
+  const quote = { ...FREE, plan: plan.slug, plan_version: 1, interval: 'month', trial_days: trialDays }
+  const times = { createdAt: at, expiresAt: at, confirmedAt: at }
+  await db.purchase.createMany({
+    data: { id, customerId, planVersionId, quote, discountCode: '', acceptedBy: 'sign_in', ...times },
+  })
+  await db.platformCheckout.createMany({
+    data: { purchaseId: id, profileUrl, webhookUrl, version, isProven: true, finalQuote: quote },
+  })
+  await db.purchase.updateMany({ where: { id }, data: { licenseId } })
+  return id
+}
+
+/** An order on a license of the customer's that has started, and a UCP key, by the path segment before each id. */
+export async function furnishWithOrders(services: Services, customerId: string) {
+  const license = await services.db.license.findFirstOrThrow({ where: { customerId, startedAt: { not: null } } })
   // Nothing listens there.
   const urls = { profileUrl: 'http://127.0.0.1:9/ucp.json', webhookUrl: 'http://127.0.0.1:9/orders' }
-  const fields = { id, customerId, licenseId, planVersionId, quote, discountCode: '' }
-  const times = { createdAt: at, expiresAt: at, confirmedAt: at }
-  await db.purchase.create({
-    data: {
-      ...fields,
-      ...times,
-      acceptedBy: 'sign_in',
-      platform: { create: { ...urls, isProven: true, version: '2026-08-25' } },
-    },
-  })
-  return { orders: orderIdOf(id), 'ucp-keys': (await listProfileKeys(system)).data[0]!.id }
+  const checkoutId = await addOrder(services, license.id, { ...urls, version: '2026-08-25' })
+  return { orders: orderIdOf(checkoutId), 'ucp-keys': (await listProfileKeys(asSystem(services))).data[0]!.id }
 }

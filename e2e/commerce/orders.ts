@@ -16,7 +16,7 @@ const PLAN = '<b>Sample</b> Tides'
 type Row = Record<string, string>
 
 /** Needs the install's owner, and a page that is signed in as that owner or as nobody. It leaves it signed in as the owner. */
-export async function orderSteps(page: Page, { wayleave }: Install, look = async (_name: string) => {}): Promise<void> {
+export async function orderSteps(page: Page, { wayleave }: Install): Promise<void> {
   const services = await createTestServices({ config: { databaseUrl: wayleave.env.DATABASE_URL } })
   const platform = await startPlatform(`${wayleave.portalUrl}/.well-known/ucp`, { signs: true })
   try {
@@ -33,11 +33,9 @@ export async function orderSteps(page: Page, { wayleave }: Install, look = async
     await page.goto('/admin/agents/orders?search=Ordering')
     if (page.url().includes('/sign-in')) await signIn(page, OWNER)
     await expect(bodyRows(page, 'Orders')).toHaveText([/Ordering Lab.*Tides.*1 adjustment.*\$40\.00/])
-    await look('list')
     await page.getByRole('link', { name: `Ordering Lab · ${PLAN}` }).click()
     await expect(page.getByText('It answered 503.').first()).toBeVisible()
     await expectAccessible(page)
-    await look('order')
     platform.answerWebhook = null
     await press(page, 'Send again')
     await expectToast(page, 'queued to be sent again')
@@ -57,7 +55,6 @@ export async function orderSteps(page: Page, { wayleave }: Install, look = async
     await press(page, 'Rotate')
     await press(page, 'Rotate key')
     await expect(bodyRows(page, 'UCP keys')).toHaveText([/Upcoming.*Signs from/, /Current/])
-    await look('keys')
     await bodyRows(page, 'UCP keys')
       .first()
       .getByRole('button', { name: /^Mark compromised/ })
@@ -72,7 +69,6 @@ export async function orderSteps(page: Page, { wayleave }: Install, look = async
     await expectHeading(page, `Order of ${PLAN}`)
     await expect(bodyRows(page, 'Adjustments')).toHaveText([/Refund.*Completed.*15\.00/])
     await expectAccessible(page)
-    await look('permalink')
     await page.context().addCookies(cookies)
   } finally {
     await platform.close()

@@ -22,7 +22,7 @@ export type InvoiceWithHistory = Invoice & { creditNotes: CreditNote[]; payments
 
 const REFUND_STATES = {
   pending: { status: 'pending', description: 'A refund is on its way.' },
-  succeeded: { status: 'completed', description: 'Refunded.' },
+  succeeded: { status: 'completed', description: 'The money was sent back the way it came.' },
   failed: { status: 'failed', description: 'The refund did not go through.' },
 } as const
 
@@ -89,7 +89,7 @@ function creditsAndDisputesOf({ payments, creditNotes, dueMicros }: InvoiceWithH
       status: 'completed',
       at: note.issuedAt,
       amountMicros,
-      description: 'Credited.',
+      description: 'A credit note took this off the invoice.',
     }
   })
   const disputed = disputes.map(

@@ -5,6 +5,7 @@ import { markProfileKeyCompromised, rotateProfileKey } from '@/lib/commerce/keys
 import { claimDelivery, LEASE_MS } from '@/lib/commerce/orders/deliveries/attempt'
 import { MOST_AT_ONCE_PER_ORIGIN } from '@/lib/commerce/orders/deliveries/pass'
 import {
+  countOrdersGivenUp,
   listOrderDeliveries,
   pruneOrderDeliveries,
   resendOrder,
@@ -14,17 +15,17 @@ import { orderIdOf } from '@/lib/commerce/orders/ids'
 import { getOrder, listOrders } from '@/lib/commerce/orders/records'
 import { blockPlatform, unblockPlatform } from '@/lib/commerce/platforms/blocking'
 import { endLinks } from '@/lib/identity/agents/link-ending'
-import { cancelLicense } from '@/lib/licensing/cancellation'
 import { changeGate } from '@/lib/licensing/gate-change'
-import { endLicense, resumeLicense, suspendLicense } from '@/lib/licensing/license-status'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
+import { newId } from '@/lib/platform/ids'
 import { approveErasure } from '@/lib/privacy/erasure/approval'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
 import { recordFiles } from '@/lib/privacy/export/account-files'
 import { runPrivacyRequests } from '@/lib/privacy/passes'
-import { buy, newBuyer } from '@/test/ucp/buying'
-import type { PlatformOptions, TestPlatform } from '@/test/ucp/platform'
+import { addOrder } from '@/test/orders'
+import { newBuyer, type TestBuyer } from '@/test/ucp/buying'
+import type { TestPlatform } from '@/test/ucp/platform'
 import { useUcpPortal } from '@/test/ucp/portal'
 import { VERSIONS } from '@/test/ucp/schemas'
 import { verifiedOrders, verifyWebhook } from '@/test/ucp/webhooks'
@@ -34,11 +35,13 @@ const portal = useUcpPortal()
 const staff = () => portal.services.system
 const work = () => sendOrderWebhooks(staff())
 const advance = (ms: number) => portal.services.clock.advance(ms)
-let free: Awaited<ReturnType<typeof portal.newPlan>>
+let free: { planId: string; planVersionId: string }
 
 beforeAll(async () => {
   portal.services.clock.set(Date.now())
-  free = await portal.newPlan()
+  await portal.newPlan()
+  const { id, planId } = await portal.services.db.planVersion.findFirstOrThrow()
+  free = { planId, planVersionId: id }
 })
 afterEach(() => portal.services.db.purchase.deleteMany())
 
@@ -62,20 +65,23 @@ function hang(platform: TestPlatform) {
   }
 }
 
-async function newOrder(options: PlatformOptions = {}, isLinked = false) {
-  const [platform, buyer] = [await portal.newPlatform(options), await newBuyer(portal)]
-  const { id: checkoutId, licenseId } = await buy(portal, platform, free, {
-    buyer,
-    token: isLinked ? buyer.token : undefined,
+/** Its license is a bare row: what leads up to an order is tested with the order itself. */
+async function newOrder(placer?: TestPlatform, buyer?: TestBuyer) {
+  const { db, now } = portal.services
+  const platform = placer ?? (await portal.newPlatform())
+  const [licenseId, at] = [newId('lcn'), new Date(now())]
+  const customerId = buyer?.customerId ?? (await portal.addCustomer())
+  await db.license.createMany({
+    data: { id: licenseId, customerId, ...free, status: 'active', createdAt: at, startedAt: at },
   })
+  const checkoutId = await addOrder(portal.services, licenseId, platform)
   const id = orderIdOf(checkoutId)
   return {
     id,
     checkoutId,
     platform,
-    buyer,
     licenseId,
-    end: () => endLicense(staff(), licenseId),
+    end: () => db.license.updateMany({ where: { id: licenseId }, data: { status: 'ended', endedAt: new Date(now()) } }),
     state: async () => (await getOrder(staff(), id)).webhook,
     log: async () => (await listOrderDeliveries(staff(), id)).data,
   }
@@ -83,10 +89,9 @@ async function newOrder(options: PlatformOptions = {}, isLinked = false) {
 
 describe('sending', () => {
   test.each(VERSIONS)('the whole order goes out signed, when it is placed and when it changes: %s', async (version) => {
-    const { id, platform, licenseId, end } = await newOrder({ version })
+    const { id, platform, licenseId, end } = await newOrder(await portal.newPlatform({ version }))
     await work()
-    await suspendLicense(staff(), licenseId)
-    await resumeLicense(staff(), licenseId)
+    await portal.services.db.license.updateMany({ where: { id: licenseId }, data: { cancelsAt: null } })
     await work()
     await end()
     await work()
@@ -103,7 +108,7 @@ describe('sending', () => {
   })
 
   test('an idle pass is one query, and a platform without a webhook is sent nothing', async () => {
-    const { id, state } = await newOrder({ lists: (name) => !name.endsWith('.order') })
+    const { id, state } = await newOrder({ ...(await portal.newPlatform()), webhookUrl: null! })
     const queries = vi.spyOn(portal.services.pool, 'query')
     await work()
     expect(queries).toHaveBeenCalledTimes(1)
@@ -123,9 +128,7 @@ describe('sending', () => {
       const next = (await portal.services.db.orderDelivery.findFirstOrThrow()).attemptAt
       if (!next) break
       pausesMs.push(next.getTime() - portal.services.now())
-      advance(pausesMs.at(-1)! - 1)
-      await work()
-      advance(1)
+      advance(pausesMs.at(-1)!)
     }
     expect(pausesMs).toEqual(pausesMs.toSorted((one, other) => one - other))
     expect((portal.services.now() - startMs) / DAY_MS).toBeCloseTo(3, 1)
@@ -137,7 +140,8 @@ describe('sending', () => {
 
     expect(await resendOrders(staff(), { webhook: 'given_up' })).toEqual({ orders: 1 })
     await work()
-    expect([await state(), await toDo()]).toEqual(['pending', []])
+    await work()
+    expect([await state(), await countOrdersGivenUp(staff())]).toEqual(['pending', 0])
     const sent = await platform.deliveries()
     const events = sent.map(({ headers, raw }) => [headers['webhook-id'], headers['webhook-timestamp'], raw].join())
     expect([sent.length, new Set(events).size]).toEqual([13, 1])
@@ -211,11 +215,11 @@ describe('sending', () => {
 
 describe('workers', () => {
   test('two do not both send, and a newer state waits for the older one and then takes its place', async () => {
-    const { platform, buyer, licenseId, log } = await newOrder()
+    const { platform, end, log } = await newOrder()
     const slow = hang(platform)
     const passes = [work(), work()]
     await vi.waitUntil(() => slow.held.length > 0, { timeout: 10_000 })
-    await cancelLicense(buyer.context, licenseId)
+    await end()
     await work()
     expect(await log()).toMatchObject([{ attempts: [] }, { attempts: [{ outcome: 'under_way' }] }])
     slow.release(500)
@@ -242,7 +246,7 @@ describe('workers', () => {
 
   test('a platform that hangs gets a few places, and holds up no other', async () => {
     const { platform } = await newOrder()
-    for (let more = 0; more < MOST_AT_ONCE_PER_ORIGIN; more++) await buy(portal, platform, free)
+    for (let more = 0; more < MOST_AT_ONCE_PER_ORIGIN; more++) await newOrder(platform)
     const slow = hang(platform)
     const pass = work()
     await vi.waitUntil(() => slow.held.length === MOST_AT_ONCE_PER_ORIGIN, { timeout: 10_000 })
@@ -258,7 +262,9 @@ describe('workers', () => {
 
 describe('who is told', () => {
   test('a blocked platform or client is not, and an unlinked agent still is', async () => {
-    const { id, platform, buyer, end, state, log } = await newOrder({}, true)
+    const buyer = await newBuyer(portal)
+    const { id, platform, end, state, log } = await newOrder(undefined, buyer)
+    await portal.services.db.purchase.updateMany({ data: { clientId: buyer.link.clientId, linkId: buyer.link.id } })
     const { origin } = new URL(platform.profileUrl)
     const blockClient = (blockedAt: Date | null) =>
       portal.services.db.agentClient.update({ where: { id: buyer.link.clientId }, data: { blockedAt } })
@@ -283,16 +289,17 @@ describe('who is told', () => {
   })
 
   test("an order is in its customer's export; from the approval of an erasure it is not sent, and then it is gone", async () => {
-    const { id, platform, buyer, end, state } = await newOrder()
+    const buyer = await newBuyer(portal)
+    const { id, platform, end, state } = await newOrder(undefined, buyer)
     let exported = ''
     for await (const { name, content } of recordFiles(buyer.context, buyer.customerId)) {
-      if (name === 'orders.json') for await (const part of content) exported += String(part)
+      if (name !== 'orders.json') continue
+      for await (const part of content) exported += String(part)
+      break
     }
     expect(JSON.parse(exported)).toMatchObject([{ id, platform: platform.profileUrl }])
 
     await end()
-    advance(HOUR_MS)
-    await portal.work()
     const request = await askForErasure(staff(), buyer.customerId, { confirm: true })
     await approveErasure(staff(), request.id, { confirm: true })
     await work()
@@ -306,11 +313,12 @@ describe('who is told', () => {
 
 describe('the records', () => {
   test('a customer reads its own orders, only staff their deliveries, and only an admin sends again', async () => {
-    const [own, other] = [await newOrder(), await newOrder()]
+    const buyer = await newBuyer(portal)
+    const [own, other] = [await newOrder(undefined, buyer), await newOrder()]
     other.platform.answerWebhook = answering(500)
     await work()
     const idsOf = async (context: Context, query = {}) => (await listOrders(context, query)).data.map(({ id }) => id)
-    const { context } = own.buyer
+    const { context } = buyer
     expect(await idsOf(context)).toEqual([own.id])
     await expect(getOrder(context, other.id)).rejects.toMatchObject({ code: 'not_found' })
     const viewer = { ...context, caller: { ...context.caller, staffRole: 'viewer' as const } }

@@ -3,7 +3,6 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { ActionButton } from '@/components/forms/action-button'
 import { OrderCards } from '@/components/orders/order-cards'
-import { WebhookBadge } from '@/components/orders/webhook-badge'
 import { AutoRefresh } from '@/components/ui/auto-refresh'
 import { CopyText } from '@/components/ui/code'
 import { Description } from '@/components/ui/description-list'
@@ -31,7 +30,6 @@ export default async function OrderPage({ params, searchParams }: OrderPageProps
       <PageHeader
         back={{ href: '/admin/agents/orders', label: 'Orders' }}
         title={`Order of ${order.plan_name}`}
-        badge={<WebhookBadge state={webhook} />}
         actions={
           <>
             {webhook === 'pending' && <AutoRefresh everySeconds={2} />}
