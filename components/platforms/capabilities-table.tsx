@@ -21,7 +21,7 @@ export function CapabilitiesTable({ capabilities }: { capabilities: CapabilityVi
           ),
         },
         ...VERSIONS.map((version) => ({
-          header: `UCP ${version}`,
+          header: version,
           cell: ({ versions }: CapabilityView) =>
             versions.includes(version) ? <Badge tone="success">Offered</Badge> : <Badge>Left out</Badge>,
         })),

@@ -85,7 +85,10 @@ async function doClaimed(services: Services, claim: Claim, work: () => Promise<D
 
 async function settle({ db, now }: Services, { id, attempt, sealingKey }: Claim, done?: Done): Promise<void> {
   const where = { id, attempt }
-  if (!done?.purchaseId) return void (await db.idempotencyKey.deleteMany({ where }))
+  if (!done?.purchaseId) {
+    await db.idempotencyKey.deleteMany({ where })
+    return
+  }
   const answer = new Uint8Array(seal(sealingKey, done.answer))
   const data = { answer, purchaseId: done.purchaseId, expiresAt: new Date(now() + KEY_LIFE_MS) }
   await db.idempotencyKey.updateMany({ where, data })

@@ -6,7 +6,7 @@ import type { Transaction } from '@/lib/platform/database'
 import { parseInput } from '@/lib/platform/input'
 
 const settings = z.strictObject({
-  enabled: z.boolean().describe('While it is off, the profile and every UCP call answer 404.'),
+  enabled: z.boolean().describe('While it is off, the profile offers nothing and every UCP call answers 404.'),
   require_signature: z.boolean().describe('Whether a platform must sign each call about a checkout.'),
 })
 export const ucpSettingsView = settings.meta({ id: 'UcpSettings' })

@@ -11,3 +11,9 @@ export async function isPlatformKnown(db: Transaction, profileUrl: string): Prom
   const where = { profileUrl, purchase: { licenseId: { not: null } } }
   return (await db.platformCheckout.findFirst({ where, select: { purchaseId: true } })) !== null
 }
+
+/** Whether a license was taken through any platform that has a webhook. */
+export async function isAnyPlatformSentOrders(db: Transaction): Promise<boolean> {
+  const where = { webhookUrl: { not: null }, purchase: { licenseId: { not: null } } }
+  return (await db.platformCheckout.findFirst({ where, select: { purchaseId: true } })) !== null
+}

@@ -49,7 +49,11 @@ export default async function PlatformsPage({ searchParams }: { searchParams: Se
       >
         {(platforms) => <PlatformsTable platforms={platforms} canEdit={canEdit} />}
       </List>
-      <Card flush title="What the profile offers" description="A platform uses those that its own profile lists too.">
+      <Card
+        flush
+        title="What the profile offers"
+        description="In each version of UCP. A platform uses those that its own profile lists too."
+      >
         <CapabilitiesTable capabilities={profile.capabilities} />
       </Card>
     </>

@@ -6,9 +6,10 @@ import { CLAIM_LIFE_MS, doOnce, KEY_LIFE_MS, pruneIdempotencyKeys } from '@/lib/
 import { blockPlatform, unblockPlatform } from '@/lib/commerce/platforms/blocking'
 import { listPlatforms } from '@/lib/commerce/platforms/platforms'
 import { updateUcpSettings } from '@/lib/commerce/platforms/settings'
+import { eraseRecords } from '@/lib/privacy/erasure/records'
 import { connectMcp, MCP_CLIENTS } from '@/test/mcp-clients'
 import { runFlow } from '@/test/oauth/server'
-import { buy, itemOf, newBuyer } from '@/test/ucp/buying'
+import { buy, confirmCheckout, itemOf, newBuyer } from '@/test/ucp/buying'
 import { type TestPlatform, TRANSPORTS } from '@/test/ucp/platform'
 import { useUcpPortal, WAYS } from '@/test/ucp/portal'
 import { OPERATIONS } from '../transports/operations'
@@ -155,14 +156,14 @@ describe('an idempotency key', () => {
     ['cancel_checkout', { key: 'a'.repeat(256) }, /up to 255/],
     ['cancel_checkout', { key: 7, transport: 'mcp' }, /Use a UUID/],
     ['cancel_checkout', { transport: 'mcp', headers: { 'idempotency-key': randomUUID() } }, /differs/],
-  ] as const)('is refused for %s with %j', async (operation, asking: any, content) => {
+  ] as const)('is refused for %s with %j', async (operation, asking, content) => {
     expect(await platform.send(operation, { id: 'none', ...asking })).toMatchObject({
       status: 400,
       body: { content: expect.stringMatching(content) },
     })
   })
 
-  it('is free again after a refusal, and its answer is sealed, lasts 48 hours and goes with its checkout', async () => {
+  it('is free again after a refusal, and its answer is sealed, lasts 48 hours and goes with an erasure', async () => {
     const { db } = portal.services
     const asking = { key: randomUUID(), body: { ...body, buyer: { email: 'sample@people.example' } } }
     expect((await platform.send('create_checkout', { ...asking, body: {} })).status).toBe(400)
@@ -177,8 +178,8 @@ describe('an idempotency key', () => {
     const later = await platform.call('create_checkout', asking)
     await pruneIdempotencyKeys(portal.services)
     expect(await db.idempotencyKey.findMany()).toMatchObject([{ purchaseId: later.id }])
-    // As erasure does.
-    await db.purchase.delete({ where: { id: later.id } })
+    const { buyer } = await confirmCheckout(portal, later.id)
+    await eraseRecords(db, buyer.customerId)
     expect(await db.idempotencyKey.count()).toBe(0)
   })
 
@@ -220,7 +221,9 @@ describe('limits', () => {
     await stranger.call('create_checkout', { body, key })
     await portal.services.db.throttleCounter.deleteMany()
     await portal.exhaust('ucp_key_by_strangers', '')
-    onTestFinished(async () => void (await portal.services.db.throttleCounter.deleteMany()))
+    onTestFinished(async () => {
+      await portal.services.db.throttleCounter.deleteMany()
+    })
 
     const { token } = await newBuyer(portal)
     const calls = [
@@ -242,7 +245,7 @@ it("signs complete_checkout's answer with a key of our profile", async () => {
   const response = await signAnswer(portal.services, operation, Response.json({ id: 'sample' }))
   const headers = Object.fromEntries(response.headers)
   expect(headers['content-digest']).toBe(`sha-256=:${hash('sha256', await response.text(), 'base64')}:`)
-  const keyLookup = async ({ keyid }: any) => {
+  const keyLookup = async ({ keyid }) => {
     const key = createPublicKey({ key: platform.business.keys.find(({ kid }) => kid === keyid), format: 'jwk' })
     return { verify: createVerifier(key, 'ecdsa-p256-sha256') }
   }

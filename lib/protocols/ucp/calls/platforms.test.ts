@@ -37,7 +37,7 @@ describe("a platform's profile", () => {
     ['plain HTTP', { profileUrl: 'http://platform.example/ucp' }, /https:/],
     ['a number', { transport: 'mcp', profileUrl: 7 }, /https:/],
     ['two that differ', { transport: 'mcp', headers: { 'ucp-agent': 'profile="http://127.0.0.1/b"' } }, /different/],
-  ])('is refused if the caller names %s', async (_, asking: any, content) => {
+  ])('is refused if the caller names %s', async (_, asking, content) => {
     const platform = await portal.newPlatform()
     const { status, body, rpcCode } = await knock(platform, asking)
     expect([status, body.code, platform.fetches]).toEqual([400, 'invalid_profile_url', 0])
@@ -210,7 +210,7 @@ describe('a signature', () => {
   }
 
   /** Signs by hand. `created` and `expires` are seconds from now. */
-  async function knockSigned(how: any) {
+  async function knockSigned(how) {
     const { version = AUGUST, algorithm = 'ecdsa-p256-sha256', fields = FIELDS, query = '' } = how
     const { publicKey, privateKey } = PAIRS[algorithm]
     const jwk = publicKey.export({ format: 'jwk' })
@@ -393,12 +393,17 @@ describe('our profile', () => {
     ])
   })
 
-  it('is gone while UCP is switched off, and so is every call', async () => {
-    const platform = await portal.newPlatform()
-    await updateUcpSettings(portal.services.system, { enabled: false })
-    onTestFinished(async () => void (await updateUcpSettings(portal.services.system, { enabled: true })))
-    const profile = await fetch(url())
-    expect([profile.status, profile.headers.get('cache-control')]).toEqual([404, 'no-store'])
-    expect([(await knock(platform)).status, platform.fetches]).toEqual([404, 0])
+  it('keeps only the keys for past orders while UCP is switched off, and no call is answered', async () => {
+    const [platform, { system, db }] = [await portal.newPlatform(), portal.services]
+    await buy(portal, platform, await portal.newPlan())
+    await updateUcpSettings(system, { enabled: false })
+    onTestFinished(() => updateUcpSettings(system, { enabled: true }))
+    expect((await knock(platform)).status).toBe(404)
+    const { ucp, signing_keys } = await discoverBusiness(url(), APRIL)
+    expect([ucp.services, ucp.capabilities, signing_keys]).toEqual([{}, {}, platform.business.keys])
+
+    await db.platformCheckout.updateMany({ data: { webhookUrl: null } })
+    const gone = await fetch(url())
+    expect([gone.status, gone.headers.get('cache-control')]).toEqual([404, 'no-store'])
   })
 })

@@ -1,4 +1,6 @@
 import { publishedProfileKeys } from '@/lib/commerce/keys/published'
+import { loadUcpSettings } from '@/lib/commerce/platforms/settings'
+import { isAnyPlatformSentOrders } from '@/lib/commerce/platforms/standing'
 import type { Services } from '@/lib/platform/context'
 import { errorResponse } from '@/lib/platform/error-response'
 import { WayleaveError } from '@/lib/platform/errors'
@@ -6,7 +8,7 @@ import { etagOf, isCachedAs } from '../../terms/static-file'
 import { MCP_PATH, PROFILE_PATH, REST_PATH } from '../wire/names'
 import { APRIL, AUGUST, isVersion, type Version } from '../wire/versions'
 import { offeredCapabilities } from './capabilities'
-import { requireUcp } from './switch'
+import { switchedOff } from './switch'
 
 /** UCP allows no less than a minute. A new signing key is published for much longer before it signs. */
 const CACHE_CONTROL = 'public, max-age=60'
@@ -26,36 +28,22 @@ export async function answerProfile(services: Services, request: Request, below:
 async function answer(services: Services, request: Request, below: string[]): Promise<Response> {
   const version = below.length === 0 ? AUGUST : below.join('/')
   if (!isVersion(version)) throw new WayleaveError('not_found', `There is no such profile. Start at ${PROFILE_PATH}.`)
-  await requireUcp(services)
-  const body = Buffer.from(JSON.stringify(await profileOf(services, version)))
+  const { enabled } = await loadUcpSettings(services.db)
+  // Orders that were placed are still sent, and their platforms need our keys to verify them.
+  if (!enabled && !(await isAnyPlatformSentOrders(services.db))) throw switchedOff()
+  const body = Buffer.from(JSON.stringify(await profileOf(services, version, enabled)))
   const headers = { etag: etagOf(body), 'cache-control': CACHE_CONTROL }
   if (isCachedAs(headers.etag, [...request.headers].flat())) return new Response(null, { status: 304, headers })
-  const described = { 'content-type': 'application/json', 'content-length': String(body.length) }
-  return new Response(body, { headers: { ...headers, ...described } })
+  return new Response(body, { headers: { ...headers, 'content-type': 'application/json' } })
 }
 
-async function profileOf(services: Services, version: Version): Promise<object> {
-  const { portalUrl } = services.config
-  const service = (transport: string, path: string, file: string): object => ({
-    version,
-    spec: `https://ucp.dev/${version}/specification/overview`,
-    transport,
-    endpoint: portalUrl + path,
-    schema: `https://ucp.dev/${version}/services/shopping/${file}`,
-  })
-  const [offered, keys] = await Promise.all([offeredCapabilities(services, version), publishedProfileKeys(services)])
-  const capabilities = offered.map(({ name, ...entry }) => [name, [entry]])
+async function profileOf(services: Services, version: Version, isSelling: boolean): Promise<object> {
+  const keys = await publishedProfileKeys(services)
   return {
     ucp: {
       version,
-      ...(version === AUGUST && { supported_versions: { [APRIL]: ownProfileUrl(portalUrl, APRIL) } }),
-      services: {
-        'dev.ucp.shopping': [
-          service('rest', REST_PATH, 'rest.openapi.json'),
-          service('mcp', MCP_PATH, 'mcp.openrpc.json'),
-        ],
-      },
-      capabilities: Object.fromEntries(capabilities),
+      ...(version === AUGUST && { supported_versions: { [APRIL]: ownProfileUrl(services.config.portalUrl, APRIL) } }),
+      ...(isSelling ? await offerOf(services, version) : { services: {}, capabilities: {} }),
       // A person pays at continue_url, so a platform has no instrument to give.
       payment_handlers: {},
     },
@@ -63,4 +51,17 @@ async function profileOf(services: Services, version: Version): Promise<object> 
     keys,
     signing_keys: keys,
   }
+}
+
+async function offerOf(services: Services, version: Version): Promise<object> {
+  const service = (transport: string, path: string, file: string): object => ({
+    version,
+    spec: `https://ucp.dev/${version}/specification/overview`,
+    transport,
+    endpoint: services.config.portalUrl + path,
+    schema: `https://ucp.dev/${version}/services/shopping/${file}`,
+  })
+  const shopping = [service('rest', REST_PATH, 'rest.openapi.json'), service('mcp', MCP_PATH, 'mcp.openrpc.json')]
+  const capabilities = (await offeredCapabilities(services, version)).map(({ name, ...entry }) => [name, [entry]])
+  return { services: { 'dev.ucp.shopping': shopping }, capabilities: Object.fromEntries(capabilities) }
 }

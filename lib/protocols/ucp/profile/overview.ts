@@ -69,7 +69,7 @@ function reasonOf(name: string, versions: Version[]): string | null {
 function problemsOf(portalUrl: string, isEnabled: boolean): string[] {
   const { protocol, hostname } = new URL(portalUrl)
   return [
-    !isEnabled && 'UCP is switched off, so the profile is not served.',
+    !isEnabled && 'UCP is switched off, so the profile offers nothing.',
     protocol !== 'https:' && 'PORTAL_URL is not HTTPS. A platform reads a profile only over HTTPS.',
     isThisMachine(hostname) && 'PORTAL_URL names this machine, which a platform elsewhere cannot reach.',
   ].filter((problem) => problem !== false)
