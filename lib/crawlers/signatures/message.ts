@@ -1,6 +1,6 @@
 import { isSignatureError, type MessageDescriptor, verifySignature } from 'http-message-sig'
 import { type Dictionary, isInnerList, parseDictionary, serializeDictionary } from 'structured-headers'
-import type { Problem, PublicKey } from './public-key'
+import { ALGORITHMS, type Problem, type PublicKey } from './public-key'
 
 // RFC 9421 itself. What a signature must cover, and for how long it is good, is a profile's to say.
 
@@ -93,7 +93,7 @@ export async function checkSignature(
   try {
     await verifySignature(describe(message, signature), {
       policy: {
-        algorithms: [key.algorithm],
+        algorithms: [...ALGORITHMS, key.algorithm],
         requiredComponents: [],
         requiredParameters: [],
         clockSkew: Number.MAX_VALUE,

@@ -20,7 +20,7 @@ export function challenge(
   const fault = error ? { code: error, message: content } : undefined
   const { body } = errorOutcome(version, [{ type: 'error', code, severity: 'requires_buyer_review', content }])
   const headers = { 'www-authenticate': bearerChallenge({ issuer, metadataUrl, fault, scope }) }
-  return new ProtocolFault(code, content, { headers, members: body })
+  return new ProtocolFault(code, content, { headers, envelope: body })
 }
 
 /** For an operation to throw when it needs the buyer and `call.agent` is null: a 401, or a 403 for too little scope. */

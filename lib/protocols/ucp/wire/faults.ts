@@ -31,6 +31,8 @@ interface Details {
   headers?: Record<string, string>
   /** More members of the body. */
   members?: object
+  /** An error outcome, to send in place of `{code, content}`. Its schema allows no other member. */
+  envelope?: object
 }
 
 /** A refusal by one of UCP's own codes. Any other refusal is a `WayleaveError`. */
@@ -56,8 +58,9 @@ export interface Failure {
 export function failureOf(services: Services, error: unknown): Failure {
   if (error instanceof ProtocolFault) {
     const [status, rpcCode] = FAULTS[error.code]
-    const { headers = {}, members } = error.details
-    return { status, rpcCode, headers, body: { code: error.code, content: error.message, ...members } }
+    const { headers = {}, members, envelope } = error.details
+    const body = { code: error.code, content: error.message, ...members, ...(envelope && { toJSON: () => envelope }) }
+    return { status, rpcCode, headers, body }
   }
   const { code, status, message, retryAfterSeconds } = publicError(services, error)
   return {
