@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import { Badge } from '@/components/ui/badge'
 import { type Column, Table } from '@/components/ui/table'
-import { type Tier, VOLUME_MONTHS } from '@/lib/billing/loyalty/schemas'
+import type { Tier } from '@/lib/billing/loyalty/schemas'
 import { minimumText } from './words'
 
 interface TiersTableProps {
@@ -30,7 +30,7 @@ export function TiersTable({ tiers, ownLevel, lastColumn }: TiersTableProps): Re
             </>
           ),
         },
-        { header: `Paid in ${VOLUME_MONTHS} months`, cell: ({ minimum_paid }) => minimumText(minimum_paid) },
+        { header: 'Minimum paid', cell: ({ minimum_paid }) => minimumText(minimum_paid) },
         { header: 'Discount', kind: 'number', cell: ({ discount_percent }) => percentText(discount_percent) },
         { header: 'Rewards', kind: 'number', cell: ({ reward_percent }) => percentText(reward_percent) },
         lastColumn ?? false,

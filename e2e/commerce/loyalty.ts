@@ -83,7 +83,7 @@ async function setUpProgramme(page: Page): Promise<void> {
   // Out of order, and with one name twice.
   for (const [label, values] of Object.entries({
     Tier: ['silver', 'Silver'],
-    'From (USD)': ['$10,000.00', '1 000'],
+    'Minimum (USD)': ['$10,000.00', '1 000'],
     'Discount (%)': ['20 %', '10'],
     'Rewards (%)': ['5', '2'],
   })) {

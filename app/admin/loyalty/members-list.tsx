@@ -7,7 +7,7 @@ import { List } from '@/components/ui/list'
 import type { Query } from '@/components/ui/query'
 import { type Column, Table } from '@/components/ui/table'
 import { listMembers, type MemberView } from '@/lib/billing/loyalty/reports'
-import { type Tier, VOLUME_MONTHS } from '@/lib/billing/loyalty/schemas'
+import type { Tier } from '@/lib/billing/loyalty/schemas'
 import type { Context } from '@/lib/platform/context'
 
 function rewardsColumn(header: string, sum: 'available' | 'pending'): Column<MemberView> {
@@ -53,11 +53,11 @@ export function MembersList({ context, query, tiers }: { context: Context; query
             },
             { header: 'Tier', cell: ({ tier }) => tier?.name ?? '—' },
             {
-              header: `Paid in ${VOLUME_MONTHS} months`,
+              header: 'Volume',
               kind: 'number',
               cell: ({ volume }) => amountsText(volume, 'and') || '—',
             },
-            rewardsColumn('Rewards available', 'available'),
+            rewardsColumn('Rewards', 'available'),
             rewardsColumn('Pending', 'pending'),
           ]}
         />

@@ -2,7 +2,6 @@ import type { ReactNode } from 'react'
 import { Card } from '@/components/ui/card'
 import { type Column, Table } from '@/components/ui/table'
 import type { LoyaltySummary } from '@/lib/billing/loyalty/reports'
-import { EXPIRING_DAYS } from '@/lib/billing/loyalty/schemas'
 import { formatMoney } from '@/lib/pricing/money'
 
 type Row = LoyaltySummary['rewards'][number]
@@ -27,10 +26,10 @@ export function OwedCard({ rewards }: Pick<LoyaltySummary, 'rewards'>): ReactNod
           amountColumn('Owed', 'owed'),
           amountColumn('Pending', 'pending'),
           amountColumn('Available', 'available'),
-          amountColumn(`Expiring in ${EXPIRING_DAYS} days`, 'expiring'),
+          amountColumn('Expiring soon', 'expiring'),
           amountColumn('Spent so far', 'spent'),
           amountColumn('Expired', 'expired'),
-          rewards.some(({ shortfall }) => Number(shortfall) > 0) && amountColumn('Spent, then taken back', 'shortfall'),
+          rewards.some(({ shortfall }) => Number(shortfall) > 0) && amountColumn('Shortfall', 'shortfall'),
         ]}
       />
     </Card>

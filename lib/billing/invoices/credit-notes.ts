@@ -29,6 +29,7 @@ import { invoiceLink } from './mail'
 import {
   type CreditNoteView,
   creditableInMoneyOf,
+  creditableInRewardsOf,
   creditableOf,
   type InvoiceDetails,
   toCreditNoteView,
@@ -100,12 +101,14 @@ interface Crediting {
   isRefund: boolean
 }
 
-/** Refunding the last of an invoice's money undoes the invoice, so the rewards that paid the rest go back with it. */
-async function totalOfNote(step: GateChange, invoice: InvoiceDetails, crediting: Crediting): Promise<bigint> {
-  const { totalMicros, isRefund } = crediting
-  const allMicros = creditableOf(invoice)
-  if (!isRefund || totalMicros < creditableInMoneyOf(invoice) || totalMicros === allMicros) return totalMicros
-  return (await tooLittleCredit(step, invoice, allMicros)) === null ? allMicros : totalMicros
+/**
+ * Refunding the last of an invoice's money undoes the invoice, so the rewards that paid the rest go back with it.
+ * An odd amount that was carried forward is not waited for: no payment on this invoice holds it.
+ */
+async function rewardsWithRefund(step: GateChange, invoice: InvoiceDetails, refundMicros: bigint): Promise<bigint> {
+  const rewardsMicros = creditableInRewardsOf(invoice)
+  if (rewardsMicros === 0n || refundMicros < creditableInMoneyOf(invoice) - invoice.carriedMicros) return 0n
+  return (await tooLittleCredit(step, invoice, refundMicros + rewardsMicros)) === null ? rewardsMicros : 0n
 }
 
 export async function issueCreditNote(
@@ -116,9 +119,11 @@ export async function issueCreditNote(
   const { reason, isRefund } = crediting
   const { tx, at } = step
   const { id: invoiceId, currency, customerId } = invoice
-  const totalMicros = await totalOfNote(step, invoice, crediting)
-  const moneyMicros = least(totalMicros, creditableInMoneyOf(invoice))
-  const toRewardsMicros = totalMicros - moneyMicros
+  const moneyMicros = least(crediting.totalMicros, creditableInMoneyOf(invoice))
+  const toRewardsMicros = isRefund
+    ? await rewardsWithRefund(step, invoice, moneyMicros)
+    : crediting.totalMicros - moneyMicros
+  const totalMicros = moneyMicros + toRewardsMicros
   const offDueMicros = isRefund ? 0n : least(moneyMicros, invoice.dueMicros)
   const toBalanceMicros = isRefund ? 0n : moneyMicros - offDueMicros
   const taxMicros = taxIn(invoice, totalMicros)

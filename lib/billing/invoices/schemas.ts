@@ -171,7 +171,12 @@ export function creditableInMoneyOf(invoice: InvoiceDetails): bigint {
 }
 
 /** What rewards paid only goes back as rewards. */
-function creditableInRewardsOf({ status, rewardsMicros, rewardsReturnedMicros, creditNotes }: InvoiceDetails): bigint {
+export function creditableInRewardsOf({
+  status,
+  rewardsMicros,
+  rewardsReturnedMicros,
+  creditNotes,
+}: InvoiceDetails): bigint {
   const creditedMicros = sumOf(creditNotes.map((note) => note.toRewardsMicros))
   return status === 'void' ? 0n : atLeastZero(rewardsMicros - rewardsReturnedMicros - creditedMicros)
 }

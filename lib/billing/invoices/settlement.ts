@@ -39,8 +39,8 @@ export async function setDue(
     },
   })
   await followUp(step, updated)
-  // An invoice below zero has yet to be set off.
-  if (invoice.totalMicros > 0n)
+  // An invoice below zero has yet to be set off, and a new one that is open has changed nothing.
+  if (invoice.totalMicros > 0n && (dueMicros === 0n || dueMicros !== invoice.dueMicros))
     await reviewAfter(step, updated, { isJustSettled: dueMicros === 0n && !invoice.settledAt })
   return updated
 }

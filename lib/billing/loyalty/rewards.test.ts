@@ -1,3 +1,5 @@
+import { Readable } from 'node:stream'
+import { text } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
 import { creditNoteContent } from '@/lib/documents/credit-note'
 import { invoiceContent } from '@/lib/documents/invoice'
@@ -7,6 +9,7 @@ import { changePlan } from '@/lib/licensing/plan-changes/requests'
 import { putPlan } from '@/lib/licensing/plan-editing'
 import { DAY_MS } from '@/lib/platform/clock'
 import { eraseRecords } from '@/lib/privacy/erasure/records'
+import { recordFiles } from '@/lib/privacy/export/account-files'
 import { newBillingMarket } from '@/test/billing'
 import { joinProgramme } from '@/test/loyalty'
 import { PLAN } from '@/test/market'
@@ -84,6 +87,12 @@ test('rewards wait, then pay the next invoice in their currency, soonest to expi
   await workAt('2030-04-10T12:00:00Z')
   expect(await history()).toEqual(['expired -70.00', 'spent -30.00', 'earned 50.00', 'earned 100.00'])
   expect((await getLoyaltySummary(admin)).rewards).toMatchObject([{ owed: '50.00', spent: '30.00', expired: '70.00' }])
+
+  const exported: Record<string, string> = {}
+  for await (const { name, content } of recordFiles(lab.owner, lab.id))
+    exported[name] = await text(Readable.from(content))
+  expect(JSON.parse(exported['rewards.json']!)).toHaveLength(4)
+  expect(JSON.parse(exported['profile.json']!).loyalty.tier.name).toBe('Member')
 
   await eraseRecords(admin.db, lab.id)
   await admin.db.customer.update({ where: { id: lab.id }, data: { erasedAt: new Date() } })

@@ -36,7 +36,7 @@ export default async function ProgrammePage(): Promise<ReactNode> {
         </FormSection>
         <FormSection
           title="Tiers"
-          description={`By the money paid in the last ${VOLUME_MONTHS} months, before tax. From 0 takes any payment. A discount comes off every license; rewards are a share of what is then paid.`}
+          description={`By the money paid in the last ${VOLUME_MONTHS} months, before tax. A minimum of 0 takes any payment. A discount comes off every license; rewards are a share of what is then paid.`}
         >
           <TierFields tiers={tiers} currencies={currencies.slice(0, MAX_CURRENCIES)} maxTiers={MAX_TIERS} />
         </FormSection>

@@ -6,11 +6,17 @@ import { TextField, useField } from '@/components/forms/fields'
 import { Button } from '@/components/ui/button'
 import { useIsHydrated } from '@/components/ui/use-is-hydrated'
 import type { Tier } from '@/lib/billing/loyalty/schemas'
+import { amountForForm } from '@/lib/pricing/typed-amount'
 
 interface TierFieldsProps {
   tiers: Tier[]
   currencies: string[]
   maxTiers: number
+}
+
+function minimumForForm(tier: Tier | undefined, currency: string): string | undefined {
+  const minimum = tier?.minimum_paid[currency]
+  return minimum && amountForForm(minimum)
 }
 
 function focusOnArrival(input: HTMLInputElement | null): void {
@@ -72,9 +78,9 @@ export function TierFields({ tiers, currencies, maxTiers }: TierFieldsProps): Re
               <TextField
                 key={code}
                 name={`tiers.${key}.minimum_paid.${code}`}
-                label={`From (${code})`}
+                label={`Minimum (${code})`}
                 inputMode="decimal"
-                defaultValue={tiers[key]?.minimum_paid[code]}
+                defaultValue={minimumForForm(tiers[key], code)}
               />
             ))}
           </div>
