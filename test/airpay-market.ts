@@ -7,6 +7,8 @@ import { newStripeMarket } from './stripe-market'
 
 /** Rp 150,000 a month, and nothing by use. */
 export const RUPIAH = { price: { currency: 'IDR', base: '150000' } }
+/** For a market in SGD. Stripe's stand-in takes no rupiah. */
+export const BOTH_TAKE = { price: { currency: 'SGD', base: '150000' } }
 
 /** `newStripeMarket`, also connected to a stand-in for AirPay. Callbacks wait until the test has them delivered. */
 export async function newAirPayMarket({ currency = 'IDR' as 'IDR' | 'VND' | 'SGD' } = {}) {

@@ -1,12 +1,17 @@
 import { expect, test } from 'vitest'
+import { requestLicense } from '@/lib/licensing/license-requests'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
+import { BOTH_TAKE, newAirPayMarket, RUPIAH } from '@/test/airpay-market'
+import { ASK } from '@/test/market'
 import { MONTHLY, newStripeMarket } from '@/test/stripe-market'
 import { adjustBalance } from '../adjustments'
 import { createCreditNote } from '../invoices/credit-notes'
 import { voidInvoice } from '../invoices/voiding'
 import { runCollection, runInvoicing } from '../passes'
 import { updateBillingProfile } from '../profile'
-import { manageCards, payInvoice } from './paying'
+import { setAsideDisconnected } from './disconnected'
+import { payByLink } from './pay-link'
+import { manageCards, payForLicense, payInvoice } from './paying'
 import { recordTransfer } from './payments'
 
 const PAY = 'POST /v1/invoices/:id/pay'
@@ -248,4 +253,50 @@ test("one customer's failure stops nobody else's, and staff hear of one that las
   stripe.recover()
   await workAfter(5 * MINUTE_MS)
   expect((await latestInvoice(unlucky)).status).toBe('paid')
+})
+
+test('connecting AirPay stops no saved card, and one whose card goes is sent a link', async () => {
+  const market = await newAirPayMarket({ currency: 'SGD' })
+  const { system, stripe, connectOnly, closeMonth, hear, work, taken, linkMailedTo, latestInvoice } = market
+  connectOnly('stripe')
+  const lab = await market.payingLab(BOTH_TAKE)
+  connectOnly('stripe', 'airpay')
+  await closeMonth(lab)
+  await hear()
+  expect([taken(), market.airpay.calls, await linkMailedTo(lab.email)]).toEqual([[15_000_000, 15_000_000], [], null])
+
+  stripe.declineCards()
+  await closeMonth(lab)
+  await system.db.providerAccount.updateMany({ data: { cardId: null, cardLabel: null } })
+  market.advance(HOUR_MS)
+  await work()
+  expect((await market.subjectsTo(lab.email)).at(-1)).toContain('will not be charged to your card')
+  await market.payAt(await payByLink(market.anonymous, (await linkMailedTo(lab.email))!))
+  expect(await latestInvoice(lab)).toMatchObject({ status: 'paid', payments: [{ provider: 'airpay' }] })
+})
+
+test('a card holder whose currency Stripe refuses is sent to AirPay, for the first invoice and the next', async () => {
+  const market = await newAirPayMarket()
+  const holder = await market.payingLab()
+  const license = await requestLicense(holder.owner, holder.id, { ...ASK, plan: await market.newPlan(RUPIAH) })
+  const { url } = await payForLicense(holder.owner, license.id)
+  expect((await payForLicense(holder.owner, license.id)).url).toBe(url)
+  await market.payAt(url)
+  await market.closeMonth({ ...holder, license })
+  expect((await market.mails(holder.email)).filter(({ body }) => body.includes('/pay/'))).toHaveLength(1)
+  await market.payAt((await payInvoice(holder.owner, (await market.latestInvoice({ ...holder, license })).id)).url)
+  expect(market.takenByAirPay()).toEqual([15_000_000, 15_000_000])
+})
+
+test('when Stripe is disconnected under a charge, the invoice can be paid through AirPay', async () => {
+  const market = await newAirPayMarket({ currency: 'SGD' })
+  market.connectOnly('stripe')
+  const lab = await market.payingLab(BOTH_TAKE, 'declined_later')
+  await market.closeMonth(lab)
+  market.connectOnly('airpay')
+  await setAsideDisconnected(market.system)
+  await setAsideDisconnected(market.system)
+  expect((await market.subjectsTo(lab.email)).filter((one) => one.includes('will not be charged'))).toHaveLength(1)
+  await market.payAt(await payByLink(market.anonymous, (await market.linkMailedTo(lab.email))!))
+  expect((await market.latestInvoice(lab)).status).toBe('paid')
 })

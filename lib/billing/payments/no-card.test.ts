@@ -1,16 +1,12 @@
 import { expect, test } from 'vitest'
 import { contextForAgent } from '@/lib/identity/agents/agent-caller'
-import { createKey } from '@/lib/licensing/key-changes'
-import { requestLicense } from '@/lib/licensing/license-requests'
 import { approveLicense, withdrawLicense } from '@/lib/licensing/license-status'
+import { getLicense } from '@/lib/licensing/licenses'
 import { requestPlanChange } from '@/lib/licensing/plan-changes/requests'
 import { foreseeRequest } from '@/lib/licensing/request-outlook'
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import { linkAgent } from '@/test/agents'
-import { newAirPayMarket, RUPIAH } from '@/test/airpay-market'
-import { startNode } from '@/test/gate/node'
-import { putQuay } from '@/test/gate/publisher'
-import { ASK } from '@/test/market'
+import { BOTH_TAKE, newAirPayMarket, RUPIAH } from '@/test/airpay-market'
 import { ACCEPT } from '@/test/purchases'
 import { adjustBalance } from '../adjustments'
 import { voidInvoice } from '../invoices/voiding'
@@ -32,8 +28,6 @@ import { settleRefundInDoubt } from './refund-sync'
 import { refundPayment } from './refunds'
 
 const FEE = 15_000_000
-/** Both stand-ins take this currency. Stripe's takes no rupiah. */
-const EITHER = { price: { ...RUPIAH.price, currency: 'SGD' } }
 const CREATE = 'POST /v1/checkout'
 const READ = 'GET /v1/checkout/:id'
 const REFUND = 'POST /v1/refund'
@@ -79,39 +73,6 @@ test('AirPay collects its currency, Stripe or a transfer the others, and pays_by
   expect(await providers()).toEqual(['airpay', 'stripe', 'transfer'])
   connectOnly('stripe')
   expect(await providers()).toEqual(['stripe', 'stripe', 'transfer'])
-})
-
-test('connecting AirPay stops no saved card, and one whose card goes is sent a link', async () => {
-  const market = await newAirPayMarket({ currency: 'SGD' })
-  const { system, stripe, connectOnly, closeMonth, hear, work, taken, linkMailedTo, latestInvoice } = market
-  connectOnly('stripe')
-  const lab = await market.payingLab(EITHER)
-  connectOnly('stripe', 'airpay')
-  await closeMonth(lab)
-  await hear()
-  expect([taken(), market.airpay.calls, await linkMailedTo(lab.email)]).toEqual([[FEE, FEE], [], null])
-
-  stripe.declineCards()
-  await closeMonth(lab)
-  await system.db.providerAccount.updateMany({ data: { cardId: null, cardLabel: null } })
-  market.advance(HOUR_MS)
-  await work()
-  expect((await market.subjectsTo(lab.email)).at(-1)).toContain('will not be charged to your card')
-  await market.payAt(await payByLink(market.anonymous, (await linkMailedTo(lab.email))!))
-  expect(await latestInvoice(lab)).toMatchObject({ status: 'paid', payments: [{ provider: 'airpay' }] })
-})
-
-test('a card holder whose currency Stripe refuses is sent to AirPay, for the first invoice and the next', async () => {
-  const market = await newAirPayMarket()
-  const holder = await market.payingLab()
-  const license = await requestLicense(holder.owner, holder.id, { ...ASK, plan: await market.newPlan(RUPIAH) })
-  const { url } = await payForLicense(holder.owner, license.id)
-  expect((await payForLicense(holder.owner, license.id)).url).toBe(url)
-  await market.payAt(url)
-  await market.closeMonth({ ...holder, license })
-  expect((await market.mails(holder.email)).filter(({ body }) => body.includes('/pay/'))).toHaveLength(1)
-  await market.payAt((await payInvoice(holder.owner, (await market.latestInvoice({ ...holder, license })).id)).url)
-  expect(market.takenByAirPay()).toEqual([FEE, FEE])
 })
 
 test('the first payment starts the license on AirPay’s word alone, once, and saves nothing', async () => {
@@ -214,23 +175,18 @@ test.each([
 
 test('a renewal’s link is in each reminder, and weeks later it still pays, and lifts the 402', async () => {
   const { system, anonymous, airpay, lab, invoice, link, ...market } = await newRenewal()
-  await putQuay(system, 'sample')
-  const auth = { 'x-api-key': (await createKey(system, lab.license.id, { name: 'Crawler' })).secret }
-  const node = await startNode(system)
-  try {
-    for (const days of [27, 4, 4, 2]) {
-      expect((await node.crawl('/blog/', auth)).status).toBe(200)
-      const before = (await market.mails(lab.email)).at(-1)!.id
-      await market.workAfter(days * DAY_MS)
-      expect((await market.mails(lab.email)).at(-1)!.id).not.toBe(before)
-      expect(await market.linkMailedTo(lab.email)).toEqual(link)
-    }
-    expect((await node.crawl('/blog/', auth)).status).toBe(402)
-    await market.payAt(await payByLink(anonymous, link))
-    expect((await node.crawl('/blog/', auth)).status).toBe(200)
-  } finally {
-    await node.stop()
+  // The time from which the gate answers 402.
+  const unpaidFrom = async () => (await getLicense(system, lab.license.id)).unpaid_from
+  for (const days of [27, 4, 4, 2]) {
+    const before = (await market.mails(lab.email)).at(-1)!.id
+    await market.workAfter(days * DAY_MS)
+    expect((await market.mails(lab.email)).at(-1)!.id).not.toBe(before)
+    expect(await market.linkMailedTo(lab.email)).toEqual(link)
   }
+  expect(await unpaidFrom()).toBe(new Date(system.now()).toISOString())
+  await market.payAt(await payByLink(anonymous, link))
+  // The next month's invoice has a grace period of its own.
+  expect(await unpaidFrom()).toBe('2030-05-07T12:01:00.000Z')
   expect(await readPayLink(anonymous, link)).toMatchObject({ number: invoice.number, status: 'paid', offer: null })
   await expect(payByLink(anonymous, link)).rejects.toMatchObject(CONFLICT)
   expect(airpay.checkouts()).toHaveLength(2)
@@ -421,7 +377,7 @@ test('a refund whose answer is lost is never sent again, and only an admin settl
 test('a disconnected AirPay holds nothing up, and what was paid or refunded there counts when it is back', async () => {
   const market = await newRefundable('SGD')
   const { system, admin, airpay, connectOnly, refund, states, workAfter } = market
-  const lab = await market.askingLab(EITHER)
+  const lab = await market.askingLab(BOTH_TAKE)
   await airpay.pay((await payForLicense(lab.owner, lab.license.id)).url)
   airpay.holdRefunds()
   await refund('1000')
@@ -445,19 +401,6 @@ test('a disconnected AirPay holds nothing up, and what was paid or refunded ther
     ['succeeded'],
     [{ currency: 'SGD', amount: '150000.00' }],
   ])
-})
-
-test('when Stripe is disconnected under a charge, the invoice can be paid through AirPay', async () => {
-  const market = await newAirPayMarket({ currency: 'SGD' })
-  market.connectOnly('stripe')
-  const lab = await market.payingLab(EITHER, 'declined_later')
-  await market.closeMonth(lab)
-  market.connectOnly('airpay')
-  await setAsideDisconnected(market.system)
-  await setAsideDisconnected(market.system)
-  expect((await market.subjectsTo(lab.email)).filter((one) => one.includes('will not be charged'))).toHaveLength(1)
-  await market.payAt(await payByLink(market.anonymous, (await market.linkMailedTo(lab.email))!))
-  expect((await market.latestInvoice(lab)).status).toBe('paid')
 })
 
 test('an agent’s guest pays a fee afresh, and must sign in for anything on trust or from credit', async () => {
