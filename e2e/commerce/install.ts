@@ -7,15 +7,18 @@ export type Shop = Panel & { stripe: StandIn; airpay: AirPayStandIn }
 
 /** An install with a mail server and both providers' stand-ins. AirPay collects rupiah. */
 export function useShop(): Shop {
-  const shop = usePanel(async () => {
-    ;[shop.stripe, shop.airpay] = await Promise.all([startStripe(), startAirPay()])
-    return { hasMail: true, env: { ...shop.stripe.env, ...shop.airpay.env } }
-  }) as Shop
+  const standIns = {} as Pick<Shop, 'stripe' | 'airpay'>
+  const panel = usePanel(async () => {
+    const { stripe, airpay } = Object.assign(standIns, { stripe: await startStripe(), airpay: await startAirPay() })
+    return { hasMail: true, env: { ...stripe.env, ...airpay.env } }
+  })
+  const shop = panel as Shop
   test.beforeAll(() => {
+    Object.assign(shop, standIns)
     const webhooks = `http://127.0.0.1:${shop.wayleave.port}/api/webhooks`
     shop.stripe.webhooks.sendTo(`${webhooks}/stripe`)
     shop.airpay.callbacks.sendTo(`${webhooks}/airpay`)
   })
-  test.afterAll(() => Promise.all([shop.stripe?.close(), shop.airpay?.close()]))
+  test.afterAll(() => Promise.all([standIns.stripe?.close(), standIns.airpay?.close()]))
   return shop
 }

@@ -1,6 +1,12 @@
 import { generateKeyPairSync, hash, randomUUID } from 'node:crypto'
 import { once } from 'node:events'
-import { createServer, type IncomingHttpHeaders, type RequestListener } from 'node:http'
+import {
+  createServer,
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+  type RequestListener,
+  type ServerResponse,
+} from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { createSigner, httpbis } from 'http-message-signatures'
@@ -55,11 +61,11 @@ export interface Asking {
 export interface Delivery {
   headers: IncomingHttpHeaders
   raw: string
-  order: any
+  order: object
 }
 
 /** The business's profile in that version, found from the well-known one. */
-export async function discoverBusiness(url: string, version: Version, reach = (same: string) => same): Promise<any> {
+export async function discoverBusiness(url: string, version: Version, reach = (same: string) => same) {
   const profile = await (await fetch(reach(url), { redirect: 'error' })).json()
   if (HAS_SCHEMAS) await validateProfile(profile.ucp.version, profile)
   return profile.ucp.version === version
@@ -84,7 +90,7 @@ export async function startPlatform(businessUrl: string, options: PlatformOption
   const endpointOf = (wanted: Transport): string =>
     business.ucp.services['dev.ucp.shopping'].find(({ transport }) => transport === wanted).endpoint
 
-  const server = createServer(async (request, response) => {
+  async function serve(request: IncomingMessage, response: ServerResponse) {
     if (request.method !== 'POST') {
       platform.fetches++
       if (platform.answerProfile) return platform.answerProfile(request, response)
@@ -94,7 +100,8 @@ export async function startPlatform(businessUrl: string, options: PlatformOption
     deliveries.push({ headers: request.headers, raw, order: JSON.parse(raw) })
     if (platform.answerWebhook) return platform.answerWebhook(request, response)
     return response.end()
-  })
+  }
+  const server = createServer((request, response) => void serve(request, response))
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`
   // Ports come round again, and the business remembers a profile by its URL.
@@ -103,7 +110,7 @@ export async function startPlatform(businessUrl: string, options: PlatformOption
   const jwk = { ...publicKey.export({ format: 'jwk' }), kid: 'sample-platform-1', alg: 'ES256', use: 'sig' }
   const deliveries: Delivery[] = []
 
-  const listed = Object.entries<any[]>(business.ucp.capabilities)
+  const listed = Object.entries(business.ucp.capabilities)
     .filter(([name]) => lists(name))
     .map(([name, [{ config: _ours, ...entry }]]) => [
       name,
@@ -180,7 +187,7 @@ export async function startPlatform(businessUrl: string, options: PlatformOption
     profile: {
       ucp: { version, services: { 'dev.ucp.shopping': services }, capabilities, payment_handlers: {} },
       [version === '2026-08-25' ? 'keys' : 'signing_keys']: [jwk],
-    } as any,
+    },
     privateKey,
     fetches: 0,
     answerProfile: null as RequestListener | null,

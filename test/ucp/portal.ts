@@ -13,11 +13,13 @@ export const WAYS = VERSIONS.flatMap((version) => TRANSPORTS.map((transport) => 
 /** For `useUcpPortal`: an install whose host can name an extension in both versions. */
 export const NAMED = { config: { portalUrl: 'https://licensing.harbour.example' } }
 
+let plansMade = 0
+const nextSlug = () => `plan-${++plansMade}`
+
 /** `useCatalogPortal`, with platforms that call it. Its clock runs with real time. */
 export function useUcpPortal(overrides: TestOverrides = {}) {
   const portal = useCatalogPortal(overrides)
   const platforms: TestPlatform[] = []
-  let serial = 0
   afterAll(() => Promise.all(platforms.map((platform) => platform.close())))
 
   return Object.assign(portal, {
@@ -28,7 +30,7 @@ export function useUcpPortal(overrides: TestOverrides = {}) {
       platforms.push(platform)
       return platform
     },
-    newPlan: (plan: object = {}) => putPlan(portal.services.system, `plan-${++serial}`, { ...PLAN, ...plan }),
+    newPlan: (plan: object = {}) => putPlan(portal.services.system, nextSlug(), { ...PLAN, ...plan }),
     /** One pass of the worker's invoicing and collecting. */
     async work() {
       await runInvoicing(portal.services.system)

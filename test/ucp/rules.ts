@@ -10,7 +10,7 @@ function checkTotals(totals: { type: string; amount: number }[]) {
   assert.equal(sum(totals.filter(({ type }) => type !== 'total')), sum(ofType('total')), 'the totals add up')
 }
 
-function checkCheckout({ status, continue_url, order, messages = [], totals, discounts, payment }: any) {
+function checkCheckout({ status, continue_url, order, messages = [], totals, discounts, payment }) {
   checkTotals(totals)
   assert.equal(Boolean(continue_url), !['completed', 'canceled'].includes(status), 'continue_url while it is open')
   assert.equal(Boolean(order), status === 'completed', 'an order once it is completed')
@@ -22,7 +22,7 @@ function checkCheckout({ status, continue_url, order, messages = [], totals, dis
   assert.equal(sum(discounts.applied ?? []) + sum(taken), 0, 'the applied discounts are those in the totals')
 }
 
-export function checkRules(version: string, operation: string, body: any): void {
+export function checkRules(version: string, operation: string, body): void {
   assert.equal(body.ucp.version, version, 'the version is that of the platform')
   if (body.ucp.status === 'error') return
   if (operation.endsWith('_checkout')) checkCheckout(body)

@@ -27,11 +27,11 @@ const CATALOG_REFS: Record<string, string> = {
 }
 
 /** As written, the schemas describe responses, apart from the members that are marked otherwise. */
-function forResponses(schema: any): any {
+function forResponses(schema) {
   if (Array.isArray(schema)) return schema.map(forResponses)
   if (typeof schema !== 'object' || schema === null) return schema
   const copy = Object.fromEntries(Object.entries(schema).map(([name, value]) => [name, forResponses(value)]))
-  for (const [name, member] of Object.entries<any>(copy.properties ?? {})) {
+  for (const [name, member] of Object.entries(copy.properties ?? {})) {
     if (!member?.ucp_response) continue
     const others = (copy.required ?? []).filter((one: string) => one !== name)
     copy.required = member.ucp_response === 'required' ? [...others, name] : others
@@ -84,7 +84,7 @@ export function profileRef(version: Version, side: 'business' | 'platform'): str
     : `discovery/profile.json#/$defs/${side}_profile`
 }
 
-export async function validateProfile(version: Version, profile: any): Promise<void> {
+export async function validateProfile(version: Version, profile): Promise<void> {
   await validate(version, profileRef(version, 'business'), profile)
   // The profile's schema does not look inside `config`.
   const { capabilities } = profile.ucp
@@ -101,7 +101,7 @@ export async function validateProfile(version: Version, profile: any): Promise<v
 }
 
 /** An answer to `operation`, or an order that was sent as `get_order`'s, with each extension that it says is active. */
-export async function validateAnswer(version: Version, operation: string, body: any): Promise<void> {
+export async function validateAnswer(version: Version, operation: string, body): Promise<void> {
   if (body.ucp?.status === 'error') {
     return validate(version, `${version === '2026-08-25' ? 'common' : 'shopping'}/types/error_response.json`, body)
   }

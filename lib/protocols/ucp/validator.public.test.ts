@@ -10,7 +10,7 @@ import { profileRef, VERSIONS, validate, validateAnswer, validateProfile } from 
 const portal = useUcpPortal()
 beforeAll(() => createDiscountCode(portal.services.system, { code: 'TENTH', percent_off: '10' }))
 
-type Spoiling = [what: string, answer: string, spoil: (answer: any) => void]
+type Spoiling = [what: string, answer: string, spoil: (answer) => void]
 
 const SPOILT: Spoiling[] = [
   ['a price as text', 'search_catalog', ({ products }) => (products[0].variants[0].price.amount = '9.00')],
@@ -31,9 +31,9 @@ const SPOILT: Spoiling[] = [
 ]
 
 describe.each(VERSIONS)("UCP's schemas of %s", (version) => {
-  const answers: Record<string, any> = {}
-  let profile: any
-  let ownProfile: any
+  const answers: Record<string, object> = {}
+  let profile
+  let ownProfile
   beforeAll(async () => {
     const platform = await portal.newPlatform({ version, signs: true })
     const plan = await portal.newPlan({ price: { base: '9' }, delivery: { bulk: true } })
