@@ -110,7 +110,7 @@ test.each(Array.from({ length: LIVES }, (_, place) => place + 1))(
         const inMoneyMicros =
           sumOf(own.map((one) => one.totalMicros - one.rewardsMicros)) -
           sumOf(ownNotes.map((one) => one.totalMicros - one.toRewardsMicros))
-        expect(inMoneyMicros, `${id} after ${story}`).toBeGreaterThanOrEqual(0n)
+        expect(inMoneyMicros, story).toBeGreaterThanOrEqual(0n)
       }
 
       // Each invoice is rounded by itself.
