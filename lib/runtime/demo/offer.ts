@@ -72,9 +72,9 @@ export const SAMPLE_LOYALTY = {
   name: 'Sample Rewards',
   pending_days: 14,
   tiers: [
-    { name: 'Silver', minimum_paid: { USD: '1500' }, discount_percent: '3', reward_percent: '1' },
-    { name: 'Gold', minimum_paid: { USD: '10000' }, discount_percent: '5', reward_percent: '2' },
-    { name: 'Platinum', minimum_paid: { USD: '50000' }, discount_percent: '10', reward_percent: '3' },
+    { name: 'Silver', minimum_paid: { USD: '1000' }, discount_percent: '3', reward_percent: '1' },
+    { name: 'Gold', minimum_paid: { USD: '2500' }, discount_percent: '5', reward_percent: '2' },
+    { name: 'Platinum', minimum_paid: { USD: '10000' }, discount_percent: '10', reward_percent: '3' },
   ],
 }
 
