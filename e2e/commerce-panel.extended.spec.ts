@@ -25,7 +25,10 @@ test.describe('the pages', () => {
 
   test("a person takes up a platform's checkout, and is told when it changes", ({ page }) =>
     ucpCheckoutSteps(page, shop))
-  test('a publisher sees what UCP offers, and blocks a platform', ({ page }) => platformSteps(page, shop))
+  test('a publisher sees what UCP offers, and blocks a platform', async ({ page }) => {
+    await shop.openAs(page, '/admin', OWNER)
+    await platformSteps(page, shop)
+  })
   test('a publisher follows an order and its webhooks', ({ page }) => orderSteps(page, shop))
   test("the license extension's page describes its members", ({ page }) => licenseExtensionSteps(page, shop))
   test("a publisher tries AirPay's connection, and sees the pages that wait", ({ page }) => airPaySteps(page, shop))

@@ -1,4 +1,5 @@
 import { expect } from '@playwright/test'
+import { HOUR_MS } from '@/lib/platform/clock'
 import { FEATURED_LAB } from '@/lib/runtime/demo/labs'
 import type { Wayleave } from '@/test/wayleave'
 
@@ -73,6 +74,8 @@ export async function expectHistory(wayleave: Wayleave): Promise<void> {
   const { days } = await wayleave.api<{ days: { billable_requests: number }[] }>('GET', '/traffic/by-day')
   expect(days.filter((day) => day.billable_requests > 0).length).toBeGreaterThan(28)
   const audit = await wayleave.api<{ data: { at: string }[] }>('GET', '/audit-entries?limit=200')
-  const times = audit.data.map(({ at }) => at)
+  // What the worker's passes are doing now runs side by side.
+  const times = audit.data.map(({ at }) => at).filter((at) => Date.parse(at) < Date.now() - HOUR_MS)
+  expect(times.length).toBeGreaterThan(100)
   expect(times).toEqual(times.toSorted().toReversed())
 }
