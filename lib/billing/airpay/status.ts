@@ -81,9 +81,7 @@ async function findFailure({ now, outbound }: Context, account: AirPayConfig): P
     await readStatus({ now, outbound, account, timeoutMs: CHECK_TIMEOUT_MS }, NO_SUCH_PAGE)
     return null
   } catch (error) {
-    // In a status query, `feature_not_allowed` says that the page is not this merchant's.
-    const isAccepted = error instanceof ErrorAnswer && (error.isUnknownPage || error.names('feature_not_allowed'))
-    return isAccepted ? null : reasonOf(error)
+    return error instanceof ErrorAnswer && error.isUnknownPage ? null : reasonOf(error)
   }
 }
 

@@ -36,8 +36,12 @@ export class ErrorAnswer extends Error {
     return this.text.toLowerCase().split(/\W+/).includes(code)
   }
 
+  /** Of a status query, in which `feature_not_allowed` says that the page is not this merchant's. */
   get isUnknownPage(): boolean {
-    return this.status === 404 && this.names('invalid_checkout_id')
+    const { status } = this
+    return (
+      (status === 404 && this.names('invalid_checkout_id')) || (status === 403 && this.names('feature_not_allowed'))
+    )
   }
 }
 

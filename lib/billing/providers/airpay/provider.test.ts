@@ -258,8 +258,11 @@ describe('pages', () => {
     nowMs += HOUR_MS + DAY_MS - 1
     await expect(closeCheckout(connection, page)).rejects.toThrow('invalid_checkout_id')
     nowMs += 1
-    airpay.fail(STATUS, { as: 'maintenance' })
+    airpay.fail(STATUS, { as: { status: 403, text: 'Forbidden' } })
     await expect(closeCheckout(connection, page)).rejects.toThrow('403')
+    expect(await closeCheckout(connection, page)).toEqual({ status: 'expired' })
+    // The guide's answer for another merchant's page.
+    airpay.fail(STATUS, { as: { status: 403, text: 'feature_not_allowed' } })
     expect(await closeCheckout(connection, page)).toEqual({ status: 'expired' })
   })
 })

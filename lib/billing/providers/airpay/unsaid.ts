@@ -72,7 +72,8 @@ export const UNSAID = {
   },
   unknownPage: {
     question: 'How long is a page remembered?',
-    handling: 'One that AirPay does not know is a fault until a day after its end, and then counts as expired.',
+    handling:
+      'One that AirPay does not know, or calls another merchant’s, is a fault until a day after its end, and then counts as expired.',
     patienceMs: DAY_MS,
   },
   lostPage: {
