@@ -1,7 +1,7 @@
 import { afterAll, beforeEach, expect, test } from 'vitest'
 import { createCustomer } from '@/lib/licensing/customers'
 import type { Caller } from '@/lib/platform/caller'
-import { HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { toMicros } from '@/lib/pricing/money'
 import { startAirPay } from '@/test/airpay/stand-in'
@@ -80,13 +80,18 @@ test.each<[string, (page: Page) => Promise<number>]>([
   expect([await call(page), await page.payments()]).toEqual([200, 1])
 })
 
-test('a callback brings in money that came after the page had ended', async () => {
+test('one callback brings in money that came long after the page had ended, also if the query fails', async () => {
   const page = await newPage()
-  clock.advance(HOUR_MS)
+  clock.advance(30 * DAY_MS)
   await syncDueCheckouts(system)
   expect((await listWaitingPages(system)).total).toBe(0)
   airpay.payLate(page.url)
-  await callbacks.deliver()
+  airpay.fail(STATUS, { as: 'error', times: 2 })
+  expect([await callbacks.forge(page.id), await callbacks.deliver()]).toEqual([200, [503]])
+  airpay.fail(STATUS, { as: 'error' })
+  await syncDueCheckouts(system)
+  expect((await catchUpWithAirPay(staff('admin'))).faults.data).toMatchObject([{ kind: 'checkout' }])
+  await syncDueCheckouts(system)
   expect(await page.payments()).toBe(1)
 })
 
@@ -118,16 +123,6 @@ test("forged and replayed callbacks cannot flood AirPay, and forgeries do not cr
   expect(reads()).toBe(0)
   await callbacks.send(other.id)
   expect(reads()).toBe(1)
-})
-
-test('when the query fails, only AirPay is told, and polling finds the payment', async () => {
-  const page = await newPage()
-  await airpay.pay(page.url)
-  airpay.fail(STATUS, { as: 'error', times: 2 })
-  expect([await callbacks.forge(page.id), await callbacks.deliver()]).toEqual([200, [503]])
-  clock.advance(5 * SECOND_MS)
-  await syncDueCheckouts(system)
-  expect(await page.payments()).toBe(1)
 })
 
 test('a callback that is too large, or comes with AirPay unset, is refused', async () => {

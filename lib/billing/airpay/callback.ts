@@ -70,6 +70,9 @@ async function askAbout(services: Services, id: string, isTrusted: boolean): Pro
     return 'asked'
   } catch (error) {
     services.log.error({ id, reason: reasonOf(error) }, 'could not read a checkout that a callback named')
+    // No second callback may come, and nothing else reads a page that ended long ago.
+    const data = { syncAt: new Date(services.now()) }
+    await services.db.checkout.updateMany({ where: { id, status: { not: 'complete' } }, data })
     return 'failed'
   }
 }

@@ -31,6 +31,8 @@ export const faultsView = z
 
 const faulty = { fault: { not: null } }
 const openAt = (provider: string) => ({ ...faulty, provider, status: 'open' }) as const
+/** A page that has ended is still read, if money may have come late. */
+const watchedAt = (provider: string) => ({ ...faulty, provider, syncAt: { not: null } }) as const
 const pendingAt = (provider: string) => ({ ...faulty, payment: { provider }, status: 'pending' }) as const
 
 export async function loadFaults({ db, now }: Context, provider: string): Promise<z.output<typeof faultsView>> {
@@ -38,7 +40,7 @@ export async function loadFaults({ db, now }: Context, provider: string): Promis
   const parties = { customer: true, invoice: true } as const
   const [open, pending] = [openAt(provider), pendingAt(provider)]
   const ofCheckouts = {
-    OR: [open, { ...faulty, provider, url: null, createdAt: { gt: new Date(now() - UNOPENED_MS) } }],
+    OR: [watchedAt(provider), { ...faulty, provider, url: null, createdAt: { gt: new Date(now() - UNOPENED_MS) } }],
   }
   const [charges, refunds, checkouts, ...counts] = await Promise.all([
     db.charge.findMany({ where: open, include: { invoice: { include: { customer: true } } }, ...oldest }),
@@ -91,5 +93,5 @@ export async function retryFaults({ tx, at }: Change, provider: string): Promise
   const data = { syncAt: at }
   await tx.charge.updateMany({ where: openAt(provider), data })
   await tx.refund.updateMany({ where: { ...pendingAt(provider), syncAt: { not: null } }, data })
-  await tx.checkout.updateMany({ where: openAt(provider), data })
+  await tx.checkout.updateMany({ where: watchedAt(provider), data })
 }
