@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
-import { BOTH_TAKE, newAirPayMarket, RUPIAH } from '@/test/airpay-market'
+import { BOTH_TAKE, newAirPayMarket } from '@/test/airpay-market'
 import { ASK } from '@/test/market'
 import { MONTHLY, newStripeMarket } from '@/test/stripe-market'
 import { adjustBalance } from '../adjustments'
@@ -278,14 +278,18 @@ test('connecting AirPay stops no saved card, and one whose card goes is sent a l
 test('a card holder whose currency Stripe refuses is sent to AirPay, for the first invoice and the next', async () => {
   const market = await newAirPayMarket()
   const holder = await market.payingLab()
-  const license = await requestLicense(holder.owner, holder.id, { ...ASK, plan: await market.newPlan(RUPIAH) })
+  // Stripe could move the half rupiah, and AirPay cannot.
+  const plan = await market.newPlan({ price: { currency: 'IDR', base: '150000.50' } })
+  const license = await requestLicense(holder.owner, holder.id, { ...ASK, plan })
+  const latest = () => market.latestInvoice({ ...holder, license })
   const { url } = await payForLicense(holder.owner, license.id)
   expect((await payForLicense(holder.owner, license.id)).url).toBe(url)
   await market.payAt(url)
+  expect(await latest()).toMatchObject({ status: 'paid', due: '0.00' })
   await market.closeMonth({ ...holder, license })
   expect((await market.mails(holder.email)).filter(({ body }) => body.includes('/pay/'))).toHaveLength(1)
-  await market.payAt((await payInvoice(holder.owner, (await market.latestInvoice({ ...holder, license })).id)).url)
-  expect(market.takenByAirPay()).toEqual([15_000_000, 15_000_000])
+  await market.payAt((await payInvoice(holder.owner, (await latest()).id)).url)
+  expect([market.takenByAirPay(), (await market.profileOf(holder)).balances]).toEqual([[15_000_000, 15_000_100], []])
 })
 
 test('when Stripe is disconnected under a charge, the invoice can be paid through AirPay', async () => {

@@ -1,3 +1,4 @@
+import { connectedCollectors } from '@/lib/licensing/collectors'
 import type { GateChange } from '@/lib/licensing/gate-change'
 import { moveLicense } from '@/lib/licensing/license-moves'
 import { loadLicense } from '@/lib/licensing/licenses'
@@ -5,6 +6,8 @@ import type { Checkout, Invoice } from '@/lib/platform/generated/client'
 import { loadBooks } from '../books'
 import { draftInvoice } from '../draft'
 import { issueInvoice } from '../invoices/issue'
+import { setDue } from '../invoices/settlement'
+import { collectableBy } from '../providers/choose'
 import type { CheckoutState } from '../providers/provider'
 import { draftTopUp } from '../top-up-draft'
 import { noteCard } from './cards'
@@ -25,9 +28,19 @@ export async function completeCheckout(
     ? await latestIssueOf(step, checkout.invoiceId)
     : (issued?.id ?? (await firstInvoiceIssuedMeanwhile(step, checkout)))
   const { externalId, amountMicros, reference } = payment
+  if (invoiceId) await carryFraction(step, invoiceId, provider, amountMicros)
   await recordPayment(step, { customerId, invoiceId, provider, currency, externalId, amountMicros, reference })
   // The price or the tax may have gone up while the payer was away.
   if (issued) await startCharge(step, await step.tx.invoice.findUniqueOrThrow({ where: { id: issued.id } }))
+}
+
+/** What is due was rounded for the customer's usual provider. This one may have had to leave a fraction of it. */
+async function carryFraction(step: GateChange, invoiceId: string, provider: string, paidMicros: bigint): Promise<void> {
+  const invoice = await step.tx.invoice.findUniqueOrThrow({ where: { id: invoiceId } })
+  const { dueMicros, currency } = invoice
+  const collector = connectedCollectors(step.config).find((one) => one.provider === provider)
+  if (collector && dueMicros > paidMicros && collectableBy(collector, dueMicros, currency) === paidMicros)
+    await setDue(step, invoice, dueMicros, dueMicros - paidMicros)
 }
 
 /** Starts the license or invoices the credit, if that is still possible. */

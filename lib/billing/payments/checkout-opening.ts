@@ -1,14 +1,14 @@
-import { connectedProviders, pageCollectorOf } from '@/lib/licensing/collectors'
+import { connectedCollectors, pageCollectorOf } from '@/lib/licensing/collectors'
 import { change } from '@/lib/platform/change'
 import type { Context } from '@/lib/platform/context'
 import { isWayleaveError, WayleaveError } from '@/lib/platform/errors'
-import type { Checkout } from '@/lib/platform/generated/client'
+import type { Checkout, Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
 import { reasonOf } from '@/lib/platform/outage'
 import { countAttempt } from '@/lib/platform/throttle'
 import { collectableBy } from '../providers/choose'
 import { PaymentRefused } from '../providers/provider'
-import { noteFault, onlineOf, orderOf, REUSE_MS } from './checkouts'
+import { closeCheckouts, noteFault, onlineOf, orderOf, REUSE_MS } from './checkouts'
 
 export type Wanted = Pick<
   Checkout,
@@ -41,30 +41,50 @@ async function elsewhere({ db, config }: Context, wanted: Wanted): Promise<Wante
   return amountMicros > 0n ? { ...wanted, provider: collector.provider, amountMicros } : null
 }
 
+function forSameThing({ customerId, purpose, licenseId = null, invoiceId = null }: Wanted): Prisma.CheckoutWhereInput {
+  return { customerId, purpose, licenseId, invoiceId, status: 'open' }
+}
+
+/** The pages that can be given again. */
+function fitting({ config, now }: Context, wanted: Wanted): Prisma.CheckoutWhereInput {
+  const { provider, amountMicros, ...terms } = wanted
+  // Another provider's page may be in the payer's hands, so it is not replaced for that alone.
+  const others = connectedCollectors(config)
+    .filter((one) => one.provider !== provider)
+    .map((one) => ({
+      provider: one.provider,
+      amountMicros: collectableBy(one, amountMicros, wanted.currency),
+      url: { not: null },
+    }))
+  return {
+    ...forSameThing(wanted),
+    isGuest: false,
+    ...terms,
+    expiresAt: { gt: new Date(now() + REUSE_MS) },
+    OR: [{ provider, amountMicros }, ...others],
+  }
+}
+
 async function openPage(context: Context, wanted: Wanted): Promise<string> {
-  const { db, now, config } = context
-  const { customerId, purpose, licenseId = null, invoiceId = null } = wanted
+  const { db, now } = context
+  const { customerId, purpose, licenseId, invoiceId } = wanted
   const online = onlineOf(context, wanted)
   // Whoever holds an invoice's link must not be able to use up the customer's own tries.
   await countAttempt(
     context,
     wanted.isGuest && invoiceId ? ['pay_link_by_invoice', invoiceId] : ['provider_visit_by_customer', customerId],
   )
+  // A top-up for another amount is another purchase. These two are owed once.
+  if (purpose === 'license' || purpose === 'invoice') {
+    const outdated = { ...forSameThing(wanted), url: { not: null }, AND: { NOT: fitting(context, wanted) } }
+    const { wasPaid } = await closeCheckouts(context, outdated)
+    if (wasPaid) throw new WayleaveError('conflict', 'An earlier page for this has just been paid. Reload to see it.')
+  }
   const checkout = await change(context, async ({ tx, at, audit }) => {
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext(${customerId}))`
-    const forSameThing = { customerId, purpose, licenseId, invoiceId, status: 'open' } as const
-    const { provider, ...terms } = wanted
-    const fit = {
-      ...forSameThing,
-      isGuest: false,
-      ...terms,
-      expiresAt: { gt: new Date(at.getTime() + REUSE_MS) },
-      // Another provider's page may have been paid a moment ago, so it is not replaced for that alone.
-      OR: [{ provider }, { provider: { in: connectedProviders(config) }, url: { not: null } }],
-    }
-    const known = await tx.checkout.findFirst({ where: fit, include: { customer: true } })
+    const known = await tx.checkout.findFirst({ where: fitting(context, wanted), include: { customer: true } })
     if (known) return known
-    await tx.checkout.updateMany({ where: forSameThing, data: { expiresAt: at, syncAt: at } })
+    await tx.checkout.updateMany({ where: forSameThing(wanted), data: { expiresAt: at, syncAt: at } })
     const times = {
       createdAt: at,
       expiresAt: new Date(at.getTime() + online.pageLifeMs),

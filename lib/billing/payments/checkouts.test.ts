@@ -192,16 +192,13 @@ test('a saved card is not charged for a first period that may have been paid at 
   expect(await invoicesOf(lab)).toMatchObject([{ status: 'paid', payments: [{ amount: '100.00' }] }])
 })
 
-test('once a license has started, no other page for its first period can be paid', async () => {
-  const { admin, stripe, askingLab, work, workAfter, statusOf, taken } = await newStripeMarket()
+test('once a first period is paid, a new price opens no second page, though no webhook has come', async () => {
+  const { admin, stripe, askingLab, workAfter, statusOf, taken } = await newStripeMarket()
   const lab = await askingLab()
   await stripe.useCard((await payForLicense(lab.owner, lab.license.id)).url)
   await updateBillingProfile(admin, lab.id, { tax_rate: '10' })
-  const second = await payForLicense(lab.owner, lab.license.id)
-  await work()
-  await work()
+  await expect(payForLicense(lab.owner, lab.license.id)).rejects.toThrow('has just been paid')
   expect(await statusOf(lab)).toBe('active')
-  await expect(stripe.useCard(second.url)).rejects.toThrow('expired')
   await workAfter(MINUTE_MS)
   expect(taken()).toEqual([10_000, 1000])
 })

@@ -1,6 +1,6 @@
 import { connectedProviders } from '@/lib/licensing/collectors'
 import { changeGate } from '@/lib/licensing/gate-change'
-import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
+import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import { asSystem, type Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import { lookupKey } from '@/lib/platform/fields'
@@ -16,8 +16,6 @@ import { completeCheckout } from './checkout-completion'
 
 /** With less time left than this, a payer gets a new page. */
 export const REUSE_MS = 35 * MINUTE_MS
-/** A page that has ended, and cannot be read, is asked about for this long. */
-const LATE_FAULTS_MS = 7 * DAY_MS
 
 /** What these were for can no longer be had, or has been had another way. */
 const MOOT: Prisma.CheckoutWhereInput[] = [
@@ -59,9 +57,9 @@ export async function syncDueCheckouts(context: Context, stopping?: AbortSignal)
 }
 
 /** Unless the read that is about to be made settles it. */
-function nextReadAt(online: OnlinePayments, { status, createdAt, expiresAt }: Checkout, nowMs: number): Date | null {
+function nextReadAt(online: OnlinePayments, { status, createdAt }: Checkout, nowMs: number): Date | null {
   if (status === 'open') return new Date(nowMs + online.rereadAfterMs(nowMs - createdAt.getTime()))
-  return status === 'expired' && nowMs < expiresAt.getTime() + LATE_FAULTS_MS ? new Date(nowMs + HOUR_MS) : null
+  return status === 'expired' ? new Date(nowMs + HOUR_MS) : null
 }
 
 /** Money that was on its way when a page ended may still arrive. Nobody can have paid one that never had an address. */
@@ -84,8 +82,8 @@ export async function readCheckoutSoon(context: Context, checkoutId: string): Pr
 }
 
 /** Ends the pages that are open for a license's first payment, as `closeCheckouts` does. */
-export function closeCheckoutsOf(context: Context, licenseId: string, except?: Visit): Promise<void> {
-  return closeCheckouts(context, { licenseId, purpose: 'license' }, except)
+export async function closeCheckoutsOf(context: Context, licenseId: string, except?: Visit): Promise<void> {
+  await closeCheckouts(context, { licenseId, purpose: 'license' }, except)
 }
 
 /**
@@ -96,21 +94,25 @@ export async function closeCheckouts(
   context: Context,
   which: Prisma.CheckoutWhereInput,
   except?: Visit,
-): Promise<void> {
+): Promise<{ wasPaid: boolean }> {
   const { db, log, config } = context
   const at = new Date(context.now())
   const reusable = except && { ...except, expiresAt: { gt: new Date(at.getTime() + REUSE_MS) } }
   const where = { ...which, status: 'open', provider: { in: connectedProviders(config) }, NOT: reusable } as const
+  let wasPaid = false
   for (const { id } of await db.checkout.updateManyAndReturn({ where, data: { expiresAt: at, syncAt: at } })) {
     await refreshCheckout(asSystem(context), id).catch((error: unknown) =>
       log.error({ reason: reasonOf(error) }, 'a payment page could not be closed'),
     )
-    if ((await db.checkout.count({ where: { id, status: 'open' } })) === 0) continue
+    const { status } = await db.checkout.findUniqueOrThrow({ where: { id } })
+    wasPaid ||= status === 'complete'
+    if (status !== 'open') continue
     throw new WayleaveError(
       'provider_unavailable',
       'The payment provider has not said whether this was paid, so nothing was done. Try again in a minute.',
     )
   }
+  return { wasPaid }
 }
 
 /** Asks the provider how a checkout stands, and acts on that once. Nothing that a browser says counts here. */
