@@ -248,8 +248,8 @@ test('with no callback a page is read on the guideâ€™s schedule, and a browserâ€
   expect(await statusOf(lab)).toBe('active')
 })
 
-test('a lost answer and a double press each leave one page that can be reached', async () => {
-  const { airpay, askingLab, payAt, statusOf } = await newAirPayMarket()
+test('a lost answer, a double press and a new price each leave one page that can be paid', async () => {
+  const { admin, airpay, askingLab, statusOf } = await newAirPayMarket()
   const lab = await askingLab(RUPIAH)
   const press = () => payForLicense(lab.owner, lab.license.id)
   airpay.fail(CREATE, { as: 'lost_answer' })
@@ -259,8 +259,11 @@ test('a lost answer and a double press each leave one page that can be reached',
   airpay.fail(CREATE, { as: async () => (inner = (await press()).url) })
   expect((await press()).url).toBe(inner)
   expect(airpay.checkouts()).toHaveLength(3)
-  await payAt(inner)
-  expect(await statusOf(lab)).toBe('active')
+
+  await airpay.pay(inner)
+  await adjustBalance(admin, lab.id, { amount: '1000', currency: 'IDR', description: 'Goodwill' })
+  await expect(press()).rejects.toThrow('has just been paid')
+  expect([await statusOf(lab), airpay.checkouts().length]).toEqual(['active', 3])
 })
 
 test('a second page for an invoice ends the first, unless that was paid, or AirPay cannot say', async () => {
@@ -302,6 +305,13 @@ test('money that arrives after its page has ended counts once, with or without a
   expect((await market.profileOf(lab)).balances).toEqual([{ currency: 'IDR', amount: '150000.00' }])
   expect(await market.subjectsTo(admin.caller.email)).toContain(`${lab.name} paid more than it owed`)
   expect(await system.db.checkout.count({ where: { syncAt: { not: null } } })).toBe(0)
+
+  // A pending refund has spoken for that balance, whichever payment the next is made from.
+  const [surplus, ...others] = (await listPayments(admin)).data.map(({ id }) => id)
+  airpay.holdRefunds()
+  await refundPayment(admin, surplus!, { amount: '100000', reason: 'Paid twice.' })
+  const payOut = { amount: '50001', reason: 'Paid twice.', from_balance: true }
+  await expect(refundPayment(admin, others.at(-1)!, payOut)).rejects.toThrow(/At most \D+50,000/)
 })
 
 test('a page paid as its request is withdrawn starts nothing, and the money can be sent back', async () => {

@@ -1,12 +1,13 @@
 import type { GateChange } from '@/lib/licensing/gate-change'
 import { notifyCustomer, notifyStaff } from '@/lib/licensing/notices'
 import { HOUR_MS } from '@/lib/platform/clock'
-import type { Refund } from '@/lib/platform/generated/client'
+import type { Transaction } from '@/lib/platform/database'
+import type { Payment, Refund } from '@/lib/platform/generated/client'
 import { formatMicros, least } from '@/lib/pricing/money'
 import { addToBalance } from '../entries'
 import { issueCreditNote } from '../invoices/credit-notes'
 import { loadInvoice } from '../invoices/invoices'
-import { creditableInMoneyOf } from '../invoices/schemas'
+import { creditableInMoneyOf, type InvoiceDetails } from '../invoices/schemas'
 import type { RefundState } from '../providers/provider'
 import { loadPayment } from './payments'
 import type { PaymentRow } from './schemas'
@@ -31,16 +32,22 @@ export async function applyRefundState(
 }
 
 /** An overpayment goes back first; then the invoice is credited; whatever that leaves comes out of the balance. */
-async function bookRefund(
-  step: GateChange,
-  payment: PaymentRow,
-  { id: refundId, amountMicros, reason, isFromBalance }: Refund,
-): Promise<void> {
-  const { id, invoiceId, customerId, currency } = payment
+export async function splitRefund(
+  db: Transaction,
+  payment: Payment,
+  { amountMicros, isFromBalance }: Refund,
+): Promise<{ surplusMicros: bigint; invoice: InvoiceDetails | null; creditedMicros: bigint }> {
   const surplusMicros = least(amountMicros, payment.surplusMicros)
-  await step.tx.payment.update({ where: { id }, data: { surplusMicros: { decrement: surplusMicros } } })
-  const invoice = invoiceId && !isFromBalance ? await loadInvoice(step.tx, invoiceId) : null
+  const invoice = payment.invoiceId && !isFromBalance ? await loadInvoice(db, payment.invoiceId) : null
   const creditedMicros = invoice ? least(amountMicros - surplusMicros, creditableInMoneyOf(invoice)) : 0n
+  return { surplusMicros, invoice, creditedMicros }
+}
+
+async function bookRefund(step: GateChange, payment: PaymentRow, refund: Refund): Promise<void> {
+  const { id: refundId, amountMicros, reason } = refund
+  const { id, invoiceId, customerId, currency } = payment
+  const { surplusMicros, invoice, creditedMicros } = await splitRefund(step.tx, payment, refund)
+  await step.tx.payment.update({ where: { id }, data: { surplusMicros: { decrement: surplusMicros } } })
   await step.tx.refund.update({ where: { id: refundId }, data: { creditedMicros } })
   await addToBalance(step, payment, { amountMicros: creditedMicros - amountMicros, description: 'Refund', invoiceId })
 

@@ -6,13 +6,14 @@ import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { prose } from '@/lib/platform/fields'
 import { newId } from '@/lib/platform/ids'
 import { parseInput } from '@/lib/platform/input'
-import { amountField, atLeastZero, formatMicros, least, readPayable, sumOf } from '@/lib/pricing/money'
+import { amountField, atLeastZero, formatMicros, least, readPayable } from '@/lib/pricing/money'
 import { loadBalance } from '../entries'
 import { refuseSpentTopUp } from '../invoices/credit-notes'
 import { loadInvoice } from '../invoices/invoices'
 import { creditableInMoneyOf } from '../invoices/schemas'
 import { providerNamed } from '../providers/choose'
 import { loadPayment, requirePaymentAccess } from './payments'
+import { splitRefund } from './refund-booking'
 import { RETRY_MS, syncRefunds } from './refund-sync'
 import { type PaymentRow, type PaymentView, paymentViewFor, refundableOf } from './schemas'
 
@@ -84,8 +85,15 @@ export async function refundPayment(context: Context, paymentId: string, input: 
 /** What the invoice can no longer be credited for must be there in the balance, or the customer would come to owe it. */
 async function mostToRefund({ tx }: GateChange, payment: PaymentRow, isFromBalance: boolean): Promise<bigint> {
   const invoice = payment.invoiceId && !isFromBalance ? await loadInvoice(tx, payment.invoiceId) : null
-  const underWay = payment.refunds.filter(({ status }) => status === 'pending').map(({ amountMicros }) => amountMicros)
-  const coveredMicros =
-    atLeastZero(await loadBalance(tx, payment)) + (invoice ? creditableInMoneyOf(invoice) : 0n) - sumOf(underWay)
-  return least(refundableOf(payment), atLeastZero(coveredMicros))
+  const { customerId, currency } = payment
+  let balanceMicros = await loadBalance(tx, payment)
+  let creditableMicros = invoice ? creditableInMoneyOf(invoice) : 0n
+  // A pending refund is not booked yet, whichever of the customer's payments it is of.
+  const where = { status: 'pending', payment: { customerId, currency } } as const
+  for (const refund of await tx.refund.findMany({ where, include: { payment: true } })) {
+    const { creditedMicros } = await splitRefund(tx, refund.payment, refund)
+    if (refund.payment.invoiceId === invoice?.id) creditableMicros -= creditedMicros
+    balanceMicros -= refund.amountMicros - creditedMicros
+  }
+  return least(refundableOf(payment), atLeastZero(atLeastZero(balanceMicros) + creditableMicros))
 }
