@@ -1,14 +1,19 @@
 import type { Charge } from './charges'
-import type { Line } from './line'
+import { type Line, LOYALTY_ID_PREFIX } from './line'
 import { formatMicros, least, roundToMinorUnit, sumOf } from './money'
 import { percentOf, toPercent, WHOLE_PPM } from './percent'
 import type { Discount, Part, Timeline } from './timeline'
 
-/** Percentages first: a fixed amount then comes off whole. */
+/** Percentages first: a fixed amount then comes off whole. Each line is rounded, so a quote and its invoice need one order. */
+function turnOf({ id, percentPpm }: Discount): number {
+  if (percentPpm === null) return 2
+  return id.startsWith(`${LOYALTY_ID_PREFIX}_`) ? 1 : 0
+}
+
 export function discountsIn({ discounts }: Timeline, month: number): Discount[] {
   return discounts
     .filter(({ firstMonth, endMonth }) => firstMonth <= month && month < endMonth)
-    .toSorted((one, other) => Number(one.percentPpm === null) - Number(other.percentPpm === null))
+    .toSorted((one, other) => turnOf(one) - turnOf(other))
 }
 
 function covers({ planIds }: Discount, planId: string): boolean {
