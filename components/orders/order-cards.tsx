@@ -36,7 +36,7 @@ interface OrderCardsProps {
 export function OrderCards({ order, side, children }: OrderCardsProps): ReactNode {
   const { bill, invoice_id, adjustments } = order
   const noCharge = order.bought_nothing
-    ? 'Nothing. The license was bought before this order, and is billed apart from it.'
+    ? 'Nothing. The license was bought or ordered before this order, and is billed apart from it.'
     : 'Nothing so far.'
   return (
     <>

@@ -14,6 +14,7 @@ import type { ConfirmStep } from '@/lib/billing/purchases/steps'
 import { isFree } from '@/lib/pricing/price'
 import { confirmAction } from '../actions'
 import { Section } from '../section'
+import { PlatformNotice } from './opener'
 import { CancelButton, SignInNeeded } from './ways-on'
 
 function approvalText({ needsApproval, mayVerifyInstead, plan }: ConfirmStep): string {
@@ -112,9 +113,9 @@ export function Confirm({ page, step }: { page: PurchasePage; step: ConfirmStep 
             />
           </Form>
         )}
+        <PlatformNotice platform={page.platform} />
         <p className="text-xs text-muted">
           This checkout is open until <Time value={page.expiresAt} />.
-          {page.platform && ' The platform is told of your order and its totals, with any discounts.'}
         </p>
       </Section>
     </>

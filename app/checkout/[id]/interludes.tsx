@@ -10,6 +10,7 @@ import { purchasePath } from '@/lib/billing/purchases/schemas'
 import { requestContext } from '@/lib/identity/request-context'
 import type { LicenseStatus } from '@/lib/licensing/license-schemas'
 import { joinAction } from '../actions'
+import { PlatformNotice } from './opener'
 import { Buttons, CancelButton, ExitButton, SignInButton } from './ways-on'
 
 interface Props {
@@ -42,8 +43,9 @@ export function Held({ page, licenseStatus }: Props & { licenseStatus: LicenseSt
             Continue
           </ActionButton>
         )}
-        {isAsked && <CancelButton page={page} />}
+        {(isAsked || page.platform) && <CancelButton page={page} />}
       </Buttons>
+      <PlatformNotice platform={page.platform} />
     </>
   )
 }

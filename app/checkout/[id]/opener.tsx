@@ -23,6 +23,17 @@ export function Opener({ agent, platform, account }: OpenerProps): ReactNode {
   )
 }
 
+/** For wherever a person can confirm. */
+export function PlatformNotice({ platform }: Pick<PurchasePage, 'platform'>): ReactNode {
+  if (!platform) return null
+  return (
+    <p className="text-xs wrap-anywhere text-muted">
+      If you go on, {platform.host} learns that you have this plan, this order’s totals with any discounts, and of any
+      later refund, dispute or cancellation. The order holds no name, address or key.
+    </p>
+  )
+}
+
 function proofOf({ host, isProven, isLinked }: NonNullable<PurchasePage['platform']>): string {
   if (isProven) return `Its request was signed with a key that ${host} publishes.`
   return isLinked
