@@ -129,11 +129,12 @@ export function useOAuth({ routes, ...overrides }: TestOverrides & { routes?: Ro
     linkOf: (userId: string) => services.db.agentLink.findFirst({ where: { userId }, orderBy: { id: 'desc' } }),
     /** Uses up a limit for `subject`, without making so many requests. */
     async exhaust(limit: keyof typeof LIMITS, subject: string) {
-      const counted = () => services.db.throttleCounter.findMany({ select: { key: true } })
-      const notIn = (await counted()).map(({ key }) => key)
+      const before = await services.db.throttleCounter.findMany({
+        select: { key: true, attempts: true, windowEndsAt: true },
+      })
       await countAttempt({ ...services, caller: { kind: 'anonymous', address: null } }, [limit, subject])
       await services.db.throttleCounter.updateMany({
-        where: { key: { notIn } },
+        where: { NOT: before },
         data: { attempts: LIMITS[limit].attempts },
       })
     },

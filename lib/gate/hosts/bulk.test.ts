@@ -12,6 +12,7 @@ import { createKey, revokeKey } from '@/lib/licensing/key-changes'
 import { putOverrides } from '@/lib/licensing/license-grants'
 import { suspendLicense } from '@/lib/licensing/license-status'
 import { getLicense } from '@/lib/licensing/licenses'
+import { putLiveOnly } from '@/lib/licensing/live-only'
 import { licenseStateKey } from '@/lib/licensing/revisions'
 import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { putSite } from '@/lib/licensing/sites'
@@ -278,9 +279,12 @@ describe('the cost', () => {
     expect((await lab.send(files[0]!.url)).outcome).toBe('402 payment_required')
   })
 
-  it('binds nobody once the prices, the watermark or the plan has changed', async () => {
+  it('binds nobody once the prices, the watermark or the plan has changed, or bulk is switched off', async () => {
     const lab = await bulkLab(portal, five, A_CENT)
     const deliveries = [await lab.take({ max_posts: 1 }), await lab.order()]
+    await putLiveOnly(system, lab.id, { live_only: true })
+    for (const { files } of deliveries) expect((await lab.send(files[0]!.url)).message).toMatch('live access only')
+    await putLiveOnly(system, lab.id, { live_only: false })
     for (const [overrides, ...outcomes] of [
       [{ price: { per_request: '0.02' } }, '200', '409 conflict'],
       [{ delivery: { bulk: true, watermark: true } }, '409 conflict', '409 conflict'],

@@ -4,6 +4,7 @@ import { putCollection } from '@/lib/catalog/collections/changes'
 import { createClient } from '@/lib/licensing/clients/changes'
 import { createKey, revokeKey } from '@/lib/licensing/key-changes'
 import { endLicense } from '@/lib/licensing/license-status'
+import { putLiveOnly } from '@/lib/licensing/live-only'
 import { putPlan } from '@/lib/licensing/plan-editing'
 import { createBinding } from '@/lib/licensing/signing-keys/changes'
 import { putSite } from '@/lib/licensing/sites'
@@ -283,6 +284,14 @@ describe('a licensed package', () => {
       expect(body.error.message).toMatch(advice)
       expect(titlesOf(body.package)).not.toContain('Rota')
     }
+  })
+
+  it('names the bulk endpoint only while bulk delivery is switched on', async () => {
+    const own = await licenseLab(portal.services.system, { delivery: { bulk: true } })
+    const bulkOf = async () => (await licensed({ uri: '/blog' }, own)).retrieval.ext.endpoints.bulk
+    expect(await bulkOf()).toBe(`${portal.url}/bulk/v1/deliveries`)
+    await putLiveOnly(portal.services.system, own.id, { live_only: true })
+    await expect.poll(bulkOf).toBeUndefined()
   })
 
   it('is given to a linked agent, also with a token for one site, and to a bound signature', async () => {
