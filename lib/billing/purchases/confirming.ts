@@ -16,7 +16,7 @@ import { createQuote } from '../quotes'
 import { findLiveLicense } from './opening'
 import { isStillLinked } from './pass'
 import { isVeiled } from './platform/records'
-import { guestQuoteOf } from './platform/sale'
+import { guestQuoteOf, termsOfRequest } from './platform/sale'
 import { loadPurchase, lockPurchase } from './records'
 import { type PurchaseRow, type PurchaseStatus, purchasePath, statusOf } from './schemas'
 import { type Buyer, notTheBuyer, requireBuyer, type Ticket } from './visit'
@@ -88,8 +88,11 @@ export async function joinHeldLicense(visitor: Context, ticket: Ticket, seenRevi
   const { purchase, buyer } = await requireBuyer(visitor, ticket)
   refuseIfRevised(purchase, seenRevision)
   const customerId = buyer.customer.id
+  const planId = purchase.planVersion.plan.id
+  const asked = purchase.platform && (await findLiveLicense(visitor.db, customerId, planId))
+  const terms = asked?.status === 'pending' ? await termsOfRequest(buyer.context, purchase, asked) : null
   return whileOpen(buyer, purchase, async ({ tx, at, audit }) => {
-    const held = await findLiveLicense(tx, customerId, purchase.planVersion.plan.id)
+    const held = await findLiveLicense(tx, customerId, planId)
     if (!held) throw new WayleaveError('conflict', 'You no longer have a license on this plan.')
     if (held.status === 'suspended') throw new WayleaveError('conflict', 'Your license on this plan is suspended.')
     // Its price may have been negotiated, which is not for whoever holds the agent's URL to see.
@@ -101,6 +104,7 @@ export async function joinHeldLicense(visitor: Context, ticket: Ticket, seenRevi
         licenseId: held.id,
         confirmedAt: at,
         passHash: null,
+        ...(held.id === asked?.id && terms),
         ...(!isVeiledPurchase && { isLiveOnly: held.isLiveOnly }),
       },
     })

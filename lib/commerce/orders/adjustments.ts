@@ -40,10 +40,11 @@ export function adjustmentsOf(license: License, invoice: InvoiceWithHistory | nu
   )
 }
 
-/** All that was charged has gone back. */
-export function isPaidBack(totalMicros: bigint, adjustments: Adjustment[]): boolean {
-  const completed = adjustments.filter(({ status }) => status === 'completed')
-  return totalMicros > 0n && totalMicros + sumOf(completed.map(({ amountMicros }) => amountMicros ?? 0n)) <= 0n
+/** All that was charged has gone back. No refund can reach an odd amount that the provider could not take. */
+export function isPaidBack({ status, totalMicros, carriedMicros }: Invoice, adjustments: Adjustment[]): boolean {
+  const completed = adjustments.filter((adjustment) => adjustment.status === 'completed')
+  const backMicros = -sumOf(completed.map(({ amountMicros }) => amountMicros ?? 0n))
+  return backMicros > 0n && backMicros >= totalMicros - (status === 'carried' ? 0n : carriedMicros)
 }
 
 /** Only as much as comes off the invoice: the rest returns an overpayment, or pays out a credit that is counted already. */

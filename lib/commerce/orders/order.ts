@@ -1,5 +1,6 @@
 import { toDraftLine } from '@/lib/billing/books'
 import { type BillView, toBillView } from '@/lib/billing/line-view'
+import { FIRST_ORDER, hasBoughtNothing } from '@/lib/billing/purchases/platform/sale'
 import { withStatus } from '@/lib/billing/purchases/schemas'
 import type { Transaction } from '@/lib/platform/database'
 import type { InvoiceLine, PlatformCheckout, Prisma } from '@/lib/platform/generated/client'
@@ -25,12 +26,7 @@ export const ORDER_PARTS = {
   license: {
     include: {
       customer: { select: { name: true } },
-      purchases: {
-        where: { cancelledAt: null },
-        select: { id: true },
-        orderBy: [{ confirmedAt: 'asc' }, { id: 'asc' }],
-        take: 1,
-      },
+      purchases: FIRST_ORDER,
       invoices: {
         // Not by its kind: the fee after a trial that ends with a month is on that month's invoice.
         where: { isSuperseded: false, lines: { some: { kind: 'base', amountMicros: { gt: 0 } } } },
@@ -50,9 +46,8 @@ export interface Order {
   customer: { id: string; name: string }
   licenseId: string
   plan: { slug: string; name: string }
-  discountCode: string
   placedAt: Date
-  /** The customer had the license, or an earlier checkout has its invoice. */
+  /** The customer had the license, or an earlier order has its invoice. */
   boughtNothing: boolean
   invoice: { id: string; number: string } | null
   /** The invoice's. Until there is one, what it is to be; and empty while nothing is due. */
@@ -77,7 +72,7 @@ export function toOrder(purchase: OrderRow): Order {
   const { id, platform, license, planVersion, confirmedAt } = purchase
   if (!platform || !license?.startedAt || !confirmedAt) throw new Error(`The checkout ${id} has no order.`)
   const { startedAt, trialEndsAt } = license
-  const boughtNothing = !purchase.acceptedBy && (startedAt <= confirmedAt || license.purchases[0]?.id !== id)
+  const boughtNothing = hasBoughtNothing(purchase, startedAt, license.purchases)
   // A license that began free has its first fee only when it is upgraded, which is no part of this purchase.
   const isOpening = ({ kind, periodStart }: InvoiceLine): boolean =>
     kind === 'base' && (periodStart === null || periodStart <= (trialEndsAt ?? startedAt))
@@ -94,12 +89,11 @@ export function toOrder(purchase: OrderRow): Order {
     customer: { id: license.customerId, name: license.customer.name },
     licenseId: license.id,
     plan: { slug: planVersion.plan.slug, name: planVersion.name },
-    discountCode: purchase.discountCode,
     placedAt: startedAt > confirmedAt ? startedAt : confirmedAt,
     boughtNothing,
     invoice: invoice && { id: invoice.id, number: invoice.number },
     bill: invoice ? toBillView(invoice.lines.map(toDraftLine), invoice.currency, invoice) : withoutInvoice,
     adjustments,
-    isUndone: license.endedAt !== null && isPaidBack(invoice?.totalMicros ?? 0n, adjustments),
+    isUndone: license.endedAt !== null && invoice !== null && isPaidBack(invoice, adjustments),
   }
 }

@@ -43,7 +43,7 @@ export const orderView = z
     license_id: z.string(),
     plan: z.string(),
     plan_name: z.string(),
-    bought_nothing: z.boolean().describe('The customer had the license already, or another checkout bought it.'),
+    bought_nothing: z.boolean().describe('The customer had the license already, or an earlier order has its invoice.'),
     invoice_id: z.string().nullable(),
     invoice_number: z.string().nullable(),
     bill: billView.describe("The license's first invoice, or what is known of it until there is one."),

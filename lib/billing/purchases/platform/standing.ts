@@ -12,7 +12,7 @@ import { repeatablePass, stateOfPass } from '../pass'
 import { type PurchaseStatus, purchasePath, statusOf } from '../schemas'
 import { refusalOf } from './codes'
 import { type Asked, askedOf, isVeiled, type PlatformCaller, type PlatformPurchase } from './records'
-import { acceptedPlanOf, planOfOpen, type Sale, saleOf } from './sale'
+import { planOfOpen, quotedPlanOf, type Sale, saleOf, withoutDiscountNames } from './sale'
 
 /** What a checkout waits for, or how it ended. */
 export type Next =
@@ -49,10 +49,14 @@ export async function standingOf(caller: PlatformCaller, purchase: PlatformPurch
   if (status === 'open') return { ...known, ...(await whileOpen(caller, purchase, known)) }
 
   const next = await nextOf(context, purchase, status)
-  if (!isVeiled(platform)) return { ...known, next, sale: await saleOf(context, purchase), code: purchase.discountCode }
+  if (!isVeiled(platform)) {
+    const own = await saleOf(context, purchase)
+    const sale = platform.isLinked ? own : withoutDiscountNames(own, platform)
+    return { ...known, next, sale, code: purchase.discountCode }
+  }
   const quote = (platform.guestQuote ?? purchase.quote) as QuoteView
   const sale = {
-    plan: await acceptedPlanOf(context.db, purchase),
+    plan: await quotedPlanOf(context.db, purchase, quote),
     quote,
     isHeld: false,
     isLiveOnly: purchase.isLiveOnly,

@@ -1,7 +1,12 @@
 import { withdrawPurchase } from '@/lib/billing/purchases/cancelling'
 import { findLiveLicense } from '@/lib/billing/purchases/opening'
 import { openPlatformPurchase, replacePlatformPurchase, type Wish } from '@/lib/billing/purchases/platform/drafting'
-import { findPlatformPurchase, isVeiled, type PlatformPurchase } from '@/lib/billing/purchases/platform/records'
+import {
+  findPlatformPurchase,
+  isVeiled,
+  loadPlatformPurchase,
+  type PlatformPurchase,
+} from '@/lib/billing/purchases/platform/records'
 import { planOfOpen } from '@/lib/billing/purchases/platform/sale'
 import { isSettled, statusOf } from '@/lib/billing/purchases/schemas'
 import { offerPath, sealOffer } from '@/lib/billing/purchases/sealed-offer'
@@ -101,6 +106,14 @@ export async function cancelCheckout(call: Call, found: PlatformPurchase): Promi
     ])
   }
   const canceller = found.platform.isLinked && agent ? agent : context
-  const purchase = { ...(await withdrawPurchase(canceller, found)), platform: found.platform }
+  let purchase: PlatformPurchase
+  try {
+    purchase = { ...(await withdrawPurchase(canceller, found)), platform: found.platform }
+  } catch (error) {
+    // A person may have confirmed it since it was read. In UCP a 409 would mean a clash of idempotency keys.
+    const latest = await loadPlatformPurchase(context.db, found.id)
+    if (latest.licenseId === found.licenseId) throw error
+    return cancelCheckout(call, latest)
+  }
   return checkoutOf(call, purchase, purchase.cancelledAt ? [] : [over])
 }

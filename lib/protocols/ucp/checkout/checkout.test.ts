@@ -2,14 +2,16 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { recordTransfer } from '@/lib/billing/payments/payments'
 import { confirmPurchase, joinHeldLicense, payForPurchase } from '@/lib/billing/purchases/confirming'
 import { takeOffer } from '@/lib/billing/purchases/offers'
+import { openPurchase } from '@/lib/billing/purchases/opening'
 import { readPurchasePage } from '@/lib/billing/purchases/page'
 import { redeemPass } from '@/lib/billing/purchases/pass'
-import { completePlatformPurchases } from '@/lib/billing/purchases/platform/completion'
 import { findHandOver } from '@/lib/billing/purchases/platform/hand-over'
-import { getPurchase, listPurchases, prunePurchases } from '@/lib/billing/purchases/records'
+import { getPurchase, listPurchases, lockPurchase, prunePurchases } from '@/lib/billing/purchases/records'
 import { claimPurchase } from '@/lib/billing/purchases/riding'
 import { updateBillingSettings } from '@/lib/billing/settings'
 import { orderDelivery } from '@/lib/bulk/orders'
+import { completePlatformPurchases } from '@/lib/commerce/orders/completion'
+import { orderIdOf } from '@/lib/commerce/orders/ids'
 import { createDiscountCode, disableDiscountCode } from '@/lib/licensing/discounts/codes'
 import { grantDiscount } from '@/lib/licensing/discounts/discounts'
 import { setLoyaltyDiscount } from '@/lib/licensing/discounts/loyalty'
@@ -73,6 +75,13 @@ async function byTransfer() {
   const buyer = await newBuyer(portal)
   await portal.services.db.customer.update({ where: { id: buyer.customerId }, data: { paysByTransfer: true } })
   return buyer
+}
+
+/** Until that many of this database's transactions wait for a lock. */
+function untilWaiting(count: number) {
+  const waiting = () => portal.services.db.$queryRaw`
+    SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`
+  return expect.poll(waiting, { timeout: 10_000 }).toHaveLength(count)
 }
 
 async function confirmationsTo(recipient: string) {
@@ -228,7 +237,7 @@ describe('what cannot be sold', () => {
 
   test('a plan that the buyer holds is not sold twice', async () => {
     const { customerId, token, context } = await newBuyer(portal)
-    const [linked, proven] = [await open(itemOf(flat), guest, token), await open(itemOf(flat), signer)]
+    const [linked, proven] = [await open(itemOf(flat), guest, token), await open(withCodes(flat, 'SPRING'), signer)]
     await grantLicense(system(), { customer_id: customerId, plan: flat.slug })
     expect(await open(itemOf(flat), guest, token)).toMatchObject({ messages: [{ code: 'already_licensed' }] })
     expect(await read(linked, guest, token)).toMatchObject({ status: 'incomplete' })
@@ -236,10 +245,32 @@ describe('what cannot be sold', () => {
     await joinHeldLicense(context, { id: proven.id })
     expect(sumsOf(await read(proven, signer))).toBe('subtotal 1000, already_licensed -1000, total 0')
   })
+
+  test('checkouts that go on with an earlier request have its terms, and only the first has its fee', async () => {
+    const plan = await portal.newPlan({ ...FLAT, approval: 'manual' })
+    const buyer = await byTransfer()
+    const { context, customerId, token, link } = buyer
+    const earlier = await openPurchase(context, { clientId: link.clientId, customerId }, { plan: plan.slug, code: '' })
+    const { licenseId } = await confirmCheckout(portal, earlier.id, buyer)
+    const yearly = await putPlan(system(), plan.slug, { ...PLAN, price: { base: '200', interval: 'year' } })
+    const checkouts = [await open(itemOf(yearly), guest, token), await open(itemOf(yearly), guest, token)]
+    expect(codesOf(checkouts[0])).toContain('request_pending')
+    for (const { id } of checkouts) await joinHeldLicense(context, { id })
+    await approveLicense(system(), licenseId)
+
+    const sums = ['subtotal 1000, tax 190, total 1190', 'subtotal 1000, already_licensed -1000, total 0']
+    for (const [place, checkout] of checkouts.entries()) {
+      const done = await read(checkout, guest, token)
+      const order = await guest.call('get_order', { id: done.order.id, token })
+      expect([sumsOf(done), sumsOf(order)]).toEqual([sums[place], sums[place]])
+      expect(order.line_items[0].item.id).toBe(`${plan.slug}:month`)
+    }
+    expect((await confirmationsTo(buyer.email)).filter((mail) => mail.includes('$11.90'))).toHaveLength(1)
+  })
 })
 
 describe('the hand-over', () => {
-  test('a page from before an update cannot be confirmed, even for the same version', async () => {
+  test('a page from before an update cannot be confirmed, and a cancellation can come too late', async () => {
     const buyer = await newBuyer(portal)
     const opened = await open(itemOf(free), guest, buyer.token)
     const ticket = { id: opened.id }
@@ -251,20 +282,27 @@ describe('the hand-over', () => {
 
     // The update lands after the confirmation has read the checkout, while it waits for the gate.
     let late: Promise<unknown> | undefined
-    await changeGate(system(), async ({ tx }) => {
+    await changeGate(system(), async () => {
       late = accept(1).catch((error) => error.message)
-      await expect
-        .poll(
-          async () =>
-            (await tx.$queryRaw<unknown[]>`SELECT FROM pg_locks WHERE pg_backend_pid() = ANY(pg_blocking_pids(pid))`)
-              .length,
-        )
-        .toBeGreaterThan(0)
+      await untilWaiting(1)
       await update(opened, itemOf(bulk), buyer.token)
     })
     expect(await late).toMatch('has changed this checkout')
     await update(opened, itemOf(bulk, { buyer: { first_name: 'Sample' } }), buyer.token)
-    expect(await accept(2)).toBe('complete')
+
+    // The cancellation has read an open checkout, and the confirmation gets there first.
+    let cancelled: Promise<Json> | undefined
+    await portal.services.db.$transaction(
+      async (tx) => {
+        await lockPurchase(tx, opened.id)
+        late = accept(2)
+        await untilWaiting(1)
+        cancelled = guest.call('cancel_checkout', { id: opened.id, token: buyer.token })
+        await untilWaiting(2)
+      },
+      { timeout: 20_000 },
+    )
+    expect([await late, codesOf(await cancelled)]).toEqual(['complete', ['checkout_closed']])
   })
 
   test("a linked buyer's URL skips the login once, and is never stored", async () => {
@@ -290,7 +328,9 @@ describe('the hand-over', () => {
     const { buyer } = await confirmCheckout(portal, id)
     expect(await findHandOver(anonymous(), id)).toBeNull()
     await Promise.all([completePlatformPurchases(system()), completePlatformPurchases(system())])
-    expect(await confirmationsTo(buyer.email)).toEqual([expect.stringContaining('nothing to pay')])
+    expect(await confirmationsTo(buyer.email)).toEqual([
+      expect.stringMatching(`nothing to pay[^]*Order ${orderIdOf(id)}`),
+    ])
     expect(await confirmationsTo(named.email)).toEqual([])
 
     const own = await listPurchases(buyer.context, { search: host })
@@ -402,6 +442,16 @@ describe('who may touch it', () => {
     const { context, customerId } = await newBuyer(portal)
     const id = await takeOffer(context, refused.body.continue_url.split('/').at(-1), customerId)
     expect(await getPurchase(context, id)).toMatchObject({ status: 'open', plan: free.slug })
+
+    headers['x-forwarded-for'] = '192.0.2.5'
+    await portal.exhaust('guest_purchase_by_strangers', '')
+    const [stranger, known] = [await ask(guest, 'late@people.example'), await ask(signer, 'late@people.example')]
+    await portal.exhaust('guest_purchase_by_platform', signer.profileUrl)
+    await portal.exhaust('update_by_purchase', known.body.id)
+    const updated = await signer.send('update_checkout', { id: known.body.id, body: itemOf(flat) })
+    const answers = [stranger, known, await ask(signer, 'last@people.example'), updated]
+    expect(answers.map(({ status }) => status)).toEqual([429, 201, 429, 429])
+    await portal.services.db.throttleCounter.deleteMany()
   })
 })
 
@@ -426,15 +476,24 @@ describe('discount codes', () => {
     expect(warningsOf(await open(withCodes(flat, 'ONCE'), guest, buyer.token))).toEqual(['user_ineligible'])
   })
 
-  test("a linked buyer's own discounts and tier are automatic", async () => {
-    const { customerId, token } = await newBuyer(portal)
+  test("a buyer's own discounts and tier are automatic, and are named only to an agent that they linked", async () => {
+    const buyer = await newBuyer(portal)
+    const { customerId, token } = buyer
     await grantDiscount(system(), { customer_id: customerId, name: 'Partner', amount_off: '1', currency: 'USD' })
     await changeGate(system(), (step) => setLoyaltyDiscount(step, customerId, { name: 'Gold', percentPpm: 100_000 }))
-    expect((await open(withCodes(flat, 'SPRING'), guest, token)).discounts.applied).toMatchObject([
-      { automatic: true, title: 'Gold (10% of $10.00)', amount: 100, priority: 1 },
-      { code: 'SPRING', amount: 135, priority: 2 },
+    // With the tier before the code, this would cost a cent less than its invoice.
+    const plan = await portal.newPlan({ price: { base: '10.05' } })
+    const linked = await open(withCodes(plan, 'SPRING'), guest, token)
+    expect(linked.discounts.applied).toMatchObject([
+      { code: 'SPRING', amount: 151, priority: 1 },
+      { automatic: true, title: 'Gold (10% of $8.54)', amount: 85, priority: 2 },
       { automatic: true, amount: 100, priority: 3 },
     ])
+    const opened = await open(itemOf(plan), signer)
+    await confirmCheckout(portal, opened.id, buyer, { code: 'SPRING' })
+    const told = await read(opened, signer)
+    expect(sumsOf(told)).toBe(sumsOf(linked))
+    expect(JSON.stringify(told)).not.toMatch(/Gold|Partner|SPRING|eligibility/)
   })
 
   test('a guest who has guessed too often is told nothing of any code, and can still buy', async () => {

@@ -72,7 +72,8 @@ export function progressOf(standing: Standing): Message[] {
   if (next.licenseStatus !== 'pending') {
     return [error('already_licensed', 'recoverable', `${heldText(next.licenseStatus)} Choose another.`, LINE)]
   }
-  const content = "The buyer has asked for this plan before, and can go on with that request on the checkout's page."
+  const content =
+    "The buyer has asked for this plan before, and can go on with that request on the checkout's page. It keeps the price and the code that it was made with, so these totals can change."
   return [error('request_pending', 'requires_buyer_review', content)]
 }
 

@@ -19,8 +19,9 @@ export interface LineItem {
   totals: Total[]
 }
 
-export function discountLinesOf({ quote }: Sale): LineView[] {
-  return quote.lines.filter(({ kind }) => kind === 'discount')
+/** A checkout that bought nothing used no code. */
+export function discountLinesOf({ quote, isHeld }: Sale): LineView[] {
+  return isHeld ? [] : quote.lines.filter(({ kind }) => kind === 'discount')
 }
 
 function feeOf({ quote: { lines, currency } }: Sale): number {

@@ -1,5 +1,4 @@
-import type { BillView } from '@/lib/billing/line-view'
-import { loadSale, type Sale } from '@/lib/billing/purchases/platform/sale'
+import { loadSale, type Sale, withoutDiscountNames } from '@/lib/billing/purchases/platform/sale'
 import type { Adjustment } from '@/lib/commerce/orders/adjustments'
 import { orderConfirmationOf } from '@/lib/commerce/orders/ids'
 import type { Order } from '@/lib/commerce/orders/order'
@@ -37,17 +36,9 @@ export async function orderDocumentOf(services: Services, order: Order, version:
 }
 
 /** The checkout's, until there is an invoice: after a trial, say, or when one is reissued with another tax. */
-function saleOf({ invoice, bill, boughtNothing, discountCode }: Order, sale: Sale): Sale {
+function saleOf({ invoice, bill, platform }: Order, sale: Sale): Sale {
   const quote = invoice ? { ...sale.quote, ...bill, trial_days: 0 } : sale.quote
-  return { ...sale, isHeld: boughtNothing, quote: { ...quote, lines: withoutStaffNames(quote.lines, discountCode) } }
-}
-
-/** Staff name a customer's discounts for the customer, and not for its platform. */
-function withoutStaffNames(lines: BillView['lines'], code: string): BillView['lines'] {
-  const isOwnCode = (description: string): boolean => description === `Discount: ${code}`
-  return lines.map((line) =>
-    line.kind === 'discount' && !isOwnCode(line.description) ? { ...line, description: 'Discount' } : line,
-  )
+  return withoutDiscountNames({ ...sale, quote }, platform)
 }
 
 function writeAdjustment({ bill, isUndone }: Order, { at, amountMicros, ...adjustment }: Adjustment): object {

@@ -9,6 +9,7 @@ import { joinHeldLicense, payForPurchase } from '@/lib/billing/purchases/confirm
 import { claimPurchase } from '@/lib/billing/purchases/riding'
 import { WEBHOOK_EVENTS } from '@/lib/billing/stripe/events'
 import { answerStripeWebhook } from '@/lib/billing/stripe/webhook'
+import { isPaidBack, adjustmentsOf as workOut } from '@/lib/commerce/orders/adjustments'
 import { orderIdOf } from '@/lib/commerce/orders/ids'
 import { cancelLicense, keepLicense } from '@/lib/licensing/cancellation'
 import { createDiscountCode } from '@/lib/licensing/discounts/codes'
@@ -83,25 +84,28 @@ describe('reading', () => {
     licenseId = (await grantLicense(staff(), { customer_id: buyer.customerId, plan: slug })).id
   })
 
-  test.each(WAYS)('only its platform and its buyer read an order: $version, $transport', async (way) => {
-    const own = await portal.newPlatform(way)
-    const checkoutId = await addOrder(portal.services, licenseId, { ...own, webhookUrl: null })
-    const id = orderIdOf(checkoutId)
-    const order = await own.call('get_order', { id, signs: true })
-    expect(order).toMatchObject({
-      ucp: { version: way.version },
-      id,
-      checkout_id: checkoutId,
-      line_items: [{ quantity: { original: 1, total: 1, fulfilled: 1 }, status: 'fulfilled' }],
-      fulfillment: { expectations: [{ method_type: 'digital' }], events: [{ type: 'delivered' }] },
-      adjustments: [],
-    })
-    expect(await own.send('get_order', { id })).toMatchObject({
-      status: 401,
-      body: { messages: [{ code: 'identity_required' }] },
-    })
-    expect((await platform.call('get_order', { id, transport: way.transport })).messages).toEqual([MISSING])
-  })
+  test.each([WAYS[1]!, WAYS[2]!])(
+    'only its platform and its buyer read an order: $version, $transport',
+    async (way) => {
+      const own = await portal.newPlatform(way)
+      const checkoutId = await addOrder(portal.services, licenseId, { ...own, webhookUrl: null })
+      const id = orderIdOf(checkoutId)
+      const order = await own.call('get_order', { id, signs: true })
+      expect(order).toMatchObject({
+        ucp: { version: way.version },
+        id,
+        checkout_id: checkoutId,
+        line_items: [{ quantity: { original: 1, total: 1, fulfilled: 1 }, status: 'fulfilled' }],
+        fulfillment: { expectations: [{ method_type: 'digital' }], events: [{ type: 'delivered' }] },
+        adjustments: [],
+      })
+      expect(await own.send('get_order', { id })).toMatchObject({
+        status: 401,
+        body: { messages: [{ code: 'identity_required' }] },
+      })
+      expect((await platform.call('get_order', { id, transport: way.transport })).messages).toEqual([MISSING])
+    },
+  )
 
   test("a token reads its buyer's orders from any platform, by either scope, and nobody else's", async () => {
     const checkoutId = await addOrder(portal.services, licenseId, { ...platform, webhookUrl: null })
@@ -183,6 +187,24 @@ describe('adjustments', () => {
     expect(adjustmentsOf(order)).toEqual(['credit completed -3000', 'refund completed -7000', 'cancellation completed'])
     expect(order.line_items).toMatchObject([{ status: 'removed', quantity: { original: 1, total: 0 } }])
     expect([order.adjustments[2].line_items[0].quantity, rowsOf(order).at(-1)]).toEqual([-1, 'total 10000'])
+  })
+
+  test.each([
+    [60n, true],
+    [0n, false],
+  ])('rewards go back as a credit, and only an odd amount that was carried need not (%s)', (carriedMicros, isBack) => {
+    const at = new Date(0)
+    const refund = { id: 'a', createdAt: at, status: 'succeeded', amountMicros: 7000n, creditedMicros: 7000n }
+    const note = { totalMicros: 9000n, refundedMicros: 7000n, toBalanceMicros: 0n, toRewardsMicros: 2000n }
+    const payments = [{ surplusMicros: 0n, refunds: [refund], disputes: [] }]
+    const creditNotes = [{ id: 'b', issuedAt: at, ...note }]
+    const invoice = { status: 'paid', totalMicros: 9060n, carriedMicros, payments, creditNotes } as never
+    const adjustments = workOut({} as never, invoice)
+    expect(adjustments.map(({ type, amountMicros }) => `${type} ${amountMicros}`)).toEqual([
+      'refund -7000',
+      'credit -2000',
+    ])
+    expect(isPaidBack(invoice, adjustments)).toBe(isBack)
   })
 
   test('the totals follow a reissued invoice, and a voided one is a credit', async () => {

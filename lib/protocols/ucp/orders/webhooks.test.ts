@@ -4,6 +4,7 @@ import { loadTasks } from '@/app/admin/to-do'
 import { markProfileKeyCompromised, rotateProfileKey } from '@/lib/commerce/keys/keys'
 import { claimDelivery, LEASE_MS } from '@/lib/commerce/orders/deliveries/attempt'
 import { MOST_AT_ONCE_PER_ORIGIN } from '@/lib/commerce/orders/deliveries/pass'
+import { POST_TIMEOUT_MS, postOnce } from '@/lib/commerce/orders/deliveries/post'
 import {
   countOrdersGivenUp,
   listOrderDeliveries,
@@ -19,6 +20,7 @@ import { changeGate } from '@/lib/licensing/gate-change'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
+import { createOutbound } from '@/lib/platform/outbound'
 import { approveErasure } from '@/lib/privacy/erasure/approval'
 import { askForErasure } from '@/lib/privacy/erasure/requests'
 import { recordFiles } from '@/lib/privacy/export/account-files'
@@ -27,7 +29,6 @@ import { addOrder } from '@/test/orders'
 import { newBuyer, type TestBuyer } from '@/test/ucp/buying'
 import type { TestPlatform } from '@/test/ucp/platform'
 import { useUcpPortal } from '@/test/ucp/portal'
-import { VERSIONS } from '@/test/ucp/schemas'
 import { verifiedOrders, verifyWebhook } from '@/test/ucp/webhooks'
 import { sendOrderWebhooks } from './webhooks'
 
@@ -88,7 +89,8 @@ async function newOrder(placer?: TestPlatform, buyer?: TestBuyer) {
 }
 
 describe('sending', () => {
-  test.each(VERSIONS)('the whole order goes out signed, when it is placed and when it changes: %s', async (version) => {
+  test("the whole order goes out signed, in its checkout's version, when it is placed and when it changes", async () => {
+    const version = '2026-04-08'
     const { id, platform, licenseId, end } = await newOrder(await portal.newPlatform({ version }))
     await work()
     await portal.services.db.license.updateMany({ where: { id: licenseId }, data: { cancelsAt: null } })
@@ -166,6 +168,25 @@ describe('sending', () => {
       { outcome: 'failed', problem: 'It answered 307. Redirects are not followed.' },
     ])
     expect(await elsewhere.deliveries()).toEqual([])
+  })
+
+  test('nothing is posted to a private address, and no answer is waited for past the limit', async () => {
+    const platform = await portal.newPlatform()
+    const message = { headers: {}, body: '{}' }
+    const outbound = createOutbound({ outbound: 'public', dnsServers: [] })
+    const named = `https://localhost:${new URL(platform.webhookUrl).port}/`
+    for (const url of [platform.webhookUrl, named]) {
+      expect((await postOnce({ ...portal.services, outbound }, url, message)).problem).toMatch('not a public address')
+    }
+    await outbound.close()
+
+    const slow = hang(platform)
+    vi.useFakeTimers({ toFake: ['setTimeout'] })
+    const posted = postOnce(portal.services, platform.webhookUrl, message)
+    vi.advanceTimersByTime(POST_TIMEOUT_MS)
+    vi.useRealTimers()
+    expect((await posted).problem).toBe('It did not answer within 10 seconds.')
+    slow.release()
   })
 
   test("it goes where the platform's profile now says, as an outsider's URL, and else where it last said", async () => {

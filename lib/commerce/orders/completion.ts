@@ -1,10 +1,11 @@
+import { loadPlatformPurchase, type PlatformPurchase } from '@/lib/billing/purchases/platform/records'
+import { type Sale, saleOf } from '@/lib/billing/purchases/platform/sale'
+import { statusOf } from '@/lib/billing/purchases/schemas'
 import { licenseLink, notifyPerson } from '@/lib/licensing/notices'
 import { type Change, change } from '@/lib/platform/change'
 import type { Context } from '@/lib/platform/context'
 import { formatMoney, toMicros } from '@/lib/pricing/money'
-import { statusOf } from '../schemas'
-import { loadPlatformPurchase, type PlatformPurchase } from './records'
-import { type Sale, saleOf } from './sale'
+import { orderConfirmationOf } from './ids'
 
 const BATCH = 100
 
@@ -38,12 +39,15 @@ async function complete(step: Change, purchaseId: string): Promise<void> {
 
 /** Never to the address that the platform named, which nobody has proven. */
 async function mailConfirmation(step: Change, purchase: PlatformPurchase, sale: Sale): Promise<void> {
-  const { id, platform, license, licenseId, acceptedBy, user, customer } = purchase
+  const { portalUrl } = step.config
+  const { platform, license, licenseId, acceptedBy, user, customer } = purchase
   const { name } = sale.plan
+  const order = orderConfirmationOf(portalUrl, purchase)
   const paragraphs = [
-    `Your order of the ${name} plan for ${customer?.name} is complete. Its checkout, ${id}, was opened through ${new URL(platform.profileUrl).host}.`,
+    `Your order of the ${name} plan for ${customer?.name} is complete. It was placed through ${new URL(platform.profileUrl).host}.`,
     costOf(sale),
-    `The license, with its terms, keys and invoices:\n${licenseLink(step.config.portalUrl, licenseId ?? '')}`,
+    `Order ${order.id}:\n${order.permalink_url}`,
+    `The license, with its terms, keys and invoices:\n${licenseLink(portalUrl, licenseId ?? '')}`,
   ]
   for (const email of new Set([user?.email, acceptedBy && license?.termsAcceptedByEmail])) {
     if (email) await notifyPerson(step, email, { subject: `Your order of the ${name} plan is confirmed`, paragraphs })
@@ -52,7 +56,7 @@ async function mailConfirmation(step: Change, purchase: PlatformPurchase, sale: 
 
 function costOf({ quote, isHeld }: Sale): string {
   const { total, currency, interval, trial_days } = quote
-  if (isHeld) return 'You had this license already, so nothing more is charged.'
+  if (isHeld) return 'You had this license or had ordered it before, so this order adds no charge.'
   if (trial_days > 0) return `It begins with a free trial of ${trial_days} ${trial_days === 1 ? 'day' : 'days'}.`
   if (toMicros(total) === 0n) return 'There was nothing to pay at the start.'
   return `The first ${interval} comes to ${formatMoney(total, currency)}, with any tax. It renews until you cancel.`
