@@ -218,7 +218,7 @@ test('a platform with no extension buys, is neither heard nor told in one, and s
 })
 
 describe('loyalty', () => {
-  const tokens = { member: '', browsing: '', newcomer: '' }
+  const tokens = { member: '', browsing: '', ofProfile: '', reading: '', newcomer: '' }
   let memberId = ''
 
   beforeAll(async () => {
@@ -230,6 +230,9 @@ describe('loyalty', () => {
     const link = await linkAgent(services, { customerId: memberId, scopes: [CHECKOUT_SCOPE] })
     tokens.member = link.token
     tokens.browsing = link.newToken({ scopes: ['dev.ucp.shopping.catalog.lookup:read'] })
+    const [{ config }] = platforms[AUGUST].business.ucp.capabilities['dev.ucp.common.identity_linking']
+    tokens.ofProfile = link.newToken({ scopes: Object.keys(config.scopes) })
+    tokens.reading = link.newToken({ scopes: ['read'] })
     const customerId = await portal.addCustomer('lab')
     tokens.newcomer = (await linkAgent(services, { customerId, scopes: [CHECKOUT_SCOPE] })).token
     await putPlan(system, 'tried', { ...PLAN, listing: 'private', price: { base: '1' }, trial_days: 7 })
@@ -285,8 +288,13 @@ describe('loyalty', () => {
     }
   })
 
-  test('a token that cannot open a checkout sees the tier, and not a negotiated discount', async () => {
-    expect((await flat(tokens.browsing)).product.variants[0].price).toEqual(usd(45_000))
+  test.each([
+    ["the catalog's scope sees the tier, and not a negotiated discount", 'browsing', 45_000, 'Silver'],
+    ['just the scopes that our profile lists sees the same', 'ofProfile', 45_000, 'Silver'],
+    ['a scope for content sees neither', 'reading', 50_000, undefined],
+  ] as const)('a token with %s', async (_, name, amount, tier) => {
+    const { product, loyalty } = await flat(tokens[name])
+    expect([product.variants[0].price, loyalty?.[CLAIM].tiers[0].name]).toEqual([usd(amount), tier])
   })
 
   test('a linked buyer in no tier is verified, and is promised no second trial', async () => {
