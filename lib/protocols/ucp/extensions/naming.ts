@@ -1,5 +1,6 @@
 import { isIP } from 'node:net'
 import { type Capability, CHECKOUT, LOOKUP, REST_PATH, SEARCH } from '../wire/names'
+import { hostOf, REVERSE_DOMAIN, reversed } from '../wire/reverse-domain'
 import { APRIL, AUGUST, type Version } from '../wire/versions'
 
 // UCP ties a name to a domain, and each install has only its own: news.example may define example.news.*.
@@ -8,15 +9,9 @@ export const LICENSE_VERSION = '2026-12-20'
 export const LICENSE_SPEC_PATH = '/docs/ucp-license'
 export const EXTENDED = [CHECKOUT, SEARCH, LOOKUP] as const
 
-const NAME_RULES: Record<Version, { pattern: RegExp; words: string }> = {
-  [AUGUST]: {
-    pattern: /^[a-z](?:[a-z0-9-]*[a-z0-9])?(?:\.[a-z0-9](?:[a-z0-9_-]*[a-z0-9_])?)+$/,
-    words: 'whose parts are letters and digits, with hyphens only inside them',
-  },
-  [APRIL]: {
-    pattern: /^[a-z][a-z0-9]*(?:\.[a-z][a-z0-9_]*)+$/,
-    words: 'with no hyphen, and no part that starts with a digit',
-  },
+const HOST_RULES: Record<Version, string> = {
+  [AUGUST]: 'whose parts are letters and digits, with hyphens only inside them',
+  [APRIL]: 'with no hyphen, and no part that starts with a digit',
 }
 
 /** `.internal` is reserved for private use, so this is nobody's. */
@@ -24,20 +19,12 @@ const PRIVATE_AUTHORITY = 'internal.wayleave'
 
 export type LicenseExtension = { capability: Capability; reason: null } | { capability: null; reason: string }
 
-function hostOf(portalUrl: string): string {
-  return new URL(portalUrl).hostname.replace(/\.$/, '')
-}
-
-function reversed(host: string): string {
-  return host.split('.').toReversed().join('.')
-}
-
 function faultOfHost(host: string, version: Version): string | null {
-  const { pattern, words } = NAME_RULES[version]
   if (host.startsWith('[') || isIP(host)) return `${host} is an IP address`
   if (!host.includes('.') || host.endsWith('.localhost')) return `${host} is not a public domain name`
   if (/(?:^|\.)ucp\.dev$/.test(host)) return 'names under ucp.dev are reserved'
-  return pattern.test(reversed(host)) ? null : `UCP ${version} takes only a host ${words}, which ${host} is not`
+  if (REVERSE_DOMAIN[version].test(reversed(host))) return null
+  return `UCP ${version} takes only a host ${HOST_RULES[version]}, which ${host} is not`
 }
 
 /** Our extension for license terms, or else why this install cannot offer it, in a sentence for the admin. */

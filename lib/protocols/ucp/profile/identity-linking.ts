@@ -2,6 +2,7 @@ import { hash } from 'node:crypto'
 import { loadIdentityProviders } from '@/lib/identity/agents/chaining/providers'
 import { SCOPE_WORDS } from '@/lib/identity/agents/scopes'
 import type { Services } from '@/lib/platform/context'
+import { hostOf, REVERSE_DOMAIN, reversed } from '../wire/reverse-domain'
 import { AUGUST, type Version } from '../wire/versions'
 
 /**
@@ -9,7 +10,6 @@ import { AUGUST, type Version } from '../wire/versions'
  * read unlinked in any case. The others are offered in OAuth's metadata only, so that guests can search and buy.
  */
 const GATED_SCOPE = 'dev.ucp.shopping.order:read'
-const REVERSE_DOMAIN = /^[a-z](?:[a-z\d-]*[a-z\d])?(?:\.[a-z\d](?:[\w-]*\w)?)+$/
 
 export async function identityLinkingConfig({ db }: Services, version: Version): Promise<object> {
   const scopes = { [GATED_SCOPE]: { description: { plain: SCOPE_WORDS[GATED_SCOPE] } } }
@@ -30,7 +30,6 @@ export async function identityLinkingConfig({ db }: Services, version: Version):
 
 /** Its host, reversed. An address or a single label cannot be, and gets a name under the reserved `invalid`. */
 function providerNameOf(issuer: string): string {
-  const { hostname } = new URL(issuer)
-  const reversed = hostname.replace(/\.$/, '').split('.').reverse().join('.')
-  return REVERSE_DOMAIN.test(reversed) ? reversed : `invalid.provider_${hash('sha256', hostname).slice(0, 8)}`
+  const name = reversed(hostOf(issuer))
+  return REVERSE_DOMAIN[AUGUST].test(name) ? name : `invalid.provider_${hash('sha256', name).slice(0, 8)}`
 }

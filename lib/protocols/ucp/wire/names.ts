@@ -1,3 +1,5 @@
+import { UCP_PATHS } from '../../oauth/urls'
+
 export const CHECKOUT = 'dev.ucp.shopping.checkout'
 export const SEARCH = 'dev.ucp.shopping.catalog.search'
 export const LOOKUP = 'dev.ucp.shopping.catalog.lookup'
@@ -8,8 +10,7 @@ export const IDENTITY_LINKING = 'dev.ucp.common.identity_linking'
 export const LOYALTY = 'dev.ucp.common.loyalty'
 export const SUBSCRIPTION = 'dev.ucap.content.subscription'
 
-export const REST_PATH = '/ucp'
-export const MCP_PATH = '/ucp/mcp'
+export const { rest: REST_PATH, mcp: MCP_PATH } = UCP_PATHS
 export const PROFILE_PATH = '/.well-known/ucp'
 
 /** An entry in a profile's `capabilities`, with its name. */
