@@ -20,7 +20,8 @@ export const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code'
 
 /** The portal's own server with the OAuth server, without Next. It listens first, since its URL goes into the services. */
 export async function startOAuthPortal() {
-  const server = createServer()
+  // The caller shares this process. After a busy 5 s, Node's default would close a socket just as it is reused.
+  const server = createServer({ keepAliveTimeout: 0 })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`
   return {
