@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict'
 import { generateKeyPairSync, hash, randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import {
@@ -11,7 +12,7 @@ import type { AddressInfo } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { createSigner, httpbis } from 'http-message-signatures'
 import { newAddress } from '../oauth/browser'
-import { checkRules } from './rules'
+import { checkRefusal, checkRules } from './rules'
 import { addServedSchema, HAS_SCHEMAS, type Version, validateAnswer, validateProfile } from './schemas'
 
 // An agent's platform. It knows only the URL of the business's profile, and imports nothing of the product.
@@ -155,7 +156,7 @@ export async function startPlatform(businessUrl: string, options: PlatformOption
     return { url: endpointOf('mcp'), method: 'POST', headers: {}, body: JSON.stringify(message) }
   }
 
-  /** `body` is the UCP object, or for a protocol error its `{code, content}`. Every UCP object is checked. */
+  /** `body` is the UCP object, or for a protocol error its `{code, content}`. Each is checked. */
   async function send(operation: OperationName, asking: Asking = {}) {
     const { transport = options.transport ?? 'rest', signs = options.signs ?? false, token } = asking
     const { url, method, headers: own, body } = requestFor(operation, transport, asking)
@@ -170,10 +171,13 @@ export async function startPlatform(businessUrl: string, options: PlatformOption
     const request = { url, method, body, headers: signs ? await sign(url, method, headers, body) : headers }
     asking.tamper?.(request)
     const response = await fetch(reach(request.url), request)
-    const json = await response.json()
+    const raw = await response.text()
+    const json = JSON.parse(raw)
     const answer = transport === 'rest' ? json : (json.result?.structuredContent ?? json.error.data)
-    if (response.ok || answer?.ucp) await checkAnswer(version, operation, answer)
-    return { status: response.status, headers: response.headers, body: answer, rpcCode: json.error?.code }
+    if (json.result) assert.deepEqual(JSON.parse(json.result.content[0].text), answer, 'the text repeats the answer')
+    if (!response.ok || json.error) checkRefusal(response, answer, json.error?.code)
+    if (response.ok || answer.ucp) await checkAnswer(version, operation, answer)
+    return { status: response.status, headers: response.headers, body: answer, raw, rpcCode: json.error?.code }
   }
 
   const platform = {

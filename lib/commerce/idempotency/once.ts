@@ -36,9 +36,14 @@ interface Claim {
  * Does `work` once for a key, in whichever process, and gives every repeat the same answer. Null if the key was used
  * for another request. If `work` throws, the key is free again.
  */
-export async function doOnce(services: Services, keyed: Keyed, work: () => Promise<Done>): Promise<string | null> {
+export async function doOnce(
+  services: Services,
+  keyed: Keyed,
+  work: () => Promise<Done>,
+  pausesMs: readonly number[] = PAUSES_MS,
+): Promise<string | null> {
   const claim = claimOf(services, keyed)
-  for (const pauseMs of [0, ...PAUSES_MS]) {
+  for (const pauseMs of [0, ...pausesMs]) {
     if (pauseMs > 0) await sleep(pauseMs)
     if (await take(services, claim)) return doClaimed(services, claim, work)
     const held = await services.db.idempotencyKey.findUnique({ where: { id: claim.id } })

@@ -77,10 +77,14 @@ describe.each(VERSIONS)("UCP's schemas of %s", (version) => {
     await expect(validate(version, profileRef(version, 'platform'), ownProfile)).resolves.toBeUndefined()
   })
 
-  it('leave sums to the rules beside them', async () => {
-    const wrong = spoilt(answers.create_checkout, ({ totals }) => totals.at(-1).amount++)
+  it.each<[RegExp, Spoiling[2]]>([
+    [/add up/, ({ totals }) => totals.at(-1).amount++],
+    [/a subscription has/, ({ subscription }) => (subscription.interval = 'week')],
+    [/only with its extension/, ({ ucp }) => delete ucp.capabilities['dev.ucp.shopping.discount']],
+  ])('leave %s to the rules beside them', async (rule, spoil) => {
+    const wrong = spoilt(answers.create_checkout, spoil)
     await validateAnswer(version, 'create_checkout', wrong)
-    await expect(checkAnswer(version, 'create_checkout', wrong)).rejects.toThrow(/add up/)
+    await expect(checkAnswer(version, 'create_checkout', wrong)).rejects.toThrow(rule)
   })
 
   // April has no digital method.

@@ -1,5 +1,4 @@
-import { createPublicKey, hash, randomUUID } from 'node:crypto'
-import { createVerifier, httpbis } from 'http-message-signatures'
+import { randomUUID } from 'node:crypto'
 import * as openid from 'openid-client'
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { CLAIM_LIFE_MS, doOnce, KEY_LIFE_MS, pruneIdempotencyKeys } from '@/lib/commerce/idempotency/once'
@@ -10,12 +9,10 @@ import { eraseRecords } from '@/lib/privacy/erasure/records'
 import { connectMcp, MCP_CLIENTS } from '@/test/mcp-clients'
 import { runFlow } from '@/test/oauth/server'
 import { buy, confirmCheckout, itemOf, newBuyer } from '@/test/ucp/buying'
-import { type TestPlatform, TRANSPORTS } from '@/test/ucp/platform'
+import { checkAnswer, type TestPlatform, TRANSPORTS } from '@/test/ucp/platform'
 import { useUcpPortal, WAYS } from '@/test/ucp/portal'
-import { OPERATIONS } from '../transports/operations'
 import { failureOf } from '../wire/faults'
 import { maySpeakFor } from './client-binding'
-import { signAnswer } from './signed-answer'
 
 const portal = useUcpPortal()
 const ORDERS = 'dev.ucp.shopping.order:read'
@@ -79,7 +76,9 @@ describe('a linked buyer', () => {
     const headers = new Headers({ 'ucp-agent': `profile="${platform.profileUrl}"` })
     const url = new URL(`${resource}/checkout-sessions`)
     const opened = await openid.fetchProtectedResource(agent, token, url, 'POST', JSON.stringify(body), headers)
-    expect((await purchaseOf((await opened.json()).id)).customerId).toBe(person.customerId)
+    const checkout = await opened.json()
+    await checkAnswer(platform.version, 'create_checkout', checkout)
+    expect((await purchaseOf(checkout.id)).customerId).toBe(person.customerId)
 
     const asking = { id: 'none', token, profileUrl: platform.profileUrl.replace('127.0.0.1', 'other.localhost') }
     expect(await platform.send('get_checkout', asking)).toMatchObject({
@@ -106,9 +105,12 @@ describe('a linked buyer', () => {
     })
     onTestFinished(() => client.close())
     const meta = { 'ucp-agent': { profile: platform.profileUrl } }
-    expect((await client.call('get_order', { meta, id: 'none' })).messages).toMatchObject([{ code: 'not_found' }])
-    const { id } = await client.call('create_checkout', { meta, checkout: body })
-    expect([(await purchaseOf(id)).customerId, client.consents.length]).toEqual([person.customerId, 1])
+    const missing = await client.call('get_order', { meta, id: 'none' })
+    const checkout = await client.call('create_checkout', { meta, checkout: body })
+    await checkAnswer(platform.version, 'get_order', missing)
+    await checkAnswer(platform.version, 'create_checkout', checkout)
+    expect(missing.messages).toMatchObject([{ code: 'not_found' }])
+    expect([(await purchaseOf(checkout.id)).customerId, client.consents.length]).toEqual([person.customerId, 1])
   })
 })
 
@@ -183,11 +185,13 @@ describe('an idempotency key', () => {
     expect(await db.idempotencyKey.count()).toBe(0)
   })
 
-  it('is taken over from an attempt that died, which cannot overwrite the answer if it wakes', async () => {
+  it('is a 503 while held, and is taken over from an attempt that died, which cannot overwrite the answer if it wakes', async () => {
     const { id: purchaseId } = await platform.call('create_checkout', { body })
     const attempt = (work: () => Promise<string>) =>
-      doOnce(portal.services, { key: ['crash'], request: '' }, async () => ({ answer: await work(), purchaseId }))
+      doOnce(portal.services, { key: ['crash'], request: '' }, async () => ({ answer: await work(), purchaseId }), [1])
     const stalled = await attempt(async () => {
+      const error = await attempt(async () => 'too early').catch((error) => error)
+      expect(failureOf(portal.services, error)).toMatchObject({ status: 503, headers: { 'retry-after': '5' } })
       portal.wait(CLAIM_LIFE_MS)
       expect(await attempt(async () => 'second')).toBe('second')
       return 'first'
@@ -238,19 +242,6 @@ describe('limits', () => {
       statuses.push((await caller.send('create_checkout', { body, ...asking })).status)
     expect(statuses).toEqual([429, 429, 201, 201, 201])
   })
-})
-
-it("signs complete_checkout's answer with a key of our profile", async () => {
-  const operation = OPERATIONS.find(({ name }) => name === 'complete_checkout')
-  const response = await signAnswer(portal.services, operation, Response.json({ id: 'sample' }))
-  const headers = Object.fromEntries(response.headers)
-  expect(headers['content-digest']).toBe(`sha-256=:${hash('sha256', await response.text(), 'base64')}:`)
-  const keyLookup = async ({ keyid }) => {
-    const key = createPublicKey({ key: platform.business.keys.find(({ kid }) => kid === keyid), format: 'jwk' })
-    return { verify: createVerifier(key, 'ecdsa-p256-sha256') }
-  }
-  const requiredFields = ['@status', 'content-digest', 'content-type']
-  expect(await httpbis.verifyMessage({ keyLookup, requiredFields }, { status: response.status, headers })).toBe(true)
 })
 
 describe('the list of platforms', () => {

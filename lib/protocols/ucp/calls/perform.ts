@@ -6,7 +6,7 @@ import { offeredCapabilities } from '../profile/capabilities'
 import { capabilitiesFor, negotiate } from '../profile/negotiation'
 import { requireUcp } from '../profile/switch'
 import { ProtocolFault } from '../wire/faults'
-import { errorOutcome, type Outcome, unrecoverable } from '../wire/messages'
+import { errorOutcome, type Outcome, storefrontUrl, unrecoverable } from '../wire/messages'
 import { CHECKOUT } from '../wire/names'
 import { answerOnce } from './idempotency'
 import { findBuyer } from './linked-buyer'
@@ -40,7 +40,7 @@ export async function perform(services: Services, sent: Sent): Promise<Outcome> 
   const capabilities = capabilitiesFor(negotiated, operation.capability)
   if (capabilities.length === 0) {
     const content = `Your profile does not list ${operation.capability} in version ${version}.`
-    return errorOutcome(version, [unrecoverable('capabilities_incompatible', content)])
+    return errorOutcome(version, [unrecoverable('capabilities_incompatible', content)], storefrontUrl(services.config))
   }
 
   const opening = { version, capabilities, context, transport, platform: { profileUrl, isProven, webhookUrl } }

@@ -13,7 +13,10 @@ import { AUGUST, isVersion, VERSIONS, type Version } from '../wire/versions'
 import { type PlatformKey, readPlatformKeys } from './platform-keys'
 
 export const MAX_PROFILE_BYTES = 128 * 1024
+/** Each version of a capability counts. With the names' length, this bounds what a stranger's profile takes in memory. */
 const MAX_CAPABILITIES = 200
+/** Ours are a host and two more labels at most. */
+const MAX_NAME_LENGTH = 300
 const TERMS = {
   timeoutMs: 5 * SECOND_MS,
   maxBytes: MAX_PROFILE_BYTES,
@@ -48,7 +51,10 @@ const registry = z
     z.array(entry, 'must be a list of entries'),
     "must map each name to a list. January 2026's list of {name} is no longer UCP",
   )
-  .refine((names) => Object.keys(names).length <= MAX_CAPABILITIES, `can have at most ${MAX_CAPABILITIES} names`)
+  .refine(
+    (names) => Object.values(names).flat().length <= MAX_CAPABILITIES,
+    `can have at most ${MAX_CAPABILITIES} entries`,
+  )
 const keys = z.array(z.unknown(), 'must be a list of JWKs').max(MAX_KEYS, `can have at most ${MAX_KEYS} keys`)
 const document = z.object({
   ucp: z.object({ capabilities: registry.default({}) }),
@@ -93,9 +99,9 @@ export function readProfile(
 
   // Never both lists: a key that was taken out of its version's own must stop counting.
   const listedKeys = version === AUGUST ? (data.keys ?? data.signing_keys) : (data.signing_keys ?? data.keys)
-  const versions = Object.entries(capabilities).map(
-    ([name, all]) => [name, all.map((one) => ({ version: one.version }))] as const,
-  )
+  const versions = Object.entries(capabilities)
+    .filter(([name, all]) => all.length > 0 && name.length <= MAX_NAME_LENGTH)
+    .map(([name, all]) => [name, all.map((one) => ({ version: one.version }))] as const)
   return {
     version,
     capabilities: Object.fromEntries(versions),

@@ -1,21 +1,27 @@
 import { generateKeyPairSync, hash, sign } from 'node:crypto'
+import { once } from 'node:events'
+import { type AddressInfo, createServer } from 'node:net'
 import { createSigner, httpbis } from 'http-message-signatures'
 import { calculateJwkThumbprint } from 'jose'
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest'
+import { postOnce } from '@/lib/commerce/orders/deliveries/post'
 import { blockPlatform, unblockPlatform } from '@/lib/commerce/platforms/blocking'
 import { updateUcpSettings } from '@/lib/commerce/platforms/settings'
 import { readPlatformUrl } from '@/lib/commerce/platforms/urls'
 import { STRANGERS } from '@/lib/crawlers/signatures/copies'
+import { downloader } from '@/lib/crawlers/signatures/download'
 import { readJwk } from '@/lib/crawlers/signatures/public-key'
 import { addIdentityProvider } from '@/lib/identity/agents/chaining/providers'
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
+import { createOutbound } from '@/lib/platform/outbound'
 import { buy } from '@/test/ucp/buying'
 import { type Asking, discoverBusiness, type TestPlatform } from '@/test/ucp/platform'
 import { useUcpPortal, WAYS } from '@/test/ucp/portal'
 import { capabilitiesFor, negotiate } from '../profile/negotiation'
 import { getProfileOverview } from '../profile/overview'
 import { APRIL, AUGUST } from '../wire/versions'
-import { MAX_PROFILE_BYTES, readProfile } from './platform-profile'
+import { fetchProfile, MAX_PROFILE_BYTES, readProfile } from './platform-profile'
+import { findProfile } from './profile-cache'
 
 const portal = useUcpPortal()
 beforeAll(() => portal.services.clock.set(Date.now()))
@@ -83,30 +89,61 @@ describe("a platform's profile", () => {
     )
   })
 
+  it('is not fetched, and no order is sent, where a name leads to a private address', async () => {
+    let connections = 0
+    const server = createServer((socket) => {
+      connections++
+      socket.destroy()
+    })
+    await once(server.listen(0, '127.0.0.1'), 'listening')
+    const guarded = { ...portal.services, outbound: createOutbound({ outbound: 'public', dnsServers: [] }) }
+    onTestFinished(() => guarded.outbound.close().then(() => void server.close()))
+    const url = `https://localhost:${(server.address() as AddressInfo).port}/`
+    expect(await fetchProfile(guarded, url)).toMatchObject({ code: 'profile_unreachable' })
+    expect((await postOnce(guarded, url, { headers: {}, body: '' })).problem).toContain('not a public address')
+    expect(connections).toBe(0)
+    await fetchProfile(portal.services, url)
+    expect(connections).toBe(1)
+  })
+
+  const crowded = JSON.stringify({
+    ucp: { version: AUGUST, capabilities: { 'a.b': Array(201).fill({ version: AUGUST }) } },
+  })
   const january = (version: string) => JSON.stringify({ ucp: { version, capabilities: [{ name: CHECKOUT, version }] } })
   it.each([
     ['a failure', 500, '', 424, 'profile_unreachable', /answered 500/],
     ['a redirect', 302, '', 424, 'profile_unreachable', /redirects are not followed/],
     ['a page', 200, '<html>', 422, 'profile_malformed', /not JSON/],
     ['too much', 200, `${' '.repeat(MAX_PROFILE_BYTES)}{}`, 422, 'profile_malformed', /128 KiB/],
+    ['too many entries', 200, crowded, 422, 'profile_malformed', /at most 200 entries/],
     ['null', 200, 'null', 422, 'profile_malformed', /ucp\.version/],
     ["January's version", 200, january('2026-01-11'), 422, 'version_unsupported', /2026-08-25 and 2026-04-08/],
     ['a later version', 200, '{"ucp":{"version":"2027-01-01"}}', 422, 'version_unsupported', /2027-01-01/],
     ["January's layout", 200, january(AUGUST), 422, 'profile_malformed', /ucp\.capabilities must map.*January/],
-  ])('that answers with %s is refused with the reason', async (_, answered, text, status, code, content) => {
-    const platform = await portal.newPlatform()
-    const location = answered === 302 ? { location: '/moved' } : {}
-    platform.answerProfile = (_, response) => void response.writeHead(answered, location).end(text)
-    expect(await knock(platform)).toMatchObject({ status, code, body: { content: expect.stringMatching(content) } })
-    expect(platform.fetches).toBe(1)
-  })
+  ])(
+    'that answers with %s is refused with the reason, and a page for the buyer',
+    async (_, answered, text, status, code, content) => {
+      const platform = await portal.newPlatform()
+      const location = answered === 302 ? { location: '/moved' } : {}
+      platform.answerProfile = (_, response) => void response.writeHead(answered, location).end(text)
+      const body = { content: expect.stringMatching(content), continue_url: `${portal.url}/` }
+      expect(await knock(platform)).toMatchObject({ status, code, body })
+      expect(platform.fetches).toBe(1)
+    },
+  )
 
-  it('that cannot be reached tells nothing of how the connection failed', async () => {
+  it('that cannot be reached tells nothing of how the connection failed, and one that stalls is given up', async () => {
     const platform = await portal.newPlatform()
     platform.answerProfile = (request) => void request.socket.destroy()
     expect((await knock(platform)).body.content).toMatch(
       /^Your profile could not be fetched\. It could not be reached\. It needs a public address and a valid certificate\./,
     )
+    platform.answerProfile = (_, response) => void response.write('{')
+    const download = downloader(portal.services.outbound, { timeoutMs: 50, maxBytes: 100, headers: {} })
+    expect(await download(platform.profileUrl)).toEqual({
+      problem: expect.stringContaining('did not answer'),
+      isMalformed: false,
+    })
   })
 
   it.each([
@@ -153,6 +190,15 @@ describe("a platform's profile", () => {
     expect([await codeOf(platform), platform.fetches]).toEqual(['not_found', fetches + 1])
   })
 
+  it("is one of a few that a caller's address has fetched in a minute", async () => {
+    const platform = await portal.newPlatform({ transport: 'mcp' })
+    const headers = { 'x-forwarded-for': '192.0.2.2' }
+    const urlOf = (n: number) => platform.profileUrl.replace('127.0.0.1', `host${n}.localhost`)
+    const context = { ...portal.services, caller: { kind: 'anonymous', address: '192.0.2.2' } } as const
+    for (let n = 1; n <= STRANGERS.perMinuteByClient; n++) await findProfile(context, urlOf(n), [])
+    expect([await codeOf(platform, { headers }), await codeOf(platform)]).toEqual(['rate_limited', 'not_found'])
+  })
+
   it('is not fetched while its origin is blocked', async () => {
     const platform = await portal.newPlatform({ transport: 'mcp' })
     await blockPlatform(portal.services.system, { origin: platform.profileUrl })
@@ -169,7 +215,11 @@ describe('negotiation', () => {
     async (way) => {
       const platform = await portal.newPlatform(way)
       platform.profile.ucp.capabilities[CHECKOUT][0].version = way.version === APRIL ? AUGUST : APRIL
-      expect(await knock(platform)).toMatchObject({ status: 200, code: 'capabilities_incompatible' })
+      expect(await knock(platform)).toMatchObject({
+        status: 200,
+        code: 'capabilities_incompatible',
+        body: { continue_url: `${portal.url}/` },
+      })
     },
   )
 

@@ -8,7 +8,7 @@ import { AUGUST, type Version } from '../wire/versions'
 // What UCP asks of a signature, beyond RFC 9421.
 
 /** Of a signature that says when it was created, and not when it expires. */
-export const MAX_AGE_MS = 5 * MINUTE_MS
+const MAX_AGE_MS = 5 * MINUTE_MS
 const MAX_COMPONENTS = 32
 const IN_TARGET_URI = ['@authority', '@path', '@query']
 

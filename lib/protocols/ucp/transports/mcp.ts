@@ -18,8 +18,8 @@ const INSTRUCTIONS =
 
 export async function answerUcpMcp(services: Services, request: Request): Promise<Response> {
   const response = await answer(services, request).catch((error: unknown) => {
-    const { rpcCode, body, status, headers } = failureOf(services, error)
-    const fault = { code: rpcCode, message: body.content, data: body }
+    const { rpcCode, message, body, status, headers } = failureOf(services, error)
+    const fault = { code: rpcCode, message, data: body }
     return Response.json({ jsonrpc: '2.0', id: null, error: fault }, { status, headers })
   })
   response.headers.set('cache-control', 'private, no-store')
@@ -47,7 +47,7 @@ async function answer(services: Services, request: Request): Promise<Response> {
     } catch (error) {
       const failure = failureOf(services, error)
       call.failure = failure
-      throw new ProtocolError(failure.rpcCode, failure.body.content, failure.body)
+      throw new ProtocolError(failure.rpcCode, failure.message, failure.body)
     }
   })
 
@@ -67,7 +67,7 @@ function readArguments(operation: Operation, given: Record<string, unknown>): Pi
   const { argument } = operation.body ?? {}
   const body = argument ? given[argument] : {}
   if (!isRecord(body)) throw fieldError(argument ?? '', 'Required, as an object.')
-  if (argument === 'checkout' && 'id' in body)
+  if (argument === 'checkout' && (body.id ?? null) !== null)
     throw fieldError('checkout.id', 'Leave it out. The id is an argument of its own.')
   return { id, body, meta: { profileUrl: agent.profile, idempotencyKey: meta['idempotency-key'] } }
 }

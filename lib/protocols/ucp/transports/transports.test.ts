@@ -1,4 +1,5 @@
-import { randomUUID } from 'node:crypto'
+import { createPublicKey, hash, randomUUID } from 'node:crypto'
+import { createVerifier, httpbis } from 'http-message-signatures'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { connectMcp, MCP_CLIENTS } from '@/test/mcp-clients'
 import { itemOf } from '@/test/ucp/buying'
@@ -42,12 +43,22 @@ describe('over REST', () => {
   })
 })
 
-it.each(TRANSPORTS)("over %s, complete_checkout's answer alone is signed", async (transport) => {
-  const created = await platform.send('create_checkout', { body: item, transport })
-  const { headers } = await platform.send('complete_checkout', { id: created.body.id, transport })
-  expect(created.headers.get('signature-input')).toBeNull()
-  expect(headers.get('signature-input')).toContain('"@status"')
-})
+it.each(TRANSPORTS)(
+  "over %s, complete_checkout's answer alone is signed, with a key of our profile",
+  async (transport) => {
+    const created = await platform.send('create_checkout', { body: item, transport })
+    const { status, raw, ...answer } = await platform.send('complete_checkout', { id: created.body.id, transport })
+    expect(created.headers.get('signature-input')).toBeNull()
+    const headers = Object.fromEntries(answer.headers)
+    expect(headers['content-digest']).toBe(`sha-256=:${hash('sha256', raw, 'base64')}:`)
+    const keyLookup = async ({ keyid }) => {
+      const key = createPublicKey({ key: platform.business.keys.find(({ kid }) => kid === keyid), format: 'jwk' })
+      return { verify: createVerifier(key, 'ecdsa-p256-sha256') }
+    }
+    const requiredFields = ['@status', 'content-digest', 'content-type']
+    expect(await httpbis.verifyMessage({ keyLookup, requiredFields }, { status, headers })).toBe(true)
+  },
+)
 
 describe('over MCP', () => {
   it.each(MCP_CLIENTS)('the official %s finds a plan, opens a checkout and cancels it', async (kind) => {
@@ -70,7 +81,7 @@ describe('over MCP', () => {
       get_order: 'meta,id',
     })
     expect((await call('search_catalog', { catalog: { query: 'standard' } })).products).toHaveLength(1)
-    const { id } = await call('create_checkout', { checkout: item })
+    const { id } = await call('create_checkout', { checkout: { ...item, id: null } })
     expect((await call('cancel_checkout', { id })).status).toBe('canceled')
     expect((await call('get_checkout', { id: 'chk_unknown' })).messages).toMatchObject([{ code: 'not_found' }])
     await expect(client.call('get_checkout', { id })).rejects.toThrow(/profile/)

@@ -1,5 +1,6 @@
 import type { Services } from '@/lib/platform/context'
 import { publicError } from '@/lib/platform/error-response'
+import { storefrontUrl } from './messages'
 
 const DISCOVERY = -32001
 const REFUSED = -32000
@@ -52,21 +53,24 @@ export interface Failure {
   status: number
   rpcCode: number
   headers: Record<string, string>
-  body: { code: string; content: string; retry_after?: number }
+  message: string
+  body: object
 }
 
 export function failureOf(services: Services, error: unknown): Failure {
   if (error instanceof ProtocolFault) {
     const [status, rpcCode] = FAULTS[error.code]
     const { headers = {}, members, envelope } = error.details
-    const body = { code: error.code, content: error.message, ...members, ...(envelope && { toJSON: () => envelope }) }
-    return { status, rpcCode, headers, body }
+    const { code, message } = error
+    const wayOn = rpcCode === DISCOVERY && { continue_url: storefrontUrl(services.config) }
+    return { status, rpcCode, headers, message, body: envelope ?? { code, content: message, ...wayOn, ...members } }
   }
   const { code, status, message, retryAfterSeconds } = publicError(services, error)
   return {
     status,
     rpcCode: status === 400 ? INVALID_PARAMS : status === 500 ? INTERNAL : REFUSED,
     headers: retryAfterSeconds === undefined ? {} : { 'retry-after': String(retryAfterSeconds) },
+    message,
     body: { code, content: message, retry_after: retryAfterSeconds },
   }
 }

@@ -1,3 +1,4 @@
+import type { Config } from '@/lib/platform/config'
 import type { Version } from './versions'
 
 export type Severity = 'recoverable' | 'requires_buyer_input' | 'requires_buyer_review' | 'unrecoverable'
@@ -18,6 +19,11 @@ export interface Outcome {
 /** The answer when there is no resource to show. UCP sends it with a 200. */
 export function errorOutcome(version: Version, messages: Message[], continueUrl?: string): Outcome {
   return { status: 200, body: { ucp: { version, status: 'error' }, messages, continue_url: continueUrl } }
+}
+
+/** The page with the plans, where a buyer can go on when their platform cannot. */
+export function storefrontUrl({ portalUrl }: Config): string {
+  return `${portalUrl}/`
 }
 
 export function unrecoverable(code: string, content: string): Message {
