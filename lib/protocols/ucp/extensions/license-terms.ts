@@ -6,7 +6,7 @@ import { licenseExtensionOf } from './naming'
 // The `license` member. The served schema and the page at `spec` are both made from this shape.
 
 export const MAX_ABRIDGED_ITEMS = 20
-export const MAX_ABRIDGED_LENGTH = 2000
+const MAX_ABRIDGED_LENGTH = 2000
 
 const count = (words: string): z.ZodInt => z.int().min(0).describe(words)
 const flag = (words: string): z.ZodBoolean => z.boolean().describe(words)

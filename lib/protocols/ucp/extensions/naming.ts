@@ -6,7 +6,7 @@ import { APRIL, AUGUST, type Version } from '../wire/versions'
 // UCP ties a name to a domain, and each install has only its own: news.example may define example.news.*.
 
 export const LICENSE_VERSION = '2026-12-20'
-export const LICENSE_SPEC_PATH = '/docs/ucp-license'
+const LICENSE_SPEC_PATH = '/docs/ucp-license'
 export const EXTENDED = [CHECKOUT, SEARCH, LOOKUP] as const
 
 const HOST_RULES: Record<Version, string> = {
