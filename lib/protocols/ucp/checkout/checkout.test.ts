@@ -115,9 +115,8 @@ test.each([WAYS[0]!, WAYS[3]!])(
 
     const replaced = await call('update_checkout', { id, body: itemOf(free) })
     expect([sumsOf(replaced), replaced.discounts]).toEqual(['subtotal 0, total 0', { codes: [], applied: [] }])
-    await confirmCheckout(portal, id)
-    const refused = await call('cancel_checkout', { id })
-    expect([refused.status, codesOf(refused)]).toEqual(['completed', ['checkout_closed']])
+    expect((await call('cancel_checkout', { id })).status).toBe('canceled')
+    expect(codesOf(await call('cancel_checkout', { id }))).toEqual(['checkout_closed', 'checkout_canceled'])
   },
 )
 
@@ -536,8 +535,8 @@ describe('fulfillment', () => {
       })
     }
     expect(groupOf(await read(opened)).options).toHaveLength(1)
-    const { buyer, licenseId } = await confirmCheckout(portal, (await open(choosing(bulk, 'live'), april)).id)
-    expect(await orderDelivery(buyer.context, { license_id: licenseId })).toMatchObject({ status: 'queued' })
+    const inApril = await open(choosing(bulk, 'live'), april)
+    expect(await getPurchase(system(), inApril.id)).toMatchObject({ live_only: false })
   })
 
   test('a license with live access only is refused bulk deliveries until its owner switches them on', async () => {

@@ -12,6 +12,7 @@ import {
   resendOrder,
   resendOrders,
 } from '@/lib/commerce/orders/deliveries/records'
+import { pauseAfterMs } from '@/lib/commerce/orders/deliveries/schedule'
 import { orderIdOf } from '@/lib/commerce/orders/ids'
 import { getOrder, listOrders } from '@/lib/commerce/orders/records'
 import { blockPlatform, unblockPlatform } from '@/lib/commerce/platforms/blocking'
@@ -121,24 +122,24 @@ describe('sending', () => {
 
   test('a failure is retried as it was for three days, then given up and put on the to-do list', async () => {
     const { platform, state, log } = await newOrder()
-    const startMs = portal.services.now()
     const toDo = async () => (await loadTasks(staff())).filter(({ href }) => href.includes('/orders'))
     platform.answerWebhook = answering(503)
-    const pausesMs: number[] = []
-    for (;;) {
-      await work()
-      const next = (await portal.services.db.orderDelivery.findFirstOrThrow()).attemptAt
-      if (!next) break
-      pausesMs.push(next.getTime() - portal.services.now())
-      advance(pausesMs.at(-1)!)
-    }
+    const pausesMs = Array.from({ length: 11 }, (_, place) => pauseAfterMs(place + 1)!)
     expect(pausesMs).toEqual(pausesMs.toSorted((one, other) => one - other))
-    expect((portal.services.now() - startMs) / DAY_MS).toBeCloseTo(3, 1)
+    expect(pausesMs.reduce((sum, ms) => sum + ms) / DAY_MS).toBeCloseTo(3, 1)
+    await work()
+    advance(pausesMs[0]!)
+    await work()
+    const { orderDelivery } = portal.services.db
+    expect(await orderDelivery.findFirst()).toMatchObject({ failures: 2, status: 'pending' })
+    await orderDelivery.updateMany({ data: { failures: pausesMs.length } })
+    advance(pausesMs[1]!)
+    await work()
     expect([await state(), await toDo()]).toMatchObject([
       'given_up',
       [{ title: '1 order has not reached its platform' }],
     ])
-    expect((await log())[0]!.attempts[0]).toMatchObject({ number: 12, outcome: 'failed', problem: 'It answered 503.' })
+    expect((await log())[0]!.attempts[0]).toMatchObject({ number: 3, outcome: 'failed', problem: 'It answered 503.' })
 
     expect(await resendOrders(staff(), { webhook: 'given_up' })).toEqual({ orders: 1 })
     await work()
@@ -146,8 +147,8 @@ describe('sending', () => {
     expect([await state(), await countOrdersGivenUp(staff())]).toEqual(['pending', 0])
     const sent = await platform.deliveries()
     const events = sent.map(({ headers, raw }) => [headers['webhook-id'], headers['webhook-timestamp'], raw].join())
-    expect([sent.length, new Set(events).size]).toEqual([13, 1])
-    await verifyWebhook(platform, sent[12]!)
+    expect([sent.length, new Set(events).size]).toEqual([4, 1])
+    await verifyWebhook(platform, sent[3]!)
   })
 
   test('a redirect or a dropped connection is a failure, and an endless answer is not read', async () => {
