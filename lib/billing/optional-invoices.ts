@@ -9,6 +9,7 @@ import { issueInvoice } from './invoices/issue'
 import { creditableOf, INVOICE_DETAILS, type InvoiceDetails } from './invoices/schemas'
 import { refreshUnpaidFrom } from './invoices/settlement'
 import { isVoidable, markVoid } from './invoices/voiding'
+import { markForReview } from './loyalty/due'
 import { loadBillingSettings } from './settings'
 
 // Invoices that nobody has to pay: top-ups, and the first of a license that has not started.
@@ -34,17 +35,18 @@ async function makeOwed(step: GateChange, invoice: InvoiceDetails): Promise<void
   const { graceDays } = await loadBillingSettings(step.tx)
   await step.tx.invoice.update({ where: { id: invoice.id }, data: dunningFrom(invoice, step.at, graceDays) })
   await refreshUnpaidFrom(step, invoice.licenseId)
+  await markForReview(step, invoice.customerId)
 }
 
 /** Otherwise the lab would have to pay the old price to start. One that is partly paid is put right after the start. */
 async function replaceIfOutdated(step: GateChange, invoice: InvoiceDetails): Promise<void> {
-  const { id, licenseId, subtotalMicros } = invoice
+  const { licenseId, subtotalMicros } = invoice
   const asOfMs = step.at.getTime()
   const books = await loadBooks(step.tx, licenseId, asOfMs)
   const draft = draftInvoice({ ...books, invoicedLines: [] }, { asOfMs, usage: null })
   if (!isVoidable(invoice) || (draft && totalOf(draft.lines) === subtotalMicros)) return
   await markVoid(step, invoice, "The license's price has changed.", draft !== null)
-  if (draft) await issueInvoice(step, { licenseId, kind: 'first', draft: withoutDates(draft), replacesId: id })
+  if (draft) await issueInvoice(step, { licenseId, kind: 'first', draft: withoutDates(draft), replaces: invoice })
 }
 
 /** What has been paid on it goes to the balance. */

@@ -1,13 +1,13 @@
 import type { Charge } from './charges'
-import { type Line, LOYALTY_ID_PREFIX } from './line'
+import { isLoyaltyDiscount, type Line } from './line'
 import { formatMicros, least, roundToMinorUnit, sumOf } from './money'
 import { percentOf, toPercent, WHOLE_PPM } from './percent'
 import type { Discount, Part, Timeline } from './timeline'
 
 /** Percentages first: a fixed amount then comes off whole. Each line is rounded, so a quote and its invoice need one order. */
-function turnOf({ id, percentPpm }: Discount): number {
-  if (percentPpm === null) return 2
-  return id.startsWith(`${LOYALTY_ID_PREFIX}_`) ? 1 : 0
+function turnOf(discount: Discount): number {
+  if (discount.percentPpm === null) return 2
+  return isLoyaltyDiscount(discount) ? 1 : 0
 }
 
 export function discountsIn({ discounts }: Timeline, month: number): Discount[] {

@@ -24,6 +24,10 @@ export interface Line extends Pick<Segment, 'planVersionId'> {
 /** The ids of the loyalty programme's discounts begin with this, so that a stored line still says whose it is. */
 export const LOYALTY_ID_PREFIX = 'loy'
 
+export function isLoyaltyDiscount({ id }: { id: string }): boolean {
+  return id.startsWith(`${LOYALTY_ID_PREFIX}_`)
+}
+
 export function isLoyaltyLine({ key }: Pick<Line, 'key'>): boolean {
   return key.startsWith(`discount ${LOYALTY_ID_PREFIX}_`)
 }

@@ -3,7 +3,7 @@ import type { Change } from '@/lib/platform/change'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Invoice, InvoiceKind, License, Prisma } from '@/lib/platform/generated/client'
 import { newId } from '@/lib/platform/ids'
-import { atLeastZero, formatMicros } from '@/lib/pricing/money'
+import { atLeastZero, formatMicros, least } from '@/lib/pricing/money'
 import { totalOf } from '@/lib/pricing/month'
 import type { Draft } from '../draft'
 import { addToBalance, addToCredit, loadBalance } from '../entries'
@@ -30,7 +30,7 @@ export interface Issuing {
   kind: InvoiceKind
   draft: Draft
   /** The voided invoice that this one stands in for. */
-  replacesId?: string
+  replaces?: Pick<Invoice, 'id' | 'rewardsMicros'>
   /** The payment is recorded next, in the same change. */
   paidOn?: PaidPage
 }
@@ -52,28 +52,34 @@ export async function figuresOf(
   { id: licenseId, customerId }: Pick<License, 'id' | 'customerId'>,
   { lines, currency }: Draft,
   isOwed: boolean,
-  paidOn?: PaidPage,
+  { paidOn, replaces }: Pick<Issuing, 'paidOn' | 'replaces'> = {},
 ): Promise<Figures> {
   const tax = await loadTax(step.tx, customerId)
   const totals = totalsOf(lines, currency, tax)
   const balanceMicros = await loadBalance(step.tx, { customerId, currency })
+  // Some of a void invoice may have been given back as money, which more rewards must not then pay for.
+  const payableMicros = least(totals.totalMicros, replaces?.rewardsMicros ?? totals.totalMicros)
   // Before the balance, since they expire.
-  const spentMicros = await rewardsToSpend(step, { customerId, currency }, totals.totalMicros, paidOn)
-  const shares = await rewardsWithin(step.tx, { customerId, licenseId }, -totals.totalMicros)
+  const spentMicros = await rewardsToSpend(step, { customerId, currency }, payableMicros, paidOn)
+  const shares = await rewardsWithin(step.tx, { customerId, licenseId }, lines, -totals.totalMicros)
+  // Shares cannot be taken back, so one that has them must never be open, when it could be voided.
+  const takesDebt = isOwed && shares.length === 0
   const rewardsMicros = spentMicros - totalOf(shares)
   return {
     ...tax,
     ...totals,
     rewardsMicros,
     shares,
-    dueMicros: atLeastZero(totals.totalMicros - rewardsMicros - (isOwed ? balanceMicros : atLeastZero(balanceMicros))),
+    dueMicros: atLeastZero(
+      totals.totalMicros - rewardsMicros - (takesDebt ? balanceMicros : atLeastZero(balanceMicros)),
+    ),
   }
 }
 
 /** Numbers it, mails it, and sets about collecting it. */
 export async function issueInvoice(step: GateChange, issuing: Issuing): Promise<Invoice> {
   const { tx, at } = step
-  const { licenseId, kind, draft, replacesId, paidOn } = issuing
+  const { licenseId, kind, draft, replaces, paidOn } = issuing
   const license = await tx.license.findUniqueOrThrow({
     where: { id: licenseId },
     include: { customer: true },
@@ -83,7 +89,7 @@ export async function issueInvoice(step: GateChange, issuing: Issuing): Promise<
   const card = isOwed ? await savedCardOf(step, customer) : null
   const collection: Collection = paidOn ? { by: 'checkout' } : card ? { by: 'card', card } : { by: 'payer' }
 
-  const { dueMicros, shares, ...figures } = await figuresOf(step, license, draft, isOwed && !paidOn, paidOn)
+  const { dueMicros, shares, ...figures } = await figuresOf(step, license, draft, isOwed && !paidOn, issuing)
   const settings = await tx.billingSettings.update({ where: { id: 1 }, data: { invoicesIssued: { increment: 1 } } })
   const dates = {
     issuedAt: at,
@@ -102,7 +108,7 @@ export async function issueInvoice(step: GateChange, issuing: Issuing): Promise<
       buyer: buyerOf(customer),
       ...figures,
       balanceMicros: dueMicros - (figures.totalMicros - figures.rewardsMicros),
-      replacesId,
+      replacesId: replaces?.id,
       workings: draft.workings,
       status: dueMicros > 0n ? 'open' : 'paid',
       dueMicros,

@@ -53,7 +53,7 @@ export async function voidInvoice(context: Context, invoiceId: string, input: un
         licenseId: invoice.licenseId,
         kind: invoice.kind,
         draft: draftOf(invoice),
-        replacesId: id,
+        replaces: invoice,
       })
     return toInvoiceDetailView(await loadInvoice(step.tx, id), step.at.getTime())
   })

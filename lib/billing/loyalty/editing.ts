@@ -60,7 +60,8 @@ export async function updateProgramme(context: Context, input: unknown): Promise
     const { enabled: isEnabled, name, pending_days: pendingDays, expiry_months: expiryMonths } = to
     const row = { isEnabled, name, pendingDays, expiryMonths, tiers: to.tiers }
     await step.tx.loyaltyProgramme.upsert({ where: { id: 1 }, create: row, update: row })
-    if (from.enabled || to.enabled) await markAllForReview(step)
+    const movesMembers = from.name !== to.name || !isDeepStrictEqual(from.tiers, to.tiers)
+    if (from.enabled !== to.enabled || (to.enabled && movesMembers)) await markAllForReview(step)
     const verb = from.enabled === to.enabled ? 'Saved' : `Switched ${to.enabled ? 'on' : 'off'}`
     const summary = `${verb} the loyalty programme.`
     await step.audit({ action: 'loyalty.updated', subjectId: 'publisher', summary, details: { from, to } })

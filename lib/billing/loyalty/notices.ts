@@ -18,8 +18,10 @@ export interface TierMove {
 function newsOf({ programme: { name, enabled }, from, to }: TierMove): string {
   if (!enabled) return `${name} has ended`
   if (!to) return `You are no longer in a tier of ${name}`
-  if (to.level > (from?.level ?? 0)) return `You have reached ${to.name} in ${name}`
-  return to.name === from?.name ? `${to.name} in ${name} has new terms` : `Your tier in ${name} is now ${to.name}`
+  if (to.name === from?.name) return `${to.name} in ${name} has new terms`
+  return to.level > (from?.level ?? 0)
+    ? `You have reached ${to.name} in ${name}`
+    : `Your tier in ${name} is now ${to.name}`
 }
 
 export function tellOfTier(step: Change, customerId: string, move: TierMove): Promise<void> {

@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
 import { creditNoteContent } from '@/lib/documents/credit-note'
 import { invoiceContent } from '@/lib/documents/invoice'
-import { grantLicense } from '@/lib/licensing/license-grants'
+import { grantLicense, putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense } from '@/lib/licensing/license-status'
 import { changePlan } from '@/lib/licensing/plan-changes/requests'
 import { putPlan } from '@/lib/licensing/plan-editing'
@@ -101,7 +101,7 @@ test('rewards wait, then pay the next invoice in their currency, soonest to expi
 })
 
 test('rewards that paid an invoice come back as rewards, never as money', async () => {
-  const { admin, bill, rewards, balances, work } = await newEarner({ pending_days: 0 })
+  const { admin, lab, bill, rewards, balances, work } = await newEarner({ pending_days: 0 })
   const voided = await bill({ base: '400' })
   const { replaced_by } = await voidInvoice(admin, voided.id, { reason, reissue: true })
   expect(await getInvoice(admin, replaced_by!.id)).toMatchObject({ rewards: '-100.00', due: '300.00' })
@@ -125,15 +125,50 @@ test('rewards that paid an invoice come back as rewards, never as money', async 
   const yearly = await bill({ base: '150', interval: 'year' })
   const paid = await recordTransfer(admin, yearly.id)
   await putPlan(admin, 'monthly', { ...PLAN, price: { base: '20' } })
+  // With a debt on it, the credit would be open, and a reissue would give the rewards back again as money.
+  const debt = { customerId: lab.id, currency: 'USD', amountMicros: -70_000_000n, description: reason }
+  await admin.db.balanceEntry.create({ data: { id: 'bal_debt', createdAt: new Date(), ...debt } })
   await changePlan(admin, yearly.license_id, { plan: 'monthly' })
   await work()
+  await admin.db.balanceEntry.delete({ where: { id: 'bal_debt' } })
   const credit = await admin.db.invoice.findFirstOrThrow({ where: { kind: 'change' } })
-  expect(await getInvoice(admin, credit.id)).toMatchObject({ total: '-130.00', rewards: '80.00', balance: '50.00' })
+  expect(await getInvoice(admin, credit.id)).toMatchObject({
+    total: '-130.00',
+    rewards: '80.00',
+    balance: '50.00',
+    status: 'paid',
+  })
   const note = await createCreditNote(admin, yearly.id, { reason })
   expect(note).toMatchObject({ to_balance: '0.00', to_rewards: '20.00' })
   await refundPayment(admin, paid.id, { from_balance: true, reason })
   await work()
   expect([(await rewards()).available, await balances()]).toEqual(['100.00', []])
+})
+
+test('a fee that is given back undoes the invoice that charged it, through later invoices and reissues', async () => {
+  const { admin, lab, bill, rewards, balances, crawl, closeMonth, latestInvoice, work } = await newEarner()
+  const price = { base: '120', interval: 'year', per_request: '50' }
+  const yearly = await bill(price)
+  const holder = { id: lab.id, license: { id: yearly.license_id } }
+  const reprice = async (base: string) => {
+    await putOverrides(admin, yearly.license_id, { price: { ...price, base } })
+    await work()
+    return latestInvoice(holder)
+  }
+  expect(await reprice('105')).toMatchObject({ total: '-15.00', rewards: '0.00' })
+
+  // Of its 120.00, 15.00 has been given back, so more rewards on the reissue would push that into the balance.
+  await recordTransfer(admin, (await bill({ base: '300', interval: 'year' })).id)
+  await voidInvoice(admin, yearly.id, { reason, reissue: true })
+  expect(await latestInvoice(holder)).toMatchObject({ rewards: '-100.00', balance: '-15.00', due: '5.00' })
+
+  await crawl(holder, 4)
+  await closeMonth(holder)
+  const usage = await latestInvoice(holder)
+  // 337 days of 105.00 a year, of which money was to pay 5.00.
+  expect(await reprice('0')).toMatchObject({ total: '-96.95', rewards: '91.95' })
+  await voidInvoice(admin, usage.id, { reason })
+  expect([(await rewards()).available, await balances()]).toEqual(['121.95', []])
 })
 
 test('rewards that were spent are taken back from later ones, and those that expired are not taken twice', async () => {

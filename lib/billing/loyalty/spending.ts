@@ -1,6 +1,7 @@
 import type { Change } from '@/lib/platform/change'
 import type { Transaction } from '@/lib/platform/database'
 import type { Checkout, Invoice } from '@/lib/platform/generated/client'
+import type { Line } from '@/lib/pricing/line'
 import { atLeastZero, least } from '@/lib/pricing/money'
 import { availableLots, type Holder, loadAvailableRewards, loadLots } from './balances'
 import { addEntry, addToLot, editLots } from './lots'
@@ -72,16 +73,19 @@ export interface RewardShare {
 
 /**
  * The rewards within what an invoice below zero gives back, which must not reach the balance and be paid out.
- * It undoes the license's invoices from the latest on: the money of each, and then its rewards.
+ * It undoes the license's invoices in turn: the money of each, and then its rewards.
  */
 export async function rewardsWithin(
   db: Transaction,
   { customerId, licenseId }: Pick<Invoice, 'customerId' | 'licenseId'>,
+  lines: readonly Line[],
   creditMicros: bigint,
 ): Promise<RewardShare[]> {
   if (creditMicros <= 0n) return []
   let restMicros = creditMicros
-  return sourcesOfCredit(afterGivingBack(await loadInvoiceMoney(db, customerId)), licenseId).flatMap((invoice) => {
+  const keys = lines.filter(({ amountMicros }) => amountMicros < 0n).map(({ key }) => key)
+  const charged = afterGivingBack(await loadInvoiceMoney(db, customerId))
+  return sourcesOfCredit(charged, { licenseId, keys }).flatMap((invoice) => {
     const undoneMicros = least(restMicros, atLeastZero(invoice.moneyMicros))
     restMicros -= undoneMicros
     const amountMicros = least(restMicros, invoice.rewardsMicros)

@@ -44,14 +44,12 @@ export async function getStanding(context: Context, customerId: string): Promise
 }
 
 export interface RewardForecast {
-  /** What available rewards would pay of the bill's total. */
-  spentMicros: bigint
   earnedMicros: bigint
   /** The one that the customer would be in with this bill paid, which sets the rate. */
   tier: Tier | null
 }
 
-/** If the bill were invoiced now and the rest of it paid in money. */
+/** If the bill were invoiced now and what rewards leave of it were paid in money. */
 export function forecastReward(
   { programme, tier: held, volume, rewards }: Standing,
   bill: Pick<BillView, 'currency' | 'subtotal' | 'total'>,
@@ -65,7 +63,6 @@ export function forecastReward(
   const reached = programme && tierFor(programme, { ...volume, [currency]: withBill })
   const tier = (reached?.level ?? 0) > (held?.level ?? 0) ? reached : held
   return {
-    spentMicros: totalMicros - moneyMicros,
     earnedMicros: tier ? percentOf(paidMicros, percentField.parse(tier.reward_percent), currency) : 0n,
     tier,
   }

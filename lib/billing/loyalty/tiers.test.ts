@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { createDiscountCode } from '@/lib/licensing/discounts/codes'
 import { endDiscount, grantDiscount, listDiscounts } from '@/lib/licensing/discounts/discounts'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { endLicense } from '@/lib/licensing/license-status'
@@ -30,8 +31,11 @@ test('a tier counts from the next month, replaces the one before, and outlasts n
   const forecast = forecastReward(await getStanding(lab.owner, lab.id), await quote())
   expect(forecast).toMatchObject({ earnedMicros: 60_000_000n, tier: { name: 'Silver' } })
 
-  // This payment starts the license and wins the tier in one moment. The month that it paid for stays as it was.
-  await recordTransfer(admin, (await payForLicense(lab.owner, lab.license.id)).invoice_id!)
+  // The last payment starts the license and wins the tier in one moment. The month that it paid for stays as it was.
+  const firstId = (await payForLicense(lab.owner, lab.license.id)).invoice_id!
+  await recordTransfer(admin, firstId, { amount: '2999' })
+  market.advance(1000)
+  await recordTransfer(admin, firstId)
   expect((await latestInvoice(lab)).rewards_earned).toBe('60.00')
   await closeMonth(lab)
   const second = await latestInvoice(lab)
@@ -119,9 +123,18 @@ test("a tier's discount is the programme's own, and only the right people read o
   const [lab, other] = [await market.newLab(), await market.newLab()]
   await joinProgramme(market, lab)
   const [discount] = (await listDiscounts(lab.member)).data
+
+  // In the other order, these would round to a cent less.
+  await putPlan(admin, 'standard', { ...PLAN, approval: 'auto', price: { base: '99.94' } })
+  await createDiscountCode(admin, { code: 'SAMPLE', percent_off: '15' })
+  const quote = await createQuote(lab.owner, { plan: 'standard', customer_id: lab.id, code: 'SAMPLE' })
+  const license = await requestLicense(lab.owner, lab.id, { ...ASK, code: 'SAMPLE' })
+  for (const bill of [quote, (await getCharges(admin, license.id)).month_to_date])
+    expect(amountsOf(bill)).toEqual(['base 99.94', 'discount -14.99', 'discount -8.50'])
+
   await expect(endDiscount(admin, discount!.id)).rejects.toThrow('Change the loyalty programme')
   const given = { customerId: lab.id, name: 'Sample', percentPpm: 1, coversRunningMonth: false, createdAt: new Date() }
-  await admin.db.discount.createMany({ data: Array.from({ length: 19 }, (_, n) => ({ id: `dsc_${n}`, ...given })) })
+  await admin.db.discount.createMany({ data: Array.from({ length: 18 }, (_, n) => ({ id: `dsc_${n}`, ...given })) })
   await grantDiscount(admin, { customer_id: lab.id, name: 'The twentieth', percent_off: '1' })
 
   for (const [call, code] of [
@@ -158,4 +171,8 @@ test("a tier's discount is the programme's own, and only the right people read o
   }
   expect(await updateProgramme(admin, saved)).toEqual(saved)
   expect(await admin.db.auditEntry.count({ where: { action: 'loyalty.updated' } })).toBe(1)
+
+  const bronze = { name: 'Bronze', minimum_paid: { USD: '1' }, reward_percent: '1' }
+  await updateProgramme(admin, { tiers: [bronze, { ...SILVER, discount_percent: '5' }] })
+  expect((await market.mails(lab.email)).at(-1)?.subject).toBe('Silver in Harbour Club has new terms')
 })

@@ -34,5 +34,9 @@ export async function setLoyaltyDiscount(
       data: { id, customerId, ...wanted, isLoyalty: true, coversRunningMonth: false, createdAt: from },
     })
   }
-  for (const { id, status } of licenses) if (status !== 'ended') await touchTerms(step, id)
+  for (const { id, status } of licenses) {
+    // Only one that has not started can owe something else already.
+    if (status === 'pending') await touchTerms(step, id)
+    else if (status !== 'ended') step.touchLicense(id)
+  }
 }

@@ -1,7 +1,7 @@
 import { CHECKOUT_SCOPES } from '@/lib/billing/purchases/opening'
 import { loadCustomerDiscounts } from '@/lib/billing/quotes'
 import { hasHadTrial } from '@/lib/licensing/trials'
-import { type Line, LOYALTY_ID_PREFIX } from '@/lib/pricing/line'
+import { isLoyaltyDiscount, type Line } from '@/lib/pricing/line'
 import { quoteMonth } from '@/lib/pricing/quote'
 import type { Discount } from '@/lib/pricing/timeline'
 import type { Call } from '../wire/call'
@@ -22,8 +22,7 @@ export async function loadBuyer({ agent, context }: Call): Promise<Buyer> {
   // A negotiated discount is shown only to a token that could see it in a checkout.
   const mayCheckOut = CHECKOUT_SCOPES.some((scope) => agent.claims.scopes.includes(scope))
   return {
-    discountsIn: (currency) =>
-      ownIn(currency).filter(({ id }) => mayCheckOut || id.startsWith(`${LOYALTY_ID_PREFIX}_`)),
+    discountsIn: (currency) => ownIn(currency).filter((discount) => mayCheckOut || isLoyaltyDiscount(discount)),
     hasHadTrial: await hasHadTrial(context.db, customerId),
   }
 }
