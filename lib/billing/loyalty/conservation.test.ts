@@ -23,7 +23,7 @@ import { getStanding } from './standing'
 
 // SIMULATED_LIVES=200 searches further.
 const LIVES = Number(process.env.SIMULATED_LIVES ?? 1)
-const STEPS = 30
+const STEPS = LIVES > 1 ? 30 : 18
 /** Every life begins with rewards spent on a yearly fee. */
 const OPENING = ['grantYearly', 'pay', 'end', 'grantYearly']
 const HIGHEST_REWARD_PERCENT = 60n

@@ -49,7 +49,10 @@ test('a tier counts from the next month, replaces the one before, and outlasts n
   expect(amountsOf(await latestInvoice(lab))).toEqual(['base 3000.00', 'discount -600.00'])
 
   await recordTransfer(admin, (await latestInvoice(lab)).id)
+  const { revision } = await admin.db.gateState.findFirstOrThrow()
   await updateProgramme(admin, { enabled: false })
+  // The gates count spending caps after discounts, so they must read the license again.
+  expect(await admin.db.license.count({ where: { revision: { gt: revision } } })).toBe(1)
   const charges = await getCharges(admin, lab.license.id)
   expect([charges.month_to_date.total, charges.next_invoice?.total]).toEqual(['2400.00', '3000.00'])
   await closeMonth(lab)
