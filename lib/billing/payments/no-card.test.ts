@@ -384,6 +384,17 @@ test('a refund whose answer is lost is never sent again, and only an admin settl
   )
 })
 
+test('a refund that AirPay turns away for a day fails, and no longer holds up the next', async () => {
+  const { airpay, refund, states, workAfter } = await newRefundable()
+  airpay.fail(REFUND, { as: 'maintenance', times: 3 })
+  await refund('10000')
+  await workAfter(23 * HOUR_MS)
+  expect(await states()).toEqual(['pending'])
+  await workAfter(HOUR_MS)
+  await refund('20000')
+  expect([await states(), airpay.refunds().map(({ amount }) => amount)]).toEqual([['failed', 'succeeded'], [2_000_000]])
+})
+
 test('a disconnected AirPay holds nothing up, and what was paid or refunded there counts when it is back', async () => {
   const market = await newRefundable('SGD')
   const { system, admin, airpay, connectOnly, refund, states, workAfter } = market

@@ -3,9 +3,10 @@ import { changeGate } from '@/lib/licensing/gate-change'
 import { notifyStaff } from '@/lib/licensing/notices'
 import { requireStaff } from '@/lib/platform/caller'
 import { change } from '@/lib/platform/change'
-import { HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
+import type { Refund } from '@/lib/platform/generated/client'
 import { parseInput } from '@/lib/platform/input'
 import { reasonOf } from '@/lib/platform/outage'
 import { formatMicros } from '@/lib/pricing/money'
@@ -19,6 +20,8 @@ import { isInDoubt, type PaymentView, paymentViewFor } from './schemas'
 
 /** Also longer than any call takes, so a refund that was sent this long ago will get no answer. */
 export const RETRY_MS = 5 * MINUTE_MS
+
+const UNSENT_GIVEN_UP_MS = DAY_MS
 
 const UNANSWERED = { status: 'pending', externalId: null } as const
 
@@ -45,7 +48,7 @@ async function syncRefund(context: Context, id: string): Promise<void> {
   const provider = providerNamed(context, payment.provider)
   const order = { id, externalId, amountMicros, paymentExternalId: payment.externalId, currency: payment.currency }
   const ask = (): Promise<RefundState> => provider.refund(order)
-  const state = await (externalId || provider.findsLostRefunds ? ask() : sendOnce(context, id, ask))
+  const state = await (externalId || provider.findsLostRefunds ? ask() : sendOnce(context, { id, createdAt }, ask))
   if (!state) return
   // A provider that cannot list a payment's refunds brings no news of them either, so it is asked as about a page.
   const { online } = provider
@@ -54,7 +57,11 @@ async function syncRefund(context: Context, id: string): Promise<void> {
 }
 
 /** For a provider that might pay a repeated refund twice. Null if there is no answer to act on. */
-async function sendOnce(context: Context, id: string, send: () => Promise<RefundState>): Promise<RefundState | null> {
+async function sendOnce(
+  context: Context,
+  { id, createdAt }: Pick<Refund, 'id' | 'createdAt'>,
+  send: () => Promise<RefundState>,
+): Promise<RefundState | null> {
   const { db, now, log } = context
   const { count } = await db.refund.updateMany({
     where: { id, ...UNANSWERED, sentAt: null },
@@ -71,6 +78,10 @@ async function sendOnce(context: Context, id: string, send: () => Promise<Refund
     return state
   } catch (error) {
     if (error instanceof NotSent) {
+      // Otherwise it would hold up the payment's next refund for good. The claim stays, so nobody else sends it.
+      if (now() - createdAt.getTime() >= UNSENT_GIVEN_UP_MS) {
+        return { externalId: null, status: 'failed', failure: 'It could not be handed to the provider for a day.' }
+      }
       await db.refund.update({ where: { id }, data: { sentAt: null } })
       throw error
     }
