@@ -58,6 +58,16 @@ WITH incoming AS (
     requests = old.requests + excluded.requests, bytes = old.bytes + excluded.bytes,
     billable_requests = old.billable_requests + excluded.billable_requests,
     billable_bytes = old.billable_bytes + excluded.billable_bytes
+), totals AS (
+  INSERT INTO traffic_totals AS old (day, site_id, crawler, crawler_class, decision, reason, requests, bytes,
+    billable_requests, billable_bytes)
+  SELECT day, site_id, crawler, crawler_class, decision, coalesce(reason, ''), sum(requests),
+    sum(bytes), count(*) FILTER (WHERE billable), coalesce(sum(bytes) FILTER (WHERE billable), 0)
+  FROM counted GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY 1, 2, 3, 4, 5, 6
+  ON CONFLICT (day, site_id, crawler, crawler_class, decision, reason) DO UPDATE SET
+    requests = old.requests + excluded.requests, bytes = old.bytes + excluded.bytes,
+    billable_requests = old.billable_requests + excluded.billable_requests,
+    billable_bytes = old.billable_bytes + excluded.billable_bytes
 ), rules AS (
   INSERT INTO rule_days AS old (day, site_id, crawler, crawler_class, verification, rule_id, action, decision, section,
     metered_currency, requests, bytes, robots_violations, metered_micros)

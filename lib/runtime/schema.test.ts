@@ -47,8 +47,10 @@ test('event ids and paths sort by bytes, whatever the locale of the server', asy
   const columns = await sql(`SELECT table_name, column_name FROM information_schema.columns
                              WHERE table_schema = 'public' AND collation_name = 'C' ORDER BY 1, 2`)
   expect(columns).toEqual([
+    { table_name: 'content_shares', column_name: 'path' },
     { table_name: 'events', column_name: 'id' },
     { table_name: 'path_days', column_name: 'path' },
+    { table_name: 'path_leaders', column_name: 'path' },
     { table_name: 'statement_chunks', column_name: 'highest_id' },
     { table_name: 'statement_chunks', column_name: 'lowest_id' },
   ])

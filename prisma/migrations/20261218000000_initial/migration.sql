@@ -1757,6 +1757,75 @@ CREATE TABLE "replay_parts" (
 );
 
 -- CreateTable
+CREATE TABLE "traffic_totals" (
+    "day" DATE NOT NULL,
+    "site_id" TEXT NOT NULL,
+    "crawler" TEXT NOT NULL,
+    "crawler_class" TEXT NOT NULL,
+    "decision" TEXT NOT NULL,
+    "reason" TEXT NOT NULL,
+    "requests" BIGINT NOT NULL,
+    "bytes" BIGINT NOT NULL,
+    "billable_requests" BIGINT NOT NULL,
+    "billable_bytes" BIGINT NOT NULL,
+
+    CONSTRAINT "traffic_totals_pkey" PRIMARY KEY ("day","site_id","crawler","crawler_class","decision","reason")
+);
+
+-- CreateTable
+CREATE TABLE "leader_days" (
+    "license_id" TEXT NOT NULL,
+    "day" DATE NOT NULL,
+    "requests" BIGINT NOT NULL,
+    "rest_until" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "leader_days_pkey" PRIMARY KEY ("license_id","day")
+);
+
+-- CreateTable
+CREATE TABLE "path_leaders" (
+    "license_id" TEXT NOT NULL,
+    "day" DATE NOT NULL,
+    "site_id" TEXT NOT NULL,
+    "place" INTEGER NOT NULL,
+    "path" TEXT NOT NULL,
+    "requests" BIGINT NOT NULL,
+    "refused_requests" BIGINT NOT NULL,
+    "billable_requests" BIGINT NOT NULL,
+    "billable_bytes" BIGINT NOT NULL,
+
+    CONSTRAINT "path_leaders_pkey" PRIMARY KEY ("license_id","day","site_id","place")
+);
+
+-- CreateTable
+CREATE TABLE "content_reports" (
+    "id" SERIAL NOT NULL,
+    "currency" TEXT NOT NULL,
+    "from_month" TEXT NOT NULL,
+    "to_month" TEXT NOT NULL,
+    "asked_at" TIMESTAMPTZ(3) NOT NULL,
+    "rest_until" TIMESTAMPTZ(3) NOT NULL,
+    "as_of" TIMESTAMPTZ(3),
+    "revenue_micros" DECIMAL(38,0) NOT NULL DEFAULT 0,
+    "allocated_micros" DECIMAL(38,0) NOT NULL DEFAULT 0,
+    "paths" INTEGER NOT NULL DEFAULT 0,
+
+    CONSTRAINT "content_reports_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "content_shares" (
+    "report_id" INTEGER NOT NULL,
+    "place" INTEGER NOT NULL,
+    "site" TEXT NOT NULL,
+    "path" TEXT NOT NULL,
+    "requests" BIGINT NOT NULL,
+    "micros" DECIMAL(38,0) NOT NULL,
+
+    CONSTRAINT "content_shares_pkey" PRIMARY KEY ("report_id","place")
+);
+
+-- CreateTable
 CREATE TABLE "signature_bindings" (
     "id" TEXT NOT NULL,
     "license_id" TEXT NOT NULL,
@@ -2238,6 +2307,9 @@ CREATE INDEX "purchases_license_id_idx" ON "purchases"("license_id");
 CREATE INDEX "replays_due_at_idx" ON "replays"("due_at");
 
 -- CreateIndex
+CREATE UNIQUE INDEX "content_reports_currency_from_month_to_month_key" ON "content_reports"("currency", "from_month", "to_month");
+
+-- CreateIndex
 CREATE INDEX "signature_bindings_license_id_idx" ON "signature_bindings"("license_id");
 
 -- CreateIndex
@@ -2539,6 +2611,8 @@ CREATE UNIQUE INDEX "licenses_one_live_per_plan" ON "licenses" ("customer_id", "
 -- Byte order is the cheapest to index, and the same on every server.
 ALTER TABLE "events" ALTER COLUMN "id" TYPE TEXT COLLATE "C";
 ALTER TABLE "path_days" ALTER COLUMN "path" TYPE TEXT COLLATE "C";
+ALTER TABLE "path_leaders" ALTER COLUMN "path" TYPE TEXT COLLATE "C";
+ALTER TABLE "content_shares" ALTER COLUMN "path" TYPE TEXT COLLATE "C";
 
 ALTER TABLE "billing_settings" ADD CONSTRAINT "billing_settings_one_row" CHECK ("id" = 1);
 INSERT INTO "billing_settings" ("id") VALUES (1);
