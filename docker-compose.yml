@@ -13,12 +13,14 @@ x-role: &role
     HOST: 0.0.0.0
     PORT: "3000"
     GATEWAY_PORT: "8080"
+    GATEWAY_WORKERS: ${GATEWAY_WORKERS:-}
     DATA_DIR: /data
     PORTAL_URL: ${PORTAL_URL:-http://localhost:3000}
     DATABASE_URL: postgresql://wayleave:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/wayleave
     REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379
     SECRET_KEY: ${SECRET_KEY:?set it in .env}
     ADMIN_TOKEN: ${ADMIN_TOKEN:-}
+    METRICS_TOKEN: ${METRICS_TOKEN:-}
     CONTENT_DIR: ${CONTENT_DIR:-}
     TRUSTED_PROXIES: ${TRUSTED_PROXIES:-}
     OUTBOUND: ${OUTBOUND:-}
@@ -41,6 +43,7 @@ x-role: &role
     AIRPAY_METHODS: ${AIRPAY_METHODS:-}
     AIRPAY_LOCALE: ${AIRPAY_LOCALE:-}
     LOG_LEVEL: ${LOG_LEVEL:-}
+    ACCESS_LOG: ${ACCESS_LOG:-}
   depends_on:
     postgres: { condition: service_healthy }
     redis: { condition: service_healthy }

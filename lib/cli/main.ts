@@ -16,6 +16,7 @@ import { addPolicyCommands } from './commands/policy'
 import { addReplayCommands } from './commands/replay'
 import { addVerifierCommands } from './commands/verifiers'
 import { checkHealth } from './health'
+import { type StartOptions, workersSetting } from './start-options'
 
 const { version, description } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'))
 const roleOption = (help: string): Option => new Option('--role <role>', help).choices(ROLE_NAMES)
@@ -30,10 +31,11 @@ program
   .command('start')
   .description('migrate, and run the portal, the gateway and the worker')
   .addOption(roleOption('run one role alone, on DATABASE_URL and REDIS_URL'))
+  .option('--workers <n>', 'run this many gateway processes on the one port, to use more cores (not the worker role)')
   .option('--new-secret-key', "make this node's SECRET_KEY the install's, which signs everyone out")
   .addOption(devOption)
-  .action(async ({ role, dev, newSecretKey }: { role?: RoleName; dev?: boolean; newSecretKey?: boolean }) => {
-    const settings = parseSettings(readVariables())
+  .action(async ({ role, workers, dev, newSecretKey }: StartOptions) => {
+    const settings = parseSettings({ ...readVariables(), ...workersSetting(workers, role) })
     const { launch } = await import('@/lib/runtime/launcher/launch')
     await launch(settings, {
       role,

@@ -10,13 +10,14 @@ import { type GateRequest, headerOf } from './request'
 
 /** Either a passage, for the host to deliver, or the gate's own answer, already recorded. */
 export async function check(gate: Gate, asSent: GateRequest): Promise<Passage | Answer> {
+  const startedMs = performance.now()
   const { apiKey, query, hasIgnoredQueryKey } = readApiKey(asSent)
   const request = query === asSent.query ? asSent : { ...asSent, query }
   const isFree = isFreePath(request.path)
   const isOpenToAll = isFree && request.host !== 'portal'
   const reading = apiKey ?? (isOpenToAll ? null : gate.protocols.readCredential(asSent))
   const credential = reading instanceof Promise ? await reading : reading
-  const visit = visitOf(gate, request, credential, hasIgnoredQueryKey)
+  const visit = visitOf(gate, request, credential, hasIgnoredQueryKey, startedMs)
 
   let verdict: Verdict | Refusal
   if (isOpenToAll) verdict = PASSED
@@ -45,7 +46,7 @@ export async function admitLicensed(
   request: GateRequest,
   credential: Credential | null,
 ): Promise<Passage | Denial> {
-  const visit = visitOf(gate, request, credential, false)
+  const visit = visitOf(gate, request, credential, false, performance.now())
   const verdict =
     credential && visit.hasCredential
       ? await applyLicense(gate, visit, credential, false)
@@ -54,11 +55,18 @@ export async function admitLicensed(
   return { refusal: verdict, recordAs: (told) => recordRefusal(gate, visit, told) }
 }
 
-function visitOf(gate: Gate, request: GateRequest, credential: Credential | null, hasIgnoredQueryKey: boolean): Visit {
+function visitOf(
+  gate: Gate,
+  request: GateRequest,
+  credential: Credential | null,
+  hasIgnoredQueryKey: boolean,
+  startedMs: number,
+): Visit {
   const userAgent = headerOf(request.headers, 'user-agent') ?? ''
   return {
     request,
     atMs: gate.now(),
+    startedMs,
     userAgent,
     identity: request.site.engine.identify(userAgent),
     credential,

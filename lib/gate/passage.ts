@@ -13,11 +13,14 @@ import type { Credential } from './credentials'
 import type { GateKey, GateLicense, Standing } from './directory/model'
 import type { Account } from './limits/account'
 import type { GateRequest } from './request'
+import { countRequest } from './traffic/counts'
 
 /** Who asked for what, and when. */
 export interface Visit {
   request: GateRequest
   atMs: number
+  /** `performance.now()` when the gate took it up. The posts of a bulk delivery have none, and are in no metric. */
+  startedMs?: number
   userAgent: string
   identity: Identity
   credential: Credential | null
@@ -72,6 +75,7 @@ export class Passage {
   /** Takes the body as it is sent, if the receipt is to bind it. */
   readonly content: Hash | null
   readonly #recorder: Pick<Recorder, 'record' | 'count'>
+  readonly #decidedMs = performance.now()
   #isSettled = false
 
   constructor(recorder: Pick<Recorder, 'record' | 'count'>, visit: Visit, verdict: Verdict) {
@@ -111,6 +115,7 @@ export class Passage {
 
   /** Whether it got a row of its own. For a refusal, which has nothing to settle, this takes the place of `settle`. */
   record(outcome: Outcome): boolean {
+    countRequest(this.visit, this.verdict, outcome, this.#decidedMs)
     const { request, atMs, userAgent, identity, credential, hasCredential, key } = this.visit
     const { decision, reservation } = this.verdict
     const { status, bytes, ending } = outcome

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http'
 import type { GateHost } from '@/lib/ledger/event'
 import type { GateSite } from './directory/model'
 
@@ -18,6 +19,8 @@ export interface GateRequest {
   protocol: 'http' | 'https'
   /** At the portal, the path and query that the client asked the portal for. */
   portalTarget?: string
+  /** At the gateway, what it came as: the log finds its id by this. */
+  source?: IncomingMessage
 }
 
 export function splitTarget(target: string): { path: string; query: string } {

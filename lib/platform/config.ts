@@ -35,6 +35,8 @@ export interface Config {
   host: string
   port: number
   gatewayPort: number
+  /** How many gateway processes share that port. */
+  gatewayWorkers: number
   /** No final slash. */
   portalUrl: string
   /** Absolute. */
@@ -45,6 +47,8 @@ export interface Config {
   redisUrl: string
   secretKey: string
   adminToken: string | null
+  /** Without it there are no metrics. */
+  metricsToken: string | null
   /** CIDRs. */
   trustedProxies: string[]
   outbound: OutboundMode
@@ -55,4 +59,5 @@ export interface Config {
   stripe: StripeConfig | null
   airpay: AirPayConfig | null
   logLevel: string
+  hasAccessLog: boolean
 }

@@ -4,6 +4,9 @@ import { systemCode } from '@/lib/platform/errors'
 import { reasonOf } from '@/lib/platform/outage'
 import { StartError } from './start-error'
 
+/** Connections that may wait to be accepted. */
+export const BACKLOG = 4096
+
 export async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
@@ -15,7 +18,7 @@ export async function freePort(): Promise<number> {
 /** Listens, or says which setting to change. */
 export async function listen(server: Server, host: string, port: number, portSetting: string): Promise<void> {
   try {
-    await once(server.listen({ host, port, backlog: 4096 }), 'listening')
+    await once(server.listen({ host, port, backlog: BACKLOG }), 'listening')
   } catch (error) {
     const code = systemCode(error)
     if (code === 'EADDRINUSE') {

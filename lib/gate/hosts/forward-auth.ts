@@ -54,7 +54,7 @@ async function decide(gate: Gate, request: IncomingMessage, client: Client): Pro
 
   const headers = ['host', publicHost, ...withoutHeaders(request.rawHeaders, ['host'])]
   const { address, protocol } = client
-  const asked = { site, publicHost, method, ...splitTarget(target), headers, address, protocol }
+  const asked = { site, publicHost, method, ...splitTarget(target), headers, address, protocol, source: request }
   const result = await witness(gate, { host: 'forward_auth', ...asked }, client, checkBlind)
   if (!(result instanceof Passage)) return result
 

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { PassThrough, type Readable } from 'node:stream'
 import type { AddressTest } from '@/lib/platform/addresses'
 import { readClient } from '@/lib/platform/client-address'
+import { REQUEST_ID_HEADER, requestIdOf } from '@/lib/platform/request-id'
 import { check, refuseUnknownSite } from '../gate'
 import type { Gate } from '../model'
 import { Passage } from '../passage'
@@ -11,6 +12,7 @@ import { Delivery, type Sink } from '../relay/delivery'
 import { OriginCall } from '../relay/origin-call'
 import { loopMark, originHeaders, publicHostOf, type Route } from '../relay/request-headers'
 import { splitTarget } from '../request'
+import { countForwarding } from '../traffic/forwarding'
 import { AUTH_PATH, answerProxy, REFUSAL_PATH } from './forward-auth'
 import { relayedHeaders } from './gateway-headers'
 import { type Handshake, withTunnel } from './gateway-websocket'
@@ -21,9 +23,14 @@ export interface Gateway {
   gate: Gate
   isTrustedProxy: AddressTest
   isDraining: boolean
+  scrape: Scrape | undefined
 }
 
+/** Answers a request for the metrics, or refuses it. */
+export type Scrape = (request: IncomingMessage) => Promise<Answer>
+
 const RESERVED_PREFIX = '/.wayleave/'
+const METRICS_PATH = `${RESERVED_PREFIX}metrics`
 const ABSOLUTE_TARGET = /^https?:\/\/([^/?#]*)\/?(.*)$/i
 
 /** `handshake` is given when the request asks for a WebSocket. */
@@ -34,22 +41,24 @@ export async function serve(
   handshake?: Handshake,
 ): Promise<void> {
   const { gate } = gateway
-  const refuse = (refusal: Refusal): void => send(response, refusalAnswer(gate.config.portalUrl, refusal))
+  const refuse = (refusal: Refusal): void => send(gate, response, refusalAnswer(gate.config.portalUrl, refusal))
 
   const { publicHost, target } = readTarget(request)
   const { path, query } = splitTarget(target)
   const client = readClient(request, gateway.isTrustedProxy)
   if (path === AUTH_PATH || path === REFUSAL_PATH) {
     const answer = await answerProxy(gate, request, client, path)
-    return answer ? send(response, answer) : void response.destroy()
+    return answer ? send(gate, response, answer) : void response.destroy()
   }
-  if (path.startsWith(RESERVED_PREFIX)) return send(response, reservedAnswer(gateway, path))
+  if (path === METRICS_PATH && gateway.scrape) return send(gate, response, await gateway.scrape(request))
+  if (path.startsWith(RESERVED_PREFIX)) return send(gate, response, reservedAnswer(gateway, path))
+  countForwarding(request, client)
   const hostname = hostnameOf(publicHost)
   if (hostname === undefined || !path.startsWith('/')) {
     return refuse({ code: 'invalid_request', message: 'The Host header or the path is malformed.' })
   }
   const site = gate.directory.siteForHost(hostname)
-  if (!site) return send(response, refuseUnknownSite(gate, hostname))
+  if (!site) return send(gate, response, refuseUnknownSite(gate, hostname))
   if (request.headers['cdn-loop']?.includes(loopMark(gate))) {
     return refuse({ code: 'origin_unavailable', message: "The site's origin leads back to this gateway." })
   }
@@ -58,10 +67,10 @@ export async function serve(
   const { method = 'GET', rawHeaders: headers } = request
   // HTTP/1.0 needs no Host.
   const route = { client, publicHost: publicHost || publicHostOf(site) }
-  const asked = { site, publicHost: route.publicHost, method, path, query, headers, address, protocol }
+  const asked = { site, publicHost: route.publicHost, method, path, query, headers, address, protocol, source: request }
   const result = await witness(gate, { host: 'gateway', ...asked }, client, check)
   if (result instanceof Passage) relay(gateway, result, route, request, response, handshake)
-  else send(response, result)
+  else send(gate, response, result)
 }
 
 function relay(
@@ -107,7 +116,7 @@ function sinkFor(gateway: Gateway, passage: Passage, { publicHost }: Route, resp
       if (response.req.httpVersion === '1.0') response.socket?.resetAndDestroy()
       else response.destroy()
     },
-    answer: (answer) => send(response, answer),
+    answer: (answer) => send(gateway.gate, response, answer),
   }
 }
 
@@ -144,6 +153,11 @@ function reservedAnswer({ gate, isDraining }: Gateway, path: string): Answer {
   return refusalAnswer(portalUrl, unavailable(isDraining ? 'Shutting down.' : 'The sites have not been loaded yet.'))
 }
 
-export function send(response: ServerResponse, { status, headers, body }: Answer): void {
-  response.writeHead(status, headers).end(body)
+/** An answer of the gate's own. Only these name the request's id: a relayed one keeps the origin's headers. */
+export function send(
+  { config }: Pick<Gate, 'config'>,
+  response: ServerResponse,
+  { status, headers, body }: Answer,
+): void {
+  response.writeHead(status, [...headers, REQUEST_ID_HEADER, requestIdOf(response.req, config)]).end(body)
 }

@@ -3,9 +3,10 @@ import type { Socket } from 'node:net'
 import { inRanges } from '@/lib/platform/addresses'
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import { drainServer } from '@/lib/platform/drain'
+import { requestIdOf } from '@/lib/platform/request-id'
 import type { Gate } from '../model'
 import { refusalAnswer } from '../refusal'
-import { type Gateway, hasBody, send, serve } from './gateway-request'
+import { type Gateway, hasBody, type Scrape, send, serve } from './gateway-request'
 import { declineUpgrade, type Handshake, responseOn } from './gateway-websocket'
 import { inTurn } from './pipelining'
 
@@ -27,21 +28,22 @@ const SERVER_LIMITS = {
 const CONNECTION_SILENCE_MS = 15 * MINUTE_MS
 
 /** The gate's host for a whole site: a reverse proxy. */
-export function createGateway(gate: Gate): GatewayServer {
-  const gateway: Gateway = { gate, isTrustedProxy: inRanges(gate.config.trustedProxies), isDraining: false }
+export function createGateway(gate: Gate, scrape?: Scrape): GatewayServer {
+  const gateway: Gateway = { gate, isTrustedProxy: inRanges(gate.config.trustedProxies), isDraining: false, scrape }
   const webSockets = new Set<Socket>()
 
   function handle(request: IncomingMessage, response: ServerResponse, handshake?: Handshake): void {
     if (gateway.isDraining) response.shouldKeepAlive = false
     serve(gateway, request, response, handshake).catch((error: unknown) => {
-      gate.log.error({ err: error }, 'a request failed in the gateway')
+      gate.log.error({ err: error, request_id: requestIdOf(request, gate.config) }, 'a request failed in the gateway')
       if (response.headersSent) response.destroy()
-      else send(response, refusalAnswer(gate.config.portalUrl, { code: 'internal', message: 'The gateway failed.' }))
+      else
+        send(gate, response, refusalAnswer(gate.config.portalUrl, { code: 'internal', message: 'The gateway failed.' }))
     })
   }
 
   function handleInTurn(request: IncomingMessage, response: ServerResponse): void {
-    inTurn(response, gate.config.portalUrl, () => handle(request, response))
+    inTurn(response, gate.config, () => handle(request, response))
   }
 
   const server = createServer(SERVER_LIMITS, handleInTurn).setTimeout(CONNECTION_SILENCE_MS)

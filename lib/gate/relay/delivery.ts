@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http'
 import { isBillable, type Outcome } from '@/lib/ledger/billable'
 import { systemCode } from '@/lib/platform/errors'
 import { reasonOf } from '@/lib/platform/outage'
+import { requestIdOf } from '@/lib/platform/request-id'
 import type { Gate } from '../model'
 import type { Passage } from '../passage'
 import { type Answer, type Refusal, refusalAnswer, statusOf, unavailable } from '../refusal'
@@ -168,9 +169,12 @@ const LOG_PAUSE_MS = 10_000
 const loggedAtMs = new WeakMap<object, number>()
 
 /** At most one line for a site in ten seconds: a dead origin fails every request. */
-function noteOriginFailure({ log, now }: Gate, { visit }: Passage, error: unknown): void {
-  const { site } = visit.request
+function noteOriginFailure({ config, log, now }: Gate, { visit }: Passage, error: unknown): void {
+  const { site, source } = visit.request
   if (now() - (loggedAtMs.get(site) ?? 0) < LOG_PAUSE_MS) return
   loggedAtMs.set(site, now())
-  log.warn({ site: site.slug, reason: reasonOf(error) }, 'the origin failed to deliver')
+  log.warn(
+    { site: site.slug, reason: reasonOf(error), ...(source && { request_id: requestIdOf(source, config) }) },
+    'the origin failed to deliver',
+  )
 }

@@ -51,7 +51,7 @@ export function originHeaders(
 
     const clean = name === 'cookie' ? withoutPortalCookies(value) : redactSecrets(value)
     if (clean !== value && (clean === '' || CREDENTIAL_HEADERS.has(name))) continue
-    if (gate.config.adminToken && CREDENTIAL_HEADERS.has(name) && value.includes(gate.config.adminToken)) continue
+    if (CREDENTIAL_HEADERS.has(name) && hasOperatorsToken(gate, value)) continue
     if (name === 'authorization' && hasBasicSecret(value)) continue
     sent.push(written, clean)
   }
@@ -64,6 +64,10 @@ export function originHeaders(
   // The answer to a TRACE is the request, secret and all.
   if (site.originSecret && method !== 'TRACE') sent.push(ORIGIN_SECRET_HEADER, site.originSecret)
   return sent
+}
+
+function hasOperatorsToken({ config: { adminToken, metricsToken } }: Gate, value: string): boolean {
+  return (adminToken !== null && value.includes(adminToken)) || (metricsToken !== null && value.includes(metricsToken))
 }
 
 /** As `curl -u` sends it, or an OAuth client that takes the site for its license server and encodes the underscore. */

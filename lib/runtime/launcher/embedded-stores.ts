@@ -16,6 +16,9 @@ export interface PlannedStore {
   ensureStarted(): Promise<void>
 }
 
+const USUAL_CONNECTIONS = 100
+const CONNECTIONS_PER_GATEWAY = 8
+
 /** The addresses are fixed before anything runs, so the gateway can start ahead of the stores and find them later. */
 export async function planStores(
   settings: Settings,
@@ -46,8 +49,14 @@ export async function planStores(
   }
 
   async function ourPostgres(): Promise<PlannedStore> {
+    const connections = USUAL_CONNECTIONS + CONNECTIONS_PER_GATEWAY * (settings.gatewayWorkers - 1)
     const password = storedSecret(dataDir, 'postgres-password')
-    const options = { dir: join(dataDir, 'postgres'), port: await anotherPort(), password }
+    const options = {
+      dir: join(dataDir, 'postgres'),
+      port: await anotherPort(),
+      password,
+      settings: { max_connections: String(connections) },
+    }
     return ours('Postgres', postgresUrl(options), () => startPostgres(options))
   }
 

@@ -13,11 +13,12 @@ import type { Settings } from '../settings/settings'
 import { StartError, UnreachableError } from '../start-error'
 import { claimPlace } from './claim'
 import { planStores } from './embedded-stores'
+import { startGatewayGroup } from './gateway-group'
 import { spawnRole } from './spawn-role'
 import { Supervisor } from './supervisor'
 
 export interface LaunchOptions {
-  /** Runs this role alone, in this process. Otherwise all three run, each in a process of its own. */
+  /** Runs this role alone: in this process, unless it is several gateways. Otherwise all three run, each in a process of its own. */
   role?: RoleName
   isDev?: boolean
   isKeyNew?: boolean
@@ -89,7 +90,10 @@ async function bringUp(launch: Launch): Promise<void> {
   const start = async (name: RoleName): Promise<RunningRole> => {
     if (name !== 'gateway' || !isLater) await prepared
     const order = { role: name, config, isDev }
-    return launch.roles.keep<RunningRole>(name, () => (role ? startRole(order) : spawnRole(order)))
+    return launch.roles.keep<RunningRole>(name, () => {
+      if (name === 'gateway' && config.gatewayWorkers > 1) return startGatewayGroup(order, log)
+      return role ? startRole(order) : spawnRole(order)
+    })
   }
   const announced = Promise.all((role ? [role] : ROLE_NAMES).map(start)).then((running) =>
     launch.onReady(config, running.find(({ setupLink }) => setupLink)?.setupLink ?? null),

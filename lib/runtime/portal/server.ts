@@ -97,7 +97,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
   }
 
   const server = createServer(SERVER_LIMITS, (request, response) => {
-    inTurn(response, config.portalUrl, () => serve(request, response))
+    inTurn(response, config, () => serve(request, response))
   }).setTimeout(CONNECTION_SILENCE_MS)
 
   async function drain(limitMs: number): Promise<void> {

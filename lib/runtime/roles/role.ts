@@ -20,4 +20,6 @@ export interface RoleOrder {
   config: Config
   /** Compile pages on demand, and reload them when they change. */
   isDev: boolean
+  /** Its number, from 1, among gateways that share a port. */
+  member?: number
 }

@@ -74,20 +74,33 @@ const airPayValue = z
   .string()
   .regex(/^[ -~]{1,500}$/, 'must be as AirPay gave it: at most 500 ASCII characters, on one line')
 
+const token = z
+  .string()
+  .regex(/^[!-~]{16,500}$/, 'must have 16 to 500 ASCII characters and no space; try: openssl rand -hex 32')
+
+export const MAX_GATEWAY_WORKERS = 64
+export const gatewayWorkers = z
+  .string()
+  .trim()
+  .refine(
+    (text) => /^\d{1,9}$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_GATEWAY_WORKERS,
+    `must be a whole number of gateway processes, 1 to ${MAX_GATEWAY_WORKERS}`,
+  )
+  .transform(Number)
+
 export const variablesSchema = z.object({
   HOST: host.default('127.0.0.1'),
   PORT: port.default(3000),
   GATEWAY_PORT: port.default(8080),
+  GATEWAY_WORKERS: gatewayWorkers.default(1),
   PORTAL_URL: origin('https://licensing.example.com').optional(),
   DATA_DIR: z.string().default('data'),
   CONTENT_DIR: z.string().optional(),
   DATABASE_URL: url(['postgres', 'postgresql'], 'postgresql://user:password@host:5432/wayleave').optional(),
   REDIS_URL: url(['redis', 'rediss'], 'redis://:password@host:6379').optional(),
   SECRET_KEY: z.string().min(32, 'must have at least 32 characters; try: openssl rand -hex 32').optional(),
-  ADMIN_TOKEN: z
-    .string()
-    .regex(/^[!-~]{16,500}$/, 'must have 16 to 500 ASCII characters and no space; try: openssl rand -hex 32')
-    .optional(),
+  ADMIN_TOKEN: token.optional(),
+  METRICS_TOKEN: token.optional(),
   TRUSTED_PROXIES: listOf(normaliseRange, 'an address or a range like 10.0.0.0/8').default([]),
   OUTBOUND: oneOf(['public', 'loopback']).default('public'),
   DNS_SERVERS: listOf(dnsServer, 'an address like 192.0.2.53 or 192.0.2.53:5353').default([]),
@@ -122,6 +135,7 @@ export const variablesSchema = z.object({
   AIRPAY_METHODS: listOf((entry) => entry.toLowerCase(), 'a method').optional(),
   AIRPAY_LOCALE: z.string().optional(),
   LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+  ACCESS_LOG: oneOf(['on', 'off']).default('off'),
 })
 
 export type CheckedVariables = z.output<typeof variablesSchema>

@@ -25,6 +25,7 @@ export function parseSettings(variables: Variables): Settings {
     host: data.HOST,
     port: data.PORT,
     gatewayPort: data.GATEWAY_PORT,
+    gatewayWorkers: data.GATEWAY_WORKERS,
     portalUrl,
     dataDir: absolute(data.DATA_DIR),
     contentDir: readContentDir(data),
@@ -32,6 +33,7 @@ export function parseSettings(variables: Variables): Settings {
     redisUrl: data.REDIS_URL ?? null,
     secretKey: data.SECRET_KEY ?? null,
     adminToken: data.ADMIN_TOKEN ?? null,
+    metricsToken: readMetricsToken(data),
     trustedProxies: data.TRUSTED_PROXIES,
     outbound: data.OUTBOUND,
     dnsServers: data.DNS_SERVERS,
@@ -41,6 +43,7 @@ export function parseSettings(variables: Variables): Settings {
     stripe: readStripe(data),
     airpay: readAirPay(data),
     logLevel: data.LOG_LEVEL,
+    hasAccessLog: data.ACCESS_LOG === 'on',
   }
 }
 
@@ -59,6 +62,13 @@ function readContentDir({ CONTENT_DIR, DATA_DIR }: CheckedVariables): string | n
     throw new StartError('CONTENT_DIR holds DATA_DIR, whose secrets a site could then serve. Choose another folder.')
   }
   return path
+}
+
+function readMetricsToken({ METRICS_TOKEN, ADMIN_TOKEN, SECRET_KEY }: CheckedVariables): string | null {
+  if (METRICS_TOKEN && [ADMIN_TOKEN, SECRET_KEY].includes(METRICS_TOKEN)) {
+    throw new StartError('METRICS_TOKEN must differ from ADMIN_TOKEN and SECRET_KEY: whatever scrapes gets to hold it.')
+  }
+  return METRICS_TOKEN ?? null
 }
 
 function readOidc(data: CheckedVariables): OidcConfig | null {
