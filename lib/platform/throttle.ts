@@ -11,6 +11,12 @@ export const LIMITS = {
   // Tighter than the account's own limit, so that one stranger cannot lock its owner out.
   password_by_account_and_address: { attempts: 10, windowMs: 15 * MINUTE_MS },
   password_by_account: { attempts: 50, windowMs: HOUR_MS },
+  app_code_by_account: { attempts: 5, windowMs: 15 * MINUTE_MS },
+  app_code_by_account_daily: { attempts: 20, windowMs: DAY_MS },
+  // Apart from the app's codes, so that a recovery code still works while someone is guessing at those.
+  recovery_code_by_account_and_address: { attempts: 10, windowMs: 15 * MINUTE_MS },
+  recovery_code_by_account: { attempts: 50, windowMs: HOUR_MS },
+  code_warning_by_account: { attempts: 1, windowMs: DAY_MS },
   sign_up_by_address: { attempts: 30, windowMs: HOUR_MS },
   oidc_by_address: { attempts: 100, windowMs: 15 * MINUTE_MS },
   mail_by_address: { attempts: 30, windowMs: HOUR_MS },

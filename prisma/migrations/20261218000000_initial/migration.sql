@@ -722,6 +722,7 @@ CREATE TABLE "users" (
     "staff_role" "staff_role",
     "created_at" TIMESTAMPTZ(3) NOT NULL,
     "last_sign_in_at" TIMESTAMPTZ(3),
+    "two_step_since" TIMESTAMPTZ(3),
 
     CONSTRAINT "users_pkey" PRIMARY KEY ("id")
 );
@@ -780,8 +781,41 @@ CREATE TABLE "sign_ins" (
     "created_at" TIMESTAMPTZ(3) NOT NULL,
     "last_seen_at" TIMESTAMPTZ(3) NOT NULL,
     "expires_at" TIMESTAMPTZ(3) NOT NULL,
+    "enrolment_key" TEXT,
+    "enrolment_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "sign_ins_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "pending_sign_ins" (
+    "secret_hash" TEXT NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "method" TEXT NOT NULL,
+    "proves_address" BOOLEAN NOT NULL DEFAULT false,
+    "oidc_issuer" TEXT,
+    "oidc_subject" TEXT,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "pending_sign_ins_pkey" PRIMARY KEY ("secret_hash")
+);
+
+-- CreateTable
+CREATE TABLE "two_steps" (
+    "user_id" TEXT NOT NULL,
+    "key" TEXT NOT NULL,
+    "last_step" INTEGER NOT NULL,
+    "recovery_hashes" TEXT[],
+
+    CONSTRAINT "two_steps_pkey" PRIMARY KEY ("user_id")
+);
+
+-- CreateTable
+CREATE TABLE "sign_in_rules" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "requires_two_step" BOOLEAN NOT NULL,
+
+    CONSTRAINT "sign_in_rules_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -2088,6 +2122,9 @@ CREATE UNIQUE INDEX "sign_ins_secret_hash_key" ON "sign_ins"("secret_hash");
 CREATE INDEX "sign_ins_user_id_idx" ON "sign_ins"("user_id");
 
 -- CreateIndex
+CREATE INDEX "pending_sign_ins_user_id_idx" ON "pending_sign_ins"("user_id");
+
+-- CreateIndex
 CREATE INDEX "one_time_links_user_id_idx" ON "one_time_links"("user_id");
 
 -- CreateIndex
@@ -2428,6 +2465,12 @@ ALTER TABLE "lab_tokens" ADD CONSTRAINT "lab_tokens_user_id_customer_id_fkey" FO
 
 -- AddForeignKey
 ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "pending_sign_ins" ADD CONSTRAINT "pending_sign_ins_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "two_steps" ADD CONSTRAINT "two_steps_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "one_time_links" ADD CONSTRAINT "one_time_links_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
