@@ -1,4 +1,4 @@
-import { test as base, type ConsoleMessage, expect, type Page } from '@playwright/test'
+import { test as base, type ConsoleMessage, expect, type Page, type WebError } from '@playwright/test'
 import { type MailServer, startMailServer } from '@/test/mail-server'
 import { startWayleave, type Wayleave, type WayleaveOptions } from '@/test/wayleave'
 import { Tabs } from './tabs'
@@ -73,11 +73,13 @@ export const test = base.extend<{ newPage: () => Promise<Page>; pageFaults: stri
   },
 })
 
+/** The whole context, so that popups and frames count too. */
 function watch(page: Page, faults: string[]): () => void {
-  const onError = (error: Error): void => void faults.push(`${page.url()}: ${error.message}`)
+  const context = page.context()
+  const onError = (fault: WebError): void => void faults.push(`${fault.page()?.url()}: ${fault.error().message}`)
   const onMessage = (message: ConsoleMessage): void => {
-    if (message.text().includes('Content Security Policy')) faults.push(`${page.url()}: ${message.text()}`)
+    if (message.text().includes('Content Security Policy')) faults.push(`${message.page()?.url()}: ${message.text()}`)
   }
-  page.on('pageerror', onError).on('console', onMessage)
-  return () => void page.off('pageerror', onError).off('console', onMessage)
+  context.on('weberror', onError).on('console', onMessage)
+  return () => void context.off('weberror', onError).off('console', onMessage)
 }

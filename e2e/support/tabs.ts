@@ -23,6 +23,7 @@ export class Tabs {
     if (spare) return spare
     const context = await this.#browser.newContext({ baseURL, viewport: VIEWPORT })
     await preloadAxe(context)
+    await context.addInitScript(reportViolations)
     return context.newPage()
   }
 
@@ -38,6 +39,13 @@ export class Tabs {
   async close(): Promise<void> {
     await Promise.all(this.#spare.splice(0).map((page) => page.context().close()))
   }
+}
+
+/** The browser logs most violations by itself, but not an eval that a library tries and catches. */
+function reportViolations(): void {
+  document.addEventListener('securitypolicyviolation', ({ effectiveDirective, blockedURI, sourceFile }) => {
+    console.error(`Content Security Policy: ${effectiveDirective} blocked ${blockedURI} in ${sourceFile}`)
+  })
 }
 
 async function wipe(page: Page): Promise<true> {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { COLORS } from './model'
 
 export const STYLE = `
@@ -41,3 +42,6 @@ footer { font-size: 8.5pt }
 }
 @media screen and (max-width: 520px) { .period { width: 72pt } }
 `
+
+/** How a content security policy names it. */
+export const STYLE_SOURCE = `'sha256-${createHash('sha256').update(STYLE).digest('base64')}'`

@@ -1,8 +1,8 @@
-import { STYLE } from './html-style'
+import { STYLE, STYLE_SOURCE } from './html-style'
 import type { Fact, Item, Party, Printable, Section, Sum } from './model'
 
 /** The page needs nothing from anywhere, and can run nothing. It says so itself, which holds for a saved copy too. */
-const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+const POLICY = `default-src 'none'; style-src ${STYLE_SOURCE}; img-src data:`
 
 interface Markup {
   source: string

@@ -41,6 +41,10 @@ export const ERRORS = {
     help: 'The site is served over HTTPS and the key came over plain HTTP. Use HTTPS, and rotate the key.',
   },
   forbidden: { status: 403, help: 'Your role does not allow this.' },
+  cross_site: {
+    status: 403,
+    help: "The request relies on a browser's sign-in, and its Origin or Sec-Fetch-Site header does not show that one of the portal's own pages sent it. Open the portal at its own address. A proxy must pass both headers on. Scripts use /api/v1 with a token.",
+  },
   not_found: { status: 404, help: 'There is no such thing, or it is not yours to see.' },
   unknown_site: { status: 404, help: 'No site answers to this Host header or ?site= value.' },
   method_not_allowed: { status: 405, help: 'The route exists, but not with this method. See the Allow header.' },

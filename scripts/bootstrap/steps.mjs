@@ -9,7 +9,16 @@ import { ROOT, runNode, StepFailure } from './run.mjs'
 
 const SCHEMA = ['package-lock.json', 'prisma/schema']
 const BUNDLE = [...SCHEMA, 'lib', 'tsconfig.json', 'scripts/bootstrap']
-const PAGES = [...SCHEMA, 'app', 'components', 'middleware.ts', 'next.config.ts', 'postcss.config.mjs', 'tsconfig.json']
+const PAGES = [
+  ...SCHEMA,
+  'app',
+  'components',
+  'instrumentation-client.ts',
+  'middleware.ts',
+  'next.config.ts',
+  'postcss.config.mjs',
+  'tsconfig.json',
+]
 /** Next imports nothing from these. */
 const NOT_IN_PAGES = ['cli', 'runtime']
 /** These have hundreds of files each, and finding them was much of the time that a role or a command took to start. */

@@ -1,5 +1,5 @@
 import type { Context } from '@/lib/platform/context'
-import { WayleaveError } from '@/lib/platform/errors'
+import { requireOwnPage } from '@/lib/platform/own-page'
 import type { Gate } from '../model'
 import type { Answer, Refusal } from '../refusal'
 import { serveBulkFile } from './bulk'
@@ -14,9 +14,7 @@ export async function serveToBrowser(
   name: string,
 ): Promise<Answer | Refusal> {
   // A download bills, and a link on another site would bring the cookie along.
-  if (['cross-site', 'same-site'].includes(sent.headers.get('sec-fetch-site') ?? '')) {
-    throw new WayleaveError('forbidden', "Download the file from the delivery's own page.")
-  }
+  requireOwnPage(sent, context.config.portalUrl)
   const outcome = await serveBulkFile(gate, signedInCaller(gate, context, sent), sent, deliveryId, name)
   // A browser that is resuming must not be led to another edition.
   if (!('replacement' in outcome) || sent.headers.has('range')) return outcome

@@ -365,7 +365,10 @@ describe('who may download', () => {
     for (const site of ['cross-site', 'same-site'])
       await expect(open({ 'sec-fetch-site': site })).rejects.toThrow('own page')
     await setHidden(system, `${five}/p1`, true)
-    const answers = [await open({ 'sec-fetch-site': 'same-origin' }), await open({ range: 'bytes=9-' })]
+    const answers = [
+      await open({ 'sec-fetch-site': 'same-origin' }),
+      await open({ referer: `${system.config.portalUrl}/dashboard`, range: 'bytes=9-' }),
+    ]
     await setHidden(system, `${five}/p1`, false)
     const led = { status: 303, headers: expect.arrayContaining(['00001-posts-2.jsonl.gz']) }
     expect(answers).toMatchObject([led, { code: 'conflict' }])

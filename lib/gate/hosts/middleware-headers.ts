@@ -32,7 +32,7 @@ const RELAYED_HEADERS = [
 ]
 
 /** A page can be read, but runs no script, loads nothing and submits no form. */
-const INERT = "sandbox; default-src 'none'; frame-ancestors 'none'"
+export const INERT = "sandbox; default-src 'none'; frame-ancestors 'none'"
 
 export function inertHeaders(fromOrigin: IncomingHttpHeaders, passage: Passage, portalUrl: string): Headers {
   const headers = headersFrom(passage.headers)

@@ -41,14 +41,52 @@ test("a form is vouched for only if it comes from the portal's own origin", asyn
   expect(await hostFor('https://other.example')).toBeUndefined()
 })
 
-test('pages cannot be framed and get a fresh nonce; licensed content is left to the gate', async () => {
+test('each answer gets a fresh nonce, and licensed content a policy under which nothing runs', async () => {
   const { get } = await startPortal({ portalUrl: 'https://portal.example' })
   const [first, second, content] = [await get('/'), await get('/'), await get('/licensed-content//a/')]
-  expect(first.headers['content-security-policy']).toMatch(/script-src 'self' 'nonce-\S+';.*frame-ancestors 'none'/)
+  expect(first.headers['content-security-policy']).toMatch(
+    /script-src 'nonce-\S+' 'strict-dynamic';.*form-action 'self'/,
+  )
   expect(first.headers['content-security-policy']).not.toBe(second.headers['content-security-policy'])
   expect(first.headers['strict-transport-security']).toMatch(/^max-age=/)
-  expect(content.headers['content-security-policy']).toBeUndefined()
+  expect(content.headers['content-security-policy']).toMatch(/^sandbox; default-src 'none'/)
   expect(content.json()[STAMP_HEADER]).toBe('127.0.0.1 http 1.1 /licensed-content//a/')
+  const openerPolicyAt = async (path: string) => (await get(path)).headers['cross-origin-opener-policy']
+  expect([await openerPolicyAt('/admin?a'), await openerPolicyAt('/sign-in')]).toEqual(['same-origin', undefined])
+})
+
+test("a change is taken only from the portal's own pages, and a program's call loses the cookies", async () => {
+  const own = 'https://portal.example'
+  const { get } = await startPortal({ portalUrl: own })
+  const cookie = '__Host-wayleave.session=a'
+  const post = (path: string, headers: object) =>
+    get(path, { method: 'POST', headers: { host: 'portal.example', cookie, ...headers } })
+  const taken = [
+    { origin: own },
+    { origin: own, 'sec-fetch-site': 'same-origin', host: 'upstream:3000' },
+    { origin: 'http://192.0.2.1:3000', host: '192.0.2.1:3000' },
+  ]
+  const refused = [
+    {},
+    { origin: 'null' },
+    { 'sec-fetch-site': 'same-origin' },
+    { referer: `${own}/admin` },
+    { origin: 'https://www.portal.example' },
+    { origin: 'https://portal.example:8080' },
+    { origin: 'http://portal.example' },
+    { origin: 'https://other.example', 'x-forwarded-host': 'other.example' },
+    { origin: own, 'sec-fetch-site': 'same-site' },
+    { origin: own, 'sec-fetch-site': 'cross-site' },
+  ]
+  for (const headers of taken) expect((await post('/admin', headers)).json(), headers.origin).toMatchObject({ cookie })
+  for (const headers of refused)
+    expect((await post('/admin', headers)).code, JSON.stringify(headers)).toBe('cross_site')
+
+  const elsewhere = { origin: 'https://agent.example', 'sec-fetch-site': 'cross-site' }
+  const call = (await post('/mcp', elsewhere)).json()
+  expect([call.url, call.cookie]).toEqual(['/mcp', undefined])
+  expect((await post('/mcp-settings', elsewhere)).code).toBe('cross_site')
+  expect((await post('/bulk/no-route', { ...elsewhere, 'next-action': '00' })).code).toBe('cross_site')
 })
 
 test("a path with a broken escape is a 400, unless it is the origin's to read", async () => {

@@ -10,10 +10,12 @@ import { MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import { drainServer } from '@/lib/platform/drain'
 import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
+import { NOT_FROM_OWN_PAGE } from '@/lib/platform/own-page'
 import { waitAtMost } from '@/lib/platform/repeat'
 import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
 import { createOAuthServer } from '@/lib/protocols/oauth/server/mount'
 import { IMPORT_BODY_MS, limitBodyTime, maxBodyBytes } from './body-limits'
+import { screenCrossSite } from './cross-site'
 import { setSecurityHeaders } from './security-headers'
 
 export type PageHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>
@@ -58,6 +60,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     if (isDraining) response.shouldKeepAlive = false
     const target = (request.url ?? '/').replace(/^https?:\/\/[^/?#]*\/?/i, '/')
     const [path = ''] = target.split('?', 1)
+    setSecurityHeaders(request, response, target, { isHttps: portalUrl.protocol === 'https:', isDev })
     limitBodyTime(request, response, path)
     if (path === '/healthz') return sendJson(response, 200, { status: 'ok' })
     if (path === '/readyz') return answerReadiness(response)
@@ -71,6 +74,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     if (Number(request.headers['content-length']) > maxBytes) {
       return refuse(response, 'too_large', `This route takes no body of over ${maxBytes} bytes.`)
     }
+    if (!screenCrossSite(request, path, config.portalUrl)) return refuse(response, 'cross_site', NOT_FROM_OWN_PAGE)
 
     const { address, protocol } = readClient(request, isTrusted)
     request.headers[STAMP_HEADER] = writeStamp({ address, protocol, httpVersion: request.httpVersion, target })
@@ -84,7 +88,6 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     request.url = isContent ? CONTENT_PREFIX : target
     restoreFileLength(path, response)
     if (isContent) resetIfBrokenOff(response)
-    else setSecurityHeaders(request, response, { isHttps: portalUrl.protocol === 'https:', isDev })
     await (oauth.serves(path) ? oauth.handle(request, response, address) : handlePage(request, response))
   }
 

@@ -2,7 +2,6 @@ import { requestContext } from '@/lib/identity/request-context'
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { errorResponse } from '@/lib/platform/error-response'
-import { WayleaveError } from '@/lib/platform/errors'
 import { readBody } from '@/lib/platform/request-body'
 
 type PutPart = (context: Context, id: string, number: string, bytes: Uint8Array) => Promise<void>
@@ -14,7 +13,6 @@ export function panelPartRoute(putPart: PutPart, maxBytes: number): PartRoute {
     const context = await requestContext()
     const { id, number } = await params
     try {
-      requireOwnPage(request.headers, context.config.portalUrl)
       // Before the body is read, so that a stranger cannot make the portal hold one.
       requireStaff(context.caller, 'admin')
       await putPart(context, id, number, await readBody(request, maxBytes))
@@ -23,11 +21,4 @@ export function panelPartRoute(putPart: PutPart, maxBytes: number): PartRoute {
       return errorResponse(context, error)
     }
   }
-}
-
-/** The test that Next makes of a form: the cookie alone does not show that the panel sent the request. */
-function requireOwnPage(headers: Headers, portalUrl: string): void {
-  const origin = URL.parse(headers.get('origin') ?? '')
-  if (origin && (origin.origin === new URL(portalUrl).origin || origin.host === headers.get('host'))) return
-  throw new WayleaveError('forbidden', 'Only the admin panel may upload here. Scripts use /api/v1.')
 }

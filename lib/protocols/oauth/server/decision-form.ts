@@ -1,6 +1,6 @@
 import { withNext } from '@/lib/identity/next-path'
 import { errorResponse } from '@/lib/platform/error-response'
-import { isWayleaveError, WayleaveError } from '@/lib/platform/errors'
+import { isWayleaveError } from '@/lib/platform/errors'
 import { decideAuthorization } from './authorization'
 import { readBrowserSecret } from './browser'
 import type { Decision, Visitor } from './consent'
@@ -8,7 +8,7 @@ import { decideDevice } from './device'
 import { readBody } from './parameters'
 import { consentPath, devicePath, PATHS } from './paths'
 
-// These are plain form posts. Next fetches a server action's redirect itself, and would use up the authorization.
+// These are not server actions. Next fetches a server action's redirect itself, and would use up the authorization.
 
 /** POST /connect/{id}/decision */
 export function answerConsentForm(visitor: Visitor, request: Request, id: string): Promise<Response> {
@@ -46,24 +46,19 @@ async function answerForm(
   read: (form: URLSearchParams) => Step,
 ): Promise<Response> {
   try {
-    requireOwnOrigin(visitor, request.headers)
     const { pagePath, decide } = read(new URLSearchParams((await readBody(request.body ?? [])).toString()))
     const path = await decide().catch((error: unknown) => {
       if (!isWayleaveError(error)) throw error
       if (error.code === 'unauthenticated' && visitor.caller.kind !== 'user') return withNext('/sign-in', pagePath)
       return `${pagePath}${pagePath.includes('?') ? '&' : '?'}refused=${error.code}`
     })
-    return new Response(null, { status: 303, headers: { location: path, 'cache-control': 'no-store' } })
+    const headers = { 'cache-control': 'no-store' }
+    // The page's script goes on by itself.
+    if (request.headers.get('accept') === 'application/json') return Response.json({ location: path }, { headers })
+    return new Response(null, { status: 303, headers: { ...headers, location: path } })
   } catch (error) {
     return errorResponse(visitor, error)
   }
-}
-
-/** The publisher's own site may count as the same site, and then its forms would bring our cookies. */
-function requireOwnOrigin({ config }: Visitor, headers: Headers): void {
-  const origin = URL.parse(headers.get('origin') ?? '')
-  if (origin && (origin.origin === config.portalUrl || origin.host === headers.get('host'))) return
-  throw new WayleaveError('forbidden', "This form must be sent from the portal's own page.")
 }
 
 function readDecision(form: URLSearchParams): Decision {

@@ -1,6 +1,6 @@
 import { requireUserPage } from '@/lib/identity/request-context'
 import { errorResponse } from '@/lib/platform/error-response'
-import { WayleaveError } from '@/lib/platform/errors'
+import { requireOwnPage } from '@/lib/platform/own-page'
 import { exportCustomer } from '@/lib/privacy/export/export'
 
 export const dynamic = 'force-dynamic'
@@ -8,15 +8,15 @@ export const dynamic = 'force-dynamic'
 /** The download behind the export form, on either side of the portal. */
 export async function GET(request: Request): Promise<Response> {
   const context = await requireUserPage()
-  // A link on another site would otherwise use up the day's exports, in the name of whoever follows it.
-  if (request.headers.get('sec-fetch-site')?.endsWith('-site')) {
-    return errorResponse(context, new WayleaveError('forbidden', "Start an export from the portal's own page."))
-  }
   const query = new URL(request.url).searchParams
   const days = { from: query.get('from') || undefined, to: query.get('to') || undefined }
-  return exportCustomer(context, query.get('customer_id') ?? '', days).catch((error: unknown) =>
-    errorResponse(context, error),
-  )
+  try {
+    // A link on another site would otherwise use up the day's exports, in the name of whoever follows it.
+    requireOwnPage(request, context.config.portalUrl)
+    return await exportCustomer(context, query.get('customer_id') ?? '', days)
+  } catch (error) {
+    return errorResponse(context, error)
+  }
 }
 
 /** Next would answer it by running GET, which counts as an export. */
