@@ -105,7 +105,7 @@ export class Wayleave {
   }
 
   /** The ids under which the launcher has run this process, oldest first. */
-  pidsOf(name: RoleName | 'embedded Postgres' | 'embedded Redis'): number[] {
+  pidsOf(name: RoleName | `gateway ${number}` | 'embedded Postgres' | 'embedded Redis'): number[] {
     const starts = this.command.stdout().matchAll(new RegExp(`"name":"${name}","pid":(\\d+)`, 'g'))
     return [...starts].map(([, pid]) => Number(pid))
   }
