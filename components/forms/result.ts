@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import type { Secret } from '@/components/ui/secret-once'
+import type { ErrorCode } from '@/lib/platform/errors'
 
 export interface Success {
   /** Confirms what was done. */
@@ -15,6 +16,8 @@ export interface Success {
 }
 
 export interface Failure {
+  /** As the API would give it. A failure found in the browser has none. */
+  code?: ErrorCode
   message: string
   fields: Record<string, string>
 }

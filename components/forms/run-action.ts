@@ -18,9 +18,14 @@ export async function runAction(work: () => Promise<Success | string>): Promise<
     unstable_rethrow(error)
     if (isWayleaveError(error)) {
       const message = error.code === 'unauthenticated' ? SIGNED_OUT : error.message
-      return { ok: false, message, fields: error.fields ?? {} }
+      return { ok: false, code: error.code, message, fields: error.fields ?? {} }
     }
     portalServices.get().log.error({ err: error }, 'a form failed')
-    return { ok: false, message: 'The server met a fault. Try again; its log has the details.', fields: {} }
+    return {
+      ok: false,
+      code: 'internal',
+      message: 'The server met a fault. Try again; its log has the details.',
+      fields: {},
+    }
   }
 }

@@ -16,7 +16,7 @@ export interface OAuthServer {
 }
 
 /** The library has further routes, which nobody can reach. */
-const METHODS = new Map<string, 'GET' | 'POST'>([
+export const METHODS = new Map<string, 'GET' | 'POST'>([
   [PATHS.authorization, 'GET'],
   [PATHS.metadata, 'GET'],
   [PATHS.openidMetadata, 'GET'],

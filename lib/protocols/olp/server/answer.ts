@@ -12,7 +12,7 @@ import { giveKey } from './key-endpoint'
 import { OAuthError, quoted } from './oauth-error'
 import { issueToken } from './token-endpoint'
 
-const ENDPOINTS = new Map<string, (call: Call) => Promise<object>>([
+export const ENDPOINTS = new Map<string, (call: Call) => Promise<object>>([
   ['token', issueToken],
   ['introspect', introspect],
   ['key', giveKey],
