@@ -85,6 +85,7 @@ export function testConfig(overrides: Partial<Config> = {}): Config {
     metricsToken: null,
     hasAccessLog: false,
     trustedProxies: [],
+    maxConnections: 10_000,
     outbound: 'loopback',
     dnsServers: [],
     smtpUrl: null,

@@ -17,6 +17,7 @@ import { Button, type ButtonLook } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
 import { CloseDialog } from '@/components/ui/dialog'
 import { useIsHydrated } from '@/components/ui/use-is-hydrated'
+import { FORM_TOO_LARGE, MAX_FORM_BYTES } from '@/lib/platform/form-limit'
 import { type PlacedErrors, placeErrors } from './place-errors'
 import type { FormAction, FormResult } from './result'
 
@@ -37,6 +38,7 @@ export interface FormProps {
 }
 
 export async function callAction(action: FormAction, data: FormData): Promise<FormResult> {
+  if (bytesOf(data) > MAX_FORM_BYTES) return { ok: false, message: FORM_TOO_LARGE, fields: {} }
   try {
     const result = await action(data)
     if (result.ok && result.leaveFor) window.location.assign(result.leaveFor)
@@ -45,6 +47,15 @@ export async function callAction(action: FormAction, data: FormData): Promise<Fo
     unstable_rethrow(error)
     return { ok: false, message: NO_ANSWER, fields: {} }
   }
+}
+
+/** As it is sent: with CRLF for line ends, and a boundary and a header before each field. */
+function bytesOf(data: FormData): number {
+  const sent = [...data].flatMap(([name, value]) => [
+    name,
+    typeof value === 'string' ? value.replaceAll('\n', '\r\n') : value,
+  ])
+  return new Blob(sent).size + 50 * sent.length + 1000
 }
 
 /** Submits from `onSubmit`, because React empties a form that is submitted through its `action` attribute. */

@@ -14,7 +14,7 @@ import type { Protocols } from './protocol'
 
 /** The parts that one process's gate is made of. */
 export interface Gate {
-  config: Pick<Config, 'portalUrl' | 'trustedProxies' | 'adminToken' | 'metricsToken' | 'secretKey'>
+  config: Pick<Config, 'portalUrl' | 'maxConnections' | 'trustedProxies' | 'adminToken' | 'metricsToken' | 'secretKey'>
   directory: Directory
   follower: Follower
   protocols: Protocols

@@ -51,6 +51,8 @@ export interface Config {
   metricsToken: string | null
   /** CIDRs. */
   trustedProxies: string[]
+  /** Of each gateway and portal process. */
+  maxConnections: number
   outbound: OutboundMode
   dnsServers: string[]
   smtpUrl: string | null

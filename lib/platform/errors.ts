@@ -52,12 +52,17 @@ export const ERRORS = {
     status: 406,
     help: 'The request accepts only Markdown, and the page is too large or complex to convert. Accept text/html as well. The request is not billed.',
   },
+  request_timeout: { status: 408, help: 'The request came too slowly. The message states the limit. Send it again.' },
   conflict: { status: 409, help: 'The change clashes with what is already there. The message says with what.' },
   too_large: { status: 413, help: 'The request is over a limit. The message states the limit.' },
   rate_limited: { status: 429, help: 'Too many requests. Wait the number of seconds in Retry-After.' },
   quota_exceeded: {
     status: 429,
     help: "The license's requests for this month are used up. Retry-After gives the seconds until the next month.",
+  },
+  headers_too_large: {
+    status: 431,
+    help: 'The URL and the headers are too long, or the headers too many. In a browser, clear the cookies of this site.',
   },
   internal: { status: 500, help: "A fault on the server's side. Its log has the details." },
   origin_unavailable: {

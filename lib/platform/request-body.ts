@@ -1,6 +1,6 @@
 import { WayleaveError } from './errors'
 
-export async function readBody(request: Request, maxBytes: number): Promise<Uint8Array> {
+export async function readBody(request: Request, maxBytes: number): Promise<Buffer> {
   const chunks: Uint8Array[] = []
   for await (const chunk of streamBody(request, maxBytes)) chunks.push(chunk)
   return Buffer.concat(chunks)

@@ -57,6 +57,8 @@ export function withTunnel(delivery: Delivery, handshake: Handshake, passage: Pa
       socket.unshift(readAhead)
       // From here on the client's end is the origin's to hear, after the bytes before it.
       socket.off('end', hangUp)
+      // Its listeners and the server's are more than the ten at which Node warns of a leak.
+      socket.setMaxListeners(20)
       pipeline(socket, origin, socket, () => {
         origin.destroy()
         socket.destroySoon()

@@ -1,14 +1,13 @@
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import type { IncomingMessage, Server, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { inRanges } from '@/lib/platform/addresses'
-import { HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import { drainServer } from '@/lib/platform/drain'
 import { requestIdOf } from '@/lib/platform/request-id'
 import type { Gate } from '../model'
 import { refusalAnswer } from '../refusal'
+import { type ConnectionLimits, createLimitedServer, faultInHead } from './connections'
 import { type Gateway, hasBody, type Scrape, send, serve } from './gateway-request'
 import { declineUpgrade, type Handshake, responseOn } from './gateway-websocket'
-import { inTurn } from './pipelining'
 
 export interface GatewayServer {
   /** Not yet listening. */
@@ -17,18 +16,8 @@ export interface GatewayServer {
   drain: (limitMs: number) => Promise<void>
 }
 
-const SERVER_LIMITS = {
-  maxHeaderSize: 64 * 1024,
-  headersTimeout: 60 * SECOND_MS,
-  requestTimeout: HOUR_MS,
-  // Longer than load balancers keep an idle connection, so that they are the ones to close it.
-  keepAliveTimeout: 75 * SECOND_MS,
-}
-/** With no byte moving either way. */
-const CONNECTION_SILENCE_MS = 15 * MINUTE_MS
-
 /** The gate's host for a whole site: a reverse proxy. */
-export function createGateway(gate: Gate, scrape?: Scrape): GatewayServer {
+export function createGateway(gate: Gate, scrape?: Scrape, limits?: ConnectionLimits): GatewayServer {
   const gateway: Gateway = { gate, isTrustedProxy: inRanges(gate.config.trustedProxies), isDraining: false, scrape }
   const webSockets = new Set<Socket>()
 
@@ -42,17 +31,12 @@ export function createGateway(gate: Gate, scrape?: Scrape): GatewayServer {
     })
   }
 
-  function handleInTurn(request: IncomingMessage, response: ServerResponse): void {
-    inTurn(response, gate.config, () => handle(request, response))
-  }
-
-  const server = createServer(SERVER_LIMITS, handleInTurn).setTimeout(CONNECTION_SILENCE_MS)
-  server.on('checkContinue', handleInTurn)
+  const server = createLimitedServer(gate.config, handle, limits)
   server.on('upgrade', (request: IncomingMessage, socket: Socket, readAhead: Buffer) => {
     const handshake = { socket, readAhead }
     const isWebSocket = request.headers.upgrade?.toLowerCase() === 'websocket' && request.method === 'GET'
     try {
-      if (!isWebSocket || hasBody(request)) return declineUpgrade(server, request, handshake)
+      if (!isWebSocket || hasBody(request) || faultInHead(request)) return declineUpgrade(server, request, handshake)
       webSockets.add(socket)
       socket.on('error', () => socket.destroy()).on('close', () => webSockets.delete(socket))
       handle(request, responseOn(request, socket), handshake)

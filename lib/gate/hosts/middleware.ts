@@ -1,4 +1,5 @@
 import { processSlot } from '@/lib/platform/process-slot'
+import { readBody } from '@/lib/platform/request-body'
 import { readStamp } from '@/lib/platform/request-stamp'
 import { check, refuseUnknownSite } from '../gate'
 import type { Gate } from '../model'
@@ -13,7 +14,8 @@ import { ASKED_HEADERS, CONTENT_PREFIX, headersFrom, inertHeaders } from './midd
 /** Opened by the portal's server, which also closes it. */
 export const portalGate = processSlot<Gate>('gate')
 
-const MAX_BODY_BYTES = 1_000_000
+/** The portal's server refuses a larger body before Next has it. */
+export const MAX_CONTENT_BODY_BYTES = 1_000_000
 const BUFFERED_BYTES = 64 * 1024
 /** With the redirects, whose bodies Next replaces without reading or cancelling them. */
 const NO_BODY_STATUSES = new Set([204, 205, 304, 301, 302, 303, 307, 308])
@@ -35,10 +37,9 @@ export async function serveLicensedContent(gate: Gate, request: Request): Promis
   const { slug, query } = takeSite(wholeQuery)
   const site = gate.directory.siteForSlug(slug)
   if (!site) return responseOf(refuseUnknownSite(gate, slug ?? CONTENT_PREFIX))
-  const body = await readBody(request)
-  if (body === 'too large') {
-    return refuse({ code: 'too_large', message: `A request body here may have ${MAX_BODY_BYTES} bytes at most.` })
-  }
+  const bytes = await readBody(request, MAX_CONTENT_BODY_BYTES).catch(() => null)
+  if (!bytes) return refuse({ code: 'invalid_request', message: 'The body broke off before its end.' })
+  const body = bytes.length > 0 ? bytes : null
 
   const { address, protocol } = stamp
   const { method } = request
@@ -137,18 +138,6 @@ function takeSite(wholeQuery: string): { slug: string | null; query: string } {
   let seen = 0
   const { values, query } = takeParameters(wholeQuery, (name) => name === 'site' && seen++ === 0)
   return { slug: values[0]?.trim().toLowerCase() || null, query }
-}
-
-async function readBody({ body }: Request): Promise<Buffer | null | 'too large'> {
-  const reader = body?.getReader()
-  const chunks: Uint8Array[] = []
-  let bytes = 0
-  for (let next = await reader?.read(); next?.value; next = await reader?.read()) {
-    bytes += next.value.length
-    if (bytes > MAX_BODY_BYTES) return 'too large'
-    chunks.push(next.value)
-  }
-  return bytes > 0 ? Buffer.concat(chunks) : null
 }
 
 function responseOf({ status, headers, body }: Answer): Response {

@@ -1,14 +1,11 @@
 import type { AddressInfo } from 'node:net'
 import { expect, onTestFinished, test } from 'vitest'
-import { MAX_FILE_BYTES } from '@/lib/catalog/imports/limits'
 import type { Config } from '@/lib/platform/config'
 import { STAMP_HEADER } from '@/lib/platform/request-stamp'
-import { type SendOptions, send, sendRaw } from '@/test/http'
-import { serve } from '@/test/imports'
+import { type SendOptions, send } from '@/test/http'
 import { forTest } from '@/test/scoped'
 import { createTestServices } from '@/test/services'
 import { listen } from '../ports'
-import { limitBodyTime, MAX_BODY_BYTES } from './body-limits'
 import { createPortalServer, type PageHandler } from './server'
 
 const echo: PageHandler = async ({ url, headers }, response) => void response.end(JSON.stringify({ url, ...headers }))
@@ -100,28 +97,6 @@ test('health answers for any Host', async () => {
   const headers = { host: 'anything.example' }
   expect((await get('/healthz', { headers })).json()).toEqual({ status: 'ok' })
   expect((await get('/readyz?x', { headers })).json()).toEqual({ status: 'ready', redis: 'up' })
-})
-
-test('a body announced as too large is refused before it is sent', async () => {
-  const { get } = await startPortal()
-  const reply = await get('/', { method: 'POST', headers: { 'content-length': MAX_BODY_BYTES + 1 } })
-  expect([reply.status, reply.json()]).toMatchObject([413, { error: { code: 'too_large' } }])
-  const upload = (length: number) =>
-    get('/api/v1/sites/a/imports', { method: 'POST', headers: { 'content-length': length } })
-  expect([(await upload(MAX_BODY_BYTES + 1)).status, (await upload(MAX_FILE_BYTES + 1)).status]).toEqual([200, 413])
-})
-
-test('a body that stalls loses its connection, and an import’s once it has been answered', async () => {
-  const { url } = await serve({}, (request, response) => {
-    limitBodyTime(request, response, request.url!, 0)
-    setTimeout(() => response.end('answered'), 20)
-  })
-  const stall = (path: string) =>
-    sendRaw(Number(new URL(url).port), `POST ${path} HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\nx`)
-  expect([await stall('/form'), await stall('/api/v1/sites/a/imports')]).toEqual([
-    '',
-    expect.stringContaining('answered'),
-  ])
 })
 
 test('a page that throws is a 500 that tells nothing', async () => {

@@ -1,12 +1,12 @@
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import type { IncomingMessage, Server, ServerResponse } from 'node:http'
 import { restoreFileLength } from '@/lib/gate/hosts/bulk-length'
+import { type ConnectionLimits, createLimitedServer } from '@/lib/gate/hosts/connections'
 import { isContentTarget } from '@/lib/gate/hosts/middleware'
 import { resetIfBrokenOff } from '@/lib/gate/hosts/middleware-connection'
 import { CONTENT_PREFIX } from '@/lib/gate/hosts/middleware-headers'
-import { inTurn } from '@/lib/gate/hosts/pipelining'
 import { inRanges } from '@/lib/platform/addresses'
 import { readClient } from '@/lib/platform/client-address'
-import { MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
+import { SECOND_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import { drainServer } from '@/lib/platform/drain'
 import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
@@ -14,7 +14,7 @@ import { NOT_FROM_OWN_PAGE } from '@/lib/platform/own-page'
 import { waitAtMost } from '@/lib/platform/repeat'
 import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
 import { createOAuthServer } from '@/lib/protocols/oauth/server/mount'
-import { IMPORT_BODY_MS, limitBodyTime, maxBodyBytes } from './body-limits'
+import { Bodies, type BodyLimits } from './body-limits'
 import { screenCrossSite } from './cross-site'
 import { setSecurityHeaders } from './security-headers'
 
@@ -27,23 +27,20 @@ export interface PortalServer {
   drain(limitMs: number): Promise<void>
 }
 
-const SERVER_LIMITS = {
-  maxHeaderSize: 64 * 1024,
-  headersTimeout: 30 * SECOND_MS,
-  requestTimeout: IMPORT_BODY_MS,
-  // Longer than load balancers keep an idle connection, so that they are the ones to close it.
-  keepAliveTimeout: 75 * SECOND_MS,
-}
-/** With no byte moving either way. Longer than a site may give its origin to answer. */
-const CONNECTION_SILENCE_MS = 15 * MINUTE_MS
 const READY_WAIT_MS = 2 * SECOND_MS
 
 /** What stands in front of Next: health, limits, the client's real address, security headers, and the OAuth server. */
-export function createPortalServer(services: Services, isDev: boolean, handlePage: PageHandler): PortalServer {
+export function createPortalServer(
+  services: Services,
+  isDev: boolean,
+  handlePage: PageHandler,
+  limits: { connections?: ConnectionLimits; bodies?: BodyLimits } = {},
+): PortalServer {
   const { config, log } = services
   const portalUrl = new URL(config.portalUrl)
   const isTrusted = inRanges(config.trustedProxies)
   const oauth = createOAuthServer(services, handlePage)
+  const bodies = new Bodies(config.portalUrl, limits.bodies)
   let isDraining = false
 
   const refuse = (response: ServerResponse, code: ErrorCode, message: string): void =>
@@ -61,7 +58,8 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     const target = (request.url ?? '/').replace(/^https?:\/\/[^/?#]*\/?/i, '/')
     const [path = ''] = target.split('?', 1)
     setSecurityHeaders(request, response, target, { isHttps: portalUrl.protocol === 'https:', isDev })
-    limitBodyTime(request, response, path)
+    const tooLarge = await bodies.admit(request, response, path)
+    if (tooLarge) return refuse(response, 'too_large', tooLarge)
     if (path === '/healthz') return sendJson(response, 200, { status: 'ok' })
     if (path === '/readyz') return answerReadiness(response)
     if (!target.startsWith('/') || request.method === 'TRACE') {
@@ -69,10 +67,6 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     }
     if (!isContentTarget(target) && !isDecodable(path)) {
       return refuse(response, 'invalid_request', 'The path has a % that does not begin an escape in UTF-8.')
-    }
-    const maxBytes = maxBodyBytes(request, path)
-    if (Number(request.headers['content-length']) > maxBytes) {
-      return refuse(response, 'too_large', `This route takes no body of over ${maxBytes} bytes.`)
     }
     if (!screenCrossSite(request, path, config.portalUrl)) return refuse(response, 'cross_site', NOT_FROM_OWN_PAGE)
 
@@ -99,9 +93,7 @@ export function createPortalServer(services: Services, isDev: boolean, handlePag
     })
   }
 
-  const server = createServer(SERVER_LIMITS, (request, response) => {
-    inTurn(response, config, () => serve(request, response))
-  }).setTimeout(CONNECTION_SILENCE_MS)
+  const server = createLimitedServer(config, serve, limits.connections)
 
   async function drain(limitMs: number): Promise<void> {
     isDraining = true

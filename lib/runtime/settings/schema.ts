@@ -102,6 +102,11 @@ export const variablesSchema = z.object({
   ADMIN_TOKEN: token.optional(),
   METRICS_TOKEN: token.optional(),
   TRUSTED_PROXIES: listOf(normaliseRange, 'an address or a range like 10.0.0.0/8').default([]),
+  MAX_CONNECTIONS: z
+    .string()
+    .regex(/^[1-9]\d{1,6}$/, 'must be a whole number, 10 to 9999999')
+    .transform(Number)
+    .default(10_000),
   OUTBOUND: oneOf(['public', 'loopback']).default('public'),
   DNS_SERVERS: listOf(dnsServer, 'an address like 192.0.2.53 or 192.0.2.53:5353').default([]),
   SMTP_URL: url(['smtp', 'smtps'], 'smtp://user:password@host:587').optional(),

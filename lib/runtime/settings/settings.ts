@@ -35,6 +35,7 @@ export function parseSettings(variables: Variables): Settings {
     adminToken: data.ADMIN_TOKEN ?? null,
     metricsToken: readMetricsToken(data),
     trustedProxies: data.TRUSTED_PROXIES,
+    maxConnections: data.MAX_CONNECTIONS,
     outbound: data.OUTBOUND,
     dnsServers: data.DNS_SERVERS,
     smtpUrl: data.SMTP_URL ?? null,
