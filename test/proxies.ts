@@ -132,6 +132,7 @@ async function run(server: Server, args: string[], dir: string, port: number) {
   })
   return {
     dir,
+    pid: command.pid,
     output: () => command.output(),
     async close() {
       await command.stop()

@@ -1,4 +1,4 @@
-// The origin, and the proxies that the gate is compared with: node bench/servers.mjs KIND
+// The Node proxies that the gateway is compared with: node bench/gateway/rivals.mjs KIND
 import { hash } from 'node:crypto'
 import { Agent, createServer } from 'node:http'
 import express from 'express'
@@ -12,12 +12,6 @@ const { BENCH_ORIGIN = '', BENCH_REDIS = '', BENCH_KEY = '' } = process.env
 
 /** @type {Record<string, () => import('node:http').RequestListener>} */
 const KINDS = {
-  origin() {
-    const page = Buffer.alloc(20_000, 'High water at noon. ')
-    return (_, response) =>
-      response.writeHead(200, { 'content-type': 'text/html', 'content-length': page.length }).end(page)
-  },
-
   /** Checks nothing and records nothing. */
   bare() {
     const pool = new Pool(BENCH_ORIGIN)
