@@ -50,7 +50,8 @@ const HABITS: ((path: string) => string)[] = [
   (path) => decodeHarmless(path.replaceAll('%25', '%')),
   (path) => path.replaceAll('\\', '/'),
   (path) => path.replace(/;[^/]*/g, ''),
-  (path) => path.split(/[?#]/, 1)[0]?.split('\0', 1)[0] ?? path,
+  (path) => path.split(/[?#]/, 1)[0] ?? path,
+  (path) => path.split('\0', 1)[0] ?? path,
   (path) => path.split('/').map(trimName).join('/'),
   // NTFS opens `name::$DATA` as `name`.
   (path) => path.replace(/:[^/:]*:\$\w+/g, ''),

@@ -5,7 +5,7 @@ import ipaddr from 'ipaddr.js'
 export function normaliseAddress(written: string): string | null {
   if (isIPv4(written)) return written
   const text = written.trim().replace(/^"(.*)"$/, '$1')
-  const bare = /^\[([^\]]+)\](?::\d+)?$/.exec(text)?.[1] ?? /^((?:::ffff:)?[\d.]+):\d+$/i.exec(text)?.[1] ?? text
+  const bare = /^\[([^\]]+)\](?::\d+)?$/.exec(text)?.[1] ?? /^((?:::ffff:)?\d+\.[\d.]+):\d+$/i.exec(text)?.[1] ?? text
   const unzoned = bare.replace(/%.*$/, '')
   return isIP(unzoned) ? ipaddr.process(unzoned).toString() : null
 }
