@@ -29,12 +29,16 @@ export async function newDataStore(): Promise<DataStore> {
 
 const SHAPE = `SELECT md5(string_agg(thing, ',' ORDER BY thing)) AS shape FROM (
   SELECT relname || attname FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid WHERE pg_class.oid >= 16384
+    AND relnamespace <> 'event_days'::regnamespace AND relnamespace <> 'pg_toast'::regnamespace
   UNION ALL SELECT tgname || tgenabled::text FROM pg_trigger
-  UNION ALL SELECT conname FROM pg_constraint WHERE oid >= 16384
+  UNION ALL SELECT conname FROM pg_constraint WHERE oid >= 16384 AND connamespace <> 'event_days'::regnamespace
   UNION ALL SELECT proname FROM pg_proc WHERE oid >= 16384) things (thing)`
 
 const EMPTY = `DO $$ DECLARE name text; BEGIN
   SET LOCAL session_replication_role = replica;
+  FOR name IN SELECT tablename FROM pg_tables WHERE schemaname = 'event_days' AND tablename <> 'other' LOOP
+    EXECUTE format('DROP TABLE event_days.%I', name);
+  END LOOP;
   FOR name IN SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> '_prisma_migrations' LOOP
     EXECUTE format('DELETE FROM %I', name);
   END LOOP;

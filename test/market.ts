@@ -62,7 +62,7 @@ export async function newMarket(overrides: TestOverrides = {}) {
   function eventOf(lab: LicensedLab | null, fields: Partial<LedgerEvent>): LedgerEvent {
     const atMs = fields.at_ms ?? services.now()
     return {
-      id: newId('evt'),
+      id: newId('evt', atMs),
       at_ms: atMs,
       host: 'gateway',
       site_id: 'site_gone',

@@ -34,8 +34,9 @@ async function* rowsOf(context: Context, invoice: Invoice): AsyncGenerator<Row[]
   for await (const events of readSealedEvents(context, await requireSeal(context, invoice))) {
     // A statement never says who asked. The ledger does, for as long as it keeps that.
     const { rows } = await context.pool.query<{ id: string; address: string; user_agent: string }>(
-      'SELECT id, address, user_agent FROM events WHERE id = ANY($1)',
-      [events.map(({ id }) => id)],
+      'SELECT id, address, user_agent FROM events WHERE id = ANY($1) AND at BETWEEN $2 AND $3 AND license_id = $4',
+      // A chunk is in the order of time.
+      [events.map(({ id }) => id), events[0]?.at, events.at(-1)?.at, invoice.licenseId],
     )
     const askers = new Map(rows.map((row) => [row.id, row]))
     yield events.map((event) => ({

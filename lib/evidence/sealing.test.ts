@@ -70,7 +70,7 @@ test('an invoice whose events are lost or changed is not signed, holds up no oth
   const { system, admin, viewer, lab, invoice, clock } = market
   const other = await market.billedLab({ price: METERED_PRICE })
   const lost = await system.db.event.findFirstOrThrow({ where: { pricePath: null } })
-  await system.db.event.delete({ where: { id: lost.id } })
+  await system.db.event.delete({ where: { at_id: { at: lost.at, id: lost.id } } })
   await sealInvoices(system)
 
   expect((await market.latestInvoice(other)).merkle_root).toMatch(/^[0-9a-f]{64}$/)
@@ -87,7 +87,10 @@ test('an invoice whose events are lost or changed is not signed, holds up no oth
     await expect(retrySeal(stranger, invoice.id)).rejects.toMatchObject({ code: 'forbidden' })
   expect((await retrySeal(admin, invoice.id)).error).toContain('does not agree with its events')
 
-  await system.db.event.update({ where: { id: lost.id }, data: { priceMicros: lost.priceMicros } })
+  await system.db.event.update({
+    where: { at_id: { at: lost.at, id: lost.id } },
+    data: { priceMicros: lost.priceMicros },
+  })
   await sealInvoices(system)
   expect((await getSeal(viewer, invoice.id)).status).toBe('failed')
   clock.advance(SEAL_RETRY_MS)

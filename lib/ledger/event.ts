@@ -29,6 +29,7 @@ export interface Ruled {
 
 /** One request, as the journal and the `events` table hold it. */
 export interface LedgerEvent extends Ruled {
+  /** Made with `at_ms`: see `timeOfEvent`. */
   id: string
   at_ms: number
   host: GateHost
@@ -71,11 +72,18 @@ export interface Tally
   extends Ruled,
     Pick<
       LedgerEvent,
-      'id' | 'at_ms' | 'site_id' | 'license_id' | 'crawler' | 'crawler_class' | 'decision' | 'reason' | 'bytes'
-    > {
+      'at_ms' | 'site_id' | 'license_id' | 'crawler' | 'crawler_class' | 'decision' | 'reason' | 'bytes'
+    >,
+    Pick<LedgerEvent, 'metered_micros' | 'metered_currency'> {
   requests: number
   /** The first folder of the path, where people are refused. */
   section?: string
 }
 
 export type LedgerRecord = LedgerEvent | Tally
+
+/** The ledger has no index of ids. An id begins with its event's time, which finds it. Null if it is no event's id. */
+export function timeOfEvent(id: string): Date | null {
+  const digits = /^evt_(0[0-9a-f]{11})[0-9a-f]{16}$/.exec(id)?.[1]
+  return digits === undefined ? null : new Date(Number.parseInt(digits, 16))
+}

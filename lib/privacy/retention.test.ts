@@ -5,7 +5,8 @@ import { voidInvoice } from '@/lib/billing/invoices/voiding'
 import { REPORTS } from '@/lib/billing/revenue/reports'
 import { sealInvoices } from '@/lib/evidence/sealing'
 import { openStatement } from '@/lib/evidence/statement/download'
-import { appendRecords } from '@/lib/ledger/append'
+import { appendShipment } from '@/lib/ledger/append'
+import { toLine } from '@/lib/ledger/lines'
 import { trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
 import { getUsage } from '@/lib/ledger/usage'
 import { updateCustomer } from '@/lib/licensing/customers'
@@ -29,6 +30,14 @@ async function newLedger() {
   const { system } = market
   return {
     ...market,
+    /** Ships a journal from its start. */
+    ship: (records) =>
+      appendShipment(system.pool, {
+        nodeId: 'node_a',
+        journalId: 'jnl_a',
+        span: [0, records.length],
+        lines: records.map(toLine),
+      }),
     addresses: async () => (await system.db.event.findMany({ orderBy: { at: 'asc' } })).map(({ address }) => address),
     counts: async () =>
       (await system.db.trafficDay.aggregate({ _sum: { requests: true, billableRequests: true } }))._sum,
@@ -115,7 +124,7 @@ test('a month that cost nothing is kept while late requests could make it cost s
   expect([await holds(), await system.db.invoiceSeal.count(), await system.db.event.count()]).toEqual([{}, 1, 0])
 })
 
-test('once a free month has begun to go, no late request can put it on an invoice', async () => {
+test('once a free month has begun to go, no late request can put it on an invoice, and staff are told', async () => {
   const { system, billedLab, crawl, closeMonth, invoicesOf, clock } = await newLedger()
   const lab = await billedLab(TEN_FREE)
   await crawl(lab, 5)
@@ -128,40 +137,39 @@ test('once a free month has begun to go, no late request can put it on an invoic
   await crawl(lab, 1, { at: '2030-02-27T00:00:00Z' })
   await closeMonth(lab)
   expect(await invoicesOf(lab)).toEqual([])
+  expect((await getRetention(system)).ignored).toMatchObject({ requests: 1 })
 })
 
-test('a journal that is shipped again after its events were dropped counts nothing twice, and staff are told', async () => {
-  const { system, billedLab, eventOf, closeMonth, advance, counts } = await newLedger()
-  const [lab, slowLab] = [await billedLab(METERED), await billedLab(METERED)]
+test('a journal that is shipped again after its events were dropped counts nothing twice, and loses nothing new', async () => {
+  const { system, billedLab, eventOf, closeMonth, advance, counts, ship } = await newLedger()
+  const lab = await billedLab(METERED)
   const journal = [eventOf(lab, { price_micros: '10000' }), eventOf(lab, REFUSED), eventOf(null, PASSED)]
-  const neverShipped = eventOf(slowLab, { price_micros: '10000' })
-  await appendRecords(system.pool, 'node_dead', journal)
+  const neverShipped = eventOf(lab, { price_micros: '10000' })
+  await ship(journal)
   await closeMonth(lab)
   await sealInvoices(system)
   advance(90 * DAY_MS)
   expect(await applyRetention(system)).toMatchObject({ dropped: 3 })
-  expect((await getRetention(system)).ignored).toBeNull()
 
   const before = await counts()
-  await appendRecords(system.pool, 'node_dead', journal)
+  await ship(journal)
   expect(await counts()).toEqual(before)
-  await appendRecords(system.pool, 'node_dead', [neverShipped])
-  expect(await system.db.event.count()).toBe(1)
-  expect((await getRetention(system)).ignored).toMatchObject({ requests: 1 })
+  await ship([...journal, neverShipped])
+  expect([await system.db.event.count(), (await getRetention(system)).ignored]).toEqual([1, null])
 })
 
 test('a vacuum up to this moment loses no download that is still running, and lets nothing be counted twice', async () => {
-  const { system, billedLab, eventOf, closeMonth, advance, counts, latestInvoice } = await newLedger()
+  const { system, billedLab, eventOf, closeMonth, advance, counts, latestInvoice, ship } = await newLedger()
   const lab = await billedLab(METERED)
   const beganAt = (time: string) => eventOf(lab, { price_micros: '10000', at_ms: Date.parse(`2030-02-28T${time}Z`) })
   const journal = [beganAt('11:59:00'), eventOf(null, { ...PASSED, at_ms: Date.parse('2030-02-28T11:59:00Z') })]
   const longDownload = beganAt('11:30:00')
-  await appendRecords(system.pool, 'node_live', journal)
+  await ship(journal)
   await closeMonth(lab)
   await sealInvoices(system)
   expect(await vacuumLedger(system, EVERYTHING)).toMatchObject({ dropped: 2 })
 
-  await appendRecords(system.pool, 'node_live', [...journal, longDownload])
+  await ship([...journal, longDownload])
   const once = { requests: 3n, billableRequests: 2n }
   expect(await counts()).toEqual(once)
   await closeMonth(lab)
@@ -171,8 +179,8 @@ test('a vacuum up to this moment loses no download that is still running, and le
   await vacuumLedger(system, EVERYTHING)
   advance(60 * DAY_MS)
   await applyRetention(system)
-  await appendRecords(system.pool, 'node_live', [...journal, longDownload])
-  expect([await counts(), await system.db.droppedEvent.count()]).toEqual([once, 0])
+  await ship([...journal, longDownload])
+  expect(await counts()).toEqual(once)
 })
 
 test('the journal of a silent gate is still billed after a vacuum, and a free month waits for it', async () => {

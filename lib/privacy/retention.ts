@@ -49,7 +49,7 @@ async function sweepLedger(context: Context, { olderThanMs, isDryRun = false }: 
   const hashing = { before: new Date(startedMs - Math.min(eventAgeMs, periods.address_days * DAY_MS)), isDryRun }
 
   // Dropping comes first, so that nothing is hashed only to be deleted.
-  const dropped = await dropEvents(context, dropping)
+  const dropped = await dropEvents(context, dropping, olderThanMs === undefined)
   const hashed = await hashEvents(context, hashing)
   const others = await hashOtherAddresses(context, {
     before: new Date(startedMs - periods.address_days * DAY_MS),

@@ -30,3 +30,10 @@ export async function* walk<Row extends object>(
     last = rows[BATCH_ROWS - 1]
   }
 }
+
+/** Picks rows of one batch, given as `walked(rows)`. The ledger finds a row by its time, not by its id. */
+export const IS_WALKED = 'id = ANY($1) AND at = ANY($2)'
+
+export function walked(rows: readonly { id: string; at: Date }[]): unknown[] {
+  return [rows.map(({ id }) => id), [...new Set(rows.map(({ at }) => at.toISOString()))]]
+}

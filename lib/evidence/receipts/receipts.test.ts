@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { revokeKey } from '@/lib/licensing/key-changes'
 import { endLicense } from '@/lib/licensing/license-status'
 import { putSite } from '@/lib/licensing/sites'
+import { HOUR_MS } from '@/lib/platform/clock'
 import { newId } from '@/lib/platform/ids'
 import { newBillingMarket } from '@/test/billing'
 import { METERED_PRICE } from '@/test/evidence'
@@ -23,7 +24,7 @@ async function newLab() {
 
 test('a receipt binds the request, verifies with a stock JOSE library, and is the same once the event is dropped', async () => {
   const { system, viewer, lab, record, byKey, closeMonth, billedLab } = await newLab()
-  const [id, content_sha256] = [newId('evt'), 'ab'.repeat(32)]
+  const [id, content_sha256] = [newId('evt', system.now()), 'ab'.repeat(32)]
   await record(lab, { id, ...URL_PARTS, price_micros: '10000', content_sha256 })
   const signed = await byKey(id)
   const { payload } = await jwtVerify(signed.receipt, createLocalJWKSet(await publishedKeySet(system)))
@@ -60,15 +61,17 @@ test('a receipt binds the request, verifies with a stock JOSE library, and is th
 })
 
 test("another lab's receipt looks missing, and a key fetches its own while the key is good", async () => {
-  const { system, anonymous, lab, record, byKey, billedLab } = await newLab()
+  const { system, anonymous, lab, record, byKey, billedLab, advance } = await newLab()
   await putSite(system, 'harbour', { ...SITE, public_url: 'https://harbour.example' })
   const { id: site_id } = await system.db.site.findFirstOrThrow()
-  const [id, free, refused] = [newId('evt'), newId('evt'), newId('evt')]
+  const at_ms = system.now()
+  const [id, free, refused] = [1, 2, 3].map(() => newId('evt', at_ms))
+  advance(HOUR_MS)
   await record(
     lab,
-    { id, site_id },
-    { id: free, ...URL_PARTS, status: 404, billable: false },
-    { id: refused, ...REFUSED },
+    { id, at_ms, site_id },
+    { id: free, at_ms, ...URL_PARTS, status: 404, billable: false },
+    { id: refused, at_ms, ...REFUSED },
   )
   expect((await byKey(id)).event).toMatchObject({
     site: 'harbour',

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { timeOfEvent } from '@/lib/ledger/event'
 import { visibleCustomers } from '@/lib/licensing/access'
 import { inRanges } from '@/lib/platform/addresses'
 import { MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
@@ -54,7 +55,7 @@ export async function getRequestReceiptByKey(
 
 async function findReceipt(services: Services, eventId: string, reach: Reach): Promise<RequestReceipt> {
   const id = lookupKey(eventId)
-  const madeAtMs = Number.parseInt(/^evt_([0-9a-f]{12})[0-9a-f]{16}$/.exec(id)?.[1] ?? '0', 16)
+  const madeAtMs = timeOfEvent(id)?.getTime() ?? 0
   const ageMs = Math.abs(services.now() - madeAtMs)
   // Another's event takes the same time and gets the same answer as one that is not there.
   let event = await findInLedger(services, id, reach)
@@ -78,9 +79,11 @@ async function findReceipt(services: Services, eventId: string, reach: Reach): P
   )
 }
 
-function findInLedger({ db }: Services, id: string, reach: Reach): Promise<Event | null> {
+async function findInLedger({ db }: Services, id: string, reach: Reach): Promise<Event | null> {
+  const at = timeOfEvent(id)
+  if (!at) return null
   const isOpenToAll = !reach.licenseId && !reach.customerId
-  return db.event.findFirst({ where: { id, ...(!isOpenToAll && { OR: [{ licenseId: null }, reach] }) } })
+  return db.event.findFirst({ where: { at, id, ...(!isOpenToAll && { OR: [{ licenseId: null }, reach] }) } })
 }
 
 /** A statement holds all that a billed request's receipt says, so that receipt outlives the ledger's row. */

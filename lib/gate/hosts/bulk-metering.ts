@@ -8,7 +8,7 @@ import { changeOfPrices } from '@/lib/bulk/terms'
 import { type FileRow, WITHOUT_CONTENT } from '@/lib/bulk/views'
 import { appendWithin } from '@/lib/ledger/append'
 import { loadUsageOf } from '@/lib/ledger/billable-usage'
-import type { LedgerEvent } from '@/lib/ledger/event'
+import { type LedgerEvent, timeOfEvent } from '@/lib/ledger/event'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
 import type { Transaction } from '@/lib/platform/database'
@@ -190,9 +190,10 @@ async function settle({ account, want }: Hold, isBilled: boolean): Promise<void>
 async function settleDoubt({ db }: Services, licenseId: string, hold: Hold): Promise<void> {
   const { eventId } = hold
   if (eventId === undefined) return settle(hold, false)
+  const where = { id: eventId, at: timeOfEvent(eventId) ?? undefined }
   for (let seconds = 0; seconds < MAX_DOUBT_SECONDS; seconds += 1) {
     const found = await db
-      .$transaction((tx) => takeBulkTurn(tx, licenseId).then(() => tx.event.count({ where: { id: eventId } })))
+      .$transaction((tx) => takeBulkTurn(tx, licenseId).then(() => tx.event.count({ where })))
       .catch(() => null)
     if (found !== null) return settle(hold, found > 0)
     await pause(SECOND_MS, undefined, { ref: false })

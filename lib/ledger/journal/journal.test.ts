@@ -13,9 +13,11 @@ import path from 'node:path'
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest'
 import { newId } from '@/lib/platform/ids'
 import { createTestServices } from '@/test/services'
-import { appendRecords } from '../append'
+import { appendShipment } from '../append'
 import type { LedgerEvent } from '../event'
-import { Recorder, UNBILLED_ROWS_PER_SECOND } from '../recorder'
+import { toLine } from '../lines'
+import { Recorder } from '../recorder'
+import { SPARE_ROWS, UNBILLED_ROWS_PER_SECOND } from '../row-allowance'
 import { Journal } from './journal'
 import { retireFolder, UNREADABLE_FILE } from './shipping'
 import { JournalWriter } from './writer'
@@ -92,7 +94,8 @@ test('shipping the same records again, even at the same moment, counts them once
     event({ billable: false, status: 404 }),
     { ...event({ decision: 'refused' }), requests: 9 },
   ]
-  await Promise.all([1, 2, 3].map(() => appendRecords(pool, 'node_a', records)))
+  const shipment = { nodeId: 'node_a', journalId: newId('jnl'), span: [0, 4], lines: records.map(toLine) }
+  await Promise.all([1, 2, 3].map(() => appendShipment(pool, shipment)))
   expect(await counts()).toEqual([3, 2, 2, 2])
   const days = await db.trafficDay.findMany({ where: { licenseId }, orderBy: { decision: 'asc' } })
   expect(days).toMatchObject([{ day: new Date('2027-03-01'), requests: 3n, billableBytes: 200n }, { requests: 9n }])
@@ -113,10 +116,10 @@ test('a journal ships across segments, and leaves nothing behind when it closes'
 test("a dead process's journal is shipped once: committed segments again, and without its torn last record", async () => {
   const { root, event, openJournal, silentWriter, counts } = setUp()
   const dead = silentWriter()
-  dead.append(JSON.stringify(event()))
+  dead.append(toLine(event()))
   dead.seal()
-  dead.append(JSON.stringify(event()))
-  appendFileSync(path.join(dead.folder, '0000000002.open'), JSON.stringify(event()).slice(0, -20))
+  dead.append(toLine(event()))
+  appendFileSync(dead.openFile, toLine(event()).slice(0, -20))
   cpSync(dead.folder, path.join(root, 'copy'), { recursive: true, preserveTimestamps: true })
 
   await Promise.all([openJournal().recover(), openJournal().recover()])
@@ -130,11 +133,11 @@ test("a living process's journal is left alone, and one taken for dead by mistak
   const { root, event, openJournal, silentWriter, counts } = setUp()
   const living = new JournalWriter(path.join(root, newId('node')))
   const frozen = silentWriter()
-  for (const writer of [living, frozen]) writer.append(JSON.stringify(event()))
+  for (const writer of [living, frozen]) writer.append(toLine(event()))
   await openJournal().recover()
   expect((await counts())[0]).toBe(1)
 
-  frozen.append(JSON.stringify(event()))
+  frozen.append(toLine(event()))
   frozen.seal()
   utimesSync(path.join(frozen.folder, 'owner'), 0, 0)
   await openJournal().recover()
@@ -145,7 +148,7 @@ test('a segment that turns up while its folder is being retired is kept, and shi
   const { event, openJournal, silentWriter, counts } = setUp()
   const writer = silentWriter()
   const retiring = retireFolder(pool, path.basename(writer.folder), writer.folder)
-  writer.append(JSON.stringify(event()))
+  writer.append(toLine(event()))
   await retiring
   utimesSync(writer.folder, 0, 0)
   await openJournal().recover()
@@ -171,11 +174,11 @@ test('writes that a full disk refuses leave no pile of empty segments', () => {
 test('a damaged record is set aside, and holds up no other', async () => {
   const { root, event, openJournal, silentWriter, counts } = setUp()
   const dead = silentWriter()
-  for (const line of [JSON.stringify(event()), '\0\0\0\0', JSON.stringify(event()), '{"id":"evt_half"}'])
-    dead.append(line)
+  const half = toLine(event()).slice(0, -30)
+  for (const line of [toLine(event()), '\0\0\0\0', toLine(event()), half]) dead.append(line)
   await openJournal().recover()
   expect(await counts()).toEqual([2, 2, 2, 2])
-  expect(readFileSync(path.join(root, UNREADABLE_FILE), 'utf8')).toBe('\0\0\0\0\n{"id":"evt_half"}\n')
+  expect(readFileSync(path.join(root, UNREADABLE_FILE), 'utf8')).toBe(`\0\0\0\0\n${half}\n`)
 })
 
 test('a flood that nobody pays for is counted in full, but gets only so many rows', async () => {
@@ -188,7 +191,7 @@ test('a flood that nobody pays for is counted in full, but gets only so many row
   }
   await recorder.close()
   await journal.close()
-  expect(await counts()).toEqual([1000 + UNBILLED_ROWS_PER_SECOND, 1000, 1000, 1000])
+  expect(await counts()).toEqual([1000 + UNBILLED_ROWS_PER_SECOND + SPARE_ROWS, 1000, 1000, 1000])
   expect(await db.trafficDay.findFirst({ where: { licenseId, decision: 'refused' } })).toMatchObject({
     requests: 1000n,
   })

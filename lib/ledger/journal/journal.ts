@@ -5,6 +5,8 @@ import { type Outage, outageLog } from '@/lib/platform/outage'
 import type { Pool } from '@/lib/platform/postgres'
 import { type Repeater, repeat } from '@/lib/platform/repeat'
 import type { LedgerRecord } from '../event'
+import { toLine } from '../lines'
+import { dayMaker } from '../partitions'
 import { HEARTBEAT_MS, showSignOfLife } from './folders'
 import { retireFolder, type Shipping, segmentsIn, shipLeftFolders, shipSegment } from './shipping'
 import { JournalWriter, SEALED_SUFFIX } from './writer'
@@ -31,10 +33,11 @@ export class Journal {
   readonly #recoverer: Repeater
   readonly #heartbeat: Repeater
   #lastSyncedFile = ''
+  #waitingSinceMs = 0
 
   constructor({ pool, log, dataDir, nodeId }: { pool: Pool; log: Log; dataDir: string; nodeId: string }) {
     this.nodeId = nodeId
-    this.#shipping = { pool, log, root: path.join(dataDir, 'journal') }
+    this.#shipping = { pool, log, root: path.join(dataDir, 'journal'), makeDays: dayMaker(pool, log) }
     this.#writer = new JournalWriter(path.join(this.#shipping.root, nodeId))
     this.#diskOutage = outageLog(log, 'writing the journal')
     this.#shippingOutage = outageLog(log, 'shipping the journal to Postgres')
@@ -44,9 +47,19 @@ export class Journal {
     this.#heartbeat = repeat(HEARTBEAT_MS, () => showSignOfLife(this.#writer.folder).catch(() => {}))
   }
 
+  /** How long the oldest record that is not in the ledger has waited, at most. 0 if there is none. */
+  get oldestUnshippedAgeMs(): number {
+    return this.backlogBytes === 0 ? 0 : performance.now() - Math.max(this.#waitingSinceMs, this.shippedUpToMs)
+  }
+
   /** Whether the record is safe. */
   append(record: LedgerRecord): boolean {
-    return this.#write(JSON.stringify(record))
+    return this.#write(toLine(record))
+  }
+
+  /** Ships all that has been appended, if Postgres will have it. Also runs by itself. */
+  ship(): Promise<void> {
+    return this.#shipper.runNow()
   }
 
   /** Ships the journals that dead processes left in the same DATA_DIR. Also runs by itself. */
@@ -56,7 +69,7 @@ export class Journal {
 
   /** Ships what it can. What it cannot stays on disk for the next process. */
   async close(): Promise<void> {
-    await this.#shipper.runNow()
+    await this.ship()
     await Promise.all([this.#shipper.stop(), this.#recoverer.stop(), this.#heartbeat.stop()])
     const { folder } = this.#writer
     const unshipped = await segmentsIn(folder).catch(() => null)
@@ -67,6 +80,7 @@ export class Journal {
   #write(line: string): boolean {
     try {
       this.#writer.append(line)
+      if (this.backlogBytes === 0) this.#waitingSinceMs = performance.now()
       this.backlogBytes += line.length
       this.isWritable = true
       this.#diskOutage.ended()

@@ -3,23 +3,22 @@ import path from 'node:path'
 import { systemCode } from '@/lib/platform/errors'
 import type { Log } from '@/lib/platform/log'
 import type { Pool } from '@/lib/platform/postgres'
-import { appendLines } from '../append'
+import { appendShipment, type Shipment } from '../append'
+import type { Span } from '../marks'
 import { claimLeftFolders } from './folders'
-import { OPEN_SUFFIX, SEALED_SUFFIX } from './writer'
+import { isSegment, PLACES_PER_SEGMENT, readSegmentName, UnknownSegment } from './segments'
 
 export interface Shipping {
   pool: Pool
   log: Log
   /** The folder that holds every process's journal. */
   root: string
+  /** Called before events of these UTC days go in. */
+  makeDays?: (days: string[]) => Promise<void>
 }
 
 /** Lines that Postgres refuses are kept here, so that one cannot hold up the rest and none is lost. */
-export const UNREADABLE_FILE = 'unreadable.jsonl'
-
-function isSegment(name: string): boolean {
-  return name.endsWith(SEALED_SUFFIX) || name.endsWith(OPEN_SUFFIX)
-}
+export const UNREADABLE_FILE = 'unreadable.tsv'
 
 export async function segmentsIn(folder: string): Promise<string[]> {
   const names = await readdir(folder).catch(ifMissing([]))
@@ -31,37 +30,55 @@ export async function segmentsIn(folder: string): Promise<string[]> {
 
 /** Deletes the segment once its records are committed. A crash in between ships them again, harmlessly. */
 export async function shipSegment(shipping: Shipping, nodeId: string, file: string): Promise<void> {
+  const { journalId, firstPlace, isSealed } = readSegmentName(file)
   const text = await readFile(file, 'utf8').catch(ifMissing(''))
   // What follows the last newline is a torn record. Its response was never completed, so it is not owed.
-  const lines = text.split('\n').slice(0, -1).filter(Boolean)
-  if (lines.length > 0) await shipLines(shipping, nodeId, lines)
+  const lines = text.split('\n').slice(0, -1)
+  // An open segment may come again with more lines. A sealed one takes all its places, and so joins up with the next.
+  const span: Span = [firstPlace, firstPlace + (isSealed ? PLACES_PER_SEGMENT : lines.length)]
+  if (lines.length > 0) await shipLines(shipping, { nodeId, journalId, span, lines })
   await rm(file, { force: true })
 }
 
-async function shipLines(shipping: Shipping, nodeId: string, lines: string[]): Promise<void> {
+async function shipLines(shipping: Shipping, shipment: Shipment): Promise<void> {
+  const { nodeId, lines, span } = shipment
   try {
-    const ignored = await appendLines(shipping.pool, nodeId, lines)
+    const ignored = await appendShipment(shipping.pool, shipment, shipping.makeDays)
     if (ignored.length > 0) shipping.log.error({ nodeId, ignored }, 'billable requests came too late for the ledger')
   } catch (error) {
-    // SQLSTATE classes 22 and 23 blame the data; anything else is worth another try later.
-    if (!/^2[23]/.test(systemCode(error) ?? '')) throw error
+    if (!blamesData(error) || (lines.length === 1 && lines[0] === '')) throw error
     if (lines.length === 1) {
       await appendFile(path.join(shipping.root, UNREADABLE_FILE), `${lines[0]}\n`, { mode: 0o600 })
       shipping.log.error({ nodeId, sqlState: systemCode(error) }, `a damaged record was moved to ${UNREADABLE_FILE}`)
-      return
+      return shipLines(shipping, { ...shipment, lines: [''] })
     }
     const half = Math.ceil(lines.length / 2)
-    await shipLines(shipping, nodeId, lines.slice(0, half))
-    await shipLines(shipping, nodeId, lines.slice(half))
+    await shipLines(shipping, { ...shipment, lines: lines.slice(0, half), span: [span[0], span[0] + half] })
+    await shipLines(shipping, { ...shipment, lines: lines.slice(half), span: [span[0] + half, span[1]] })
   }
 }
 
-/** Ships what dead processes left. */
+/**
+ * Anything else is worth another try later. 54000 is a value too long for an index.
+ * 23514 is not the line's fault: its day's partition was made while it was on its way to the default one.
+ */
+function blamesData(error: unknown): boolean {
+  return /^(2[123](?!514)|54000)/.test(systemCode(error) ?? '')
+}
+
+/** Ships what dead processes left. A folder from a newer release holds up no other. */
 export async function shipLeftFolders(shipping: Shipping, ownNodeId: string): Promise<void> {
+  let unknown: UnknownSegment | undefined
   for (const { nodeId, folder } of await claimLeftFolders(shipping.root, ownNodeId)) {
-    for (const file of await segmentsIn(folder)) await shipSegment(shipping, nodeId, file)
-    await retireFolder(shipping.pool, nodeId, folder)
+    try {
+      for (const file of await segmentsIn(folder)) await shipSegment(shipping, nodeId, file)
+      await retireFolder(shipping.pool, nodeId, folder)
+    } catch (error) {
+      if (!(error instanceof UnknownSegment)) throw error
+      unknown = error
+    }
   }
+  if (unknown) throw unknown
 }
 
 /** From here on the ledger's count for that process is final, and what it had only reserved is given back. */

@@ -3,7 +3,6 @@ import { appendRecords } from '@/lib/ledger/append'
 import type { LedgerEvent, Tally } from '@/lib/ledger/event'
 import { putSite } from '@/lib/licensing/sites'
 import { DAY_MS } from '@/lib/platform/clock'
-import { newId } from '@/lib/platform/ids'
 import { newMarket, SITE } from '@/test/market'
 import { ruleOf } from '@/test/policies'
 import { chooseForCrawler } from '../choices/choose'
@@ -34,7 +33,7 @@ async function newSite() {
     /** Only the roll-ups get these. */
     count(requests: number, fields: Partial<Tally>) {
       const who = { site_id, license_id: null, crawler: 'GPTBot', crawler_class: 'ai_training' } as const
-      const tally = { id: newId('tal'), at_ms: admin.now(), reason: null, bytes: requests, requests, ...who, ...PASSED }
+      const tally = { at_ms: admin.now(), reason: null, bytes: requests, requests, ...who, ...PASSED }
       return appendRecords(admin.pool, 'node_test', [{ ...tally, ...fields }])
     },
     see: (...events: Partial<LedgerEvent>[]) =>

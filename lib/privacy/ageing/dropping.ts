@@ -1,8 +1,10 @@
+import { dropDay, type EventDay, listDays } from '@/lib/ledger/partitions'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
-import { walk } from '../walk'
+import { IS_WALKED, walk, walked } from '../walk'
 import { IS_UNHASHED } from './address-hash'
-import { closeLedger, deleteEvents, earliestUnshippedMs, forgetDroppedIds } from './horizon'
+import { type Billing, countDay } from './day-count'
+import { closeLedger, earliestUnshippedMs } from './horizon'
 import { addHold, type HoldCounts, type HoldReason } from './report'
 import { batchKey, loadStandings, type Standings } from './standing'
 
@@ -21,24 +23,98 @@ export interface Dropped {
   held: HoldCounts
 }
 
-type Row = { is_unhashed: boolean } & (
-  | { billable: false }
-  | { billable: true; license_id: string; part_start: Date; round: number }
-)
+type HoldOn = (event: Billing) => Promise<HoldReason | null>
 
-/** Deletes the events from before a time that no invoice will need. The roll-ups have counted them already. */
-export async function dropEvents(services: Services, sweep: Sweep): Promise<Dropped> {
-  const { pool } = services
-  const nowMs = services.now()
+/** A day up to this size loses its events as each comes due. A larger one is dropped whole, when its last one has. */
+export const SMALL_DAY_BYTES = 32 * 1024 * 1024
+
+/** Removes the events from before a time that no invoice will need. The roll-ups have counted them already. */
+export async function dropEvents(services: Services, sweep: Sweep, mayWait: boolean): Promise<Dropped> {
   const dropped: Dropped = { count: 0, unhashed: 0, held: new Map() }
-  const unshippedMs = await earliestUnshippedMs(pool)
+  const holdOn = await holdsOf(services, sweep)
+  const beforeMs = sweep.before.getTime()
+  const deleteRows = (fromMs: number, toMs: number): Promise<void> =>
+    deleteBetween(services, [fromMs, toMs], { ...sweep, holdOn, dropped })
+
+  // What lies between the days' partitions is in the default one.
+  let doneToMs = Number.NEGATIVE_INFINITY
+  for (const day of await listDays(services.pool)) {
+    if (day.startMs >= beforeMs) break
+    await deleteRows(doneToMs, day.startMs)
+    doneToMs = day.startMs + DAY_MS
+    const outcome = doneToMs <= beforeMs ? await dropWhole(services, day, { ...sweep, holdOn, dropped }) : 'not_yet'
+    const waits = outcome === 'not_yet' && mayWait && day.bytes > SMALL_DAY_BYTES
+    if (outcome !== 'done' && !waits) await deleteRows(day.startMs, Math.min(doneToMs, beforeMs))
+  }
+  await deleteRows(doneToMs, beforeMs)
+  return dropped
+}
+
+interface Work extends Sweep {
+  holdOn: HoldOn
+  dropped: Dropped
+}
+
+/** `mixed` if some of its events must go and some must stay. */
+async function dropWhole(
+  { pool }: Services,
+  day: EventDay & { bytes: number },
+  { holdOn, dropped, isDryRun }: Work,
+): Promise<'done' | 'mixed' | 'not_yet'> {
+  const { counts, isCurrent } = await countDay(pool, day)
+  const holds: [HoldReason, number][] = []
+  for (const alike of counts) {
+    const reason = await holdOn(alike)
+    if (reason) holds.push([reason, alike.events])
+  }
+  if (holds.length > 0) {
+    if (holds.length < counts.length) return 'mixed'
+    for (const [reason, events] of holds) addHold(dropped.held, reason, events)
+    return 'done'
+  }
+  if (!isDryRun && !(await dropDay(pool, day, isCurrent))) return 'not_yet'
+  for (const { events, unhashed } of counts) {
+    dropped.count += events
+    dropped.unhashed += unhashed
+  }
+  return 'done'
+}
+
+async function deleteBetween(
+  { pool }: Services,
+  [fromMs, toMs]: [number, number],
+  { holdOn, dropped, isDryRun }: Work,
+): Promise<void> {
+  if (fromMs >= toMs) return
+  const batches = walk<Billing & { is_unhashed: boolean }>(pool, {
+    table: 'events',
+    columns: `billable, license_id, part_start, round, ${IS_UNHASHED} AS is_unhashed`,
+    where: 'at >= $1 AND at < $2',
+    values: [Number.isFinite(fromMs) ? new Date(fromMs) : '-infinity', new Date(toMs)],
+  })
+  for await (const rows of batches) {
+    const going: typeof rows = []
+    for (const row of rows) {
+      const reason = await holdOn(row)
+      if (reason) addHold(dropped.held, reason, 1)
+      else going.push(row)
+    }
+    dropped.unhashed += going.filter(({ is_unhashed }) => is_unhashed).length
+    if (isDryRun || going.length === 0) dropped.count += going.length
+    else dropped.count += (await pool.query(`DELETE FROM events WHERE ${IS_WALKED}`, walked(going))).rowCount ?? 0
+  }
+}
+
+async function holdsOf(services: Services, sweep: Sweep): Promise<HoldOn> {
+  const nowMs = services.now()
+  const unshippedMs = await earliestUnshippedMs(services.pool)
   const byLicense = new Map<string, Standings>()
 
   function holdOnFreeMonth(endMs: number): HoldReason | null {
     if (endMs + LATE_EVENTS_MS > nowMs) return 'late_events'
     return endMs > unshippedMs ? 'silent_gate' : null
   }
-  async function holdOn(row: Row): Promise<HoldReason | null> {
+  return async (row) => {
     if (!row.billable) return null
     const standings =
       byLicense.get(row.license_id) ?? (await settleStandings(services, row.license_id, sweep, holdOnFreeMonth))
@@ -48,23 +124,6 @@ export async function dropEvents(services: Services, sweep: Sweep): Promise<Drop
     if (batch.standing === 'free') return holdOnFreeMonth(batch.monthEndMs)
     return batch.standing === 'invoiced' ? null : batch.standing
   }
-
-  const columns = `billable, license_id, part_start, round, ${IS_UNHASHED} AS is_unhashed`
-  for await (const rows of walk<Row>(pool, { table: 'events', columns, where: 'at < $1', values: [sweep.before] })) {
-    const ids: string[] = []
-    for (const row of rows) {
-      const reason = await holdOn(row)
-      if (reason) {
-        addHold(dropped.held, reason, 1)
-        continue
-      }
-      ids.push(row.id)
-      if (row.is_unhashed) dropped.unhashed += 1
-    }
-    dropped.count += sweep.isDryRun || ids.length === 0 ? ids.length : await deleteEvents(pool, ids, new Date(nowMs))
-  }
-  if (!sweep.isDryRun) await forgetDroppedIds(pool, new Date(nowMs))
-  return dropped
 }
 
 /**

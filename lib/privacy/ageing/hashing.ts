@@ -1,5 +1,5 @@
 import type { Services } from '@/lib/platform/context'
-import { type Walk, walk } from '../walk'
+import { IS_WALKED, type Walk, walk, walked } from '../walk'
 import { addressHasher, IS_UNHASHED } from './address-hash'
 import type { Sweep } from './dropping'
 import { addHold, type HoldCounts } from './report'
@@ -59,13 +59,13 @@ async function hashRows({ pool, config }: Services, rowsDue: Omit<Walk, 'columns
   const hashOf = addressHasher(config.secretKey)
   // Comparing the address keeps a second run, or an erasure, that came in between from being undone.
   const update = `UPDATE ${rowsDue.table} AS old SET address = hashed.hash
-    FROM unnest($2::text[], $3::text[]) AS hashed (address, hash) WHERE old.id = ANY($1) AND old.address = hashed.address`
+    FROM unnest($3::text[], $4::text[]) AS hashed (address, hash) WHERE ${IS_WALKED} AND old.address = hashed.address`
   let count = 0
   for await (const rows of walk<{ address: string }>(pool, { ...rowsDue, columns: 'address' })) {
     const addresses = [...new Set(rows.map(({ address }) => address))]
     count += sweep.isDryRun
       ? rows.length
-      : ((await pool.query(update, [rows.map(({ id }) => id), addresses, addresses.map(hashOf)])).rowCount ?? 0)
+      : ((await pool.query(update, [...walked(rows), addresses, addresses.map(hashOf)])).rowCount ?? 0)
   }
   return count
 }

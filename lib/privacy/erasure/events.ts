@@ -1,7 +1,7 @@
 import { eraseDeliveries } from '@/lib/bulk/storage'
 import { NO_ADDRESS } from '@/lib/ledger/event'
 import type { Services } from '@/lib/platform/context'
-import { walk } from '../walk'
+import { IS_WALKED, walk, walked } from '../walk'
 
 const HAS_PERSONAL_DATA = `(user_agent <> '' OR address <> '${NO_ADDRESS}' OR url_origin IS NOT NULL)`
 
@@ -19,11 +19,11 @@ export async function* eraseEvents({ db, pool }: Services, licenseId: string): A
     values: [licenseId],
   })
   for await (const rows of batches) {
-    const ids = rows.filter(({ is_due }) => is_due).map(({ id }) => id)
-    if (ids.length > 0) {
+    const due = rows.filter(({ is_due }) => is_due)
+    if (due.length > 0) {
       await pool.query(
-        `UPDATE events SET address = $2, user_agent = '', url_origin = NULL, url_tail = NULL WHERE id = ANY($1)`,
-        [ids, NO_ADDRESS],
+        `UPDATE events SET address = $3, user_agent = '', url_origin = NULL, url_tail = NULL WHERE ${IS_WALKED}`,
+        [...walked(due), NO_ADDRESS],
       )
     }
     yield

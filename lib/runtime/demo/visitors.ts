@@ -4,7 +4,6 @@ import { compileRobots } from '@/lib/crawlers/robots'
 import { VERIFICATIONS, type Verification } from '@/lib/crawlers/verification/model'
 import type { LedgerEvent, LedgerRecord, Tally } from '@/lib/ledger/event'
 import { DAY_MS } from '@/lib/platform/clock'
-import { newId } from '@/lib/platform/ids'
 import type { PolicyEngine } from '@/lib/policy/engine'
 import { toPolicyRequest } from '@/lib/policy/typed-request'
 import { READERS_PER_DAY, VISITORS, type Visitor } from './cast'
@@ -91,7 +90,6 @@ function tallyOf(visit: LedgerEvent, requests: number): Tally {
   const { at_ms, site_id, license_id, crawler, crawler_class, decision, reason, rule_id, action, verification } = visit
   const who = { site_id, license_id, crawler, crawler_class, verification }
   return {
-    id: newId('tal', at_ms),
     at_ms,
     ...who,
     decision,

@@ -11,6 +11,7 @@ import { tendChaining } from '@/lib/identity/agents/chaining/upkeep'
 import { tendAgentClients } from '@/lib/identity/agents/clients/upkeep'
 import { endExpiredLinks } from '@/lib/identity/agents/link-ending'
 import { pruneIdentity } from '@/lib/identity/prune'
+import { makeComingDays } from '@/lib/ledger/partitions'
 import { warnOfExpiringKeys } from '@/lib/licensing/key-expiry'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
@@ -42,15 +43,14 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'set_aside_disconnected', schedule: '17 * * * *', run: setAsideDisconnected },
   { name: 'reconcile_stripe', schedule: '13 * * * *', run: reconcileStripe },
   { name: 'prune_stripe_records', schedule: '53 * * * *', run: pruneStripeRecords },
+  { name: 'make_event_days', schedule: '3 * * * *', run: makeComingDays },
   { name: 'apply_retention', schedule: '31 * * * *', run: applyRetention },
   { name: 'watch_keys', schedule: '*/10 * * * *', run: watchKeys },
 ]
 
-const TALLY_LIFE_MS = 30 * DAY_MS
 const NODE_LIFE_MS = 60 * DAY_MS
 
 export async function pruneGateRecords({ db, now }: Context): Promise<void> {
-  await db.shippedTally.deleteMany({ where: { at: { lt: new Date(now() - TALLY_LIFE_MS) } } })
   const longAgo = new Date(now() - NODE_LIFE_MS)
   // A node that has stopped has no time of its own but the one that its id begins with.
   const idOfLongAgo = `node_${longAgo.getTime().toString(16).padStart(12, '0')}`

@@ -30,7 +30,7 @@ test('the real jobs, missed while no worker was up, are made up', async () => {
   const market = await newMarket()
   const { system } = market
   const lab = await market.licensedLab()
-  await system.db.shippedTally.create({ data: { id: 'tal_old', at: new Date(0) } })
+  await system.db.gateNode.create({ data: { id: newId('node', 0), host: 'gateway', revision: 0 } })
   await system.db.throttleCounter.create({ data: { key: 'old', attempts: 1, windowEndsAt: new Date(0) } })
   market.advance(360 * DAY_MS)
 
@@ -42,15 +42,14 @@ test('the real jobs, missed while no worker was up, are made up', async () => {
   const scheduler = await startScheduler(system, SCHEDULED_JOBS)
   onTestFinished(() => scheduler.stop())
 
-  await expect.poll(() => system.db.shippedTally.count()).toBe(0)
+  await expect.poll(() => system.db.gateNode.count()).toBe(0)
   await expect.poll(() => system.db.throttleCounter.count()).toBe(0)
   await expect.poll(() => system.db.apiKey.count({ where: { id: lab.key.id, expiryWarnedAt: null } })).toBe(0)
 })
 
-test('tallies are kept 30 days, and nodes 60 days after anything was heard of them', async () => {
+test('nodes are kept 60 days after anything was heard of them', async () => {
   const { system, db, now } = await forTest(createTestServices())
   const ago = (days: number) => new Date(now() - days * DAY_MS)
-  await db.shippedTally.createMany({ data: [29, 31].map((days) => ({ id: `${days} days`, at: ago(days) })) })
   const node = (host: string, startedDaysAgo: number, fields: object) => ({
     id: newId('node', ago(startedDaysAgo).getTime()),
     host,
@@ -67,7 +66,6 @@ test('tallies are kept 30 days, and nodes 60 days after anything was heard of th
     ],
   })
   await pruneGateRecords(system)
-  expect(await db.shippedTally.findMany()).toMatchObject([{ id: '29 days' }])
   const nodes = await db.gateNode.findMany({ orderBy: { id: 'asc' } })
   expect(nodes.map(({ host }) => host)).toEqual(['long running', 'lately recovered', 'lately stopped'])
 })

@@ -999,15 +999,15 @@ CREATE TABLE "events" (
     "url_tail" TEXT,
     "content_sha256" TEXT,
 
-    CONSTRAINT "events_pkey" PRIMARY KEY ("id")
+    CONSTRAINT "events_pkey" PRIMARY KEY ("at","id")
 );
 
 -- CreateTable
-CREATE TABLE "shipped_tallies" (
+CREATE TABLE "shipped_journals" (
     "id" TEXT NOT NULL,
-    "at" TIMESTAMPTZ(3) NOT NULL,
+    "spans" JSONB NOT NULL,
 
-    CONSTRAINT "shipped_tallies_pkey" PRIMARY KEY ("id")
+    CONSTRAINT "shipped_journals_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -1701,16 +1701,6 @@ CREATE TABLE "ledger_horizons" (
 );
 
 -- CreateTable
-CREATE TABLE "dropped_events" (
-    "id" TEXT NOT NULL,
-    "scope" TEXT NOT NULL,
-    "at" TIMESTAMPTZ(3) NOT NULL,
-    "forget_at" TIMESTAMPTZ(3) NOT NULL,
-
-    CONSTRAINT "dropped_events_pkey" PRIMARY KEY ("id")
-);
-
--- CreateTable
 CREATE TABLE "erasure_requests" (
     "id" TEXT NOT NULL,
     "customer_id" TEXT NOT NULL,
@@ -2155,9 +2145,6 @@ CREATE INDEX "import_rows_import_id_id_idx" ON "import_rows"("import_id", "id");
 CREATE INDEX "fetched_pages_listed_by_idx" ON "fetched_pages"("listed_by");
 
 -- CreateIndex
-CREATE INDEX "events_at_idx" ON "events"("at");
-
--- CreateIndex
 CREATE INDEX "events_license_id_at_idx" ON "events"("license_id", "at");
 
 -- CreateIndex
@@ -2312,9 +2299,6 @@ CREATE INDEX "idempotency_keys_purchase_id_idx" ON "idempotency_keys"("purchase_
 
 -- CreateIndex
 CREATE UNIQUE INDEX "policy_versions_site_id_version_key" ON "policy_versions"("site_id", "version");
-
--- CreateIndex
-CREATE INDEX "dropped_events_forget_at_idx" ON "dropped_events"("forget_at");
 
 -- CreateIndex
 CREATE INDEX "erasure_requests_customer_id_idx" ON "erasure_requests"("customer_id");
@@ -2689,6 +2673,16 @@ ALTER TABLE "statement_chunks" ALTER COLUMN "lowest_id" TYPE TEXT COLLATE "C", A
 CREATE TRIGGER "publisher_keys_never_edited" BEFORE DELETE OR UPDATE OF "id", "public_key" ON "publisher_keys" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
 CREATE TRIGGER "invoice_seals_never_edited" BEFORE UPDATE OR DELETE ON "invoice_seals" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
 CREATE TRIGGER "statement_chunks_never_edited" BEFORE UPDATE OR DELETE ON "statement_chunks" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
+
+-- Prisma cannot say that a table is partitioned. lib/ledger/partitions.ts makes the days, and `other` takes the rest.
+ALTER TABLE "events" RENAME TO "plain_events";
+CREATE TABLE "events" (LIKE "plain_events" INCLUDING DEFAULTS) PARTITION BY RANGE ("at");
+DROP TABLE "plain_events";
+ALTER TABLE "events" ADD CONSTRAINT "events_pkey" PRIMARY KEY ("at", "id");
+CREATE INDEX "events_license_id_at_idx" ON "events" ("license_id", "at");
+CREATE INDEX "events_refused_licenses" ON "events" ("license_id", "at") WHERE "decision" = 'refused' AND "license_id" IS NOT NULL;
+CREATE SCHEMA "event_days";
+CREATE TABLE "event_days"."other" PARTITION OF "events" DEFAULT;
 
 -- Retention finds its work through these. A row is in one of them until its address is hashed.
 CREATE INDEX "events_unhashed_unbillable" ON "events" ("at") WHERE NOT "billable" AND NOT starts_with("address", 'anon_');
