@@ -3,27 +3,28 @@
 import { redirect } from 'next/navigation'
 import { after } from 'next/server'
 import { nextAfterVerifying } from '@/components/consent/visitor'
-import { readRaw, readText } from '@/components/forms/read'
+import { readOptional, readRaw, readText } from '@/components/forms/read'
 import type { FormResult, Success } from '@/components/forms/result'
 import { runAction } from '@/components/forms/run-action'
 import { Callout } from '@/components/ui/callout'
-import { beginOidc, writeSignInCookie } from '@/lib/identity/auth'
+import { beginOidc, readSignInCookie, writeSignInCookie } from '@/lib/identity/auth'
 import { verifyEmail } from '@/lib/identity/email-verification'
 import { acceptInvitation, acceptInvitationAsNewcomer } from '@/lib/identity/invitation-acceptance'
 import type { PendingMail } from '@/lib/identity/link-mail'
 import { requestSignInLink, signInWithLink } from '@/lib/identity/link-sign-in'
-import { homePath, ownPath } from '@/lib/identity/next-path'
+import { homePath, ownPath, pathAfter } from '@/lib/identity/next-path'
 import { requestPasswordReset, resetPassword } from '@/lib/identity/password-reset'
 import { signInWithPassword } from '@/lib/identity/password-sign-in'
 import { chooseLab, requestContext } from '@/lib/identity/request-context'
 import type { NewSignIn } from '@/lib/identity/sign-ins'
 import { becomeReader, createOwnLab, signUp, signUpAsReader } from '@/lib/identity/sign-up'
+import { passSecondStep } from '@/lib/identity/two-step/second-step'
 import { hasStaffRole } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 
 async function enter(context: Context, signIn: NewSignIn, data: FormData): Promise<never> {
   await writeSignInCookie(context, signIn)
-  redirect(ownPath(data.get('next')) ?? homePath(signIn.isStaff))
+  redirect(pathAfter(signIn, data.get('next')))
 }
 
 function checkYourMail({ delivery }: PendingMail, email: string): Success {
@@ -42,6 +43,14 @@ export async function signInAction(data: FormData): Promise<FormResult> {
     const context = await requestContext()
     const input = { email: readText(data, 'email'), password: readRaw(data, 'password') }
     return enter(context, await signInWithPassword(context, input), data)
+  })
+}
+
+export async function secondStepAction(data: FormData): Promise<FormResult> {
+  return runAction(async () => {
+    const context = await requestContext()
+    const secret = (await readSignInCookie(context)) ?? ''
+    return enter(context, await passSecondStep(context, secret, { code: readText(data, 'code') }), data)
   })
 }
 
@@ -112,8 +121,8 @@ export async function verifyEmailAction(data: FormData): Promise<FormResult> {
     const signIn = await verifyEmail(context, readText(data, 'token'))
     if (signIn) {
       await writeSignInCookie(context, signIn)
-      // That ended the password, so the next thing to do is to choose one.
-      redirect('/account')
+      // Unless a code is to follow, that ended the password, and the next thing to do is to choose one.
+      redirect(pathAfter(signIn, signIn.awaitsCode ? data.get('next') : '/account'))
     }
     const goTo = ownPath(data.get('next')) ?? homePath(hasStaffRole(context.caller, 'viewer'))
     return { message: 'Your address is confirmed.', goTo }
@@ -130,7 +139,7 @@ export async function requestResetAction(data: FormData): Promise<FormResult> {
 export async function resetPasswordAction(data: FormData): Promise<FormResult> {
   return runAction(async () => {
     const context = await requestContext()
-    const input = { password: readRaw(data, 'password') }
+    const input = { password: readRaw(data, 'password'), code: readOptional(data, 'code') }
     return enter(context, await resetPassword(context, readText(data, 'token'), input), data)
   })
 }

@@ -6,6 +6,7 @@ import { Form } from '@/components/forms/form'
 import { changePasswordAction, renameAction } from '@/components/identity/account-actions'
 import { NameField, NewPasswordField } from '@/components/identity/entry-fields'
 import { SignInsCard } from '@/components/identity/sign-ins-card'
+import { TwoStepCard } from '@/components/identity/two-step-card'
 import { VerifyEmailNotice } from '@/components/identity/verify-email-notice'
 import { SidebarShell } from '@/components/shell/sidebar-shell'
 import { Badge } from '@/components/ui/badge'
@@ -16,15 +17,17 @@ import { homePath } from '@/lib/identity/next-path'
 import { currentSignInId, requireUserPage } from '@/lib/identity/request-context'
 import { signOutAction } from '@/lib/identity/session-actions'
 import { listSignIns } from '@/lib/identity/sign-ins'
+import { getOwnTwoStep } from '@/lib/identity/two-step/own'
 
 export const metadata: Metadata = { title: 'Your account' }
 
 export default async function AccountPage(): Promise<ReactNode> {
   const context = await requireUserPage()
-  const [account, signIns, currentId] = await Promise.all([
+  const [account, signIns, currentId, twoStep] = await Promise.all([
     getAccount(context),
     listSignIns(context),
     currentSignInId(),
+    getOwnTwoStep(context),
   ])
   const { name, email, email_verified, has_password } = account
   const isStaff = account.staff_role !== null
@@ -77,6 +80,7 @@ export default async function AccountPage(): Promise<ReactNode> {
           </Form>
         </Card>
       </CardColumns>
+      <TwoStepCard {...twoStep} />
       <SignInsCard signIns={signIns} currentId={currentId} />
     </SidebarShell>
   )

@@ -47,3 +47,26 @@ export function HiddenFields(values: { token?: string; next?: string }): ReactNo
     <input key={name} type="hidden" name={name} value={value ?? ''} />
   ))
 }
+
+interface CodeFieldProps {
+  name?: string
+  label?: string
+  /** Chooses a phone's keyboard and the hint. The server takes a recovery code wherever it can. */
+  takes?: 'app' | 'recovery' | 'either'
+  autoFocus?: boolean
+}
+
+export function CodeField({ name = 'code', label = 'Code', takes = 'either', autoFocus }: CodeFieldProps): ReactNode {
+  return (
+    <TextField
+      mono
+      name={name}
+      label={label}
+      autoComplete="one-time-code"
+      autoCorrect="off"
+      inputMode={takes === 'app' ? 'numeric' : 'text'}
+      hint={takes === 'either' && 'The 6 digits in your authenticator app, or a recovery code.'}
+      autoFocus={autoFocus}
+    />
+  )
+}

@@ -6,7 +6,7 @@ import { Time } from '@/components/ui/time'
 import { mayAssist, mayManageTeam } from '@/lib/identity/roles'
 import type { UserView } from '@/lib/identity/users'
 import type { Caller } from '@/lib/platform/caller'
-import { Assistance, isSelf, PersonName } from './person'
+import { Assistance, isSelf, PersonName, TwoStepBadge } from './person'
 import { roleChoices, roleLabel } from './role-choices'
 import { changeRoleAction, removePersonAction } from './team-actions'
 
@@ -27,6 +27,7 @@ export function PeopleTable({ people, ...team }: Team & { people: Person[] }): R
       columns={[
         { header: 'Name', cell: (person) => <PersonName person={person} caller={team.caller} /> },
         { header: 'Role', cell: (person) => <span className="whitespace-nowrap">{roleLabel(roleOf(person))}</span> },
+        { header: 'Two-step', cell: (person) => <TwoStepBadge person={person} /> },
         { header: 'Last sign-in', cell: (person) => <Time value={person.last_sign_in_at} fallback="Never" /> },
         {
           header: 'Actions',

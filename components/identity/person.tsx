@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react'
-import { FormDialog } from '@/components/forms/form-dialog'
+import { ConfirmDialog, FormDialog } from '@/components/forms/form-dialog'
 import { Badge } from '@/components/ui/badge'
 import { Subline } from '@/components/ui/table'
 import type { UserView } from '@/lib/identity/users'
 import type { Caller } from '@/lib/platform/caller'
 import { createResetLinkAction, markVerifiedAction } from './team-actions'
+import { resetTwoStepAction } from './two-step-actions'
 
 export function isSelf(caller: Caller, person: UserView): boolean {
   return caller.kind === 'user' && caller.id === person.id
@@ -20,8 +21,12 @@ export function PersonName({ person, caller }: { person: UserView; caller: Calle
   )
 }
 
+export function TwoStepBadge({ person }: { person: UserView }): ReactNode {
+  return person.two_step ? <Badge tone="success">On</Badge> : <Badge>Off</Badge>
+}
+
 /** What an admin can do for someone who cannot get in. */
-export function Assistance({ person: { id, name, email, email_verified } }: { person: UserView }): ReactNode {
+export function Assistance({ person: { id, name, email, email_verified, two_step } }: { person: UserView }): ReactNode {
   return (
     <>
       {!email_verified && (
@@ -44,6 +49,22 @@ export function Assistance({ person: { id, name, email, email_verified } }: { pe
         action={createResetLinkAction.bind(null, id)}
         submit="Make link"
       />
+      {two_step && (
+        <ConfirmDialog
+          trigger="Reset two-step"
+          triggerLabel={`Reset two-step of ${name}`}
+          size="sm"
+          title={`Reset two-step sign-in for ${name}?`}
+          description="For someone who has lost both the app and the recovery codes. Check who is asking."
+          consequences={[
+            `The password or the mailbox of ${email} alone opens the account, until it is set up again.`,
+            'Their app and recovery codes stop working, and their browsers are signed out.',
+            'They are told by mail, and the audit log records that you did it.',
+          ]}
+          action={resetTwoStepAction.bind(null, id)}
+          submit="Reset two-step"
+        />
+      )}
     </>
   )
 }

@@ -1,4 +1,6 @@
+import { Download } from 'lucide-react'
 import type { ReactNode } from 'react'
+import { buttonClasses } from './button'
 import { Callout } from './callout'
 import { CodeBlock, CopyField } from './code'
 
@@ -9,13 +11,32 @@ export interface Secret {
   note?: string
   /** A command that uses it. */
   example?: string
+  /** For a value of several lines, which can then be saved as this file. */
+  fileName?: string
 }
 
-export function SecretOnce({ label, value, note, example }: Secret): ReactNode {
+export function SecretOnce({ label, value, note, example, fileName }: Secret): ReactNode {
   return (
     <div className="flex flex-col gap-4">
-      <CopyField value={value} label={label} />
-      <Callout tone="warning" title="Copy it now. It will not be shown again.">
+      {fileName ? (
+        <>
+          <CodeBlock code={value} label={label} />
+          <a
+            href={`data:text/plain;charset=utf-8,${encodeURIComponent(`${value}\n`)}`}
+            download={fileName}
+            className={`${buttonClasses()} self-start`}
+          >
+            <Download />
+            Download
+          </a>
+        </>
+      ) : (
+        <CopyField value={value} label={label} />
+      )}
+      <Callout
+        tone="warning"
+        title={fileName ? 'Save them now. They will not be shown again.' : 'Copy it now. It will not be shown again.'}
+      >
         {note}
       </Callout>
       {example && (

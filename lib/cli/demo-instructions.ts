@@ -1,5 +1,6 @@
 import { SAMPLE_PAGES } from '@/lib/catalog/origin/sample-pages'
 import { DEVICE_GRANT } from '@/lib/identity/agents/clients/metadata'
+import { TWO_STEP_PAGE } from '@/lib/identity/next-path'
 import { curlSnippet } from '@/lib/licensing/snippets'
 import type { Config } from '@/lib/platform/config'
 import { olpUrl } from '@/lib/protocols/olp/urls'
@@ -26,6 +27,7 @@ export function demoInstructions(config: Config, password: string, printed: Prin
   return [
     `This is sample data. Sign in at ${config.portalUrl}/sign-in with the password ${password}`,
     logins.join('\n'),
+    `Any of them can try two-step sign-in, with an authenticator app: ${config.portalUrl}${TWO_STEP_PAGE}`,
     key
       ? step('Fetch a licensed page as that lab:', curlSnippet(page, key))
       : `${FEATURED_LAB.name} has no active license now. To start afresh: npm run demo -- --reset`,

@@ -14,6 +14,7 @@ import { addEvidenceCommands } from './commands/evidence'
 import { addLedgerCommands } from './commands/ledger'
 import { addPolicyCommands } from './commands/policy'
 import { addReplayCommands } from './commands/replay'
+import { addTwoStepCommands } from './commands/two-step'
 import { addVerifierCommands } from './commands/verifiers'
 import { checkHealth } from './health'
 import { type StartOptions, workersSetting } from './start-options'
@@ -72,6 +73,7 @@ addLedgerCommands(program)
 addEvidenceCommands(program)
 addBulkCommands(program)
 addReplayCommands(program)
+addTwoStepCommands(program)
 
 try {
   await program.parseAsync()

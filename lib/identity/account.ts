@@ -1,6 +1,5 @@
 import { z } from 'zod'
 import { requireSignedIn } from '@/lib/platform/caller'
-import { MINUTE_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { fieldError, WayleaveError } from '@/lib/platform/errors'
 import { parseInput } from '@/lib/platform/input'
@@ -8,10 +7,8 @@ import { changeIdentity } from './identity-change'
 import { storePassword } from './password-reset'
 import { checkPassword } from './password-sign-in'
 import { hashNewPassword, newPasswordField, passwordField } from './passwords'
+import { FRESH_SIGN_IN_MS } from './sign-ins'
 import { nameField, toUserView, type UserView } from './users'
-
-/** With no old password to ask for, only a sign-in this fresh shows that the browser is still in the user's hands. */
-const FRESH_SIGN_IN_MS = 15 * MINUTE_MS
 
 export async function getAccount({ caller, db }: Context): Promise<UserView & { has_password: boolean }> {
   const user = await db.user.findUniqueOrThrow({ where: { id: requireSignedIn(caller).id } })

@@ -2,6 +2,7 @@ import type { Caller } from '@/lib/platform/caller'
 import type { User } from '@/lib/platform/generated/client'
 import { endLinks } from './agents/link-ending'
 import type { IdentityChange } from './identity-change'
+import { endSignInsOf } from './sign-ins'
 import { reclaimMemberships } from './subscriber-links'
 
 /**
@@ -9,9 +10,19 @@ import { reclaimMemberships } from './subscriber-links'
  * so unless the asker is also signed in to the account, every earlier way into it ends here.
  */
 export async function proveAddress(change: IdentityChange, user: User): Promise<void> {
+  const holdsAccount = isSignedInAs(change.caller, user)
+  // Mail alone changes nothing in an account with two steps. The proof is taken up after the second.
+  if (holdsAccount || !user.twoStepSince) await recordProof(change, user, holdsAccount)
+}
+
+/** For someone who has just passed the account's second step, and so is no stranger to it. */
+export function proveHoldersAddress(change: IdentityChange, user: User): Promise<void> {
+  return recordProof(change, user, true)
+}
+
+async function recordProof(change: IdentityChange, user: User, holdsAccount: boolean): Promise<void> {
   if (user.emailVerifiedAt) return
-  const { tx, at, caller } = change
-  const holdsAccount = isSignedInAs(caller, user)
+  const { tx, at } = change
   if (!holdsAccount) await evictHolder(change, user.id)
   await tx.user.update({ where: { id: user.id }, data: { emailVerifiedAt: at } })
   // A credential made by the earlier holder must not come alive on the strength of someone else's proof.
@@ -44,7 +55,7 @@ export async function endWaysIn({ tx, atGate }: IdentityChange, userId: string):
   await endLinks(await atGate(), { userId }, 'account_reclaimed')
   await reclaimMemberships(await atGate(), userId)
   await tx.user.update({ where: { id: userId }, data: { passwordHash: null } })
-  await tx.signIn.deleteMany({ where: { userId } })
+  await endSignInsOf(tx, userId)
   await tx.oidcAccount.deleteMany({ where: { userId } })
   await tx.oneTimeLink.deleteMany({ where: { OR: [{ userId, isMailed: false }, { createdBy: userId }] } })
   await tx.invitation.deleteMany({ where: { createdBy: userId } })

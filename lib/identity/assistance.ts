@@ -8,6 +8,9 @@ import type { User } from '@/lib/platform/generated/client'
 import { changeIdentity, type IdentityChange, userBehind } from './identity-change'
 import { issueLink } from './links'
 import { mayAssist } from './roles'
+import { endSignInsOf } from './sign-ins'
+import { forgetCodeGuesses } from './two-step/code-check'
+import { removeTwoStep } from './two-step/removal'
 import { toUserView, type UserView } from './users'
 
 export const resetLinkView = z.object({ url: z.string().describe('Shown only in this answer.'), expires_at: timeView })
@@ -40,6 +43,18 @@ export function markEmailVerified(context: Context, userId: string): Promise<Use
     })
     return toUserView(await change.tx.user.update({ where: { id: user.id }, data: { emailVerifiedAt: change.at } }))
   })
+}
+
+/** For someone who has lost both the app and the recovery codes. The lost device may be signed in, so all are signed out. */
+export async function resetTwoStep(context: Context, userId: string): Promise<UserView> {
+  const user = await changeIdentity(context, async (change) => {
+    const found = await findLowerUser(change, userId)
+    if (!found.twoStepSince) return found
+    await endSignInsOf(change.tx, found.id)
+    return removeTwoStep(change, found, 'reset')
+  })
+  await forgetCodeGuesses(context, user.id)
+  return toUserView(user)
 }
 
 async function findLowerUser({ tx, caller }: IdentityChange, userId: string): Promise<User> {

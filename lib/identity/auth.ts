@@ -11,7 +11,7 @@ import { deriveKey } from '@/lib/platform/secrets'
 import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { portalCookie } from './cookies'
 import type { PendingMail } from './link-mail'
-import { homePath, ownPath } from './next-path'
+import { ownPath, pathAfter } from './next-path'
 import { signInWithOidc } from './oidc-sign-in'
 import { type NewSignIn, SIGN_IN_LIFE_MS } from './sign-ins'
 
@@ -79,7 +79,7 @@ export async function finishOidc(context: Context, request: NextRequest): Promis
     for (const cookie of answer.headers.getSetCookie()) headers.append('set-cookie', cookie)
     const signIn = await outcome
     if (signIn) after(signIn.delivery)
-    path = signIn ? (next ?? homePath(signIn.isStaff)) : failurePath('failed', next)
+    path = signIn ? pathAfter(signIn, next) : failurePath('failed', next)
   } catch (error) {
     path = failurePath(failureOf(context, error), next)
   }

@@ -30,13 +30,18 @@ export function verifyEmail(context: Context, token: string): Promise<NewSignIn 
     const holdsAccount = isSignedInAs(change.caller, user)
     const { oidc } = context.config
     // The proof would unlink a provider that does not vouch for the address, and it could never be linked again.
-    if (!holdsAccount && oidc && (await change.tx.oidcAccount.count({ where: { userId: user.id } })) > 0) {
+    if (
+      !holdsAccount &&
+      !user.twoStepSince &&
+      oidc &&
+      (await change.tx.oidcAccount.count({ where: { userId: user.id } })) > 0
+    ) {
       throw new WayleaveError(
         'conflict',
         `Sign in with ${oidc.name} in this browser, then open the link again. If you did not make this account, reset its password instead.`,
       )
     }
     await proveAddress(change, user)
-    return holdsAccount ? null : openSignIn(change, user, 'link')
+    return holdsAccount ? null : openSignIn(change, user, 'link', { provesAddress: true })
   })
 }

@@ -44,7 +44,9 @@ test('a link is dead once an owner has come another way', async () => {
 
 test("someone who signed up under the operator's address does not become the owner", async () => {
   const { email, signIn } = await people.signUp()
-  await claim(await newToken(), email)
+  const twoStep = { create: { key: 'theirs', lastStep: 0, recoveryHashes: [] } }
+  await people.services.db.user.update({ where: { email }, data: { twoStepSince: new Date(), twoStep } })
+  expect(await people.signedIn(await claim(await newToken(), email))).not.toBeNull()
   expect(await people.signedIn(signIn)).toBeNull()
   await expect(signInWithPassword(people.visitor(), { email, password: PASSWORD })).rejects.toThrow('is wrong')
 })

@@ -5,6 +5,7 @@ import { changeIdentity } from './identity-change'
 import { deadLink, findLink, issueLink, spendLink } from './links'
 import { hashNewPassword } from './passwords'
 import { type NewSignIn, openSignIn } from './sign-ins'
+import { removeTwoStep } from './two-step/removal'
 import { insertUser, newUserInput } from './users'
 
 export async function ownerExists({ db }: { db: Pick<Services['db'], 'user'> }): Promise<boolean> {
@@ -35,8 +36,10 @@ export async function createFirstOwner(context: Context, token: string, input: u
     if (await ownerExists({ db: tx })) throw deadLink()
 
     // Someone may have signed up under the operator's address first. They must not become the owner.
-    const { id } = (await tx.user.findUnique({ where: { email } })) ?? (await insertUser(change, { name, email }))
+    const user = (await tx.user.findUnique({ where: { email } })) ?? (await insertUser(change, { name, email }))
+    const { id } = user
     await evictHolder(change, id)
+    if (user.twoStepSince) await removeTwoStep(change, user, 'reset')
     const data = { name, passwordHash, emailVerifiedAt: at, staffRole: 'owner' } as const
     const owner = await tx.user.update({ where: { id }, data })
     change.actAs(owner)

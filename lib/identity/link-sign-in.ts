@@ -23,6 +23,6 @@ export function signInWithLink(context: Context, token: string): Promise<NewSign
   return changeIdentity(context, async (change) => {
     const { user } = await spendUserLink(change, 'sign_in', token)
     await proveAddress(change, user)
-    return openSignIn(change, user, 'link')
+    return openSignIn(change, user, 'link', { provesAddress: true })
   })
 }

@@ -48,6 +48,7 @@ export interface LinkPreview {
   isEmailVerified: boolean
   /** Using it from this browser would end a password that was set before the address was proved. */
   endsPassword: boolean
+  hasTwoStep: boolean
 }
 
 /** What a link's page shows. */
@@ -55,8 +56,10 @@ export async function previewLink(context: Context, purpose: LinkPurpose, token:
   const user = (await findLink(context, purpose, token))?.user
   if (!user) return null
   const isEmailVerified = user.emailVerifiedAt !== null
-  const endsPassword = !isEmailVerified && user.passwordHash !== null && !isSignedInAs(context.caller, user)
-  return { email: user.email, isEmailVerified, endsPassword }
+  const hasTwoStep = user.twoStepSince !== null
+  const endsPassword =
+    !isEmailVerified && !hasTwoStep && user.passwordHash !== null && !isSignedInAs(context.caller, user)
+  return { email: user.email, isEmailVerified, endsPassword, hasTwoStep }
 }
 
 /** Uses a link up, along with every other that was made for the same user and purpose. */

@@ -17,3 +17,11 @@ export function withNext(page: string, next: unknown): string {
   const path = ownPath(next)
   return path ? `${page}?${new URLSearchParams({ next: path }).toString()}` : page
 }
+
+export const CODE_PAGE = '/sign-in/code'
+export const TWO_STEP_PAGE = '/account/two-step'
+
+/** Where a browser goes with its new cookie. */
+export function pathAfter({ isStaff, awaitsCode }: { isStaff: boolean; awaitsCode?: boolean }, next: unknown): string {
+  return awaitsCode ? withNext(CODE_PAGE, next) : (ownPath(next) ?? homePath(isStaff))
+}

@@ -25,22 +25,37 @@ export async function signInWithOidc(context: Context, claims: unknown): Promise
   const account = { issuer, subject: person.sub }
 
   const { signIn, unprovedEmail } = await changeIdentity(context, async (change) => {
-    const { tx, at } = change
-    const known = await tx.oidcAccount.findUnique({ where: { issuer_subject: account }, include: { user: true } })
+    const known = await change.tx.oidcAccount.findUnique({
+      where: { issuer_subject: account },
+      include: { user: true },
+    })
     const user = known?.user ?? (await findOrMakeUser(change, person))
-    change.actAs(user)
-    if (person.email_verified && person.email === user.email) await proveAddress(change, user)
-    // After the proof, which unlinks whatever an unverified account had.
-    await tx.oidcAccount.createMany({ data: { ...account, userId: user.id, createdAt: at }, skipDuplicates: true })
-    if (!known) {
-      const summary = `Linked ${user.email} to single sign-on.`
-      await change.audit({ action: 'user.oidc_linked', subjectId: user.id, summary, details: account })
+    const provesAddress = person.email_verified && person.email === user.email
+    if (user.twoStepSince) {
+      const firstStep = { provesAddress, oidcIssuer: issuer, oidcSubject: person.sub }
+      return { signIn: await openSignIn(change, user, 'oidc', firstStep), unprovedEmail: null }
     }
+    change.actAs(user)
+    if (provesAddress) await proveAddress(change, user)
+    // After the proof, which unlinks whatever an unverified account had.
+    await linkOidcAccount(change, user, account)
     const unprovedEmail = known || person.email_verified ? null : user.email
     return { signIn: await openSignIn(change, user, 'oidc'), unprovedEmail }
   })
   const sending = unprovedEmail && context.mailer ? mailLink(context, 'verify_email', unprovedEmail) : Promise.resolve()
   return { ...signIn, ...inBackground(context, sending) }
+}
+
+/** Does nothing if the provider's account is linked already. */
+export async function linkOidcAccount(
+  { tx, at, audit }: IdentityChange,
+  user: User,
+  account: { issuer: string; subject: string },
+): Promise<void> {
+  const data = { ...account, userId: user.id, createdAt: at }
+  if ((await tx.oidcAccount.createMany({ data, skipDuplicates: true })).count === 0) return
+  const summary = `Linked ${user.email} to single sign-on.`
+  await audit({ action: 'user.oidc_linked', subjectId: user.id, summary, details: account })
 }
 
 async function findOrMakeUser(change: IdentityChange, { email, email_verified, name }: Claims): Promise<User> {

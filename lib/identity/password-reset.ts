@@ -1,16 +1,19 @@
 import { z } from 'zod'
 import type { Context } from '@/lib/platform/context'
+import { fieldError } from '@/lib/platform/errors'
 import { emailField } from '@/lib/platform/fields'
 import type { User } from '@/lib/platform/generated/client'
 import { parseInput } from '@/lib/platform/input'
-import { endWaysIn, proveAddress } from './address-proof'
+import { endWaysIn, proveAddress, proveHoldersAddress } from './address-proof'
 import { changeIdentity, type IdentityChange } from './identity-change'
 import { countLinkRequest, inBackground, mailLink, type PendingMail, requireMailer } from './link-mail'
 import { deadLink, findLink, spendUserLink } from './links'
 import { ownPath } from './next-path'
 import { forgetPasswordGuesses } from './password-sign-in'
 import { hashNewPassword, newPasswordField } from './passwords'
-import { type NewSignIn, openSignIn } from './sign-ins'
+import { admit, endSignInsOf, type NewSignIn } from './sign-ins'
+import { changeWithCode, forgetCodeGuesses } from './two-step/code-check'
+import { codeField, kindOfCode } from './two-step/codes'
 
 /** Answers the same whether or not the address has an account. */
 export async function requestPasswordReset(context: Context, input: unknown): Promise<PendingMail> {
@@ -20,24 +23,31 @@ export async function requestPasswordReset(context: Context, input: unknown): Pr
   return inBackground(context, mailLink(context, 'reset_password', email, ownPath(next)))
 }
 
-export async function resetPassword(context: Context, token: string, input: unknown): Promise<NewSignIn> {
-  const { password } = parseInput(z.strictObject({ password: newPasswordField }), input)
-  // Looked up first, so that a made-up link costs no hashing.
-  const email = (await findLink(context, 'reset_password', token))?.user?.email
-  if (!email) throw deadLink()
-  const passwordHash = await hashNewPassword(password, email)
+const resetInput = z.strictObject({ password: newPasswordField, code: codeField.optional() })
 
-  const signIn = await changeIdentity(context, async (change) => {
+/** With two-step sign-in the code comes with the password, so that the link alone changes nothing. */
+export async function resetPassword(context: Context, token: string, input: unknown): Promise<NewSignIn> {
+  const { password, code } = parseInput(resetInput, input)
+  // Looked up first, so that a made-up link costs no hashing.
+  const holder = (await findLink(context, 'reset_password', token))?.user
+  if (!holder) throw deadLink()
+  const passwordHash = await hashNewPassword(password, holder.email)
+  const guess = holder.twoStepSince && code ? { user: holder, code } : null
+
+  async function reset(change: IdentityChange): Promise<NewSignIn> {
     const { user, isMailed } = await spendUserLink(change, 'reset_password', token)
+    if (user.twoStepSince && !guess) throw fieldError('code', 'Enter a code from your app, or a recovery code.')
     change.actAs(user)
     // Without a mail server all invited staff are unverified, and their scripts must outlast a forgotten password.
-    if (!user.emailVerifiedAt) await endWaysIn(change, user.id)
-    if (isMailed) await proveAddress(change, user)
+    if (!user.emailVerifiedAt && !guess) await endWaysIn(change, user.id)
+    if (isMailed) await (guess ? proveHoldersAddress : proveAddress)(change, user)
     await storePassword(change, user, passwordHash, null)
     await change.audit({ action: 'user.password_reset', subjectId: user.id, summary: 'Reset their password.' })
-    return openSignIn(change, user, 'link')
-  })
-  await forgetPasswordGuesses(context, email)
+    return admit(change, user, { method: 'link', ...(guess && { second_step: kindOfCode(guess.code) }) })
+  }
+  const signIn = await (guess ? changeWithCode(context, guess, reset) : changeIdentity(context, reset))
+  await forgetPasswordGuesses(context, holder.email)
+  if (guess) await forgetCodeGuesses(context, holder.id)
   return signIn
 }
 
@@ -49,7 +59,7 @@ export async function storePassword(
   keptSignInId: string | null,
 ): Promise<void> {
   await tx.user.update({ where: { id: user.id }, data: { passwordHash } })
-  await tx.signIn.deleteMany({ where: { userId: user.id, id: { not: keptSignInId ?? '' } } })
+  await endSignInsOf(tx, user.id, keptSignInId)
   await tx.oneTimeLink.deleteMany({ where: { userId: user.id, purpose: { in: ['sign_in', 'reset_password'] } } })
   await notify({
     to: user.email,

@@ -10,7 +10,7 @@ import { readSignInCookie } from './auth'
 import { CHECKOUT_COOKIE_START, portalCookie } from './cookies'
 import { type Lab, listOwnLabs } from './members'
 import { withNext } from './next-path'
-import { findSignIn, SIGN_IN_LIFE_MS } from './sign-ins'
+import { findAnySignIn, SIGN_IN_LIFE_MS } from './sign-ins'
 
 export interface UserContext extends Context {
   caller: UserCaller
@@ -22,27 +22,39 @@ export interface StaffContext extends Context {
 
 const LAB_COOKIE = 'lab'
 
-const readRequest = cache(async (): Promise<{ context: Context; signInId: string | null }> => {
+interface SignedRequest {
+  context: Context
+  signInId: string | null
+  /** The install requires two-step sign-in of this user, who has yet to set it up. */
+  mustEnrol: boolean
+}
+
+/** Only for setting up two-step sign-in, and for signing out. Everywhere else, someone who must enrol is nobody. */
+export const enrolmentRequest = cache(async (): Promise<SignedRequest> => {
   // First, so that Next knows the page is dynamic before anything needs the running portal.
   const requestHeaders = await headers()
   const services = portalServices.get()
   const address = readStamp(requestHeaders)?.address ?? null
   const secret = await readSignInCookie(services)
   const visitor = { address, userAgent: requestHeaders.get('user-agent') ?? '' }
-  const signIn = secret ? await findSignIn(services, secret, visitor) : null
+  const signIn = secret ? await findAnySignIn(services, secret, visitor) : null
   return {
     context: { ...services, caller: signIn?.caller ?? { kind: 'anonymous', address } },
     signInId: signIn?.id ?? null,
+    mustEnrol: signIn?.mustEnrol ?? false,
   }
 })
 
 /** The context of the signed-in user, or of an anonymous visitor. */
 export async function requestContext(): Promise<Context> {
-  return (await readRequest()).context
+  const { context, mustEnrol } = await enrolmentRequest()
+  if (!mustEnrol || context.caller.kind !== 'user') return context
+  return { ...context, caller: { kind: 'anonymous', address: context.caller.address } }
 }
 
 export async function currentSignInId(): Promise<string | null> {
-  return (await readRequest()).signInId
+  const { signInId, mustEnrol } = await enrolmentRequest()
+  return mustEnrol ? null : signInId
 }
 
 // The guards below only choose where a visitor is sent. What they may do is for the domain functions to check.

@@ -18,7 +18,7 @@ export function rankOf(role: StaffRole | null): number {
   return role === null ? 0 : STAFF_ROLES.indexOf(role) + 1
 }
 
-/** Whether the caller may vouch for, or reset the password of, someone with this role. */
+/** Whether the caller may vouch for, or reset the password or the second step of, someone with this role. */
 export function mayAssist(caller: Caller, role: StaffRole | null): boolean {
   const isOperator = caller.kind === 'system' || (caller.kind === 'token' && caller.id === ADMIN_TOKEN_ID)
   return isOperator || (hasStaffRole(caller, 'admin') && rankOf(staffRoleOf(caller)) > rankOf(role))

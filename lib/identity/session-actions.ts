@@ -4,13 +4,12 @@ import { redirect } from 'next/navigation'
 import { lookupKey } from '@/lib/platform/fields'
 import { clearSignInCookie } from './auth'
 import { withNext } from './next-path'
-import { chooseLab, currentSignInId, forgetUserCookies, requestContext } from './request-context'
+import { chooseLab, enrolmentRequest, forgetUserCookies } from './request-context'
 import { endSignIn } from './sign-ins'
 
 /** Ends the sign-in itself, so a copy of the cookie dies with it. The form may say where to go `next`. */
 export async function signOutAction(form?: FormData): Promise<void> {
-  const context = await requestContext()
-  const signInId = await currentSignInId()
+  const { context, signInId } = await enrolmentRequest()
   if (signInId) await endSignIn(context, signInId)
   await clearSignInCookie(context)
   await forgetUserCookies()

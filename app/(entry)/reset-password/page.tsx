@@ -1,7 +1,7 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { Form, SubmitButton } from '@/components/forms/form'
-import { HiddenFields, NewPasswordField } from '@/components/identity/entry-fields'
+import { CodeField, HiddenFields, NewPasswordField } from '@/components/identity/entry-fields'
 import { CardShell } from '@/components/shell/card-shell'
 import { readQuery, type SearchParams } from '@/components/ui/query'
 import { previewLink } from '@/lib/identity/links'
@@ -28,6 +28,7 @@ export default async function ResetPasswordPage({ searchParams }: { searchParams
       <Form action={resetPasswordAction}>
         <HiddenFields token={token} next={next} />
         <NewPasswordField label="New password" email={link.email} />
+        {link.hasTwoStep && <CodeField />}
         <SubmitButton>Set password</SubmitButton>
       </Form>
     </CardShell>

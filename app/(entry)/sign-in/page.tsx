@@ -11,8 +11,8 @@ import { ButtonLink } from '@/components/ui/button'
 import { Callout } from '@/components/ui/callout'
 import { readQuery, type SearchParams } from '@/components/ui/query'
 import type { OidcFailure } from '@/lib/identity/auth'
-import { homePath, ownPath, withNext } from '@/lib/identity/next-path'
-import { requestContext } from '@/lib/identity/request-context'
+import { homePath, ownPath, TWO_STEP_PAGE, withNext } from '@/lib/identity/next-path'
+import { enrolmentRequest } from '@/lib/identity/request-context'
 import { signInAction } from '../actions'
 import { OidcButton, OtherWays } from '../oidc-button'
 
@@ -27,7 +27,10 @@ const OIDC_FAILURES: Record<OidcFailure, string> = {
 
 export default async function SignInPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const { next, error } = await readQuery(searchParams)
-  const { caller, config, mailer } = await requestContext()
+  const { context, mustEnrol } = await enrolmentRequest()
+  // Every page that needs a user sends them here.
+  if (mustEnrol) redirect(withNext(TWO_STEP_PAGE, next))
+  const { caller, config, mailer } = context
   if (caller.kind === 'user') redirect(ownPath(next) ?? homePath(caller.staffRole !== null))
   const failure = Object.entries(OIDC_FAILURES).find(([code]) => code === error)?.[1]
   const linking = await linkingWords(next)

@@ -2,6 +2,7 @@ import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { InviteDialog, OpenInvitations } from '@/components/identity/invitations'
 import { PeopleTable } from '@/components/identity/people-table'
+import { TwoStepRuleCard } from '@/components/identity/two-step-rule-card'
 import { ButtonLink } from '@/components/ui/button'
 import { EmptyState } from '@/components/ui/empty-state'
 import { List } from '@/components/ui/list'
@@ -34,6 +35,7 @@ export default async function StaffPage({ searchParams }: { searchParams: Search
       >
         {(people) => <PeopleTable people={people} caller={context.caller} customerId={null} />}
       </List>
+      <TwoStepRuleCard context={context} />
       <OpenInvitations context={context} customerId={null} />
     </>
   )

@@ -172,7 +172,7 @@ test("a lab's token reads its own records, and is refused whatever is the publis
   )
   expect(
     readable.filter((route) =>
-      /^GET \/(staff|users|tokens|sites|outbox|audit-entries|revenue|stripe|retention|agent-clients|identity-providers|membership-system|linking|posts|import|collections|catalog|ucp|platforms|airpay|loyalty|orders\/.+\/deliveries)/.test(
+      /^GET \/(staff|two-step|users|tokens|sites|outbox|audit-entries|revenue|stripe|retention|agent-clients|identity-providers|membership-system|linking|posts|import|collections|catalog|ucp|platforms|airpay|loyalty|orders\/.+\/deliveries)/.test(
         route,
       ),
     ),

@@ -80,6 +80,8 @@ async function busyLab(market: Market) {
   const { url } = await inviteMember(owner, id, { email: 'two@quill.example' })
   const former = await acceptInvitationAsNewcomer(visitor, tokenIn(url), { name: 'Quill Two', password: PASSWORD })
   await createLabToken(owner, id, { name: 'Quill token' })
+  await system.db.twoStep.create({ data: { userId, key: 'quill', lastStep: 0, recoveryHashes: [] } })
+  await system.db.pendingSignIn.create({ data: { userId, secretHash: 'quill', method: 'link', expiresAt: new Date() } })
 
   await putPlan(system, 'standard', { ...PLAN, approval: 'manual', price: { per_request: '1' } })
   const license = await requestLicense(await as(former.userId), id, { ...ASK, intended_use: 'For Quill.' })

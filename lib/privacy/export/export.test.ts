@@ -53,7 +53,11 @@ test("an export holds all that is the lab's, and no secret, no other lab and not
   const agent = await linkAgent(system, { customerId: lab.id, userId: lab.owner.caller.id })
   await reportUse(system, lab.license.id, { shown_in: '=Chat' })
   await reportUse(system, other.license.id)
+  const twoStep = { create: { key: 'sealed-app-key', lastStep: 0, recoveryHashes: ['sealed-app-hash'] } }
+  await system.db.user.update({ where: { id: lab.owner.caller.id }, data: { twoStepSince: new Date(), twoStep } })
   const { names, text, json, all } = await download(staff, lab.id)
+  expect(json('members.json')).toMatchObject([{ two_step: true }, { two_step: false }])
+  expect(all).not.toContain('sealed-app')
   expect(text(`usage/${lab.license.id}/reported-uses-1.csv`)).toMatch(/,sample,citation,https:.*,'=Chat,/)
   expect(json('agents.json')).toMatchObject([{ id: agent.id, scopes: ['read'] }])
   expect(json('licenses.json')).toMatchObject([{ clients: [{ id: client.id }], signing_keys: [{ id: binding.id }] }])

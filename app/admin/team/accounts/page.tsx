@@ -1,6 +1,6 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
-import { Assistance, PersonName } from '@/components/identity/person'
+import { Assistance, PersonName, TwoStepBadge } from '@/components/identity/person'
 import { EmptyState } from '@/components/ui/empty-state'
 import { List } from '@/components/ui/list'
 import { PageHeader } from '@/components/ui/page-header'
@@ -36,6 +36,7 @@ export default async function AccountsPage({ searchParams }: { searchParams: Sea
             rowKey={({ id }) => id}
             columns={[
               { header: 'Name', cell: (person) => <PersonName person={person} caller={caller} /> },
+              { header: 'Two-step', cell: (person) => <TwoStepBadge person={person} /> },
               { header: 'Since (UTC)', cell: (person) => <Time value={person.created_at} precision="day" /> },
               { header: 'Last sign-in', cell: (person) => <Time value={person.last_sign_in_at} fallback="Never" /> },
               canEdit && {

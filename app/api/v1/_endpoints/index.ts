@@ -38,6 +38,7 @@ import { stripeEndpoints } from './stripe'
 import { subscriberEndpoints } from './subscribers'
 import { termsEndpoints } from './terms'
 import { tokenEndpoints } from './tokens'
+import { twoStepEndpoints } from './two-step'
 import { verificationEndpoints } from './verification'
 import { watermarkEndpoints } from './watermarks'
 
@@ -81,6 +82,7 @@ export const AREAS: Record<string, Endpoint[]> = {
   Privacy: privacyEndpoints,
   Misuse: misuseEndpoints,
   People: peopleEndpoints,
+  'Two-step sign-in': twoStepEndpoints,
   'API tokens': tokenEndpoints,
   Reports: reportEndpoints,
 }

@@ -37,8 +37,9 @@ export async function chainIdentity(context: Context, request: ChainingRequest):
   const standing = await standingLink(context, clientId, user.id)
   // What the user agreed to in person is not widened on a provider's word.
   const scopes = standing && standing.method !== 'chained' ? narrow(wanted, standing.scopes) : wanted
-  if (user.staffRole && (standing?.method ?? 'chained') === 'chained') {
-    throw needsPerson("The publisher's staff link their agents in person.")
+  if ((standing?.method ?? 'chained') === 'chained') {
+    if (user.staffRole) throw needsPerson("The publisher's staff link their agents in person.")
+    if (user.twoStepSince) throw needsPerson('A user with two-step sign-in links agents in person.')
   }
   const customerId = standing?.customerId ?? onlyCustomerOf(user)
   const consent = { clientId, userId: user.id, customerId, scopes, method: 'chained' as const, signInId: null }

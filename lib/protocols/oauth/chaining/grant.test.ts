@@ -207,10 +207,15 @@ describe('what needs a person', () => {
     expect(await exchange(main.assert(person))).toEqual(refused('already has an account'))
   })
 
-  it('is a member of the staff, a choice of customers, or none', async () => {
+  it('is a member of the staff, two-step sign-in, a choice of customers, or none', async () => {
     const staff = await addKnownPerson()
     await oauth.services.db.user.update({ where: { id: staff.id }, data: { staffRole: 'owner' } })
     expect(await exchange(main.assert(staff.claims))).toEqual(refused('staff'))
+    await oauth.services.db.user.update({
+      where: { id: staff.id },
+      data: { staffRole: null, twoStepSince: new Date() },
+    })
+    expect(await exchange(main.assert(staff.claims))).toEqual(refused('two-step'))
     expect(await exchange(main.assert((await addKnownPerson({ customerIds: [] })).claims))).toEqual(
       refused('signing up'),
     )
