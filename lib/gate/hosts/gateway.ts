@@ -1,7 +1,7 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { inRanges } from '@/lib/platform/addresses'
-import { drainServer } from '@/lib/platform/drain'
+import { drainerOf } from '@/lib/platform/drain'
 import { requestIdOf } from '@/lib/platform/request-id'
 import type { Gate } from '../model'
 import { refusalAnswer } from '../refusal'
@@ -46,10 +46,11 @@ export function createGateway(gate: Gate, scrape?: Scrape, limits?: ConnectionLi
     }
   })
 
+  const drainServer = drainerOf(server)
   async function drain(limitMs: number): Promise<void> {
     gateway.isDraining = true
     for (const socket of webSockets) socket.destroySoon()
-    await drainServer(server, limitMs)
+    await drainServer(limitMs)
   }
 
   return { server, drain }

@@ -8,7 +8,7 @@ import { inRanges } from '@/lib/platform/addresses'
 import { readClient } from '@/lib/platform/client-address'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Services } from '@/lib/platform/context'
-import { drainServer } from '@/lib/platform/drain'
+import { drainerOf } from '@/lib/platform/drain'
 import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
 import { NOT_FROM_OWN_PAGE } from '@/lib/platform/own-page'
 import { waitAtMost } from '@/lib/platform/repeat'
@@ -95,9 +95,10 @@ export function createPortalServer(
 
   const server = createLimitedServer(config, serve, limits.connections)
 
+  const drainServer = drainerOf(server)
   async function drain(limitMs: number): Promise<void> {
     isDraining = true
-    await drainServer(server, limitMs)
+    await drainServer(limitMs)
   }
 
   return { server, drain }
