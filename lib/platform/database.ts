@@ -1,6 +1,7 @@
 import { PrismaPg } from '@prisma/adapter-pg'
 import type { SqlQueryable } from '@prisma/driver-adapter-utils'
 import { type Prisma, PrismaClient } from './generated/client'
+import { limitSilence } from './pool-guards'
 import type { Pool } from './postgres'
 
 export type Database = PrismaClient
@@ -22,7 +23,7 @@ class Adapter extends PrismaPg {
   override async connect(): ReturnType<PrismaPg['connect']> {
     const adapter = await super.connect()
     const startTransaction = adapter.startTransaction.bind(adapter)
-    adapter.startTransaction = async (level) => skipEmptySelects(await startTransaction(level))
+    adapter.startTransaction = async (level) => skipEmptySelects(await limitSilence(await startTransaction(level)))
     return skipEmptySelects(adapter)
   }
 }

@@ -1,5 +1,6 @@
 import pg from 'pg'
 import type { Log } from './log'
+import { guardPool } from './pool-guards'
 
 export type Pool = pg.Pool
 
@@ -24,5 +25,6 @@ export function createPool(databaseUrl: string, log: Log, limits: PoolLimits): P
   // Without listeners, a dropped connection would end the process. The query in progress still gets its error.
   pool.on('error', (error) => log.debug({ reason: error.message }, 'an idle Postgres connection dropped'))
   pool.on('connect', (client) => client.on('error', () => {}))
+  guardPool(pool)
   return pool
 }
