@@ -76,6 +76,16 @@ describe('a revocation holds on the next request', () => {
     await expect.poll(async () => (await alone.crawl('/blog/a', revoked.auth)).code).toBe('invalid_key')
   })
 
+  test('on such a node too if the portal loses Postgres just after its commit', async () => {
+    const node = await linkedNode()
+    const lab = await licenseLab(admin)
+    node.redis.cut()
+    node.postgres.cut()
+    const lost = { query: () => Promise.reject(new Error('Connection terminated')) }
+    await revokeKey({ ...admin, pool: lost }, lab.key.id)
+    expect((await node.crawl('/blog/a', lab.auth)).code).toBe('unavailable')
+  })
+
   test('and a Redis that remembers more than a restored database does locks nobody out', async () => {
     const node = await linkedNode()
     const lab = await licenseLab(admin)

@@ -65,11 +65,14 @@ export class GateTurn {
 async function waitForGates({ pool }: Context, revision: number): Promise<void> {
   const deadlineMs = performance.now() + LEASE_MS
   for (let pauseMs = 2; performance.now() < deadlineMs; pauseMs = Math.min(pauseMs * 2, 100)) {
-    const behind = await pool.query(
-      `SELECT 1 FROM gate_nodes WHERE revision < $1 AND seen_at > clock_timestamp() - $2 * interval '1 ms' LIMIT 1`,
-      [revision, LEASE_MS],
-    )
-    if (behind.rowCount === 0) return
+    const behind = await pool
+      .query(
+        `SELECT 1 FROM gate_nodes WHERE revision < $1 AND seen_at > clock_timestamp() - $2 * interval '1 ms' LIMIT 1`,
+        [revision, LEASE_MS],
+      )
+      .catch(() => null)
+    // If Postgres has just gone, a gate may have missed the change, and only the lease's end makes it safe.
+    if (behind?.rowCount === 0) return
     await sleep(pauseMs)
   }
 }
