@@ -14,12 +14,13 @@ export interface InstallClock {
 }
 
 /** A clock for real processes. The product knows nothing of it: Node loads it before the product. */
-export function createInstallClock(): InstallClock {
+export function createInstallClock(behindMs = 0): InstallClock {
   const folder = makeTempDir()
   const file = join(folder, 'offset')
   const preload = pathToFileURL(join(PACKAGE_ROOT, 'test/clock/preload.mjs'))
   const offset = Buffer.alloc(8)
   const now = (): number => Date.now() + offset.readDoubleLE()
+  offset.writeDoubleLE(-behindMs)
   writeFileSync(file, offset)
   return {
     env: { NODE_OPTIONS: `--import=${preload.href}`, TEST_CLOCK_FILE: file },

@@ -1,0 +1,85 @@
+import { randomBytes } from 'node:crypto'
+import { join } from 'node:path'
+import pg from 'pg'
+import { DAY_MS } from '@/lib/platform/clock'
+import { freePort } from '@/lib/runtime/ports'
+import type { RoleName } from '@/lib/runtime/roles/role'
+import { createInstallClock, type InstallClock } from '@/test/clock'
+import { startTestPostgres, startTestRedis, type TestStore } from '@/test/stores'
+import { makeTempDir, removeDir } from '@/test/temp-dir'
+import { ADMIN_TOKEN, SHORT_LIVED, Wayleave } from '@/test/wayleave'
+import { mountSmallDisk, type SmallDisk } from './small-disk'
+
+export type Pair = readonly [Wayleave, Wayleave]
+
+/** Five real processes on two real stores. Each has a DATA_DIR of its own, as if on a machine of its own. */
+export interface Install {
+  postgres: TestStore
+  redis: TestStore
+  gateways: Pair
+  workers: Pair
+  portal: Wayleave
+  /** By name, which is also each one's `application_name` in Postgres. */
+  nodes: ReadonlyMap<string, Wayleave>
+  clock: InstallClock
+  /** The drill's own way into Postgres. */
+  pool: pg.Pool
+  /** Holds the first gateway's DATA_DIR. */
+  disk: SmallDisk | null
+}
+
+export interface InstallOptions {
+  /** How many months the clock will be moved. It starts that far back, so it never gets ahead of Postgres's own. */
+  months: number
+  needsSmallDisk: boolean
+  /** Saves processor time as the other tests do, which makes the times meaningless. */
+  isTest: boolean
+}
+
+/** Notes what must be closed, in the reverse order, however the drill ends. */
+export type OnEnd = (close: () => unknown) => void
+
+export async function startInstall({ months, needsSmallDisk, isTest }: InstallOptions, onEnd: OnEnd): Promise<Install> {
+  const folder = makeTempDir()
+  onEnd(() => removeDir(folder))
+  const clock = createInstallClock(months * 31 * DAY_MS)
+  onEnd(() => clock.close())
+  const disk = needsSmallDisk ? mountSmallDisk() : null
+  onEnd(() => disk?.close())
+  const redis = await startTestRedis()
+  onEnd(() => redis.close())
+  const tuning = isTest ? { jit: 'off' } : { fsync: 'on', full_page_writes: 'on' }
+  const postgres = await startTestPostgres({ isMigrated: true, tuning })
+  onEnd(() => postgres.close())
+  const pool = new pg.Pool({ connectionString: postgres.url, max: 2, query_timeout: 30_000 })
+  pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
+  onEnd(() => pool.end())
+
+  const shared = {
+    ...clock.env,
+    NODE_OPTIONS: `${clock.env.NODE_OPTIONS} ${isTest ? SHORT_LIVED.NODE_OPTIONS : ''}`,
+    REDIS_URL: redis.url,
+    SECRET_KEY: randomBytes(32).toString('hex'),
+    PORT: String(await freePort()),
+    ADMIN_TOKEN,
+  }
+  const nodes = new Map<string, Wayleave>()
+  onEnd(() => Promise.all([...nodes.values()].map((node) => node.stop())))
+  async function start(role: RoleName, name: string, home = folder): Promise<Wayleave> {
+    const own = {
+      DATABASE_URL: `${postgres.url}?application_name=${name}`,
+      DATA_DIR: join(home, name),
+      GATEWAY_PORT: String(await freePort()),
+    }
+    const node = new Wayleave({ ...shared, ...own }, folder, ['start', '--role', role], async () => {})
+    nodes.set(name, node)
+    await node.start()
+    return node
+  }
+  const [portal, gateways, workers] = await Promise.all([
+    start('portal', 'portal'),
+    Promise.all([start('gateway', 'gateway-1', disk?.folder), start('gateway', 'gateway-2')]),
+    Promise.all([start('worker', 'worker-1'), start('worker', 'worker-2')]),
+  ])
+  return { postgres, redis, gateways, workers, portal, nodes, clock, pool, disk }
+}
