@@ -109,7 +109,7 @@ export const CLOUDFRONT_HEADER = `#Version: 1.0
 export function cloudFrontLine(visit: Visit = {}) {
   const { atMs, address, host, method, path, status, bytes, userAgent } = { ...VISIT, ...visit }
   const [day, clock] = new Date(atMs).toISOString().slice(0, 19).split('T')
-  const [stem = '', query = '-'] = path.split('?')
+  const [stem = '', query = '-'] = path.split(/\?(.*)/)
   const request = [method, 'd111111abcdef8.cloudfront.net', stem.replaceAll('%', '%25'), status, '-']
   const rest = 'https 230 0.002 - TLSv1.3 TLS_AES_128_GCM_SHA256 Hit HTTP/2.0 - - 11040 0.001 Hit text/html 78 - -'
   const viewer = [encodeURI(userAgent) || '-', query, '-', 'Hit', 'c2FtcGxlIHJlcXVlc3QgaWQ==', host]

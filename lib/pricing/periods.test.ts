@@ -1,6 +1,7 @@
 import fc from 'fast-check'
-import { expect, test } from 'vitest'
-import { periodAt } from './periods'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { checkProperty } from '@/test/properties'
+import { feePeriodAt, monthAt, periodAt } from './periods'
 
 function month(start: string, at: string) {
   const { startMs, endMs } = periodAt(Date.parse(start), Date.parse(at))
@@ -17,17 +18,41 @@ test('a clock that runs behind the start still counts toward the first month', (
   expect(month('2027-01-01T00:00Z', '2026-12-31T23:59Z')).toEqual(['2027-01-01T00:00', '2027-02-01T00:00'])
 })
 
-test('months hold the moment asked about, and follow each other without gap or overlap', () => {
-  const property = fc.property(
-    fc.integer({ min: 1.7e12, max: 1.9e12 }),
-    fc.integer({ min: 0, max: 3e11 }),
-    (startedAtMs, laterMs) => {
-      const { startMs, endMs } = periodAt(startedAtMs, startedAtMs + laterMs)
-      expect(startMs).toBeLessThanOrEqual(startedAtMs + laterMs)
-      expect(endMs).toBeGreaterThan(startedAtMs + laterMs)
-      expect(periodAt(startedAtMs, endMs).startMs).toBe(endMs)
-      expect(periodAt(startedAtMs, endMs - 1).startMs).toBe(startMs)
-    },
-  )
-  fc.assert(property, { seed: 3, numRuns: 1000 })
+const daysIn = (year: number, month: number) =>
+  month === 2 ? (year % 4 === 0 && year !== 2100 ? 29 : 28) : [4, 6, 9, 11].includes(month) ? 30 : 31
+const two = (number: number) => String(number).padStart(2, '0')
+
+const start = fc.record({
+  year: fc.constantFrom(2026, 2027, 2028, 2096, 2099),
+  month: fc.oneof(fc.constantFrom(1, 2, 12), fc.integer({ min: 1, max: 12 })),
+  day: fc.oneof(fc.constantFrom(1, 28, 29, 30, 31), fc.integer({ min: 1, max: 31 })),
+  clock: fc.constantFrom('00:00:00.000', '01:30:00.001', '12:00:00.000', '23:59:59.999'),
 })
+
+/** When each of a license's first 73 months begins, by turning a calendar's pages. */
+function turnsOf({ year, month, day, clock }: { year: number; month: number; day: number; clock: string }) {
+  const anniversary = Math.min(day, daysIn(year, month))
+  return Array.from({ length: 73 }, () => {
+    const turn = Date.parse(`${year}-${two(month)}-${two(Math.min(anniversary, daysIn(year, month)))}T${clock}Z`)
+    ;[year, month] = month === 12 ? [year + 1, 1] : [year, month + 1]
+    return turn
+  })
+}
+
+test.each(['Pacific/Auckland', 'America/Los_Angeles'])(
+  'months and years turn as a calendar in UTC does, to the millisecond, on a machine in %s',
+  (zone) => {
+    vi.stubEnv('TZ', zone)
+    onTestFinished(() => void vi.unstubAllEnvs())
+    const property = fc.property(start, fc.nat(71), fc.nat(), (begun, month, within) => {
+      const turns = turnsOf(begun)
+      const [anchorMs, startMs, endMs] = [turns[0]!, turns[month]!, turns[month + 1]!]
+      const year = { startMs: turns[month - (month % 12)], endMs: turns[month - (month % 12) + 12] }
+      for (const atMs of [startMs, startMs + (within % (endMs - startMs)), endMs - 1]) {
+        const periods = (['month', 'year'] as const).map((interval) => feePeriodAt(anchorMs, interval, atMs))
+        expect([monthAt(anchorMs, atMs), ...periods]).toEqual([month, { startMs, endMs }, year])
+      }
+    })
+    checkProperty(200, property)
+  },
+)

@@ -26,6 +26,10 @@ export function readTypedAmount(typed: string, currency: string, kind: AmountKin
   const strange = [before, after].map((sign) => sign.trim()).find((sign) => !standsFor(sign, code))
   if (strange) return { problem: `Is this in ${code}? Remove “${strange}”, or change the currency.` }
 
+  // In `Rs.500` the dot may end an abbreviation.
+  if (/\p{L}$/u.test(before) && /^\.\d+$/.test(figure)) {
+    return { problem: `Do you mean ${figure.slice(1)} or 0${figure}? Write it one of those ways.` }
+  }
   const question = ambiguity(figure, code, kind)
   if (question) return { problem: question }
   const amount = plainDecimal(figure)

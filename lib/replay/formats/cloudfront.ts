@@ -18,7 +18,8 @@ export function readColumns(header: string): Columns {
     })
     .toSorted((one, other) => other.rank - one.rank)
   const places = [...new Map(known.map(({ field, place }) => [field, place]))]
-  return { places, count: Math.max(0, ...places.map(([, place]) => place + 1)) }
+  // One column past the last that is read shows that the row was not cut off within it.
+  return { places, count: Math.min(names.length, Math.max(0, ...places.map(([, place]) => place + 2))) }
 }
 
 /** For rows that have lost their header, as to grep. CloudFront has only ever added to the right of these. */

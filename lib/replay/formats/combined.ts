@@ -2,9 +2,12 @@ import { toHit } from './entry'
 import { type Hit, type Skip, UNREADABLE } from './model'
 
 const QUOTED = String.raw`"([^"\\]*(?:\\.[^"\\]*)*)"`
-/** From the request's opening quote. Some formats put a timing or two before the referrer. */
+/**
+ * From the request's opening quote. Some formats put a timing or two before the referrer.
+ * A capital straight after the user agent is the method of another line, written on to one that was cut off.
+ */
 const AFTER_TIME = new RegExp(
-  String.raw`${QUOTED}\s+(\d{3}|-)\s+(\d+|-)(?:(?:\s+[^"\s]+){0,4}\s+${QUOTED}\s+${QUOTED})?`,
+  String.raw`${QUOTED}\s+(\d{3}|-)\s+(\d+|-)(?:(?:\s+[^"\s]+){0,4}\s+${QUOTED}\s+${QUOTED}(?![A-Z]))?`,
   'ys',
 )
 const TIME_END = /\]\s+"/

@@ -43,7 +43,7 @@ export function toHit(format: Format, entry: Entry): Hit | Skip {
     target = `/${target.slice(absolute[0].length)}`
   }
   const status = numberOf(entry.status)
-  if (!(status >= 0 && status < 1000)) return { reason: 'no_status', format }
+  if (!(Number.isInteger(status) && status >= 0 && status < 1000)) return { reason: 'no_status', format }
 
   const mark = target.indexOf('?')
   const query = mark < 0 ? textOf(entry.query) : target.slice(mark)

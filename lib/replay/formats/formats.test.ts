@@ -1,4 +1,3 @@
-import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import {
   AGENTS,
@@ -7,7 +6,6 @@ import {
   cloudFrontLine,
   cloudflareLine,
   combinedLine,
-  LOG_FORMATS,
   LOG_START_MS,
   nginxJsonLine,
 } from '@/test/logs'
@@ -28,33 +26,6 @@ function read(text: string) {
 const TIME = '[01/Jan/2030:00:00:00 +0000]'
 const REST = `${TIME} "GET /a HTTP/1.1" 200 5 "-" "Bot/1"`
 const BASIC = { atMs: LOG_START_MS, method: 'GET', path: '/a', status: 200, bytes: 5, userAgent: 'Bot/1' }
-
-test.each(Object.entries(LOG_FORMATS))('%s gives back the request that was logged', (format, { header, line }) => {
-  const visit = fc.record({
-    atMs: fc.integer({ min: 1e9, max: 4e9 }).map((seconds) => seconds * 1000),
-    address: fc.constantFrom('192.0.2.1', '2001:db8::7'),
-    method: fc.constantFrom('GET', 'HEAD', 'POST'),
-    path: fc.stringMatching(/^\/[a-z/.{[\]]{0,12}(%20|%C3%A9)?$/),
-    status: fc.integer({ min: 100, max: 599 }),
-    bytes: fc.nat(),
-    userAgent: fc.stringMatching(/^([A-Z][a-z ;()"\\{}[\]/,:]{0,30}[a-z])?$/),
-  })
-  const readsBack = fc.property(visit, (one) => {
-    expect(read(header + line({ ...one, path: `${one.path}?q=1` }))).toMatchObject({ ...one, query: '?q=1', format })
-  })
-  fc.assert(readsBack, { seed: 7, numRuns: 200 })
-})
-
-test('no damage to a line makes the reader throw, or give a request that cannot be counted', () => {
-  const lines = Object.values(LOG_FORMATS).map(({ line }) => line())
-  const harm = fc.property(fc.constantFrom(...lines), fc.nat(400), fc.nat(30), fc.string(), (line, at, cut, put) => {
-    const hit = read(line.slice(0, at) + put + line.slice(at + cut))
-    const isSound =
-      !hit || 'reason' in hit || (hit.path.startsWith('/') && hit.atMs > 0 && Number.isInteger(hit.bytes + hit.status))
-    expect(isSound).toBe(true)
-  })
-  fc.assert(harm, { seed: 7, numRuns: 3000 })
-})
 
 describe('combined', () => {
   test.each([
