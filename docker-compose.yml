@@ -18,6 +18,12 @@ x-role: &role
     PORTAL_URL: ${PORTAL_URL:-http://localhost:3000}
     DATABASE_URL: postgresql://wayleave:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/wayleave
     REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379
+    # The stores below are single servers. docs/stores.md says what these are for.
+    DATABASE_DIRECT_URL: ""
+    REDIS_SENTINELS: ""
+    REDIS_SENTINEL_USERNAME: ""
+    REDIS_SENTINEL_PASSWORD: ""
+    REDIS_CLUSTER_NODES: ""
     SECRET_KEY: ${SECRET_KEY:?set it in .env}
     ADMIN_TOKEN: ${ADMIN_TOKEN:-}
     METRICS_TOKEN: ${METRICS_TOKEN:-}

@@ -20,5 +20,7 @@ pg.Client.prototype.query = function (given, values, done) {
   const { length = 0 } = (Array.isArray(values) ? values : config.values) ?? []
   // Only a text without values can hold several statements.
   const canPrepare = !config.name && !config.submit && (length > 0 || /^\s*SELECT\b[^;]+$/.test(config.text))
-  return query.call(this, canPrepare ? { ...config, name: nameOf(config.text) } : given, values, done)
+  // PgBouncer has no named statements in transaction mode. test/pgbouncer.ts gives its clients this name.
+  const isPooled = process.env.TEST_PGBOUNCER || this.connectionParameters.application_name === 'pooled'
+  return query.call(this, canPrepare && !isPooled ? { ...config, name: nameOf(config.text) } : given, values, done)
 }

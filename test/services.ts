@@ -35,7 +35,7 @@ export async function createTestServices(
   const dataDir = makeTempDir()
   const config = testConfig({ dataDir, databaseUrl: store.url, ...overrides.config })
   const log = overrides.log ?? createLog('test', config.logLevel)
-  const redis = createRedis(config.redisUrl, log)
+  const redis = createRedis(config, log)
   await firstRedisAttempt(redis)
 
   let stoppedAtMs: number | null = null
@@ -80,6 +80,8 @@ export function testConfig(overrides: Partial<Config> = {}): Config {
     portalUrl: 'http://localhost:3000',
     dataDir: '',
     ...sharedStores(),
+    databaseDirectUrl: null,
+    redisLayout: null,
     secretKey: 'a secret key for tests, long enough to pass',
     adminToken: null,
     metricsToken: null,

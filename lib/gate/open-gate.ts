@@ -40,7 +40,9 @@ export async function openGate(
   // A request may wait on the first pool, for a license's first count; the second does the long work.
   const quickPool = createPool(config.databaseUrl, log, { connections: 2, queryTimeoutMs: 2000 })
   const pool = createPool(config.databaseUrl, log, { connections: 4, queryTimeoutMs: 15_000 })
-  const redis = createRedis(config.redisUrl, log)
+  const { databaseDirectUrl: directUrl } = config
+  const directPool = directUrl ? createPool(directUrl, log, { connections: 1, queryTimeoutMs: 2000 }) : null
+  const redis = createRedis(config, log)
   const redisAttempt = firstRedisAttempt(redis)
   const outbound = createOutbound(config)
   const localOrigins = await startLocalOrigins(config.contentDir)
@@ -48,7 +50,7 @@ export async function openGate(
   const siteParts = { config, localOrigins, log }
   const directory = new Directory((row, previous) => compileSite(siteParts, row, previous))
   const verifier = new Verifier({ dns: outbound.dns, copyOf: (url) => directory.rangeCopyOf(url), now })
-  const follower = new Follower({ directory, pool, log, dataDir, nodeId, host })
+  const follower = new Follower({ directory, pool, directPool, log, dataDir, nodeId, host })
   const journal = new Journal({ pool, log, dataDir, nodeId })
   const recorder = new Recorder(journal)
   const limiter = new Limiter({ redis, pool: quickPool, follower, journal, nodeId, now }, log)
@@ -70,7 +72,7 @@ export async function openGate(
       follower.close().then(() => journal.close()),
     )
     redis.disconnect()
-    await waitAtMost(1000, Promise.all([pool.end(), quickPool.end()]))
+    await waitAtMost(1000, Promise.all([pool.end(), quickPool.end(), directPool?.end()]))
   }
 
   return {

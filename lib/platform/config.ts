@@ -30,6 +30,27 @@ export interface AirPayConfig {
   locale: string | null
 }
 
+export interface Place {
+  host: string
+  port: number
+}
+
+export interface SentinelLayout {
+  kind: 'sentinel'
+  sentinels: Place[]
+  /** The sentinels' own. The master's are in the URL. */
+  username: string | null
+  password: string | null
+}
+
+export interface ClusterLayout {
+  kind: 'cluster'
+  /** To find the cluster by, besides the URL's node. */
+  nodes: Place[]
+}
+
+export type RedisLayout = SentinelLayout | ClusterLayout
+
 /** The settings of one role, once checked and with the stores' addresses known. */
 export interface Config {
   host: string
@@ -44,7 +65,11 @@ export interface Config {
   /** Absolute. */
   contentDir: string | null
   databaseUrl: string
+  /** The same database, around the pooler that `databaseUrl` names. */
+  databaseDirectUrl: string | null
   redisUrl: string
+  /** Null for one server. */
+  redisLayout: RedisLayout | null
   secretKey: string
   adminToken: string | null
   /** Without it there are no metrics. */

@@ -5,7 +5,7 @@ import type pg from 'pg'
 import { reasonOf } from '@/lib/platform/outage'
 import { PACKAGE_ROOT } from './package-root'
 import { StartError } from './start-error'
-import { connectPostgres } from './store-probes'
+import { withPostgres } from './store-probes'
 
 export const MIGRATIONS_DIR = join(PACKAGE_ROOT, 'prisma', 'migrations')
 
@@ -36,19 +36,24 @@ export function readMigrations(dir: string = MIGRATIONS_DIR): Migration[] {
   })
 }
 
-/** Applies what is missing, each migration whole or not at all, and returns their names. Safe to run from many nodes. */
-export async function migrate(databaseUrl: string, dir: string = MIGRATIONS_DIR): Promise<string[]> {
-  const client = await connectPostgres(databaseUrl)
-  try {
-    await client.query('SELECT pg_advisory_lock($1)', [LOCK_ID])
-    await client.query(CREATE_HISTORY)
-    const missing = await findMissing(client, readMigrations(dir))
-    for (const migration of missing) await apply(client, migration)
-    return missing.map(({ name }) => name)
-  } finally {
-    // Hanging up rolls back what is open and gives up the lock.
-    await client.end()
-  }
+/**
+ * Applies what is missing, each migration whole or not at all, and returns their names. Safe to run from many nodes,
+ * and through a pooler: each transaction takes the lock, and looks afresh at what is missing.
+ */
+export function migrate(databaseUrl: string, dir: string = MIGRATIONS_DIR): Promise<string[]> {
+  const migrations = readMigrations(dir)
+  // Hanging up rolls back what is open and gives up the lock.
+  return withPostgres(databaseUrl, async (client) => {
+    const applied: string[] = []
+    for (;;) {
+      await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(${LOCK_ID})`)
+      await client.query(CREATE_HISTORY)
+      const [next] = await findMissing(client, migrations)
+      if (!next) return client.query('COMMIT').then(() => applied)
+      await applyAndCommit(client, next)
+      applied.push(next.name)
+    }
+  })
 }
 
 async function findMissing(client: pg.Client, migrations: Migration[]): Promise<Migration[]> {
@@ -68,9 +73,8 @@ async function findMissing(client: pg.Client, migrations: Migration[]): Promise<
   return migrations.filter(({ name }) => !rows.some((row) => row.name === name))
 }
 
-async function apply(client: pg.Client, { name, sql, checksum }: Migration): Promise<void> {
+async function applyAndCommit(client: pg.Client, { name, sql, checksum }: Migration): Promise<void> {
   try {
-    await client.query('BEGIN')
     await client.query(sql)
     await client.query(
       `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)

@@ -21,7 +21,7 @@ export async function openServices(config: Config, log: Log): Promise<OpenServic
   const pool = createPool(config.databaseUrl, log, { connections: 10, queryTimeoutMs: 30_000 })
   const db = createDatabase(pool)
   const outbound = createOutbound(config)
-  const redis = createRedis(config.redisUrl, log)
+  const redis = createRedis(config, log)
   await firstRedisAttempt(redis)
 
   return {

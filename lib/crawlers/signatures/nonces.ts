@@ -1,12 +1,12 @@
 import { hash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import { type Clock, DAY_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
-import type { Redis } from '@/lib/platform/redis'
+import { type Redis, redisScript } from '@/lib/platform/redis'
 import { Allowance } from './allowance'
 
-/** It is made when Redis is found without it, so what is gone of its life is how far back Redis remembers. */
-const MARK = 'wayleave:nonces:mark'
 const MARK_LIFE_MS = 10_000 * DAY_MS
+/** In a cluster, nonces go in a group for the first letter of their digest. Each has one slot, and a mark of its own. */
+const GROUPS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_'.split('')
 const MAX_REMEMBERED_HERE = 50_000
 /** About how many of strangers' nonces one process keeps in Redis at a time. */
 const STRANGERS_IN_REDIS = 100_000
@@ -15,6 +15,17 @@ const STRANGERS_BURST_MS = 10 * MINUTE_MS
 const MEMORY_WITHOUT_REDIS_MS = MINUTE_MS
 /** A signer's own share holds this much of its pace at once. */
 const OWN_BURST_MS = MINUTE_MS
+
+// KEYS[1] is a mark that is made when Redis is found without it, so what is gone of its life is how far back Redis
+// remembers. A promoted replica or a restored server has the mark, but may lack the latest nonces. Either has a new
+// replication id, so the mark holds the id that it was made under. KEYS[2], if there is one, is the nonce.
+const recordUse = redisScript(`
+local info = redis.pcall('INFO', 'replication')
+local history = type(info) == 'string' and string.match(info, 'master_replid:(%x+)') or 'unknown'
+if redis.call('GET', KEYS[1]) ~= history then redis.call('SET', KEYS[1], history, 'PX', '${MARK_LIFE_MS}') end
+local earlier = KEYS[2] and redis.call('GET', KEYS[2])
+if KEYS[2] and not earlier then redis.call('SET', KEYS[2], ARGV[1], 'PX', ARGV[2]) end
+return {string.format('%.0f', redis.call('PTTL', KEYS[1])), earlier or ''}`)
 
 /** How often a signer may add a nonce without drawing on the strangers' share. */
 export interface Share {
@@ -54,7 +65,10 @@ export class Nonces {
     this.#redis = redis
     this.#now = now
     // Not left to the first signature, which would then be older than the mark.
-    const mark = (): void => void redis.set(MARK, '', 'PX', MARK_LIFE_MS, 'NX').catch(() => {})
+    const mark = (): void => {
+      for (const group of redis.isCluster ? GROUPS : [''])
+        recordUse(redis, [`${this.#prefixOf(group)}:mark`], []).catch(() => {})
+    }
     redis.on('ready', mark)
     if (redis.status === 'ready') mark()
   }
@@ -75,7 +89,7 @@ export class Nonces {
     if (!earlierHere) here.set(key, note)
 
     const isLocal = isStranger && (earlierHere !== null || !this.#admitStranger(nowMs, lifeMs))
-    const shared = isLocal ? null : await this.#share(`wayleave:nonce:${key}`, earlierHere ?? note, lifeMs)
+    const shared = isLocal ? null : await this.#share(key, earlierHere ?? note, lifeMs)
     if (shared?.earlier) here.set(key, shared.earlier)
     const [atMs, , earlierPurpose] = (shared?.earlier ?? earlierHere)?.split(' ') ?? []
     return {
@@ -97,21 +111,21 @@ export class Nonces {
     return true
   }
 
+  #prefixOf(digest: string): string {
+    return `wayleave:{nonces${this.#redis.isCluster ? digest.charAt(0) : ''}}`
+  }
+
   /** Null if Redis is down or full. */
   async #share(
     key: string,
     note: string,
     lifeMs: number,
   ): Promise<{ earlier: string | null; memoryMs: number } | null> {
-    const steps = this.#redis.multi().set(MARK, '', 'PX', MARK_LIFE_MS, 'NX').pttl(MARK)
-    const replies = await steps
-      .get(key)
-      .set(key, note, 'PX', lifeMs, 'NX')
-      .exec()
-      .catch(() => null)
-    if (!replies || replies.some(([error]) => error)) return null
-    const [, markLeftMs, earlier] = replies.map(([, reply]) => reply)
-    return { earlier: typeof earlier === 'string' ? earlier : null, memoryMs: MARK_LIFE_MS - Number(markLeftMs) }
+    const prefix = this.#prefixOf(key)
+    const reply = await recordUse(this.#redis, [`${prefix}:mark`, `${prefix}:${key}`], [note, lifeMs]).catch(() => null)
+    if (!reply) return null
+    const [markLeftMs, earlier] = reply as [string, string]
+    return { earlier: earlier || null, memoryMs: MARK_LIFE_MS - Number(markLeftMs) }
   }
 }
 

@@ -1,22 +1,18 @@
-import type { PoolClient } from 'pg'
-import { LEASE_MS, REVISION_CHANNEL } from '@/lib/licensing/revisions'
+import { LEASE_MS } from '@/lib/licensing/revisions'
 import { systemCode } from '@/lib/platform/errors'
-import type { Log } from '@/lib/platform/log'
 import { type Outage, outageLog, reasonOf } from '@/lib/platform/outage'
-import type { Pool } from '@/lib/platform/postgres'
 import { type Repeater, repeat, waitAtMost } from '@/lib/platform/repeat'
 import type { Directory } from './directory'
 import { loadHead, loadRows, reportRevision, reportStopped } from './rows'
 import { Snapshot } from './snapshot'
+import { type WakeUpParts, WakeUps } from './wake-ups'
 
 const POLL_PAUSE_MS = 1000
 /** The longest that a request, or a start with a snapshot, waits for Postgres. */
 const PATIENCE_MS = 2000
 
-interface FollowerParts {
+interface FollowerParts extends WakeUpParts {
   directory: Directory
-  pool: Pool
-  log: Log
   dataDir: string
   nodeId: string
   host: string
@@ -31,7 +27,7 @@ export class Follower {
   readonly #snapshot: Snapshot
   readonly #outage: Outage
   readonly #poller: Repeater
-  #listener: PoolClient | null = null
+  readonly #wakeUps: WakeUps
   #confirmedAtMs = Number.NEGATIVE_INFINITY
   #failedAtMs = Number.NEGATIVE_INFINITY
 
@@ -40,6 +36,7 @@ export class Follower {
     this.#snapshot = new Snapshot(parts.dataDir, parts.nodeId)
     this.#outage = outageLog(parts.log, 'reading sites and licenses from Postgres')
     this.#poller = repeat(POLL_PAUSE_MS, () => this.#poll())
+    this.#wakeUps = new WakeUps(parts, () => void this.#poller.runNow())
   }
 
   /** While this holds, no change can have returned to its caller without being in the directory. */
@@ -67,7 +64,7 @@ export class Follower {
 
   async close(): Promise<void> {
     await this.#poller.stop()
-    this.#dropListener()
+    this.#wakeUps.close()
     await reportStopped(this.#parts.pool, this.#parts.nodeId).catch(() => {})
   }
 
@@ -75,7 +72,6 @@ export class Follower {
     const { directory, pool, nodeId, host } = this.#parts
     const beganAtMs = performance.now()
     try {
-      await this.#listen()
       // Report before reading: a change that the read misses is then sure to see this process, and wait for it.
       await reportRevision(pool, nodeId, host, directory.revision)
       const head = await loadHead(pool)
@@ -84,10 +80,11 @@ export class Follower {
       this.recoveryMark = head.recovery_mark
       this.#confirmedAtMs = beganAtMs
       this.#failedAtMs = Number.NEGATIVE_INFINITY
+      this.#wakeUps.watchFrom(directory.revision)
       this.#outage.ended()
     } catch (error) {
       this.#failedAtMs = performance.now()
-      this.#dropListener()
+      this.#wakeUps.pause()
       this.#outage.began(error)
     }
   }
@@ -100,21 +97,5 @@ export class Follower {
       .save({ ...rows, range_lists: directory.rangeLists })
       .catch((error) => log.warn({ reason: reasonOf(error) }, 'the snapshot was not saved'))
     await reportRevision(pool, nodeId, host, directory.revision)
-  }
-
-  async #listen(): Promise<void> {
-    if (this.#listener) return
-    const listener = await this.#parts.pool.connect()
-    this.#listener = listener
-    listener.on('notification', () => void this.#poller.runNow())
-    listener.on('error', () => {
-      if (this.#listener === listener) this.#dropListener()
-    })
-    await listener.query(`LISTEN ${REVISION_CHANNEL}`)
-  }
-
-  #dropListener(): void {
-    this.#listener?.release(true)
-    this.#listener = null
   }
 }

@@ -1,4 +1,5 @@
 import type { Journal } from '@/lib/ledger/journal/journal'
+import { licenseStateKey } from '@/lib/licensing/revisions'
 import type { Clock } from '@/lib/platform/clock'
 import type { Outage } from '@/lib/platform/outage'
 import type { Pool } from '@/lib/platform/postgres'
@@ -176,7 +177,7 @@ export class Account {
   /** Null if Redis is away, or has lost a count and the ledger cannot be read. */
   async #askShared({ license, standing, earlier }: Holder, wanted: number, want: Want): Promise<Grant | null> {
     const { redis, follower, nodeId, redisOutage, redisConnections } = this.#parts
-    if (redis.status !== 'ready') return null
+    if (!redis.isUp(licenseStateKey(license.id))) return null
     const moment = `${redisConnections} ${follower.recoveryMark}`
     const seed = async (): Promise<NodeCount[] | null> => {
       await Promise.all(earlier.map((account) => account.report()))

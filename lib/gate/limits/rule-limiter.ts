@@ -1,7 +1,7 @@
-import { createHmac, hash } from 'node:crypto'
+import { createHmac } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '@/lib/platform/clock'
-import type { Redis } from '@/lib/platform/redis'
+import { type Redis, redisScript } from '@/lib/platform/redis'
 import { deriveKey } from '@/lib/platform/secrets'
 import { HourlyCounts } from './hourly-counts'
 
@@ -9,15 +9,14 @@ const MINUTE_US = 60_000_000
 const MAX_LOCAL_BUCKETS = 50_000
 
 // A bucket is one number: the time, in microseconds, at which it will be full again.
-const TAKE = `
+const takeToken = redisScript(`
 local time = redis.call('TIME')
 local now = time[1] * 1000000 + time[2]
 local fullAt = math.max(tonumber(redis.call('GET', KEYS[1]) or '0'), now) + tonumber(ARGV[1])
 local wait = fullAt - now - tonumber(ARGV[2])
 if wait > 0 then return math.ceil(wait / 1000000) end
 redis.call('SET', KEYS[1], string.format('%.0f', fullAt), 'PX', string.format('%.0f', math.ceil((fullAt - now) / 1000)))
-return 0`
-const TAKE_SHA = hash('sha1', TAKE, 'hex')
+return 0`)
 
 /** The rate limits of policies' rules: a bucket for each site, rule and key, shared by all processes. */
 export class RuleLimiter {
@@ -43,11 +42,7 @@ export class RuleLimiter {
     const key = `wayleave:rule:${siteId}:${digest.slice(0, 22)}`
     const tokenUs = Math.floor(MINUTE_US / rpm)
     try {
-      const wait = await this.#redis.evalsha(TAKE_SHA, 1, key, tokenUs, tokenUs * rpm).catch((error: unknown) => {
-        if (!String(error).includes('NOSCRIPT')) throw error
-        return this.#redis.eval(TAKE, 1, key, tokenUs, tokenUs * rpm)
-      })
-      return Number(wait)
+      return Number(await takeToken(this.#redis, [key], [tokenUs, tokenUs * rpm]))
     } catch {
       return this.#takeLocally(key, tokenUs, tokenUs * rpm)
     }

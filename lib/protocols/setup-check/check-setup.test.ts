@@ -283,7 +283,7 @@ test.each([
 })
 
 test('says that it needs Redis, rather than that the gate heard nothing', async () => {
-  const redis = createRedis(`redis://127.0.0.1:${await freePort()}`, services.log)
+  const redis = createRedis({ redisUrl: `redis://127.0.0.1:${await freePort()}`, redisLayout: null }, services.log)
   onTestFinished(() => redis.disconnect())
   await expect(checkSetup({ ...admin, redis }, 'quay', {})).rejects.toMatchObject({ code: 'unavailable' })
 })

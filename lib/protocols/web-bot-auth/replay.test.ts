@@ -34,7 +34,7 @@ test("a lab's nonces take no more of Redis than its license could use, once stra
   const createdSeconds = Math.floor(nowMs / 1000)
   let stored = 0
   const redis = new Proxy(services.redis, {
-    get: (target, name) => ((stored += Number(name === 'multi')), Reflect.get(target, name).bind?.(target)),
+    get: (target, name) => ((stored += Number(name === 'evalsha')), Reflect.get(target, name).bind?.(target)),
   })
   const nonces = new Nonces(redis, () => nowMs)
   async function storedOf({ thumbprint }: { thumbprint: string }, count: number) {

@@ -50,7 +50,7 @@ export function createPortalServer(
     if (isDraining) return refuse(response, 'unavailable', 'Shutting down.')
     if (!(await isPostgresAnswering(services))) return refuse(response, 'unavailable', 'Postgres cannot be reached.')
     // The portal works without Redis, so its absence is told but takes no node out of service.
-    sendJson(response, 200, { status: 'ready', redis: services.redis.status === 'ready' ? 'up' : 'down' })
+    sendJson(response, 200, { status: 'ready', redis: services.redis.isUp() ? 'up' : 'down' })
   }
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {

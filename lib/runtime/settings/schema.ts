@@ -2,6 +2,7 @@ import { isIP } from 'node:net'
 import { z } from 'zod'
 import { AIRPAY_CURRENCIES } from '@/lib/billing/providers/airpay/markets'
 import { normaliseAddress, normaliseRange } from '@/lib/platform/addresses'
+import type { Place } from '@/lib/platform/config'
 
 // No message here repeats a value that may be a secret.
 
@@ -55,6 +56,29 @@ function dnsServer(entry: string): string | null {
   return `${isIP(address) === 6 ? `[${address}]` : address}:${serverPort}`
 }
 
+const MAX_PLACES = 50
+
+/** Its message quotes no entry, since a URL with a password is a likely mistake here. */
+function places(usualPort: number): z.ZodType<Place[], string> {
+  return z.string().transform((text, context) => {
+    const entries = [...new Set(text.split(/[\s,]+/).filter(Boolean))]
+    const found = entries.flatMap((entry) => placeOf(entry, usualPort) ?? [])
+    if (found.length === 0 || found.length < entries.length || found.length > MAX_PLACES) {
+      context.addIssue(
+        `must be 1 to ${MAX_PLACES} hosts, like a.example:${usualPort}, 192.0.2.2, [2001:db8::3]:${usualPort}`,
+      )
+    }
+    return found
+  })
+}
+
+function placeOf(entry: string, usualPort: number): Place | null {
+  if (isIP(entry)) return { host: entry, port: usualPort }
+  const [, name, address = '', digits] = /^(?:([\w.-]+)|\[(.+)\])(?::(\d{1,5}))?$/.exec(entry) ?? []
+  const place = { host: name ?? address, port: Number(digits ?? usualPort) }
+  return (name || isIP(address)) && place.port >= 1 && place.port <= 65535 ? place : null
+}
+
 function origin(example: string): z.ZodType<string, string> {
   return z
     .string()
@@ -97,7 +121,12 @@ export const variablesSchema = z.object({
   DATA_DIR: z.string().default('data'),
   CONTENT_DIR: z.string().optional(),
   DATABASE_URL: url(['postgres', 'postgresql'], 'postgresql://user:password@host:5432/wayleave').optional(),
+  DATABASE_DIRECT_URL: url(['postgres', 'postgresql'], 'postgresql://user:password@host:5432/wayleave').optional(),
   REDIS_URL: url(['redis', 'rediss'], 'redis://:password@host:6379').optional(),
+  REDIS_SENTINELS: places(26379).optional(),
+  REDIS_SENTINEL_USERNAME: z.string().optional(),
+  REDIS_SENTINEL_PASSWORD: z.string().optional(),
+  REDIS_CLUSTER_NODES: places(6379).optional(),
   SECRET_KEY: z.string().min(32, 'must have at least 32 characters; try: openssl rand -hex 32').optional(),
   ADMIN_TOKEN: token.optional(),
   METRICS_TOKEN: token.optional(),

@@ -37,6 +37,27 @@ test.each([
   ],
   [{ DNS_SERVERS: '127.0.0.1:5353,[::1]:54, ::1' }, { dnsServers: ['127.0.0.1:5353', '[::1]:54', '::1'] }],
   [{ DATABASE_URL: 'postgresql:///db?host=/run/postgresql' }, { databaseUrl: 'postgresql:///db?host=/run/postgresql' }],
+  [
+    {
+      REDIS_URL: 'rediss://:secret@My-Master.1/2',
+      REDIS_SENTINELS: 'a.example, 192.0.2.2:5000 ::1,[::2]:5001,a.example',
+    },
+    {
+      redisLayout: {
+        kind: 'sentinel',
+        sentinels: [
+          { host: 'a.example', port: 26379 },
+          { host: '192.0.2.2', port: 5000 },
+          { host: '::1', port: 26379 },
+          { host: '::2', port: 5001 },
+        ],
+      },
+    },
+  ],
+  [
+    { REDIS_URL: 'redis://a.example/0', REDIS_CLUSTER_NODES: 'b.example' },
+    { redisLayout: { kind: 'cluster', nodes: [{ host: 'b.example', port: 6379 }] } },
+  ],
   [{ SMTP_URL: 'smtp://mail.example', PORTAL_URL: 'https://a.example' }, { mailFrom: 'no-reply@a.example' }],
   [{ MAIL_FROM: 'Harbour News <a@b.example>' }, { mailFrom: 'Harbour News <a@b.example>' }],
   [
@@ -57,6 +78,15 @@ test.each([
   ['DATABASE_URL', 'mysql://user:hunter2@host/db'],
   ['DATABASE_URL', 'postgresql://user:hunter2#@host/db'],
   ['REDIS_URL', 'localhost:6379'],
+  ['REDIS_SENTINELS', 'redis://:hunter2@a.example:26379'],
+  ['REDIS_SENTINELS', 'a.example:0'],
+  ['REDIS_SENTINELS', ','],
+  ['REDIS_SENTINELS', 'a.example'],
+  ['REDIS_SENTINEL_PASSWORD', 'hunter2'],
+  ['REDIS_SENTINEL_USERNAME', 'wayleave'],
+  ['REDIS_CLUSTER_NODES', '[a.example]:6379'],
+  ['REDIS_CLUSTER_NODES', 'a.example'],
+  ['DATABASE_DIRECT_URL', 'postgresql://user:hunter2@host/db'],
   ['SMTP_URL', 'smtp://user:hunter2%@host'],
   ['SECRET_KEY', 'hunter2'],
   ['ADMIN_TOKEN', 'hunter2'],
@@ -71,6 +101,14 @@ test.each([
   ['STRIPE_API_URL', 'http://127.0.0.1/v1'],
 ])('%s=%j is refused in one line that names it and shows no secret', (name, value) => {
   expect(() => parseSettings({ [name]: value })).toThrow(new RegExp(`^${name} (?!.*hunter2).+\\.$`))
+})
+
+test.each([
+  [{ REDIS_URL: 'redis://a.example:6379', REDIS_SENTINELS: 'b.example' }, "the master's name in place of host"],
+  [{ REDIS_URL: 'redis://a.example/1', REDIS_CLUSTER_NODES: 'b.example' }, 'no database number'],
+  [{ REDIS_URL: 'redis://a', REDIS_SENTINELS: 'b', REDIS_CLUSTER_NODES: 'c' }, 'cannot both be set'],
+])('%j contradicts itself', (variables, message) => {
+  expect(() => parseSettings(variables)).toThrow(message)
 })
 
 test('every bad setting is named at once', () => {

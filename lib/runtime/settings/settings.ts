@@ -6,6 +6,7 @@ import { StartError } from '../start-error'
 import { readAirPay } from './airpay'
 import type { Variables } from './env-file'
 import { type CheckedVariables, variablesSchema } from './schema'
+import { readStoreLayout } from './stores'
 
 type Generated = 'databaseUrl' | 'redisUrl' | 'secretKey'
 
@@ -31,6 +32,7 @@ export function parseSettings(variables: Variables): Settings {
     contentDir: readContentDir(data),
     databaseUrl: data.DATABASE_URL ?? null,
     redisUrl: data.REDIS_URL ?? null,
+    ...readStoreLayout(data),
     secretKey: data.SECRET_KEY ?? null,
     adminToken: data.ADMIN_TOKEN ?? null,
     metricsToken: readMetricsToken(data),

@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Logger, parseCronItems, run, runMigrations } from 'graphile-worker'
+import type pg from 'pg'
 import { DAY_MS, SECOND_MS } from '@/lib/platform/clock'
 import { asSystem, type Services } from '@/lib/platform/context'
 import type { Log } from '@/lib/platform/log'
-import { createPool } from '@/lib/platform/postgres'
-import { connectPostgres } from '../store-probes'
+import { createPool, isThroughPooler } from '@/lib/platform/postgres'
+import { withPostgres } from '../store-probes'
 import type { ScheduledJob } from './jobs'
 
 export interface Scheduler {
@@ -13,21 +15,21 @@ export interface Scheduler {
 }
 
 const MIGRATION_LOCK_ID = 72707370
+const LOCK_RETRY_MS = 100
 
 /** Each job runs on one worker, however many there are. A run missed while none was up is made up, once. */
 export async function startScheduler(services: Services, jobs: ScheduledJob[]): Promise<Scheduler> {
   const { config, log } = services
   const pgPool = createPool(config.databaseUrl, log, { connections: 4, queryTimeoutMs: 60 * SECOND_MS })
-  const shared = { pgPool, logger: loggerFor(log) }
+  const shared = { pgPool, logger: loggerFor(log), noPreparedStatements: true }
 
-  // Workers that meet a fresh database together would each try to make the queue's schema.
-  const lock = await connectPostgres(config.databaseUrl)
-  try {
-    await lock.query('SELECT pg_advisory_lock($1)', [MIGRATION_LOCK_ID])
+  await withPostgres(config.databaseUrl, async (lock) => {
+    if (await isThroughPooler(lock)) pgPool.on('connect', leaveOutListening)
+    // Workers that meet a fresh database together would each try to make the queue's schema.
+    await takeMigrationLock(lock)
     await runMigrations(shared)
-  } finally {
-    await lock.end()
-  }
+    await lock.query('COMMIT')
+  })
 
   const runner = await run({
     ...shared,
@@ -56,6 +58,28 @@ export async function startScheduler(services: Services, jobs: ScheduledJob[]): 
       await pgPool.end()
     },
   }
+}
+
+/** Waits outside a transaction. Inside one, waiters could fill a pooler and leave the holder no connection to migrate on. */
+async function takeMigrationLock(client: pg.Client): Promise<void> {
+  for (;;) {
+    await client.query('BEGIN')
+    const { rows } = await client.query<{ is_taken: boolean }>('SELECT pg_try_advisory_xact_lock($1) AS is_taken', [
+      MIGRATION_LOCK_ID,
+    ])
+    if (rows[0]?.is_taken) return
+    await client.query('ROLLBACK')
+    await sleep(LOCK_RETRY_MS)
+  }
+}
+
+/** The queue has no switch for its LISTEN, which would stay on a connection that others use. It also polls every 2 s. */
+function leaveOutListening(client: pg.PoolClient): void {
+  const query = client.query.bind(client) as (...given: unknown[]) => unknown
+  const isListening = (sql: unknown): boolean => typeof sql === 'string' && /^(?:UN)?LISTEN /.test(sql)
+  Object.assign(client, {
+    query: (...given: unknown[]) => (isListening(given[0]) ? Promise.resolve() : query(...given)),
+  })
 }
 
 function loggerFor(log: Log): Logger {
