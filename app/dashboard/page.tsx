@@ -13,8 +13,9 @@ import { Card } from '@/components/ui/card'
 import { PageHeader } from '@/components/ui/page-header'
 import { orBadFilter } from '@/components/ui/query'
 import { requireLab } from '@/lib/identity/request-context'
+import { trafficByPath } from '@/lib/ledger/path-traffic'
 import { DEFAULT_REPORT_DAYS } from '@/lib/ledger/report-scope'
-import { trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
+import { trafficByDay } from '@/lib/ledger/traffic'
 import { listLicenses } from '@/lib/licensing/licenses'
 
 export const metadata = { title: 'Overview' }

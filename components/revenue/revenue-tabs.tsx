@@ -1,12 +1,15 @@
 import type { ReactNode } from 'react'
+import { AutoRefresh } from '@/components/ui/auto-refresh'
+import { Callout } from '@/components/ui/callout'
 import { EmptyState } from '@/components/ui/empty-state'
-import { formatPercent } from '@/components/ui/format'
+import { formatPercent, formatTime } from '@/components/ui/format'
 import { List } from '@/components/ui/list'
 import { Stats } from '@/components/ui/stat'
 import { Subline, Table } from '@/components/ui/table'
 import { revenueByContent } from '@/lib/billing/revenue/content'
 import { type RevenueGrouping, revenueBy, revenueByMonth } from '@/lib/billing/revenue/revenue'
 import { summariseRevenue } from '@/lib/billing/revenue/summary'
+import { isWayleaveError } from '@/lib/platform/errors'
 import { formatMoney } from '@/lib/pricing/money'
 import { countColumn, moneyColumn, REVENUE_PARTS, RowLink, revenueColumns } from './columns'
 import { MoneyStat } from './money-stat'
@@ -81,7 +84,17 @@ export async function rankingTab(grouping: RevenueGrouping, props: TabProps): Pr
 }
 
 export async function contentTab(props: TabProps): Promise<ReactNode> {
-  const content = await revenueByContent(props.context, pageQuery(props))
+  const content = await revenueByContent(props.context, pageQuery(props)).catch((error: unknown) => {
+    if (isWayleaveError(error) && error.code === 'not_ready') return null
+    throw error
+  })
+  if (!content) {
+    return (
+      <Callout title="Working out these months" action={<AutoRefresh everySeconds={3} />}>
+        There are many paths, so the worker shares the revenue out. The figures appear here when it has finished.
+      </Callout>
+    )
+  }
   const { currency, totals } = content
   const money = (amount: string): string => formatMoney(amount, currency)
   return (
@@ -91,6 +104,11 @@ export async function contentTab(props: TabProps): Promise<ReactNode> {
         <MoneyStat label="Allocated to paths" value={money(totals.allocated)} />
         <MoneyStat label="Not allocated" value={money(totals.unallocated)} note="no requests stand behind it" />
       </Stats>
+      {content.as_of && (
+        <p className="text-xs text-muted">
+          As worked out at {formatTime(content.as_of)}. Opening this page has older figures worked out again.
+        </p>
+      )}
       <List
         title="Content that earns most"
         description="An allocation, not a price. Each license's fees and overage are shared over the paths that it fetched, by requests. Charges by the request or the GB go to the paths that caused them."

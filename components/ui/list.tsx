@@ -8,30 +8,34 @@ import { ListToolbar, type ListToolbarProps } from './list-toolbar'
 import { type PageOf, Pager } from './pager'
 import { orBadFilter, pickQuery, type Query, withQuery } from './query'
 
-interface ListProps<Row>
+interface ListProps<Page extends PageOf<unknown>>
   extends ListToolbarProps,
     Pick<ComponentProps<typeof Card>, 'title' | 'description' | 'actions'> {
   query: Query
   /** Gets `search`, `cursor` and the filters, and nothing else from the URL. */
-  load: (query: Query) => Promise<PageOf<Row>>
+  load: (query: Query) => Promise<Page>
   /** Shown when there are no rows and no filter is to blame. */
   empty: ReactNode
-  children: (rows: Row[]) => ReactNode
+  /** Says what a page leaves out, if it does. With no rows, it stands in place of `empty`. */
+  caveat?: (page: Page) => ReactNode
+  children: (rows: Page['data']) => ReactNode
 }
 
 /** A card with search, filters, rows and paging, all kept in the URL. One to a page. */
-export async function List<Row>({
+export async function List<Page extends PageOf<unknown>>({
   query,
   load,
   search,
   filters = [],
   empty,
+  caveat,
   children,
   ...card
-}: ListProps<Row>): Promise<ReactNode> {
+}: ListProps<Page>): Promise<ReactNode> {
   const names = [...(search ? ['search'] : []), 'cursor', ...filters.map((filter) => filter.name)]
   const used = pickQuery(query, names)
   const { value: page, problem } = await orBadFilter(load(used))
+  const leftOut = page && caveat?.(page)
   return (
     <Card flush {...card}>
       {names.length > 1 && (
@@ -44,7 +48,9 @@ export async function List<Row>({
           <BadFilter problem={problem} />
         </div>
       )}
+      {leftOut && <div className="p-4 sm:px-5">{leftOut}</div>}
       {page?.data.length === 0 &&
+        !leftOut &&
         (Object.keys(used).length === 0 ? empty : <NoMatch site={names.includes('site') ? undefined : query.site} />)}
       {page && page.data.length > 0 && (
         <>

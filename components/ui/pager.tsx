@@ -7,7 +7,7 @@ import { type Query, withQuery } from './query'
 export interface PageOf<Row> {
   data: Row[]
   total: number
-  /** More match than were counted. */
+  /** More may match than were counted. */
   is_total_capped?: boolean
   next_cursor: string | null
 }
@@ -22,7 +22,7 @@ export function Pager({ page, query }: { page: PageOf<unknown>; query: Query }):
     <div className="flex min-h-11 items-center gap-2 border-t px-4 py-1.5 sm:px-5">
       <p className="flex-1 text-xs text-muted tabular-nums">
         {page.data.length < page.total && `${formatNumber(page.data.length)} of `}
-        {page.is_total_capped && 'more than '}
+        {page.is_total_capped && 'at least '}
         {formatNumber(page.total)} {page.total === 1 ? 'result' : 'results'}
       </p>
       {query.cursor && (

@@ -15,9 +15,10 @@ import { listAuditEntries } from '@/lib/platform/audit-log'
 import type { Context } from '@/lib/platform/context'
 import { listOutbox } from '@/lib/platform/outbox-list'
 import { ASK, newMarket, PLAN, REFUSED, SITE } from '@/test/market'
+import { trafficByPath } from './path-traffic'
 import { exportRequests } from './request-export'
 import { listRequests, recentRefusals } from './requests'
-import { TRAFFIC_GROUPINGS, trafficBy, trafficByDay, trafficByPath } from './traffic'
+import { TRAFFIC_GROUPINGS, trafficBy, trafficByDay } from './traffic'
 import { getUsage, usageByLicense } from './usage'
 
 type Report = (context: Context, query?: object) => Promise<unknown>

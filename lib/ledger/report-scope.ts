@@ -35,8 +35,10 @@ export interface ReportScope {
   /** UTC days, both included. */
   from: string
   to: string
-  /** The other filters, and the caller's own bounds, over column names that all the ledger's tables share. */
-  conditions: Prisma.Sql[]
+  /** The licenses that the caller asked for and may read. Null for all traffic, with a license or without. */
+  licenseIds: string[] | null
+  /** The other filters, over column names that the ledger's tables share. */
+  filters: Prisma.Sql[]
 }
 
 export function addDays(day: string, days: number): string {
@@ -45,16 +47,29 @@ export function addDays(day: string, days: number): string {
 
 /** The one place that decides which of the ledger's rows a caller may read: staff all, a lab those of its licenses. */
 export async function reportScope(context: Context, query: ScopeQuery): Promise<ReportScope> {
-  const conditions: Prisma.Sql[] = []
   const licenseIds = await licensesInScope(context, query)
-  // With a plain `=`, Postgres can read one license's events in order from the index.
-  if (licenseIds?.length === 1) conditions.push(Prisma.sql`license_id = ${licenseIds[0]}`)
-  else if (licenseIds) conditions.push(Prisma.sql`license_id = ANY(${licenseIds}::text[])`)
-  if (query.site) conditions.push(Prisma.sql`site_id = (SELECT id FROM sites WHERE slug = ${query.site})`)
-  if (query.crawler) conditions.push(Prisma.sql`lower(crawler) = lower(${query.crawler})`)
-  if (query.crawler_class === 'ai') conditions.push(Prisma.sql`starts_with(crawler_class, 'ai_')`)
-  else if (query.crawler_class) conditions.push(Prisma.sql`crawler_class = ${query.crawler_class}`)
-  return { ...daysInScope(context, query), conditions }
+  const filters: Prisma.Sql[] = []
+  if (query.site) filters.push(Prisma.sql`site_id = (SELECT id FROM sites WHERE slug = ${query.site})`)
+  if (query.crawler) filters.push(Prisma.sql`lower(crawler) = lower(${query.crawler})`)
+  if (query.crawler_class === 'ai') filters.push(Prisma.sql`starts_with(crawler_class, 'ai_')`)
+  else if (query.crawler_class) filters.push(Prisma.sql`crawler_class = ${query.crawler_class}`)
+  return { ...daysInScope(context, query), licenseIds, filters }
+}
+
+/** All of the scope but its days. */
+export function conditionsOf({ licenseIds, filters }: ReportScope): Prisma.Sql[] {
+  return licenseIds ? [Prisma.sql`license_id = ANY(${licenseIds}::text[])`, ...filters] : [...filters]
+}
+
+/** The scope's rows of a roll-up by day. */
+export function rowsOf(table: string, scope: ReportScope): Prisma.Sql {
+  const conditions = [Prisma.sql`day BETWEEN ${scope.from}::date AND ${scope.to}::date`, ...conditionsOf(scope)]
+  return Prisma.sql`(SELECT * FROM ${Prisma.raw(table)} WHERE ${Prisma.join(conditions, ' AND ')}) AS traffic`
+}
+
+/** The same, from the smallest roll-up of traffic that has them. */
+export function trafficOf(scope: ReportScope): Prisma.Sql {
+  return rowsOf(scope.licenseIds ? 'traffic_days' : 'traffic_totals', scope)
 }
 
 async function licensesInScope(context: Context, query: ScopeQuery): Promise<string[] | null> {

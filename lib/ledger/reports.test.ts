@@ -1,17 +1,19 @@
 import { expect, test } from 'vitest'
 import { getKey } from '@/lib/licensing/keys'
-import { putOverrides } from '@/lib/licensing/license-grants'
+import { grantLicense, putOverrides } from '@/lib/licensing/license-grants'
 import { endLicense } from '@/lib/licensing/license-status'
 import { putSite } from '@/lib/licensing/sites'
 import { DAY_MS, MINUTE_MS } from '@/lib/platform/clock'
 import { Prisma } from '@/lib/platform/generated/client'
 import { newMarket, REFUSED, SITE } from '@/test/market'
 import { appendRecords } from './append'
-import { LARGE_RANKING_ROWS } from './large-rankings'
+import { LEADERS_A_DAY, pickPathLeaders, QUIET_DAY_REQUESTS } from './path-leaders'
+import { MAX_SUMMED_REQUESTS, trafficByPath } from './path-traffic'
 import { queryReport } from './report-query'
 import { exportRequests } from './request-export'
-import { listRequests, MAX_COUNTED_REQUESTS, recentRefusals } from './requests'
-import { trafficBy, trafficByDay, trafficByPath } from './traffic'
+import { openWindow, WINDOW_REQUESTS } from './request-window'
+import { listRequests, MAX_COUNTED_REQUESTS, readRequests, recentRefusals, selectRequests } from './requests'
+import { trafficBy, trafficByDay } from './traffic'
 import { getUsage } from './usage'
 
 test("usage is this month's billable requests, summed over nodes, against the quota in force", async () => {
@@ -173,18 +175,89 @@ test('text in the export stays text in a spreadsheet', async () => {
   expect(csv).toContain(",'@bot,")
 })
 
-test('a large ranking of paths is summed once a minute, and only for the lab that it belongs to', async () => {
+test("a large ranking sums each day's leaders and says so, for no lab but its own, and can count every path", async () => {
   const { admin, licensedLab, record, eventOf, advance } = await newMarket()
   const [big, small] = [await licensedLab(), await licensedLab()]
-  const crawl = Array.from({ length: LARGE_RANKING_ROWS }, (_, index) => eventOf(big, { path: `/${index}` }))
-  await appendRecords(admin.pool, 'node_test', crawl)
-  const totals = async () => [(await trafficByPath(big.owner)).total, (await trafficByPath(small.owner)).total]
+  const yesterday = { at_ms: admin.now() - DAY_MS }
+  const tail = Array.from({ length: QUIET_DAY_REQUESTS }, (_, index) =>
+    eventOf(big, { ...yesterday, path: `/${index}` }),
+  )
+  await appendRecords(admin.pool, 'node_test', tail)
+  await record(big, yesterday, yesterday, { path: '/99' })
+  await record(small, yesterday, { ...yesterday, path: '/theirs' })
+  const ranked = async (caller: typeof admin, query = {}) => {
+    const { is_partial, total, data } = await trafficByPath(caller, { limit: 1, ...query })
+    return `${is_partial ? 'partial' : 'whole'} ${total} ${data[0]?.path} ${data[0]?.requests}`
+  }
 
-  expect(await totals()).toEqual([LARGE_RANKING_ROWS, 0])
-  await Promise.all([record(big, {}), record(small, {})])
-  expect(await totals()).toEqual([LARGE_RANKING_ROWS, 1])
+  await pickPathLeaders(admin)
+  expect(await ranked(big.owner)).toBe('whole 201 /99 2')
+  for (const table of ['traffic_days', 'traffic_totals']) {
+    await admin.pool.query(`UPDATE ${table} SET requests = requests + ${MAX_SUMMED_REQUESTS} WHERE requests > 100`)
+  }
+  // Today is quiet, and so is read whole. Yesterday's /99 is not among the leaders.
+  expect(await ranked(big.owner)).toBe(`partial ${LEADERS_A_DAY + 1} /blog/a 2`)
+  expect(await ranked(admin)).toBe(`partial ${LEADERS_A_DAY + 1} /blog/a 3`)
+  expect(await ranked(big.owner, { search: '/99' })).toBe('partial 1 /99 1')
+  expect(await ranked(big.owner, { search: '/99', thorough: true })).toBe('whole 1 /99 2')
+  expect(await ranked(small.owner)).toBe('whole 2 /blog/a 1')
+  expect((await trafficByPath(admin, { site: 'gone' })).total).toBe(0)
+
+  await record(big, yesterday)
   advance(MINUTE_MS)
-  expect(await totals()).toEqual([LARGE_RANKING_ROWS + 1, 1])
+  await Promise.all([pickPathLeaders(admin), pickPathLeaders(admin)])
+  expect([await ranked(big.owner), await ranked(admin)]).toEqual(['partial 101 /blog/a 3', 'partial 101 /blog/a 4'])
+})
+
+test('windows of any size find each match once, over several licenses, and skip days without one', async () => {
+  const { admin, licensedLab, record } = await newMarket()
+  const [lab, other] = [await licensedLab(), await licensedLab()]
+  const second = { ...lab, license: await grantLicense(admin, { customer_id: lab.id, plan: other.license.plan }) }
+  for (const [place, owner] of [lab, second, other].entries()) {
+    const at = (days: number) => ({ at_ms: admin.now() - days * DAY_MS, path: `/${days}/p${place}` })
+    await record(owner, at(0), at(0), at(1), at(2), { ...at(3), ...REFUSED }, at(3.1), { ...at(9), ...REFUSED })
+  }
+  async function walk(filters: object, size: number) {
+    const selection = await selectRequests(lab.owner, filters)
+    const windows: string[][] = []
+    let rest: Parameters<typeof openWindow>[3]
+    do {
+      const window = await openWindow(lab.owner, selection, size, rest)
+      windows.push((await readRequests(lab.owner, window, 100)).map(({ path }) => path).toSorted())
+      rest = window.rest
+    } while (rest)
+    return windows
+  }
+
+  for (const size of [1, 3, 100]) {
+    expect((await walk({ search: '/p1' }, size)).flat().toSorted().join(' ')).toBe(
+      '/0/p1 /0/p1 /1/p1 /2/p1 /3.1/p1 /3/p1 /9/p1',
+    )
+  }
+  expect(await walk({ decision: 'refused' }, 2)).toEqual([
+    ['/3/p0', '/3/p1'],
+    ['/9/p0', '/9/p1'],
+  ])
+  expect(await walk({ reason: 'blocked' }, 1)).toEqual([[]])
+})
+
+test('a search that stops short says how far it looked, and its cursor, a thorough search and the export go on', async () => {
+  const { admin, record } = await newMarket()
+  await record(null, { ...REFUSED, path: '/needle', at_ms: admin.now() - DAY_MS })
+  await admin.pool.query(`INSERT INTO events (id, at, host, site_id, method, path, address, user_agent, crawler,
+      crawler_class, decision, status, bytes, billable)
+    SELECT 'evt_' || n, at + n * interval '1 second', host, site_id, method, '/hay', '', '', crawler, crawler_class,
+      decision, status, bytes, billable FROM events, generate_series(1, ${WINDOW_REQUESTS + 1}) AS n`)
+
+  const first = await listRequests(admin, { search: 'needle' })
+  const searched_to = new Date(admin.now() - DAY_MS + 1000).toISOString()
+  expect(first).toMatchObject({ data: [], total: 0, is_total_capped: true, searched_to })
+  const found = { data: [{ path: '/needle' }], searched_to: null, next_cursor: null }
+  expect(await listRequests(admin, { search: 'needle', cursor: first.next_cursor })).toMatchObject(found)
+  const thorough = await listRequests(admin, { search: 'needle', thorough: 'true' })
+  expect(thorough).toMatchObject({ ...found, total: 1, is_total_capped: false })
+  expect(await listRequests(admin, { search: thorough.data[0]!.id })).toMatchObject(found)
+  expect(await (await exportRequests(admin, { search: 'needle' })).text()).toContain(',/needle,')
 })
 
 test('a report runs under a time limit, and one that Postgres stops asks for fewer days', async () => {

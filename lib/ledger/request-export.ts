@@ -1,14 +1,8 @@
 import type { Context } from '@/lib/platform/context'
 import { parseQuery } from '@/lib/platform/paging'
 import { csvDownload } from './csv-download'
-import {
-  type RequestSelection,
-  type RequestView,
-  readRequests,
-  requestFilters,
-  requestView,
-  selectRequests,
-} from './requests'
+import { openWindow, type Position, type RequestSelection, THOROUGH_WINDOW_REQUESTS } from './request-window'
+import { type RequestView, readRequests, requestFilters, requestView, selectRequests } from './requests'
 
 const BATCH_ROWS = 2000
 const COLUMNS = Object.keys(requestView.shape)
@@ -20,9 +14,15 @@ export async function exportRequests(context: Context, input?: unknown): Promise
 }
 
 async function* batchesOf(context: Context, selection: RequestSelection): AsyncGenerator<RequestView[], void> {
-  let batch = await readRequests(context, selection, BATCH_ROWS)
-  while (batch.length > 0) {
-    yield batch
-    batch = batch.length < BATCH_ROWS ? [] : await readRequests(context, selection, BATCH_ROWS, batch.at(-1))
-  }
+  let rest: Position | undefined
+  do {
+    const window = await openWindow(context, selection, THOROUGH_WINDOW_REQUESTS, rest)
+    let batch = await readRequests(context, window, BATCH_ROWS)
+    while (batch.length > 0) {
+      yield batch
+      const after = batch[BATCH_ROWS - 1]
+      batch = after ? await readRequests(context, { ...window, after }, BATCH_ROWS) : []
+    }
+    rest = window.rest
+  } while (rest)
 }

@@ -5,11 +5,20 @@ import { ERRORS, type ErrorCode, fieldError } from '@/lib/platform/errors'
 import { flagField, idField, optionalLine, timeView } from '@/lib/platform/fields'
 import { Prisma } from '@/lib/platform/generated/client'
 import { BAD_CURSOR, escapeLike, listQuery, listView, parseQuery, writeCursor } from '@/lib/platform/paging'
-import { CREDENTIAL_KINDS, DECISIONS, GATE_HOSTS, NO_ADDRESS, POLICY_ACTIONS } from './event'
+import { CREDENTIAL_KINDS, DECISIONS, GATE_HOSTS, NO_ADDRESS, POLICY_ACTIONS, timeOfEvent } from './event'
 import { queryReport } from './report-query'
-import { addDays, CLASS_NAMES, crawlerFields, reportScope, scopeFields } from './report-scope'
+import { CLASS_NAMES, crawlerFields, reportScope, scopeFields, trafficOf } from './report-scope'
+import {
+  newestFirst,
+  openWindow,
+  type Position,
+  type RequestSelection,
+  type RequestWindow,
+  THOROUGH_WINDOW_REQUESTS,
+  WINDOW_REQUESTS,
+} from './request-window'
 
-const { sql, join } = Prisma
+const { sql } = Prisma
 
 /** Counting stops here, so that a total never costs a scan of the whole ledger. */
 export const MAX_COUNTED_REQUESTS = 10_000
@@ -32,7 +41,14 @@ export const requestFilters = z.strictObject({
   verification: z.enum(OUTCOMES).optional(),
   breaks_robots: flagField.optional(),
 })
-export const requestQuery = listQuery.extend(requestFilters.shape)
+export const requestQuery = listQuery.extend({
+  ...requestFilters.shape,
+  thorough: flagField
+    .optional()
+    .describe(
+      `Looks through ${THOROUGH_WINDOW_REQUESTS} requests for this page, not ${WINDOW_REQUESTS}. It takes seconds.`,
+    ),
+})
 
 export const requestView = z
   .object({
@@ -75,45 +91,40 @@ export const requestView = z
 export type RequestView = z.output<typeof requestView>
 
 export const requestListView = listView(requestView).extend({
-  is_total_capped: z.boolean().describe(`True if more than ${MAX_COUNTED_REQUESTS} requests match.`),
+  is_total_capped: z
+    .boolean()
+    .describe(
+      `True if more may match: counting stops at ${MAX_COUNTED_REQUESTS}, or where the first page stops looking.`,
+    ),
+  searched_to: timeView
+    .nullable()
+    .describe(
+      'Set if the page is short because it looked no further back than this. `next_cursor` goes on from there.',
+    ),
 })
 export type RequestList = z.output<typeof requestListView>
 
-export interface RequestSelection {
-  from: string
-  to: string
-  where: Prisma.Sql
-}
-
-/** Checks the caller, and turns the filters into SQL that is always bounded in time. */
+/** Checks the caller, and turns the filters into SQL. */
 export async function selectRequests(
   context: Context,
-  filters: z.output<typeof requestFilters>,
+  query: z.output<typeof requestFilters>,
 ): Promise<RequestSelection> {
-  const { from, to, conditions } = await reportScope(context, filters)
-  const all = [sql`at >= ${new Date(from)} AND at < ${new Date(addDays(to, 1))}`, ...conditions]
-  for (const column of ['key_id', 'decision', 'reason', 'status', 'billable', 'rule_id', 'verification'] as const) {
-    if (filters[column] !== undefined) all.push(sql`${Prisma.raw(column)} = ${filters[column]}`)
+  const scope = await reportScope(context, query)
+  const equal = (...columns: (keyof typeof query)[]): Prisma.Sql[] =>
+    columns.filter((name) => query[name] !== undefined).map((name) => sql`${Prisma.raw(name)} = ${query[name]}`)
+  const details = equal('key_id', 'status', 'billable', 'rule_id', 'verification')
+  if (query.tag) details.push(sql`${query.tag} = ANY(tags)`)
+  if (query.breaks_robots !== undefined) details.push(sql`coalesce(breaks_robots, false) = ${query.breaks_robots}`)
+  const id = query.search && timeOfEvent(query.search) ? query.search : undefined
+  if (query.search && !id) {
+    const pattern = `%${escapeLike(query.search)}%`
+    details.push(sql`(path ILIKE ${pattern} OR user_agent ILIKE ${pattern} OR address ILIKE ${pattern})`)
   }
-  if (filters.tag) all.push(sql`${filters.tag} = ANY(tags)`)
-  if (filters.breaks_robots !== undefined) all.push(sql`coalesce(breaks_robots, false) = ${filters.breaks_robots}`)
-  if (filters.search) {
-    const pattern = `%${escapeLike(filters.search)}%`
-    all.push(
-      sql`(id = ${filters.search} OR path ILIKE ${pattern} OR user_agent ILIKE ${pattern} OR address ILIKE ${pattern})`,
-    )
-  }
-  return { from, to, where: join(all, ' AND ') }
+  return { ...scope, filters: [...scope.filters, ...equal('decision', 'reason')], details, id }
 }
 
-/** Up to `limit` requests, newest first, that are older than `after`. */
-export async function readRequests(
-  context: Context,
-  { where }: RequestSelection,
-  limit: number,
-  after?: Pick<RequestView, 'at' | 'id'>,
-): Promise<RequestView[]> {
-  const older = after ? sql`at <= ${after.at} AND (at < ${after.at} OR id < ${after.id})` : sql`true`
+/** The window's newest `limit` requests. */
+export async function readRequests(context: Context, window: RequestWindow, limit: number): Promise<RequestView[]> {
   const rows = await queryReport<Omit<RequestView, 'at'> & { at: Date }>(
     context,
     sql`SELECT page.id, at, coalesce(slug, page.site_id) AS site, host, method, path, status, decision, reason, billable,
@@ -123,7 +134,7 @@ export async function readRequests(
         policy_version, coalesce(tags, '{}') AS tags, coalesce(breaks_robots, false) AS breaks_robots,
         trim_scale(metered_micros / 1e6)::text AS metered_amount, metered_currency,
         (billable OR url_origin IS NOT NULL) AND page.address <> ${NO_ADDRESS} AS has_receipt
-      FROM (SELECT * FROM events WHERE ${where} AND ${older} ORDER BY at DESC, id DESC LIMIT ${limit}) AS page
+      FROM (${newestFirst(window, sql`*`, limit)}) AS page
       LEFT JOIN sites ON sites.id = page.site_id
       LEFT JOIN customers ON customers.id = customer_id
       LEFT JOIN LATERAL (SELECT name, 'api_key' AS kind FROM api_keys WHERE id = key_id
@@ -136,32 +147,43 @@ export async function readRequests(
   return rows.map((row) => ({ ...row, at: row.at.toISOString() }))
 }
 
-function readPosition(cursor: string): Pick<RequestView, 'at' | 'id'> {
-  const [, atMs, id] = /^(\d{1,14}) (\S+)$/.exec(cursor) ?? []
+function readPosition(cursor: string): Position {
+  const [, atMs, id] = /^(\d{1,13}) (\S*)$/.exec(cursor) ?? []
   if (id === undefined) throw fieldError('cursor', BAD_CURSOR)
   return { at: new Date(Number(atMs)).toISOString(), id }
 }
 
+async function countRequests(context: Context, window: RequestWindow): Promise<number> {
+  const matching = newestFirst(window, sql`at, id`, MAX_COUNTED_REQUESTS + 1)
+  const [counted] = await queryReport<{ total: number }>(
+    context,
+    sql`SELECT count(*)::int AS total FROM (${matching}) AS matching`,
+  )
+  return counted?.total ?? 0
+}
+
 /** The request ledger, newest first. Staff see all; a lab sees the requests made with its keys. */
 export async function listRequests(context: Context, input?: unknown): Promise<RequestList> {
-  const { limit, cursor, ...filters } = parseQuery(requestQuery, input)
+  const { limit, cursor, thorough, ...filters } = parseQuery(requestQuery, input)
   const selection = await selectRequests(context, filters)
+  const size = thorough ? THOROUGH_WINDOW_REQUESTS : WINDOW_REQUESTS
   const after = cursor === undefined ? undefined : readPosition(cursor)
-  const [rows, [counted]] = await Promise.all([
-    readRequests(context, selection, limit + 1, after),
-    queryReport<{ total: number }>(
-      context,
-      sql`SELECT count(*)::int AS total FROM (SELECT FROM events WHERE ${selection.where} LIMIT ${MAX_COUNTED_REQUESTS + 1}) AS matching`,
-    ),
+  const [first, later] = await Promise.all([
+    openWindow(context, selection, size),
+    after && openWindow(context, selection, size, after),
   ])
+  const window = later ?? first
+  const rows = await readRequests(context, window, limit + 1)
   const data = rows.slice(0, limit)
-  const last = data.at(-1)
-  const total = counted?.total ?? 0
+  const isFull = rows.length > limit
+  const total = isFull || after ? await countRequests(context, first) : rows.length
+  const next = isFull ? data.at(-1) : window.rest
   return {
     data,
     total: Math.min(total, MAX_COUNTED_REQUESTS),
-    is_total_capped: total > MAX_COUNTED_REQUESTS,
-    next_cursor: last && rows.length > limit ? writeCursor(`${Date.parse(last.at)} ${last.id}`) : null,
+    is_total_capped: total > MAX_COUNTED_REQUESTS || first.rest !== undefined,
+    searched_to: isFull ? null : (window.rest?.at ?? null),
+    next_cursor: next ? writeCursor(`${Date.parse(next.at)} ${next.id}`) : null,
   }
 }
 
@@ -170,20 +192,15 @@ const refusalQuery = z.strictObject({ ...scopeFields, limit: listQuery.shape.lim
 /** For overview pages. The roll-ups say on which days to look, so that a clean record costs no scan of its events. */
 export async function recentRefusals(context: Context, input?: unknown): Promise<RequestView[]> {
   const { limit, ...filters } = parseQuery(refusalQuery, input)
-  const { from, to, conditions } = await reportScope(context, filters)
-  const refused = join(
-    [sql`day BETWEEN ${from}::date AND ${to}::date AND decision = 'refused'`, ...conditions],
-    ' AND ',
-  )
+  const refused = await selectRequests(context, { ...filters, decision: 'refused' })
   const days = await queryReport<{ day: string }>(
     context,
-    sql`SELECT DISTINCT to_char(day, 'YYYY-MM-DD') AS day FROM traffic_days WHERE ${refused} ORDER BY 1 DESC LIMIT ${limit}`,
+    sql`SELECT day::text FROM ${trafficOf(refused)} GROUP BY traffic.day ORDER BY traffic.day DESC LIMIT ${limit}`,
   )
   const refusals: RequestView[] = []
   for (const { day } of days) {
     if (refusals.length === limit) break
-    const selection = await selectRequests(context, { ...filters, from: day, to: day, decision: 'refused' })
-    refusals.push(...(await readRequests(context, selection, limit - refusals.length)))
+    refusals.push(...(await readRequests(context, { ...refused, from: day, to: day }, limit - refusals.length)))
   }
   return refusals
 }

@@ -73,6 +73,7 @@ export const ERRORS = {
     status: 502,
     help: 'The payment provider did not answer, or refused the call. Nothing was charged. Try again, or tell the publisher.',
   },
+  not_ready: { status: 503, help: 'The worker is working this report out. Ask again after Retry-After.' },
   unavailable: { status: 503, help: 'A store that this request needs cannot be reached. Retry after a few seconds.' },
 } as const satisfies Record<string, { status: number; help: string }>
 

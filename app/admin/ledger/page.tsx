@@ -1,6 +1,7 @@
 import { Download, ScrollText } from 'lucide-react'
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
+import { requestsCaveat, THOROUGH_CHIP } from '@/components/traffic/caveats'
 import { DECISION_LABELS, REASON_LABELS } from '@/components/traffic/decisions'
 import { EventsTable } from '@/components/traffic/events-table'
 import { buttonClasses } from '@/components/ui/button'
@@ -64,7 +65,8 @@ export default async function LedgerPage({ searchParams }: { searchParams: Searc
         query={query}
         load={(list) => listRequests(context, list)}
         search="Search path, agent or address"
-        filters={filters}
+        filters={[...filters, THOROUGH_CHIP]}
+        caveat={(page) => requestsCaveat(page, query)}
         empty={
           <EmptyState icon={ScrollText} title="No requests in these days">
             Point a site at the gateway, and each crawler’s request appears here within seconds.

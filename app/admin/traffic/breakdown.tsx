@@ -1,5 +1,6 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
+import { pathsCaveat, THOROUGH_CHIP } from '@/components/traffic/caveats'
 import { DECISION_LABELS, reasonLabel } from '@/components/traffic/decisions'
 import { EmptyState } from '@/components/ui/empty-state'
 import { formatBytes, formatNumber } from '@/components/ui/format'
@@ -7,7 +8,8 @@ import { List } from '@/components/ui/list'
 import { type Query, withQuery } from '@/components/ui/query'
 import { type Column, Subline, Table } from '@/components/ui/table'
 import { DECISIONS } from '@/lib/ledger/event'
-import { type TrafficGrouping, type TrafficGroupView, trafficBy, trafficByPath } from '@/lib/ledger/traffic'
+import { trafficByPath } from '@/lib/ledger/path-traffic'
+import { type TrafficGrouping, type TrafficGroupView, trafficBy } from '@/lib/ledger/traffic'
 import type { Context } from '@/lib/platform/context'
 
 type By = TrafficGrouping | 'path'
@@ -102,8 +104,10 @@ function PathBreakdown({ context, scope, query }: BreakdownProps): ReactNode {
       title="Paths"
       description={`Requests with a license, and those of AI crawlers.${crawler || crawler_class ? ' The crawler and client filters do not apply here.' : ''}`}
       query={query}
-      search="Search paths"
       load={(list) => trafficByPath(context, { ...pathScope, ...list, ...PAGE })}
+      search="Search paths"
+      filters={[THOROUGH_CHIP]}
+      caveat={(ranking) => pathsCaveat(ranking, query)}
       empty={NOTHING}
     >
       {(paths) => (

@@ -1,6 +1,7 @@
 import { Download, ScrollText } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { scopeFilters } from '@/components/dashboard/own-licenses'
+import { requestsCaveat, THOROUGH_CHIP } from '@/components/traffic/caveats'
 import { DECISION_LABELS, REASON_LABELS } from '@/components/traffic/decisions'
 import { EventsTable } from '@/components/traffic/events-table'
 import { ButtonLink, buttonClasses } from '@/components/ui/button'
@@ -44,7 +45,8 @@ export default async function RequestsPage({ searchParams }: { searchParams: Sea
         query={query}
         load={(page) => listRequests(context, { ...page, customer_id: customer.id })}
         search="Search paths and addresses"
-        filters={filters}
+        filters={[...filters, THOROUGH_CHIP]}
+        caveat={(page) => requestsCaveat(page, query)}
         empty={
           <EmptyState
             icon={ScrollText}

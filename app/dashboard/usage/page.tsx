@@ -2,6 +2,7 @@ import { Route } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { scopeFilters } from '@/components/dashboard/own-licenses'
 import { TrafficStats } from '@/components/dashboard/traffic-stats'
+import { pathsCaveat, THOROUGH_CHIP } from '@/components/traffic/caveats'
 import { BytesChart, TrafficChart } from '@/components/traffic/traffic-chart'
 import { BadFilter } from '@/components/ui/bad-filter'
 import { Card, CardColumns } from '@/components/ui/card'
@@ -13,7 +14,8 @@ import { PageHeader } from '@/components/ui/page-header'
 import { orBadFilter, pickQuery, readQuery, type SearchParams } from '@/components/ui/query'
 import { Table } from '@/components/ui/table'
 import { requireLab } from '@/lib/identity/request-context'
-import { type PathTrafficView, trafficByDay, trafficByPath } from '@/lib/ledger/traffic'
+import { type PathTrafficView, trafficByPath } from '@/lib/ledger/path-traffic'
+import { trafficByDay } from '@/lib/ledger/traffic'
 
 export const metadata = { title: 'Usage' }
 
@@ -53,6 +55,8 @@ export default async function UsagePage({ searchParams }: { searchParams: Search
             query={query}
             load={(page) => trafficByPath(context, { ...page, ...scope })}
             search="Search paths"
+            filters={[THOROUGH_CHIP]}
+            caveat={(ranking) => pathsCaveat(ranking, query)}
             empty={
               <EmptyState icon={Route} title="No paths yet">
                 The pages that you ask for most will be ranked here.

@@ -15,6 +15,13 @@ import { payForLicense, topUpCredit } from '../payments/paying'
 import { recordTransfer } from '../payments/payments'
 import { updateBillingSettings } from '../settings'
 import { revenueByContent } from './content'
+import {
+  askForUsualReports,
+  MAX_KEPT_REPORTS,
+  MAX_LIVE_PATH_DAYS,
+  MIN_REST_MS,
+  workOutContentReports,
+} from './content-reports'
 import { listOutstanding } from './outstanding'
 import { revenueBy, revenueByMonth } from './revenue'
 import { summariseRevenue } from './summary'
@@ -154,6 +161,38 @@ test('the allocation to paths follows requests, prices and bytes, and adds up to
   ])
   expect(await byPath(february)).toEqual(['unallocated 140.00'])
   expect(await byPath({ currency: 'EUR', search: 'FILM' })).toEqual(['/film 2.01', 'unallocated 0.00'])
+})
+
+test('on a large ledger the worker stores the very same allocation, and works it out again when it is asked for', async () => {
+  const { system, viewer, billedLab, crawl, advance, byPath } = await newTaxedMarket()
+  const lab = await billedLab({ price: { base: '100' } })
+  for (const path of ['/a', '/b', '/c']) await crawl(lab, 1, { path })
+  const second = (await revenueByContent(viewer, { limit: 1 })).next_cursor
+  const readAll = () =>
+    Promise.all([{}, { cursor: second, limit: 1 }, { search: 'C' }].map((query) => revenueByContent(viewer, query)))
+  const live = await readAll()
+  await system.pool.query(`INSERT INTO path_days SELECT '2020-01-01', 'lic_gone', 'site_gone', '/' || n, 1, 0, 1, 0, 0
+    FROM generate_series(1, ${MAX_LIVE_PATH_DAYS}) AS n`)
+
+  await askForUsualReports(system)
+  await expect(byPath()).rejects.toMatchObject({ code: 'not_ready', retryAfterSeconds: 10 })
+  await Promise.all([workOutContentReports(system), workOutContentReports(system)])
+  expect(await readAll()).toEqual(live.map((view) => ({ ...view, as_of: new Date(system.now()).toISOString() })))
+
+  await crawl(lab, 1, { path: '/d' })
+  advance(1)
+  await byPath()
+  await workOutContentReports(system)
+  expect(await byPath({ from: '2028-01' })).toHaveLength(4)
+  advance(MIN_REST_MS)
+  const [longAgo, never] = [new Date(0), new Date('2100-01-01')]
+  const stale = { currency: 'USD', toMonth: '', askedAt: longAgo, restUntil: never }
+  await system.db.contentReport.createMany({
+    data: Array.from({ length: MAX_KEPT_REPORTS }, (_, place) => ({ ...stale, fromMonth: String(place) })),
+  })
+  await workOutContentReports(system)
+  expect(await byPath()).toEqual(['/a 25.00', '/b 25.00', '/c 25.00', '/d 25.00', 'unallocated 0.00'])
+  expect(await system.db.contentReport.count()).toBe(MAX_KEPT_REPORTS)
 })
 
 test('what is owed is aged from each due date, apart from balances and from invoices that nobody has to pay', async () => {

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
 import { queryReport } from '@/lib/ledger/report-query'
-import { addDays, reportScope } from '@/lib/ledger/report-scope'
+import { addDays, conditionsOf, reportScope } from '@/lib/ledger/report-scope'
 import { hasStaffRole } from '@/lib/platform/caller'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
@@ -17,7 +17,9 @@ async function scopeOf(
   context: Context,
   query: z.output<typeof summaryQuery>,
 ): Promise<{ from: string; to: string; where: Prisma.Sql }> {
-  const { from, to, conditions } = await reportScope(context, query)
+  const scope = await reportScope(context, query)
+  const { from, to } = scope
+  const conditions = conditionsOf(scope)
   conditions.push(Prisma.sql`at >= ${new Date(from)} AND at < ${new Date(addDays(to, 1))}`)
   if (query.kind) conditions.push(Prisma.sql`kind = ${query.kind}`)
   if (query.post_id) conditions.push(Prisma.sql`post_id = ${query.post_id}`)

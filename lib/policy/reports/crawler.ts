@@ -32,7 +32,7 @@ export async function getCrawler(
   const counts = await queryReport<DayCount>(
     context,
     Prisma.sql`SELECT to_char(day, 'YYYY-MM-DD') AS day, decision AS key, sum(requests)::float8 AS requests
-      FROM traffic_days WHERE ${where} AND crawler = ANY(${traffic.namesOf(client)}::text[]) AND crawler_class <> 'person'
+      FROM traffic_totals WHERE ${where} AND crawler = ANY(${traffic.namesOf(client)}::text[]) AND crawler_class <> 'person'
       GROUP BY 1, 2`,
   )
   const view = toCrawlerView(draft, client, traffic.figuresOf(client))

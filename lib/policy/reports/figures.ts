@@ -43,7 +43,7 @@ export async function figuresByName(context: Context, where: Prisma.Sql): Promis
           sum(bytes)::float8 AS bytes, sum(requests) FILTER (WHERE decision = 'licensed')::float8 AS licensed,
           sum(requests) FILTER (WHERE decision = 'refused')::float8 AS refused,
           sum(requests) FILTER (WHERE decision = 'would_refuse')::float8 AS would_refuse
-        FROM traffic_days WHERE ${where} GROUP BY 1, 2`,
+        FROM traffic_totals WHERE ${where} GROUP BY 1, 2`,
     ),
     queryReport<NamedFigures>(
       context,
@@ -59,6 +59,6 @@ export async function figuresByName(context: Context, where: Prisma.Sql): Promis
 
 /** The crawlers that a report on any period could show for the site. */
 export async function namesEverSeen(context: Context, siteId: string): Promise<string[]> {
-  const names = sql`SELECT DISTINCT crawler FROM traffic_days WHERE site_id = ${siteId}`
+  const names = sql`SELECT DISTINCT crawler FROM traffic_totals WHERE site_id = ${siteId}`
   return (await queryReport<{ crawler: string }>(context, names)).map(({ crawler }) => crawler)
 }

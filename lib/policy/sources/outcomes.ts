@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { queryReport } from '@/lib/ledger/report-query'
-import { addDays, crawlerFields, reportScope, scopeFields } from '@/lib/ledger/report-scope'
+import { addDays, conditionsOf, crawlerFields, reportScope, scopeFields } from '@/lib/ledger/report-scope'
 import { requireStaff } from '@/lib/platform/caller'
 import type { Context } from '@/lib/platform/context'
 import { Prisma } from '@/lib/platform/generated/client'
@@ -34,7 +34,7 @@ export async function outcomesByDay(context: Context, input?: unknown): Promise<
         coalesce(sum(requests) FILTER (WHERE verification = 'impostor'), 0)::float8 AS impostor,
         coalesce(sum(requests) FILTER (WHERE verification = 'unchecked'), 0)::float8 AS unchecked
       FROM rule_days
-      WHERE ${join([sql`day BETWEEN ${scope.from}::date AND ${scope.to}::date`, ...scope.conditions], ' AND ')}
+      WHERE ${join([sql`day BETWEEN ${scope.from}::date AND ${scope.to}::date`, ...conditionsOf(scope)], ' AND ')}
       GROUP BY ROLLUP (rule_days.day)`,
   )
   const byDay = new Map(rows.map(({ day, ...counts }) => [day, counts]))

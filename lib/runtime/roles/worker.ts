@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises'
 import { runCollection, runInvoicing } from '@/lib/billing/passes'
+import { workOutContentReports } from '@/lib/billing/revenue/content-reports'
 import { watchUsage } from '@/lib/billing/usage-watch'
 import { runDeliveries } from '@/lib/bulk/build/runs'
 import { runImports } from '@/lib/catalog/imports/pass'
@@ -7,6 +8,7 @@ import { recutTeasers } from '@/lib/catalog/posts/recut-pass'
 import { completePlatformPurchases } from '@/lib/commerce/orders/completion'
 import { runAudits } from '@/lib/contracts/schedule'
 import { sealInvoices } from '@/lib/evidence/sealing'
+import { pickPathLeaders } from '@/lib/ledger/path-leaders'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Config } from '@/lib/platform/config'
 import { asSystem, type Context } from '@/lib/platform/context'
@@ -45,6 +47,8 @@ const PASSES: [what: string, pauseMs: number, pass: Pass][] = [
   ['checking memberships', SECOND_MS, checkDueMemberships],
   ['sending orders', SECOND_MS, sendOrderWebhooks],
   ['cutting teasers', 2 * SECOND_MS, recutTeasers],
+  ['ranking paths', 30 * SECOND_MS, pickPathLeaders],
+  ['allocating revenue', 2 * SECOND_MS, workOutContentReports],
   ['erasing customers', 2 * SECOND_MS, runPrivacyRequests],
 ]
 

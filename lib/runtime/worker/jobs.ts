@@ -1,5 +1,6 @@
 import { setAsideDisconnected } from '@/lib/billing/payments/disconnected'
 import { prunePurchases } from '@/lib/billing/purchases/records'
+import { askForUsualReports } from '@/lib/billing/revenue/content-reports'
 import { reconcileStripe } from '@/lib/billing/stripe/reconciliation'
 import { pruneStripeRecords } from '@/lib/billing/stripe/records'
 import { pruneImports } from '@/lib/catalog/imports/prune'
@@ -45,6 +46,7 @@ export const SCHEDULED_JOBS: ScheduledJob[] = [
   { name: 'prune_stripe_records', schedule: '53 * * * *', run: pruneStripeRecords },
   { name: 'make_event_days', schedule: '3 * * * *', run: makeComingDays },
   { name: 'apply_retention', schedule: '31 * * * *', run: applyRetention },
+  { name: 'ask_for_usual_reports', schedule: '0 * * * *', run: askForUsualReports },
   { name: 'watch_keys', schedule: '*/10 * * * *', run: watchKeys },
 ]
 

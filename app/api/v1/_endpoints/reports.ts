@@ -1,13 +1,11 @@
+import { pathRankingView, pathTrafficQuery, trafficByPath } from '@/lib/ledger/path-traffic'
 import { exportRequests } from '@/lib/ledger/request-export'
 import { listRequests, requestFilters, requestListView, requestQuery } from '@/lib/ledger/requests'
 import {
   dailyTrafficView,
-  pathTrafficQuery,
-  pathTrafficView,
   TRAFFIC_GROUPINGS,
   trafficBy,
   trafficByDay,
-  trafficByPath,
   trafficGroupQuery,
   trafficGroupView,
   trafficQuery,
@@ -57,7 +55,7 @@ export const reportEndpoints = [
     route: 'GET /traffic/by-path',
     summary: 'Traffic of licenses and AI crawlers by path, busiest first',
     input: pathTrafficQuery,
-    answer: listView(pathTrafficView),
+    answer: pathRankingView,
     run: (context, { input }) => trafficByPath(context, input),
   }),
   ...TRAFFIC_GROUPINGS.map((grouping) =>
