@@ -1,8 +1,9 @@
 import type { BulkContext } from '@/lib/bulk/access'
 import { hasTrueDigest } from '@/lib/crawlers/signatures/digest'
+import type { FileAnswer } from '@/lib/gate/hosts/bulk'
 import { type BulkCaller, readBulkCaller } from '@/lib/gate/hosts/bulk-caller'
 import { portalGate } from '@/lib/gate/hosts/middleware'
-import { type Answer, type Refusal, refusalAnswer } from '@/lib/gate/refusal'
+import { type Refusal, refusalAnswer } from '@/lib/gate/refusal'
 import { errorResponse } from '@/lib/platform/error-response'
 import { WayleaveError } from '@/lib/platform/errors'
 import { portalServices } from '@/lib/platform/portal-services'
@@ -16,13 +17,14 @@ export interface Params<Names extends string> {
 
 const MAX_BODY_BYTES = 4096
 
-export function toResponse(outcome: Answer | Refusal): Response {
+export function toResponse(outcome: FileAnswer | Refusal): Response {
   const { status, headers, body } =
     'code' in outcome ? refusalAnswer(portalServices.get().config.portalUrl, outcome) : outcome
   const pairs = headers.flatMap((name, place): [string, string][] =>
     place % 2 ? [] : [[name, headers[place + 1] ?? '']],
   )
-  return new Response(body.length > 0 ? (body as Buffer<ArrayBuffer>) : null, { status, headers: pairs })
+  const isEmpty = 'length' in body && body.length === 0
+  return new Response(isEmpty ? null : (body as BodyInit), { status, headers: pairs })
 }
 
 /** Runs `answer` for a caller whose credential leads to a license with bulk delivery. */

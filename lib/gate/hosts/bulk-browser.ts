@@ -1,8 +1,8 @@
 import type { Context } from '@/lib/platform/context'
 import { requireOwnPage } from '@/lib/platform/own-page'
 import type { Gate } from '../model'
-import type { Answer, Refusal } from '../refusal'
-import { serveBulkFile } from './bulk'
+import type { Refusal } from '../refusal'
+import { type FileAnswer, serveBulkFile } from './bulk'
 import { signedInCaller } from './bulk-caller'
 
 /** A download from the dashboard, by a member who is signed in. */
@@ -12,7 +12,7 @@ export async function serveToBrowser(
   sent: Request,
   deliveryId: string,
   name: string,
-): Promise<Answer | Refusal> {
+): Promise<FileAnswer | Refusal> {
   // A download bills, and a link on another site would bring the cookie along.
   requireOwnPage(sent, context.config.portalUrl)
   const outcome = await serveBulkFile(gate, signedInCaller(gate, context, sent), sent, deliveryId, name)

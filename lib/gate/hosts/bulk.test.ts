@@ -1,4 +1,5 @@
-import { hash } from 'node:crypto'
+import { hash, randomBytes } from 'node:crypto'
+import { buffer } from 'node:stream/consumers'
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest'
 import { adjustCredit } from '@/lib/billing/adjustments'
 import { billLicense, SETTLE_MS } from '@/lib/billing/closing'
@@ -32,6 +33,7 @@ import { linkTo } from '@/test/gate/store-link'
 import { newSigningKey, signRequest } from '@/test/signing'
 import type { Gate } from '../model'
 import { BILLED_HEADER, serveBulkFile } from './bulk'
+import { FileBodies } from './bulk-body'
 import { serveToBrowser } from './bulk-browser'
 import { type BulkCaller, readBulkCaller, signedInCaller } from './bulk-caller'
 import { inQueue } from './bulk-queue'
@@ -71,6 +73,24 @@ async function counts(lab: BulkLab) {
   const inRedis = await system.redis.hget(`${licenseStateKey(lab.id)}:${startedAt!.getTime()}`, 'all')
   return [inRedis, `${billed.length} ${sum('priceMicros')} ${sum('bytes')}`]
 }
+
+it('a download that has had to give up its memory goes on from Postgres, and breaks off if its file is gone', async () => {
+  const { id } = await (await bulkLab(portal, five, A_CENT)).order()
+  const content = randomBytes(300_000)
+  const [file] = await system.db.bulkFile.updateManyAndReturn({
+    where: { deliveryId: id, posts: 5 },
+    data: { content },
+  })
+  const bodies = new FileBodies(400_000)
+  const open = () =>
+    bodies.open(system.pool, { id: file!.id, edition: file!.edition, start: 7, end: 300_000 }, content.subarray(7))
+  const isWhole = async (body: ReadableStream) => content.subarray(7).equals(await buffer(body))
+  const [first, second, held] = [open(), open(), open()]
+  expect(await isWhole(first)).toBe(true)
+  await system.db.bulkFile.delete({ where: { id: file!.id } })
+  await expect(isWhole(second)).rejects.toThrow('replaced or deleted')
+  expect(await isWhole(held)).toBe(true)
+})
 
 describe('each post is metered once', () => {
   it('however the download is probed, resumed and repeated', async () => {

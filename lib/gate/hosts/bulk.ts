@@ -9,6 +9,7 @@ import { type GateKey, type Standing, standingAt } from '../directory/model'
 import { limitHeaders, refusalOf } from '../limits/verdict'
 import type { Gate } from '../model'
 import { type Answer, type Refusal, unavailable } from '../refusal'
+import { FileBodies, readPart } from './bulk-body'
 import { type BulkCaller, decideOnBulk, factsFor } from './bulk-caller'
 import { decidePosts, recordFreeDownload } from './bulk-events'
 import { LENGTH_HEADER } from './bulk-length'
@@ -22,6 +23,7 @@ export const BILLED_HEADER = 'x-wayleave-billed-posts'
 /** Each retry follows a change to the license or the file in the instant since the last. */
 const MAX_DECISIONS = 4
 const ONE_TOKEN = { requests: 0, micros: 0, bytes: 0, tokens: 1 } as const
+const bodies = new FileBodies()
 
 interface Download {
   caller: BulkCaller
@@ -37,7 +39,11 @@ export interface Replaced extends Refusal {
   replacement: string
 }
 
-type Outcome = Answer | Refusal | Replaced
+export interface FileAnswer extends Omit<Answer, 'body'> {
+  body: Buffer | ReadableStream<Uint8Array>
+}
+
+type Outcome = FileAnswer | Refusal | Replaced
 type Stale = { staleAt: number }
 
 interface Allowed {
@@ -158,11 +164,7 @@ async function answer(gate: Gate, download: Download, { facts, key, standing }: 
 
   // Read before anything is billed, so that nothing is billed which cannot be sent. Only metering needs all of it.
   const [from, to] = file.meteredAt ? [start, end] : [0, file.bytes]
-  const { rows } = await context.pool.query<{ content: Buffer }>(
-    'SELECT substring(content FROM $3::int FOR $4::int) AS content FROM bulk_files WHERE id = $1 AND edition = $2',
-    [id, file.edition, from + 1, to - from],
-  )
-  const content = rows[0]?.content
+  const content = await readPart(context.pool, { id, edition: file.edition, start: from, end: to })
   if (!content) return { staleAt: 0 }
   if (sent.signal.aborted) return unavailable('The client has left.')
   const billed = file.meteredAt ? 0 : await meterFile(gate, context, { key, standing, file, content, posts })
@@ -174,7 +176,11 @@ async function answer(gate: Gate, download: Download, { facts, key, standing }: 
   return {
     status,
     headers: [...headers, BILLED_HEADER, String(billed)],
-    body: content.subarray(start - from, end - from),
+    body: bodies.open(
+      context.pool,
+      { id, edition: file.edition, start, end },
+      content.subarray(start - from, end - from),
+    ),
   }
 }
 
