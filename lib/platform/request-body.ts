@@ -1,4 +1,5 @@
 import { WayleaveError } from './errors'
+import { parseBoundedJson } from './json'
 
 export async function readBody(request: Request, maxBytes: number): Promise<Buffer> {
   const chunks: Uint8Array[] = []
@@ -26,7 +27,7 @@ export async function* streamBody(request: Request, maxBytes: number): AsyncGene
 export function readJson(bytes: Uint8Array): unknown {
   if (bytes.length === 0) return {}
   try {
-    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes))
+    return parseBoundedJson(new TextDecoder('utf-8', { fatal: true }).decode(bytes))
   } catch (error) {
     const reason = error instanceof SyntaxError ? error.message : 'It is not UTF-8'
     throw new WayleaveError('invalid_request', `The body is not valid JSON. ${reason}.`)

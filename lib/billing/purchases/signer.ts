@@ -8,6 +8,7 @@ import { SECOND_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
 import { decodeText } from '@/lib/platform/decode-text'
 import { WayleaveError } from '@/lib/platform/errors'
+import { parseBoundedJson } from '@/lib/platform/json'
 import { countAttempt } from '@/lib/platform/throttle'
 import type { PurchaseRow } from './schemas'
 import { requireBuyer, type Ticket } from './visit'
@@ -73,7 +74,7 @@ function inForce(url: string): { directoryUrl: string; revokedAt: null; provenAt
 async function isForOneUser({ outbound }: Context, url: string): Promise<boolean> {
   try {
     const response = await outbound.fetcher(FETCH_LIMITS)(directoryUrl(url), { redirect: 'manual' })
-    const keySet: unknown = JSON.parse(decodeText(Buffer.from(await response.arrayBuffer())))
+    const keySet: unknown = parseBoundedJson(decodeText(Buffer.from(await response.arrayBuffer())))
     return response.status === 200 && isRecord(keySet) && keySet[OPERATORS_WORD] === true
   } catch {
     return false

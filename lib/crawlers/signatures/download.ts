@@ -2,6 +2,7 @@ import CachePolicy from 'http-cache-semantics'
 import { SECOND_MS } from '@/lib/platform/clock'
 import { decodeText } from '@/lib/platform/decode-text'
 import { systemCode } from '@/lib/platform/errors'
+import { parseBoundedJson } from '@/lib/platform/json'
 import type { Outbound } from '@/lib/platform/outbound'
 import type { Problem } from './public-key'
 import type { Download } from './signed-directory'
@@ -50,7 +51,7 @@ async function read(url: string, response: Response): Promise<Document | Downloa
   const body = Buffer.from(await response.arrayBuffer())
   const caching = new CachePolicy({ headers: {} }, { status, headers: Object.fromEntries(headers) }, { shared: false })
   const freshForMs = (caching.maxAge() - caching.age()) * SECOND_MS || 0
-  return { url, headers: [...headers].flat(), body, json: JSON.parse(decodeText(body)), freshForMs }
+  return { url, headers: [...headers].flat(), body, json: parseBoundedJson(decodeText(body)), freshForMs }
 }
 
 /** Strangers read this, so it does not say what a name resolved to, or how a connection failed. */

@@ -52,7 +52,7 @@ test.each([
   [rangeDocument(['128.0.0.0/1']), 'too much of the internet'],
   [rangeDocument(['2000::/3']), 'too much of the internet'],
   [rangeDocument(['::ffff:0.0.0.0/96']), 'too much of the internet'],
-  ['['.repeat(20_000) + ']'.repeat(20_000), 'lists no address'],
+  ['['.repeat(20_000) + ']'.repeat(20_000), 'nested over 64 deep'],
 ])('bad document %# is refused', (document, reason) => {
   expect(() => readRanges(document)).toThrow(reason)
 })

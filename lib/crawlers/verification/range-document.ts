@@ -1,4 +1,5 @@
 import { normaliseRange } from '@/lib/platform/addresses'
+import { excessInJson, MAX_JSON_VALUES } from '@/lib/platform/json'
 
 export const MAX_RANGES = 100_000
 /** No operator holds more than a /8 of IPv4 or a /16 of IPv6. */
@@ -45,6 +46,8 @@ function* stringsInJson(text: string): Iterable<string> {
 }
 
 function parseJson(text: string): unknown {
+  const excess = excessInJson(text)
+  if (excess) throw new Error(`${excess}.`)
   try {
     return JSON.parse(text)
   } catch {
@@ -68,11 +71,18 @@ function stringsInPage(html: string): string[] {
 }
 
 function* entriesInList(text: string): Iterable<string> {
-  for (const [index, line] of text.split('\n').entries()) {
-    const entries = (line.split(/#|\/\/|^\s*;/, 1)[0] ?? '').split(/[\s,;]+/).filter(Boolean)
-    if (entries[0] !== undefined && normaliseRange(entries[0]) === null) {
-      throw new Error(`It is not JSON, and line ${index + 1} is not an address or a range.`)
+  let values = 0
+  // Nothing is split, since millions of short pieces would take many times the memory of their text.
+  for (const { 0: line, index } of text.matchAll(/[^\n]+/g)) {
+    let isFirst = true
+    for (const [entry] of (line.split(/#|\/\/|^\s*;/, 1)[0] ?? '').matchAll(/[^\s,;]+/g)) {
+      if (isFirst && normaliseRange(entry) === null) {
+        const number = text.slice(0, index).replace(/[^\n]+/g, '').length + 1
+        throw new Error(`It is not JSON, and line ${number} is not an address or a range.`)
+      }
+      if (++values > MAX_JSON_VALUES) throw new Error(`It has over ${MAX_JSON_VALUES} values.`)
+      isFirst = false
+      yield entry
     }
-    yield* entries
   }
 }

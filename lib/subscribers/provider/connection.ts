@@ -1,5 +1,6 @@
 import type * as OpenId from 'openid-client'
 import type { Services } from '@/lib/platform/context'
+import { parseBoundedJson } from '@/lib/platform/json'
 import { decryptSecret } from '@/lib/platform/secrets'
 import { Fault } from '../fault'
 import { isSafeForSecrets, type Settings } from '../settings'
@@ -115,7 +116,7 @@ export async function findEndpoints(services: Services, settings: Settings): Pro
 /** Undefined if it is not JSON. */
 export function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text)
+    return parseBoundedJson(text)
   } catch {
     return undefined
   }

@@ -41,7 +41,10 @@ export async function readCall(endpoint: Endpoint, params: Call['params'], reque
 }
 
 export function readQuery(query: URLSearchParams): Record<string, string> {
-  const repeated = [...query.keys()].find((name) => query.getAll(name).length > 1)
-  if (repeated !== undefined) throw fieldError(repeated, 'Give it once.')
+  const seen = new Set<string>()
+  for (const name of query.keys()) {
+    if (seen.has(name)) throw fieldError(name, 'Give it once.')
+    seen.add(name)
+  }
   return Object.fromEntries(query)
 }

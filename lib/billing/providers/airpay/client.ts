@@ -2,6 +2,7 @@ import type { z } from 'zod'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { AirPayConfig } from '@/lib/platform/config'
 import type { Services } from '@/lib/platform/context'
+import { parseBoundedJson } from '@/lib/platform/json'
 import { reasonOf } from '@/lib/platform/outage'
 import { isSigned, signatureOf } from './signature'
 import { UNSAID } from './unsaid'
@@ -89,7 +90,7 @@ async function send(
 
 function jsonIn(text: string): unknown {
   try {
-    return JSON.parse(text)
+    return parseBoundedJson(text)
   } catch {
     return null
   }

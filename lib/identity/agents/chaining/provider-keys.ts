@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { requireStaff } from '@/lib/platform/caller'
 import { MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import type { Context, Services } from '@/lib/platform/context'
+import { parseBoundedJson } from '@/lib/platform/json'
 import type { ChosenBy, Outbound } from '@/lib/platform/outbound'
 import { webUrlField } from '../clients/metadata'
 import { requireIdentityProvider } from './providers'
@@ -101,7 +102,7 @@ async function fetchJson({ outbound }: Services, url: string, chosenBy: ChosenBy
   if (response.status === 404) return undefined
   if (response.status !== 200) throw new Error(`${url} answered with status ${response.status}.`)
   try {
-    return JSON.parse(text)
+    return parseBoundedJson(text)
   } catch {
     throw new Error(`${url} is not JSON.`)
   }

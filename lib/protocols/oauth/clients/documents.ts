@@ -4,6 +4,7 @@ import { objectionToDocument } from '@/lib/identity/agents/clients/documents'
 import { MINUTE_MS } from '@/lib/platform/clock'
 import type { Context, Services } from '@/lib/platform/context'
 import { isWayleaveError } from '@/lib/platform/errors'
+import { excessInJson } from '@/lib/platform/json'
 import { countAttempt, networkOf } from '@/lib/platform/throttle'
 import { refusalFor } from '../server/refusal'
 import { visitOf } from '../server/visit'
@@ -22,8 +23,13 @@ export function documentConfiguration(services: Services): Configuration {
   // The library keeps keys on its client object, and makes a document's client anew for each request.
   const keySets = new LRUCache<string, string>(KEY_SETS)
 
-  function get(url: string, signal: RequestInit['signal']): Promise<Response> {
-    return fetchBounded(url, { signal, headers: { accept: 'application/json' }, redirect: 'manual' })
+  async function get(url: string, signal: RequestInit['signal']): Promise<Response> {
+    const response = await fetchBounded(url, { signal, headers: { accept: 'application/json' }, redirect: 'manual' })
+    if (response.status !== 200) return response
+    const bytes = Buffer.from(await response.arrayBuffer())
+    const excess = excessInJson(bytes.toString())
+    if (excess) throw new Error(excess)
+    return new Response(bytes, response)
   }
 
   async function getKeySet(context: Context, url: string, signal: RequestInit['signal']): Promise<Response> {

@@ -2,6 +2,8 @@ import { type IncomingHttpHeaders, IncomingMessage } from 'node:http'
 import { unescape } from 'node:querystring'
 import type { Config } from '@/lib/platform/config'
 import { decodeText } from '@/lib/platform/decode-text'
+import { WayleaveError } from '@/lib/platform/errors'
+import { excessInJson } from '@/lib/platform/json'
 import { addDefaultScope, parseBody, parseQuery, readBody } from './parameters'
 import { PATHS, resumedId } from './paths'
 
@@ -50,7 +52,12 @@ function libraryBody(
   type: string | undefined,
   headers: IncomingHttpHeaders,
 ): { type: string; bytes: Buffer } {
-  if (path === PATHS.registration) return { type: 'application/json', bytes: Buffer.from(decodeText(body)) }
+  if (path === PATHS.registration) {
+    const text = decodeText(body)
+    const excess = excessInJson(text)
+    if (excess) throw new WayleaveError('invalid_request', `The body is not valid JSON. ${excess}.`)
+    return { type: 'application/json', bytes: Buffer.from(text) }
+  }
   const parameters = parseBody(body, type)
   const publicId = idWithoutSecret(headers.authorization)
   if (publicId && (parameters.get('client_id') ?? publicId) === publicId) {
