@@ -27,7 +27,7 @@ export async function check(gate: Gate, asSent: GateRequest): Promise<Passage | 
   if ('code' in verdict) return refusalAnswer(gate.config.portalUrl, recordRefusal(gate, visit, verdict))
 
   const passage = new Passage(gate.recorder, visit, verdict)
-  const file = isFree && request.host !== 'forward_auth' ? gate.protocols.fileFor(request) : null
+  const file = isFree && request.host !== 'forward_auth' ? await gate.protocols.fileFor(request) : null
   if (!file) return passage
   passage.record({ status: file.status, bytes: request.method === 'HEAD' ? 0 : file.body.length, ending: 'complete' })
   return file

@@ -54,6 +54,14 @@ test('a verified search engine passes, and an impostor is told why it does not',
   })
 })
 
+test('a long policy is compiled between the requests, not in their way', async () => {
+  const rules = Array.from({ length: 200 }, (_, at) => ruleOf(`r${at}`, `request.path.startsWith("/${at}/")`))
+  const order: string[] = []
+  setImmediate(() => order.push('served'))
+  await node.gate.directory.prepare({ sites: [{ id: 'site_new', policy_text: `rules:\n${rules.join('')}` }] } as never)
+  expect([...order, 'compiled']).toEqual(['served', 'compiled'])
+})
+
 test('a DNS outage does not block Googlebot, unless a CrawlWall file says that it should', async () => {
   dns.state = 'failing'
   expect((await node.crawl('/outage', from('203.0.113.3'))).status).toBe(200)

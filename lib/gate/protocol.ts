@@ -30,7 +30,7 @@ export interface Protocol {
   readCredential?(request: GateRequest): Credential | Promise<Credential | null> | null
   readPriceOffer?(request: GateRequest): PriceOffer | Refusal | null
   /** For a free path that is answered in the origin's place. */
-  fileFor?(request: GateRequest): Answer | null
+  fileFor?(request: GateRequest): Answer | Promise<Answer> | null
   /** Editors run in the protocols' order. Forward auth, which sees no answer, asks for none. */
   editorFor?(passage: Passage): Editor | null
   refusalHeaders?(refusal: Refusal, visit: Visit): string[] | null
@@ -70,7 +70,7 @@ export class Protocols {
     return this.#first((protocol) => protocol.readPriceOffer?.(request))
   }
 
-  fileFor(request: GateRequest): Answer | null {
+  fileFor(request: GateRequest): Answer | Promise<Answer> | null {
     return this.#first((protocol) => protocol.fileFor?.(request))
   }
 

@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { decodeText } from '@/lib/platform/decode-text'
 import { CRAWLWALL_BASE, ruleOf } from '@/test/policies'
+import { roomForExpressions } from './cel/expression-size'
 import { compilePolicy } from './compile'
 import { DEFAULT_POLICY } from './default-policy'
 import { readDurationMs } from './file/durations'
@@ -73,7 +74,7 @@ test.each(
     ],
     [withRule('true') + ruleOf('one', 'false'), 'error 6: rules[1].id: Another rule is called "one".'],
     ['rules:\n  - id: a\n    action: { type: allow }\n', 'error 2: rules[0].when: Required.'],
-    [withRule(`${'1+'.repeat(1000)}1 > 0`), 'error 4: rules[0].when: It is nested too deeply.'],
+    [withRule(`${'1+'.repeat(1000)}1 > 0`), 'error 4: rules[0].when: It is nested too deeply: the limit is 200.'],
     [withRule('true', '{ type: deny }'), 'error 5: rules[0].action.type: Use one of: allow, block'],
     [withRule('true', '{ type: block, status: 200 }'), 'error 5: rules[0].action.status: Use a status from 400'],
     [withRule('true', '{ type: rate_limit }'), 'error 5: rules[0].action: A rate_limit needs a limit'],
@@ -92,11 +93,25 @@ test.each(
       'bots: [{ id: a, name: A, class: search, match: { user_agents: a }, verify: { type: ip_ranges, sources: "file:///a" } }]',
       'Use an http',
     ],
+    [`sets:\n  a: ${'['.repeat(100)}`, 'error 2: The file is nested over 64 deep.'],
+    [`sets:\n  a:\n    ${'- '.repeat(100)}`, 'error 3: The file is nested over 64 deep.'],
+    [`sets:\n  a: [&a b, ${'*a,'.repeat(10_000)}]`, 'error 2: The file has over 10000 anchors and aliases.'],
+    [
+      `sets:\n  a0: &a0 {b: c}\n${Array.from({ length: 40 }, (_, at) => `  a${at + 1}: &a${at + 1} {<<: [*a${at}, *a${at}]}\n`).join('')}`,
+      'error 1: Its aliases make the file too large.',
+    ],
+    [withRule(`request.path.matches("${'(a[)]|b){1000}'.repeat(10)}")`), 'has over 50000 characters.'],
     [`# ${'x'.repeat(500_000)}`, 'The file has over 500000 characters.'],
   ].map((row, index) => [index, ...row] as const),
 )('broken file %i is refused with its line and reason', (_, text, problem) => {
   expect(compilePolicy(text).policy).toBeNull()
   expect(said(text)).toEqual([expect.stringContaining(problem)])
+})
+
+test('a policy has room for only so many regular expressions, and one that it repeats counts once', () => {
+  const [hasRoomFor, large] = [roomForExpressions(), '[a-z]{1000}'.repeat(45)]
+  const patterns = ['a', 'a', 'b', 'c', 'd', 'e', 'a'].map((start) => start + large)
+  expect(patterns.map(hasRoomFor)).toEqual([true, true, true, true, true, false, true])
 })
 
 test('a CrawlWall file with a stray key loads, as it does there, but the key is reported', () => {

@@ -1,10 +1,13 @@
 import { CLIENT_CLASSES } from '@/lib/crawlers/classes'
 import { BUILT_IN_CLAIMS } from '@/lib/crawlers/identify'
 import { OUTCOMES } from '@/lib/crawlers/verification/model'
+import { atOnce, type Steps } from '@/lib/platform/steps'
 import type { Vocabulary } from './cel/check'
 import { compileCondition } from './cel/condition'
+import { roomForExpressions } from './cel/expression-size'
 import { readAction } from './file/actions'
 import { readBots } from './file/bots'
+import { parseYaml } from './file/parse-yaml'
 import { policyFile, TEXT_KEYS, VERSIONS, type WrittenPolicy, type WrittenRule } from './file/schema'
 import { type Place, YamlFile } from './file/yaml-file'
 import { type Action, DEFAULT_RULE, type Dialect, type Policy, type Problem, type Rule, type SetValue } from './model'
@@ -19,7 +22,7 @@ export interface Compiled {
 }
 
 /** Of all rules together. A request that took more would hold up every other in its process. */
-const MAX_STEPS = 2_000_000
+export const MAX_STEPS = 2_000_000
 const STEPS_OF_A_SLOW_RULE = 50_000
 
 interface Reading {
@@ -30,12 +33,17 @@ interface Reading {
 
 /** Reads a policy, ours or CrawlWall's. It does no I/O, and never throws for what the text holds. */
 export function compilePolicy(text: string): Compiled {
-  const file = new YamlFile(text, TEXT_KEYS)
+  return atOnce(compileInSteps(text))
+}
+
+export function* compileInSteps(text: string): Steps<Compiled> {
+  const file = new YamlFile(text, TEXT_KEYS, yield* parseYaml(text, TEXT_KEYS))
+  yield
   if (!file.hasErrors && file.value === null) file.report('error', [], 'The policy is empty.')
   const dialect = dialectOf(file.value)
   // CrawlWall loads a file with a stray key, so here too it must load.
   const written = file.hasErrors ? null : file.read(policyFile, dialect === 'crawlwall' ? 'warning' : 'error')
-  const policy = written && readPolicy(file, dialect, written)
+  const policy = written && (yield* readPolicy(file, dialect, written))
   const problems = file.problems.toSorted((a, b) => a.line - b.line)
   return { policy: file.hasErrors ? null : policy, problems, lineOf: (place) => file.lineOf(place) }
 }
@@ -50,7 +58,7 @@ function dialectOf(value: unknown): Dialect {
   return Array.isArray(bots) && bots.some(isDefault) ? 'crawlwall' : 'wayleave'
 }
 
-function readPolicy(file: YamlFile, dialect: Dialect, written: WrittenPolicy): Policy {
+function* readPolicy(file: YamlFile, dialect: Dialect, written: WrittenPolicy): Steps<Policy> {
   const { site, runtime, receipts } = written
   noteIgnoredSettings(file, written)
   const hasReceipts = receipts?.enabled ?? dialect === 'wayleave'
@@ -58,6 +66,7 @@ function readPolicy(file: YamlFile, dialect: Dialect, written: WrittenPolicy): P
     hasReceipts && (isAsked || type === 'allow_metered')
   const bots = readBots(file, dialect, written.bots ?? [])
   const sets = toSets(written.sets ?? {})
+  const vocabulary = { sets, values: valuesOf(bots), hasRoomFor: roomForExpressions() }
   const fallback = { ...runtime?.default_action, type: runtime?.default_action?.type ?? 'allow' }
   const action = readAction(file, dialect, ['runtime', 'default_action'], fallback)
   return {
@@ -66,7 +75,7 @@ function readPolicy(file: YamlFile, dialect: Dialect, written: WrittenPolicy): P
     failMode: runtime?.fail_mode ?? (dialect === 'crawlwall' ? 'block' : 'allow'),
     ...bots,
     sets,
-    rules: readRules({ file, dialect, wantsReceipt }, written.rules ?? [], { sets, values: valuesOf(bots) }),
+    rules: yield* readRules({ file, dialect, wantsReceipt }, written.rules ?? [], vocabulary),
     fallback: { ruleId: DEFAULT_RULE, action, wantsReceipt: wantsReceipt(action), tags: [] },
     hashesLicensedContent: receipts?.hash_licensed_content ?? false,
   }
@@ -79,10 +88,16 @@ function noteIgnoredSettings(file: YamlFile, { ledger, receipts }: WrittenPolicy
   }
 }
 
-function readRules({ file, dialect, wantsReceipt }: Reading, written: WrittenRule[], vocabulary: Vocabulary): Rule[] {
+function* readRules(
+  { file, dialect, wantsReceipt }: Reading,
+  written: WrittenRule[],
+  vocabulary: Vocabulary,
+): Steps<Rule[]> {
   const ids = new Set<string>()
   let stepsLeft = MAX_STEPS
-  const rules = written.flatMap(({ id, priority = 0, when, audit, ...rest }, index): Rule[] => {
+  const rules: Rule[] = []
+  for (const [index, { id, priority = 0, when, audit, ...rest }] of written.entries()) {
+    yield
     const place = ['rules', index]
     if (ids.has(id)) file.report('error', [...place, 'id'], `Another rule is called "${id}".`)
     if (id.startsWith('runtime.')) file.report('error', [...place, 'id'], 'Ids that start with "runtime." are taken.')
@@ -101,8 +116,8 @@ function readRules({ file, dialect, wantsReceipt }: Reading, written: WrittenRul
     stepsLeft -= steps
     const action = readAction(file, dialect, [...place, 'action'], rest.action)
     const ruling = { ruleId: id, action, wantsReceipt: wantsReceipt(action, audit?.receipt), tags: audit?.tags ?? [] }
-    return condition ? [{ ...ruling, priority, when: condition, steps, line: file.lineOf(place) }] : []
-  })
+    if (condition) rules.push({ ...ruling, priority, when: condition, steps, line: file.lineOf(place) })
+  }
   // CrawlWall breaks ties by id. The sort is stable, so ours keep the file's order.
   const byId = (one: Rule, other: Rule): number => Buffer.compare(Buffer.from(one.ruleId), Buffer.from(other.ruleId))
   return rules.toSorted(

@@ -11,6 +11,7 @@ import {
   type Offer,
 } from './model'
 import type { DirectoryRows, LicenseRow, PublicRows, PublisherRow, RangeRow, SiteRow, TokenKeyRow } from './rows'
+import { prepareSite } from './site-compiler'
 
 type SiteCompiler = (row: SiteRow, previous: GateSite | undefined) => GateSite
 
@@ -69,6 +70,13 @@ export class Directory {
 
   get rangeLists(): RangeRow[] {
     return [...this.#rangesByUrl.values()].map(({ row }) => row)
+  }
+
+  /** Does the slow part of applying `rows` beforehand, and changes nothing. */
+  async prepare({ sites }: PublicRows): Promise<void> {
+    // With no site yet, there is nobody to serve meanwhile.
+    if (!this.installId) return
+    for (const row of sites) await prepareSite(row, this.siteWithId(row.id))
   }
 
   applyPublic({ install_id, publisher, sites, offers, range_lists }: PublicRows): void {

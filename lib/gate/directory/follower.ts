@@ -92,6 +92,7 @@ export class Follower {
   async #load(fromScratch: boolean): Promise<void> {
     const { directory, pool, log, nodeId, host } = this.#parts
     const rows = await loadRows(pool, fromScratch ? -1 : directory.revision)
+    await directory.prepare(rows)
     directory.apply(rows, fromScratch)
     await this.#snapshot
       .save({ ...rows, range_lists: directory.rangeLists })

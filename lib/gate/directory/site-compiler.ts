@@ -6,7 +6,8 @@ import { siteUrl } from '@/lib/licensing/site-url'
 import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
 import { decryptSecret } from '@/lib/platform/secrets'
-import { compilePolicy } from '@/lib/policy/compile'
+import { inSlices } from '@/lib/platform/steps'
+import { type Compiled, compileInSteps, compilePolicy } from '@/lib/policy/compile'
 import { DEFAULT_POLICY } from '@/lib/policy/default-policy'
 import { PolicyEngine } from '@/lib/policy/engine'
 import type { Policy } from '@/lib/policy/model'
@@ -17,6 +18,14 @@ export interface SiteCompilerParts {
   config: Pick<Config, 'secretKey' | 'gatewayPort'>
   localOrigins: Pick<LocalOrigins, 'find'>
   log: Log
+}
+
+const prepared = new WeakMap<SiteRow, Compiled>()
+
+/** Spares `compileSite` the policy, which can take a second, by compiling it between the requests. */
+export async function prepareSite(row: SiteRow, previous: GateSite | undefined): Promise<void> {
+  if (row.policy_text === null || row.policy_text === previous?.policy_text) return
+  prepared.set(row, await inSlices(compileInSteps(row.policy_text)))
 }
 
 /** Every change to any license reloads the sites, so what is slow to compile is kept from `previous` if it can be. */
@@ -37,7 +46,7 @@ export function compileSite(parts: SiteCompilerParts, row: SiteRow, previous: Ga
 }
 
 function readPolicy(log: Log, site: SiteRow): Policy {
-  const { policy, problems } = compilePolicy(site.policy_text ?? DEFAULT_POLICY)
+  const { policy, problems } = prepared.get(site) ?? compilePolicy(site.policy_text ?? DEFAULT_POLICY)
   if (policy) return policy
   if (site.policy_text === null) throw new Error('The default policy does not compile')
   // Saving checks it, so another release saved this one. The site's readers must not pay for that.

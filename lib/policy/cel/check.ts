@@ -2,6 +2,7 @@ import { reasonOf } from '@/lib/platform/outage'
 import { FIELDS, type Problem, type SetValue } from '../model'
 import { didYouMean } from '../spelling'
 import { compileExpression, ENVIRONMENT } from './environment'
+import { EXPRESSION_TOO_LARGE, MAX_EXPRESSION_SIZE, MAX_EXPRESSIONS_SIZE, sizeOfExpression } from './expression-size'
 import { chainOf, constantOf, type Expr, partsOf } from './syntax'
 
 // CEL's variables are maps here, so without these checks a misspelt field would only fail once a request came.
@@ -10,6 +11,8 @@ export interface Vocabulary {
   sets: ReadonlyMap<string, SetValue>
   /** The values that a field can have, for those that have few. */
   values: ReadonlyMap<string, ReadonlySet<string>>
+  /** For a regular expression, among the policy's others. */
+  hasRoomFor?: (pattern: string) => boolean
 }
 
 export interface Finding extends Omit<Problem, 'line'> {
@@ -23,7 +26,7 @@ export interface Checked {
 
 type Call = Extract<Expr['exprKind'], { case: 'callExpr' }>['value']
 
-const MAX_NESTED_LOOPS = 3
+export const MAX_NESTED_LOOPS = 3
 const VARIABLES = [...Object.keys(FIELDS), 'sets']
 const TYPE_NAMES = ['bool', 'bytes', 'double', 'int', 'list', 'map', 'null_type', 'string', 'type', 'uint']
 export const BOOLEAN_FIELDS = new Set(['bot.claimed', 'bot.verified', 'bot.impostor'])
@@ -56,7 +59,7 @@ export function checkExpression(root: Expr, vocabulary: Vocabulary): Checked {
       visit(value.loopStep, [...locals, value.iterVar, value.accuVar], loops + 1)
     } else {
       if (kind === 'callExpr') {
-        report('error', faultInCall(value))
+        report('error', faultInCall(value, vocabulary))
         report('warning', doubtAboutComparison(value, vocabulary))
       }
       for (const part of partsOf(expr)) visit(part, locals, loops)
@@ -96,7 +99,7 @@ function faultInSet(sets: Vocabulary['sets'], path: string[]): string | null {
   return null
 }
 
-function faultInCall({ function: name, target, args }: Call): string | null {
+function faultInCall({ function: name, target, args }: Call, { hasRoomFor }: Vocabulary): string | null {
   if (!/^[a-z]/i.test(name)) return null
   if (MACROS.includes(name)) return `${name}() is used like has(a.b) or list.exists(x, condition).`
   const named = FUNCTIONS.filter((func) => func.name === name)
@@ -110,6 +113,9 @@ function faultInCall({ function: name, target, args }: Call): string | null {
   const pattern = constantOf(args.at(-1))
   if (name === 'within' && typeof pattern === 'string' && !/^[/*]/.test(pattern)) return 'Start a path with / or *.'
   if (name !== 'matches' || typeof pattern !== 'string') return null
+  if (sizeOfExpression(pattern) > MAX_EXPRESSION_SIZE) return EXPRESSION_TOO_LARGE
+  if (hasRoomFor?.(pattern) === false)
+    return `With their repeats written out, the regular expressions have over ${MAX_EXPRESSIONS_SIZE} characters in all.`
   try {
     compileExpression(pattern)
     return null

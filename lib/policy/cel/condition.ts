@@ -65,7 +65,8 @@ const HINTS: [RegExp, string][] = [
 
 function syntaxFault(text: string, error: unknown): ConditionFault {
   const offset = (error as { location?: { start: { offset: number } } }).location?.start.offset
-  if (error instanceof RangeError) return { severity: 'error', offset: 0, message: 'It is nested too deeply.' }
+  if (error instanceof RangeError)
+    return { severity: 'error', offset: 0, message: `It is nested too deeply: the limit is ${MAX_DEPTH}.` }
   if (offset === undefined) return { severity: 'error', offset: 0, message: `This is not CEL: ${reasonOf(error)}.` }
   const rest = text.slice(offset).trim()
   const hint = HINTS.find(([shape]) => shape.test(rest))?.[1] ?? ''

@@ -3,11 +3,21 @@ import { RE2JS } from '@bufbuild/re2'
 import { LRUCache } from 'lru-cache'
 import { spellingsOf } from '@/lib/licensing/path-readings'
 import { compilePattern, fold } from '@/lib/licensing/paths'
+import { EXPRESSION_TOO_LARGE, MAX_EXPRESSION_SIZE, MAX_EXPRESSIONS_SIZE, sizeOfExpression } from './expression-size'
 
 const { STRING, BOOL, DYN } = CelScalar
 
 // The library would compile an expression afresh for every request.
-const expressions = new LRUCache<string, RE2JS>({ max: 1000, memoMethod: (pattern) => RE2JS.compile(pattern) })
+const expressions = new LRUCache<string, RE2JS>({
+  max: 1000,
+  maxSize: 2 * MAX_EXPRESSIONS_SIZE,
+  sizeCalculation: (_, pattern) => sizeOfExpression(pattern) || 1,
+  memoMethod(pattern) {
+    // One from a set or from the request is first seen here.
+    if (sizeOfExpression(pattern) > MAX_EXPRESSION_SIZE) throw new Error(EXPRESSION_TOO_LARGE)
+    return RE2JS.compile(pattern)
+  },
+})
 
 /** More than the largest file holds: a list longer than the cache would be compiled again for every request. */
 const MAX_PATTERNS = 200_000

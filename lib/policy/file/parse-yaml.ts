@@ -1,39 +1,33 @@
-import { type Document, isPair, isScalar, type LineCounter, parseDocument, visit, type YAMLError } from 'yaml'
+import { type Alias, Document, isDocument, isPair, isScalar, LineCounter, type Node, visit, type YAMLError } from 'yaml'
 import { reasonOf } from '@/lib/platform/outage'
+import type { Steps } from '@/lib/platform/steps'
+import { type Fault, readDocument, resolveAliases, YAML_LIMITS } from './yaml-limits'
 
-export const MAX_FILE_CHARACTERS = 500_000
-const MAX_ALIASES = 2000
-/** With every alias written out. */
-const MAX_EXPANDED_CHARACTERS = 4 * MAX_FILE_CHARACTERS
+export const MAX_FILE_CHARACTERS = YAML_LIMITS.characters
 
-interface Fault {
-  offset: number
-  message: string
+export interface ParsedYaml {
+  document: Document
+  lines: LineCounter
+  aliases?: ReadonlyMap<Alias, Node>
+  /** Undefined if there is a fault. */
+  value?: unknown
+  faults: Fault[]
 }
 
-/** The value is undefined if there is a fault. */
-export function parseYaml(
-  text: string,
-  lineCounter: LineCounter,
-  textKeys: readonly string[],
-): { document: Document; value?: unknown; faults: Fault[] } {
-  const isTooLong = text.length > MAX_FILE_CHARACTERS
-  const source = isTooLong ? '' : text
-  // The library's own search for repeated keys takes time by the square of their number.
-  const document = parseDocument(source, {
-    lineCounter,
-    merge: true,
-    uniqueKeys: false,
-    prettyErrors: false,
-    logLevel: 'error',
-  })
-  const refuse = (message: string): ReturnType<typeof parseYaml> => ({ document, faults: [{ offset: 0, message }] })
-  if (isTooLong) return refuse(`The file has over ${MAX_FILE_CHARACTERS} characters.`)
+export function* parseYaml(text: string, textKeys: readonly string[]): Steps<ParsedYaml> {
+  const lines = new LineCounter()
+  const document = yield* readDocument(text, lines)
+  if (!isDocument(document)) return { document: new Document(), lines, faults: [document] }
+  const refuse = (message: string): ParsedYaml => ({ document, lines, faults: [{ offset: 0, message }] })
   try {
+    yield
     const faults = faultInCharacters(text) ?? faultsInSyntax(text, document) ?? settleNodes(document, textKeys)
-    if (faults.length > 0) return { document, faults }
-    const value: unknown = document.toJS({ maxAliasCount: MAX_ALIASES })
-    return fitsWhenExpanded(value) ? { document, value, faults } : refuse('Its aliases make the file too large.')
+    if (faults.length > 0) return { document, lines, faults }
+    yield
+    const aliases = resolveAliases(document)
+    if (!aliases) return refuse('Its aliases make the file too large.')
+    // The library's own count of aliases walks the whole document for each.
+    return { document, lines, aliases, value: document.toJS({ maxAliasCount: -1 }), faults }
   } catch (error) {
     return refuse(`This is not valid YAML. ${reasonOf(error).split('\n', 1)[0]}.`)
   }
@@ -106,20 +100,4 @@ function settleNodes(document: Document, textKeys: readonly string[]): Fault[] {
     },
   })
   return faults
-}
-
-/** Also false where an alias contains itself. */
-function fitsWhenExpanded(root: unknown): boolean {
-  const waiting = [root]
-  let characters = 0
-  while (waiting.length > 0 && characters <= MAX_EXPANDED_CHARACTERS) {
-    const value = waiting.pop()
-    if (typeof value === 'string') characters += value.length
-    if (typeof value !== 'object' || value === null) continue
-    for (const [key, inner] of Object.entries(value)) {
-      characters += Array.isArray(value) ? 4 : 4 + key.length
-      waiting.push(inner)
-    }
-  }
-  return characters <= MAX_EXPANDED_CHARACTERS
 }

@@ -1,8 +1,9 @@
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, type Node } from 'yaml'
+import { isAlias, isMap, isNode, isScalar, isSeq, type Node } from 'yaml'
 import { z } from 'zod'
+import { atOnce } from '@/lib/platform/steps'
 import type { Problem } from '../model'
 import { didYouMean } from '../spelling'
-import { parseYaml } from './parse-yaml'
+import { type ParsedYaml, parseYaml } from './parse-yaml'
 
 export type Place = readonly PropertyKey[]
 
@@ -14,17 +15,15 @@ export class YamlFile {
   /** Undefined if it is not YAML. */
   readonly value: unknown
   readonly #text: string
-  readonly #lines = new LineCounter()
-  readonly #document: Document
+  readonly #parsed: ParsedYaml
   readonly #counts = { error: 0, warning: 0 }
 
   /** Under `textKeys`, outside `sets`, what looks like a number is text as it was written. */
-  constructor(text: string, textKeys: readonly string[] = []) {
-    const { document, value, faults } = parseYaml(text, this.#lines, textKeys)
+  constructor(text: string, textKeys: readonly string[] = [], parsed = atOnce(parseYaml(text, textKeys))) {
     this.#text = text
-    this.#document = document
-    this.value = value
-    for (const { offset, message } of faults) this.#add('error', this.#lineAt(offset), message)
+    this.#parsed = parsed
+    this.value = parsed.value
+    for (const { offset, message } of parsed.faults) this.#add('error', this.#lineAt(offset), message)
   }
 
   get hasErrors(): boolean {
@@ -71,14 +70,14 @@ export class YamlFile {
   }
 
   #lineAt(offset: number): number {
-    return Math.max(1, this.#lines.linePos(offset).line)
+    return Math.max(1, this.#parsed.lines.linePos(offset).line)
   }
 
   #find(place: Place): { node: unknown; offset: number } {
-    let node: unknown = this.#document.contents
+    let node: unknown = this.#parsed.document.contents
     let offset = isNode(node) ? (node.range?.[0] ?? 0) : 0
     for (const key of place) {
-      const outer = isAlias(node) ? node.resolve(this.#document) : node
+      const outer = isAlias(node) ? this.#parsed.aliases?.get(node) : node
       const pair = isMap(outer) ? outer.items.find((item) => isScalar(item.key) && item.key.source === key) : undefined
       node = isSeq(outer) ? outer.items[Number(key)] : pair?.value
       const start = pair?.key ?? node

@@ -1,3 +1,4 @@
+import { atOnce } from '@/lib/platform/steps'
 import type { Purpose } from '@/lib/policy/choices/model'
 import { type Client, fetcherFor, Roster } from '@/lib/policy/choices/roster'
 import { genuineOutcome, VERIFIED_AS } from '@/lib/policy/choices/treatment'
@@ -96,7 +97,7 @@ function readRules(
 ): { urls: string[]; unread: Set<Rule> } {
   const read = rules.map((rule) => ({ rule, urls: urlsOfRule(rule, sets) }))
   const named = new Set(read.flatMap(({ urls }) => urls ?? []))
-  const urls = named.size <= MAX_POLICY_URLS ? partition([...named]) : null
+  const urls = named.size <= MAX_POLICY_URLS ? atOnce(partition([...named])) : null
   const fits = urls !== null && urls.length <= maxRegions
   const unread = read.filter((one) => one.urls === null || (!fits && one.urls.length > 0))
   return { urls: fits ? urls : [EVERY_PATH], unread: new Set(unread.map(({ rule }) => rule)) }

@@ -19,10 +19,12 @@ function isRead({ method }: GateRequest): boolean {
 export function openTerms({ config, directory }: ProtocolParts): Protocol {
   const publishedBy = openPublications(directory, config.portalUrl)
 
-  function fileFor(request: GateRequest): Answer | null {
+  function fileFor(request: GateRequest): Answer | Promise<Answer> | null {
     const { site, path } = request
     if (!isRead(request)) return null
-    if (path === LICENSE_PATH && publishes(site, 'publish_rsl')) return publishedBy(site).licenseXml.answerTo(request)
+    if (path === LICENSE_PATH && publishes(site, 'publish_rsl')) {
+      return publishedBy(site).licenseXml.then((file) => file.answerTo(request))
+    }
     if (path === TDMREP_PATH && publishes(site, 'publish_tdmrep')) return publishedBy(site).tdmRep.answerTo(request)
     return null
   }

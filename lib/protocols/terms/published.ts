@@ -1,6 +1,7 @@
 import type { Directory } from '@/lib/gate/directory/directory'
 import { coversSite, type GateSite, type Offer } from '@/lib/gate/directory/model'
 import type { PublisherRow } from '@/lib/gate/directory/rows'
+import { atOnce, inSlices, type Steps } from '@/lib/platform/steps'
 import type { Policy } from '@/lib/policy/model'
 import { isFree } from '@/lib/pricing/price'
 import { type FreeUses, freeUsesOf } from './free-uses'
@@ -19,7 +20,7 @@ export class Published {
   readonly #portalUrl: string
   #freeUses: FreeUses | undefined
   #rsl: RslFile | undefined
-  #licenseXml: StaticFile | undefined
+  #licenseXml: Promise<StaticFile> | undefined
   #tdmRep: StaticFile | undefined
 
   constructor(site: GateSite, { offers, publisher }: PublicFacts, portalUrl: string) {
@@ -37,20 +38,19 @@ export class Published {
   }
 
   get rsl(): RslFile {
-    const { offers, freeUses } = this
-    this.#rsl ??= writeRsl({
-      site: this.#site,
-      offers,
-      freeUses,
-      publisher: this.#publisher,
-      portalUrl: this.#portalUrl,
-    })
+    this.#rsl ??= atOnce(this.#writeRsl())
     return this.#rsl
   }
 
-  get licenseXml(): StaticFile {
-    this.#licenseXml ??= new StaticFile(RSL_TYPE, this.rsl.text)
+  /** Large plans take some tenths of a second, for which a gateway's readers must not wait. */
+  get licenseXml(): Promise<StaticFile> {
+    this.#licenseXml ??= inSlices(this.#writeRsl()).then(({ text }) => new StaticFile(RSL_TYPE, text))
     return this.#licenseXml
+  }
+
+  #writeRsl(): Steps<RslFile> {
+    const { offers, freeUses } = this
+    return writeRsl({ site: this.#site, offers, freeUses, publisher: this.#publisher, portalUrl: this.#portalUrl })
   }
 
   get tdmRep(): StaticFile {

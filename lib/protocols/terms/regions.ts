@@ -1,4 +1,5 @@
 import { compilePattern } from '@/lib/licensing/paths'
+import { atOnce, type Steps } from '@/lib/platform/steps'
 import { ANYTHING, EVERY_PATH } from './patterns'
 
 /**
@@ -43,7 +44,7 @@ function mayMeet(oneHead: string, otherHead: string): boolean {
 }
 
 /** `urls`, their overlaps and the whole site, the broadest first. Null if there are too many. */
-export function partition(urls: readonly string[]): string[] | null {
+export function* partition(urls: readonly string[]): Steps<string[] | null> {
   const found = new Set([EVERY_PATH, ...urls])
   const given = [...found].filter((url) => url.includes('*'))
   const cutters = given.map((url) => ({ glob: globOf(url), head: headOf(url), holds: compileUrl(url) }))
@@ -52,6 +53,7 @@ export function partition(urls: readonly string[]): string[] | null {
   for (const url of found) {
     if (found.size > MAX_REGIONS) return null
     if (!isFloating(url)) continue
+    yield
     const [head, path] = [headOf(url), pathIn(url)]
     for (const cutter of cutters.filter((one) => mayMeet(head, one.head) && !one.holds(path))) {
       for (const glob of overlapOf(globOf(url), cutter.glob, budget)) found.add(glob.endsWith('*') ? glob : `${glob}$`)
@@ -93,12 +95,20 @@ export function withoutRepeats<Terms>(
   regions: readonly Region<Terms>[],
   gistOf: (terms: Terms) => unknown,
 ): Region<Terms>[] {
+  return atOnce(dropRepeats(regions, gistOf))
+}
+
+export function* dropRepeats<Terms>(
+  regions: readonly Region<Terms>[],
+  gistOf: (terms: Terms) => unknown,
+): Steps<Region<Terms>[]> {
   const all = regions.map((region) => {
     const { url, terms } = region
     return { region, gist: gistOf(terms), head: headOf(url), floats: isFloating(url), matches: compileUrl(url) }
   })
   const kept: typeof all = []
   for (const one of all) {
+    yield
     const path = pathIn(one.region.url)
     // Without it, its paths would fall to the narrowest region that holds it, or to a narrower one that cuts across.
     const heir = kept.findLast(

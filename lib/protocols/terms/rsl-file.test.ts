@@ -6,6 +6,7 @@ import { deliveryInput } from '@/lib/licensing/delivery-terms'
 import { readingsOf } from '@/lib/licensing/path-readings'
 import { compileRestriction } from '@/lib/licensing/paths'
 import { siteProtocolsInput } from '@/lib/licensing/site-protocols'
+import { atOnce } from '@/lib/platform/steps'
 import { compilePolicy } from '@/lib/policy/compile'
 import { DEFAULT_POLICY } from '@/lib/policy/default-policy'
 import { ARCHIVE_POLICY } from '@/lib/policy/templates/archive'
@@ -48,7 +49,7 @@ function publish(
   const protocols = siteProtocolsInput.parse(settings)
   const site = { slug: 'quay', protocols, isEncrypted: compileRestriction(protocols.encrypted_paths) }
   const publisher = { name, contact_email: 'rights@quay.example' }
-  const file = writeRsl({ site, offers, freeUses, publisher, portalUrl: PORTAL })
+  const file = atOnce(writeRsl({ site, offers, freeUses, publisher, portalUrl: PORTAL }))
   return { ...file, site, spec: specClient(file.text), simple: simpleClient(file.text) }
 }
 

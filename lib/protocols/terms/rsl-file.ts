@@ -1,5 +1,6 @@
 import type { GateSite, Offer } from '@/lib/gate/directory/model'
 import type { PublisherRow } from '@/lib/gate/directory/rows'
+import type { Steps } from '@/lib/platform/steps'
 import { olpUrl } from '../olp/urls'
 import { type FreeUses, SIGNALLED_USES } from './free-uses'
 import { EVERY_PATH } from './patterns'
@@ -10,7 +11,7 @@ import { branch, leaf } from './xml'
 
 export const RSL_TYPE = 'application/rsl+xml'
 export const MAX_RSL_BYTES = 1024 * 1024
-/** Bounds the work of writing the file, which holds up a gateway's readers. */
+/** Bounds the work of writing the file. */
 export const MAX_RSL_PATTERNS = 1200
 
 export interface RslFacts {
@@ -36,7 +37,7 @@ export interface RslFile {
  * A plan is listed whole or not at all, since half its patterns would promise what the gate refuses. Where there is
  * no room for everything, what has the most patterns goes first.
  */
-export function writeRsl(facts: RslFacts): RslFile {
+export function* writeRsl(facts: RslFacts): Steps<RslFile> {
   const { site, offers, freeUses } = facts
   const weighed: { source: PathSource; weight: number }[] = [
     { source: 'encryption', weight: site.protocols.encrypted_paths.length },
@@ -52,18 +53,18 @@ export function writeRsl(facts: RslFacts): RslFile {
       if (used + weight > room) leftOut.push(source)
       else used += weight
     }
-    const regions = regionsOf({
+    const regions = yield* regionsOf({
       offers: offers.filter((offer) => !leftOut.includes(offer)),
       freeUses: leftOut.includes('policy') ? freeEverywhere(freeUses) : freeUses,
       encryption: leftOut.includes('encryption') ? null : site,
     })
     const text =
       regions &&
-      writeRegions(
+      (yield* writeRegions(
         regions,
         facts,
         leftOut.some((source) => typeof source === 'object'),
-      )
+      ))
     if (regions && text) return { text, regions, leftOut }
     if (used === 0) throw new Error('A license.xml that names no path is too large')
     room = Math.floor(used * 0.75)
@@ -76,7 +77,7 @@ function freeEverywhere({ regions, unreadRuleIds }: FreeUses): FreeUses {
 }
 
 /** Null if it is too large. */
-function writeRegions(regions: Region<RegionTerms>[], facts: RslFacts, hasOtherPlans: boolean): string | null {
+function* writeRegions(regions: Region<RegionTerms>[], facts: RslFacts, hasOtherPlans: boolean): Steps<string | null> {
   const { site, publisher, portalUrl } = facts
   const server = olpUrl(portalUrl, site.slug)
   const holder = { type: 'organization', contactEmail: publisher?.contact_email, contactUrl: `${portalUrl}/` }
@@ -84,6 +85,7 @@ function writeRegions(regions: Region<RegionTerms>[], facts: RslFacts, hasOtherP
   const blocks: string[] = []
   let length = 0
   for (const { url, terms } of regions) {
+    yield
     const licenses = licensesOnSale(terms, facts, hasOtherPlans)
     const sold = branch('content', { url, server, encrypted: terms.isEncrypted || null }, [...licenses, copyright])
     // A `server` obliges a client to get a token, so what is free has a block of its own.

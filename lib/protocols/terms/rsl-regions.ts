@@ -1,10 +1,11 @@
 import type { GateSite, Offer } from '@/lib/gate/directory/model'
 import { readingsOf } from '@/lib/licensing/path-readings'
 import { compileRestriction } from '@/lib/licensing/paths'
+import type { Steps } from '@/lib/platform/steps'
 import { yearlyFeeMicros } from '@/lib/pricing/price'
 import { type FreeUses, SIGNALLED_USES, type SignalledUse } from './free-uses'
 import { rslUrlsOf } from './patterns'
-import { compileUrl, partition, pathIn, type Region, withoutRepeats } from './regions'
+import { compileUrl, dropRepeats, partition, pathIn, type Region } from './regions'
 
 /** What the gate does in one region, as far as the public may know. */
 export interface RegionTerms {
@@ -32,9 +33,9 @@ export function patternsOfOffer({ terms, price }: Offer): string[] {
 }
 
 /** The narrowest first. Null if the patterns overlap in too many ways. */
-export function regionsOf({ offers, freeUses, encryption }: RegionSources): Region<RegionTerms>[] | null {
+export function* regionsOf({ offers, freeUses, encryption }: RegionSources): Steps<Region<RegionTerms>[] | null> {
   const patterns = [...offers.flatMap(patternsOfOffer), ...(encryption?.protocols.encrypted_paths ?? [])]
-  const urls = partition([...patterns.flatMap(rslUrlsOf), ...freeUses.regions.map(({ url }) => url)])
+  const urls = yield* partition([...patterns.flatMap(rslUrlsOf), ...freeUses.regions.map(({ url }) => url)])
   if (!urls) return null
   const isForbidden = compileRestriction(offers.flatMap(({ terms }) => terms.forbidden_paths))
 
@@ -53,8 +54,12 @@ export function regionsOf({ offers, freeUses, encryption }: RegionSources): Regi
     }
   }
 
-  const all = urls.map((url) => ({ url, terms: termsAt(pathIn(url)) }))
-  const kept = withoutRepeats(all, gistOf)
+  const all: Region<RegionTerms>[] = []
+  for (const url of urls) {
+    yield
+    all.push({ url, terms: termsAt(pathIn(url)) })
+  }
+  const kept = yield* dropRepeats(all, gistOf)
   const closedPaths = new Map(
     SIGNALLED_USES.map((use) => [
       use,
@@ -62,6 +67,7 @@ export function regionsOf({ offers, freeUses, encryption }: RegionSources): Regi
     ]),
   )
   for (const { url, terms } of kept) {
+    yield
     terms.freeInPart = terms.free.filter((use) => closedPaths.get(use)?.some(compileUrl(url)))
   }
   return kept

@@ -17,8 +17,8 @@ const FREE_OF_CHARGE = ['free', 'attribution']
 const blocksByFile = new WeakMap<Buffer, Block[]>()
 
 /** From the very file that the gate serves. */
-function publishedBlocks(call: Call): Block[] {
-  const file = call.gate.protocols.fileFor(requestFor(call, '/license.xml'))
+async function publishedBlocks(call: Call): Promise<Block[]> {
+  const file = await call.gate.protocols.fileFor(requestFor(call, '/license.xml'))
   if (file?.status !== 200) return []
   const blocks =
     blocksByFile.get(file.body) ??
@@ -66,12 +66,17 @@ function isOwnPayment(payment: RslElement, price: Price): boolean {
  * Throws unless the terms that a client posts can stand for its own license, which alone decides at the gate.
  * The first license of a block always can: some clients post that one whichever plan they hold.
  */
-export function checkAskedTerms(call: Call, asked: RslElement, resource: string, standing: Standing): void {
+export async function checkAskedTerms(
+  call: Call,
+  asked: RslElement,
+  resource: string,
+  standing: Standing,
+): Promise<void> {
   const { terms, part } = standing
   const { planName, price } = part.segment
   const meaning = meaningOf(asked)
   if (meaning === meaningOf(readLicenseElement(ownLicenseXml(call, standing)))) return
-  const blocks = publishedBlocks(call)
+  const blocks = await publishedBlocks(call)
   if (blocks.some((block) => block.resource === resource && block.licenses[0] === meaning)) return
 
   const advice = `Post terms from ${call.site.url}/license.xml as it is now, or <license/> for your own.`

@@ -39,7 +39,7 @@ export async function issueToken(call: Call): Promise<TokenAnswer> {
   const standing = standingAt(client.license, facts.atMs)
   const { terms } = standing
   checkResource(call, client, resource, terms)
-  checkAskedTerms(call, license, resource, standing)
+  await checkAskedTerms(call, license, resource, standing)
 
   const { portalUrl } = context.config
   const issuedAt = Math.floor(facts.atMs / SECOND_MS)
