@@ -6,13 +6,15 @@ const [QUOTE, BACKSLASH, COMMA, LIST, LIST_END, OBJECT, OBJECT_END] = Array.from
   mark.charCodeAt(0),
 )
 
+export class JsonExcess extends SyntaxError {}
+
 /**
  * For JSON that others wrote. `JSON.parse` takes any depth, and whatever then walks the value overflows the stack.
  * Throws a SyntaxError.
  */
 export function parseBoundedJson(text: string): unknown {
   const excess = excessInJson(text)
-  if (excess) throw new SyntaxError(excess)
+  if (excess) throw new JsonExcess(excess)
   return JSON.parse(text)
 }
 

@@ -2,7 +2,7 @@ import CachePolicy from 'http-cache-semantics'
 import { SECOND_MS } from '@/lib/platform/clock'
 import { decodeText } from '@/lib/platform/decode-text'
 import { systemCode } from '@/lib/platform/errors'
-import { parseBoundedJson } from '@/lib/platform/json'
+import { JsonExcess, parseBoundedJson } from '@/lib/platform/json'
 import type { Outbound } from '@/lib/platform/outbound'
 import type { Problem } from './public-key'
 import type { Download } from './signed-directory'
@@ -56,6 +56,7 @@ async function read(url: string, response: Response): Promise<Document | Downloa
 
 /** Strangers read this, so it does not say what a name resolved to, or how a connection failed. */
 function inWords(error: unknown, { timeoutMs, maxBytes }: Terms): DownloadProblem {
+  if (error instanceof JsonExcess) return { problem: `${error.message}.`, isMalformed: true }
   if (error instanceof SyntaxError) return { problem: 'It is not JSON.', isMalformed: true }
   const { name, message, cause } = error instanceof Error ? error : new Error()
   if (name === 'TimeoutError')
