@@ -2,14 +2,14 @@ import { SETTLE_MS } from '@/lib/billing/closing'
 import { reasonOf } from '@/lib/platform/outage'
 import { checkInvoices, readLedger, waitForClosing } from './books'
 import type { Fault } from './faults/fault'
-import { type Install, type OnEnd, startInstall } from './install'
+import { type Install, type InstallOptions, type OnEnd, startInstall } from './install'
 import { giveCredit, LIMIT, openMarket, payInvoices, usageOf } from './market'
 import { Origin } from './origin'
 import { NO_FAULT } from './plan'
 import { Random } from './random'
 import { type Month, playRound, type RoundResult, type Stage } from './round'
 
-export interface DrillOptions {
+export interface DrillOptions extends Pick<InstallOptions, 'otherStores'> {
   /** A round for each, in this order, after one with no fault. */
   faults: readonly Fault[]
   seed: string
@@ -32,7 +32,7 @@ const MONTHS_BETWEEN_PAYMENTS = 4
 const LOG_LINES = 8
 
 export async function runDrill(options: DrillOptions): Promise<DrillResult> {
-  const { faults, perSecond, isTest = false } = options
+  const { faults, perSecond, isTest = false, otherStores } = options
   const closers: Parameters<OnEnd>[0][] = []
   const onEnd: OnEnd = (close) => void closers.unshift(close)
   try {
@@ -40,7 +40,7 @@ export async function runDrill(options: DrillOptions): Promise<DrillResult> {
     const originUrl = await origin.start()
     onEnd(() => origin.close())
     const needsSmallDisk = faults.some((fault) => fault.needsSmallDisk)
-    const install = await startInstall({ months: faults.length + 2, needsSmallDisk, isTest }, onEnd)
+    const install = await startInstall({ months: faults.length + 2, needsSmallDisk, isTest, otherStores }, onEnd)
     const skipped = faults.filter((fault) => fault.needsSmallDisk && !install.disk)
     const result: DrillResult = { rounds: [], skipped, invoices: 0, problems: [] }
     try {

@@ -4,6 +4,7 @@ import pg from 'pg'
 import { DAY_MS } from '@/lib/platform/clock'
 import { freePort } from '@/lib/runtime/ports'
 import type { RoleName } from '@/lib/runtime/roles/role'
+import type { Variables } from '@/lib/runtime/settings/env-file'
 import { createInstallClock, type InstallClock } from '@/test/clock'
 import { startTestPostgres, startTestRedis, type TestStore } from '@/test/stores'
 import { makeTempDir, removeDir } from '@/test/temp-dir'
@@ -34,12 +35,15 @@ export interface InstallOptions {
   needsSmallDisk: boolean
   /** Saves processor time as the other tests do, which makes the times meaningless. */
   isTest: boolean
+  /** Runs before the nodes start, and gives each one's settings for stores of another shape. */
+  otherStores?: (postgres: TestStore, onEnd: OnEnd) => Promise<(name: string) => Variables>
 }
 
 /** Notes what must be closed, in the reverse order, however the drill ends. */
 export type OnEnd = (close: () => unknown) => void
 
-export async function startInstall({ months, needsSmallDisk, isTest }: InstallOptions, onEnd: OnEnd): Promise<Install> {
+export async function startInstall(options: InstallOptions, onEnd: OnEnd): Promise<Install> {
+  const { months, needsSmallDisk, isTest } = options
   const folder = makeTempDir()
   onEnd(() => removeDir(folder))
   const clock = createInstallClock(months * 31 * DAY_MS)
@@ -55,6 +59,7 @@ export async function startInstall({ months, needsSmallDisk, isTest }: InstallOp
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
   onEnd(() => pool.end())
 
+  const settingsOf = await options.otherStores?.(postgres, onEnd)
   const shared = {
     ...clock.env,
     NODE_OPTIONS: `${clock.env.NODE_OPTIONS} ${isTest ? SHORT_LIVED.NODE_OPTIONS : ''}`,
@@ -70,6 +75,7 @@ export async function startInstall({ months, needsSmallDisk, isTest }: InstallOp
       DATABASE_URL: `${postgres.url}?application_name=${name}`,
       DATA_DIR: join(home, name),
       GATEWAY_PORT: String(await freePort()),
+      ...settingsOf?.(name),
     }
     const node = new Wayleave({ ...shared, ...own }, folder, ['start', '--role', role], async () => {})
     nodes.set(name, node)

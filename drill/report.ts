@@ -6,7 +6,7 @@ import { FAULTS, NO_FAULT } from './plan'
 import type { RoundResult } from './round'
 
 const WORDS: Partial<Record<Outcome, string>> = { cut: 'broken off', no_listener: 'found no portal' }
-const COLUMNS = [
+export const COLUMNS = [
   'Fault',
   'Times',
   'Licensed requests meanwhile',

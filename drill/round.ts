@@ -54,6 +54,7 @@ export async function playRound(stage: Stage, fault: Fault, month: Month, random
   const scene: Scene = {
     ...install,
     client,
+    labs,
     origin,
     originUrl,
     random,
@@ -74,6 +75,7 @@ export async function playRound(stage: Stage, fault: Fault, month: Month, random
   }
 
   try {
+    await fault.prepare?.(scene)
     await Promise.all([
       ...MONTHLY_LIMITS.map((limit) => client.burst(limit, USED_BEFOREHAND)),
       client.burst('bucket', 2),

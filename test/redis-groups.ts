@@ -11,11 +11,23 @@ export type RedisCluster = Awaited<ReturnType<typeof startRedisCluster>>
 export const MASTER_NAME = 'Wayleave-1'
 const SLOTS = 16_384
 
+export interface Certificate {
+  certFile: string
+  keyFile: string
+  pem: string
+}
+
 interface GroupOptions {
   /** How long a master may be silent before it is replaced. */
   downAfterMs: number
-  /** Everything then speaks TLS alone. The certificate must be for 127.0.0.1, and trusted by this process. */
-  tls?: { certFile: string; keyFile: string; pem: string }
+  /** Everything then speaks TLS alone. The certificate must be for 127.0.0.1. */
+  tls?: Certificate
+}
+
+interface Move {
+  to: RedisNode & { id: string }
+  keysAtOnce: number
+  afterEachBatch: () => Promise<unknown>
 }
 
 /** With characters that a URL must escape. */
@@ -139,18 +151,20 @@ export async function startRedisCluster({ downAfterMs, tls }: GroupOptions) {
     return nodes.find((node) => node.port === port)!
   }
 
-  /** Moves the key's slot to the next master, a key at a time, as `redis-cli --cluster reshard` would. */
-  async function moveSlot(key: string, afterEachKey: () => Promise<unknown>) {
+  /** Moves the key's slot in the steps that `redis-cli --cluster reshard` takes. */
+  async function moveSlot(key: string, { to, keysAtOnce, afterEachBatch }: Move) {
     const [slot, from] = [await slotOf(key), await masterOf(key)]
-    const to = masters[(masters.indexOf(from) + 1) % masters.length]!
+    if (from.id === to.id) return
     await to.call('CLUSTER', 'SETSLOT', slot, 'IMPORTING', from.id)
     await from.call('CLUSTER', 'SETSLOT', slot, 'MIGRATING', to.id)
-    for (const name of await from.call<string[]>('CLUSTER', 'GETKEYSINSLOT', slot, 1000)) {
-      await from.call('MIGRATE', '127.0.0.1', to.port, name, 0, 5000, 'AUTH', password)
-      await afterEachKey()
+    for (;;) {
+      const batch = await from.call<string[]>('CLUSTER', 'GETKEYSINSLOT', slot, keysAtOnce)
+      if (batch.length === 0) break
+      await from.call('MIGRATE', '127.0.0.1', to.port, '', 0, 5000, 'AUTH', password, 'KEYS', ...batch)
+      await afterEachBatch()
     }
     for (const node of new Set([to, from, ...masters])) await node.call('CLUSTER', 'SETSLOT', slot, 'NODE', to.id)
-    await waitFor('the slot', async () => (await masterOf(key)) === to)
+    await waitFor('the slot', async () => (await masterOf(key)).id === to.id)
   }
 
   return {

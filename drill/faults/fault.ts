@@ -1,11 +1,13 @@
 import type { Wayleave } from '@/test/wayleave'
 import type { Client, Outcome, Sender } from '../client'
 import type { Install } from '../install'
+import type { Labs } from '../market'
 import type { Origin } from '../origin'
 import type { Random } from '../random'
 
 export interface Scene extends Install {
   client: Client
+  labs: Labs
   origin: Origin
   originUrl: string
   random: Random
@@ -35,6 +37,8 @@ export interface Fault {
   /** It has to be ready before the month closes, and calls `makeClosingDue` itself. */
   aimsAtClosing?: boolean
   needsSmallDisk?: boolean
+  /** Before the round sends anything. */
+  prepare?(scene: Scene): Promise<unknown>
   /** Strikes, and undoes what it did. Nothing else may be repaired. */
   run(scene: Scene): Promise<void>
 }

@@ -144,7 +144,12 @@ describe.skipIf(isMissing('redis-server'))('Redis in more than one process', () 
     expect(await both(4)).toEqual({ 200: 4 })
     // With one key moved, they are told to try again. With both moved, to ask a master that lacks the script.
     const during: Promise<object>[] = []
-    await cluster.moveSlot(licenseStateKey(lab.id), async () => (during.push(both(4)) > 1 ? Promise.all(during) : null))
+    const from = await cluster.masterOf(licenseStateKey(lab.id))
+    await cluster.moveSlot(licenseStateKey(lab.id), {
+      to: cluster.masters.find((master) => master !== from)!,
+      keysAtOnce: 1,
+      afterEachBatch: async () => (during.push(both(4)) > 1 ? Promise.all(during) : null),
+    })
     expect(await Promise.all(during)).toEqual([{ 200: 4 }, { 200: 4 }])
     expect(await both(16)).toEqual({ 200: 8, '429 quota_exceeded': 8 })
   })
