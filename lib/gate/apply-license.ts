@@ -100,5 +100,5 @@ async function admit(
     const unpromised = decideOnOverage(bargain, scope.standing, admission.place)
     if (unpromised) return admission.account.giveBack(Number(price.micros)).then(() => unpromised)
   }
-  return verdictOn(facts, admission, { ...scope, license, price, bargain })
+  return verdictOn(facts, admission, { license, standing: scope.standing, isExcerpt: scope.isExcerpt, price, bargain })
 }

@@ -1,7 +1,7 @@
 import type { CredentialKind } from '@/lib/ledger/event'
 import { hashSecret, redactSecrets } from '@/lib/platform/secrets'
 import type { Refusal } from './refusal'
-import { type GateRequest, takeParameters } from './request'
+import { type GateRequest, isNamed, takeParameters } from './request'
 
 interface Named<Kind extends CredentialKind> {
   kind: Kind
@@ -45,12 +45,12 @@ export function readApiKey({ host, site, headers, query }: GateRequest): Present
   let fromBearer: string | undefined
   let foreign: string | undefined
   for (let index = 0; index < headers.length; index += 2) {
-    const name = headers[index]?.toLowerCase()
+    const name = headers[index]
     const value = headers[index + 1] ?? ''
-    if (name === 'x-api-key') {
+    if (isNamed(name, 'x-api-key')) {
       fromKeyHeader ??= IN_KEY_HEADER.exec(value)?.[1]
       foreign ||= value
-    } else if (name === 'authorization') {
+    } else if (isNamed(name, 'authorization')) {
       const token = BEARER.exec(value)?.[1] ?? ''
       if (API_KEY.test(token)) fromBearer ??= token
       else if (token.startsWith('lic_')) foreign ||= token

@@ -1,7 +1,7 @@
 import { createHash, type Hash } from 'node:crypto'
 import type { Verification } from '@/lib/crawlers/verification/model'
 import { isBillable, type Outcome } from '@/lib/ledger/billable'
-import type { Decision, LedgerEvent, Ruled } from '@/lib/ledger/event'
+import type { Decision, LedgerEvent } from '@/lib/ledger/event'
 import type { Recorder } from '@/lib/ledger/recorder'
 import type { RequestPrice } from '@/lib/licensing/request-price'
 import type { ErrorCode } from '@/lib/platform/errors'
@@ -88,7 +88,7 @@ export class Passage {
     const isHashed = verdict.reservation ? site.engine.policy.hashesLicensedContent : isAsked
     const isSeen = verdict.decision !== 'refused' && visit.request.host !== 'forward_auth'
     this.content = isHashed && isSeen ? createHash('sha256') : null
-    this.headers = [...(verdict.reservation?.headers ?? [])]
+    this.headers = verdict.reservation?.headers.slice() ?? []
     if (this.receiptId) this.headers.push(EVENT_HEADER, this.receiptId)
   }
 
@@ -116,7 +116,7 @@ export class Passage {
   /** Whether it got a row of its own. For a refusal, which has nothing to settle, this takes the place of `settle`. */
   record(outcome: Outcome): boolean {
     countRequest(this.visit, this.verdict, outcome, this.#decidedMs)
-    const { request, atMs, userAgent, identity, credential, hasCredential, key } = this.visit
+    const { request, atMs, userAgent, identity, credential, hasCredential, key, judgement } = this.visit
     const { decision, reservation } = this.verdict
     const { status, bytes, ending } = outcome
     const site_id = request.site.id
@@ -124,9 +124,21 @@ export class Passage {
 
     if (!hasCredential && request.host !== 'portal' && request.site.mode === 'off') return false
     if (isPerson(this.visit)) {
-      const who = { license_id: null, crawler: '', crawler_class: 'person' } as const
-      const section = decision === 'passed' ? undefined : sectionOf(request.path)
-      this.#recorder.count({ at_ms: atMs, site_id, decision, reason, bytes, ...who, ...this.#ruled(), section })
+      this.#recorder.count({
+        at_ms: atMs,
+        site_id,
+        license_id: null,
+        crawler: '',
+        crawler_class: 'person',
+        decision,
+        reason,
+        bytes,
+        rule_id: judgement?.decision.ruleId,
+        action: judgement?.decision.action.type,
+        verification: this.#verification,
+        breaks_robots: judgement?.breaksRobots,
+        section: decision === 'passed' ? undefined : sectionOf(request.path),
+      })
       return false
     }
     const billable = reservation !== undefined && isBillable(request.method, outcome)
@@ -155,7 +167,7 @@ export class Passage {
       price_micros: price ? String(price.micros) : null,
       price_path: price?.path || null,
     }
-    if (this.visit.judgement) Object.assign(event, this.#ruled(), this.#reasons(this.visit.judgement, outcome))
+    if (judgement) this.#addRuling(event, judgement, outcome)
     if (this.receiptId) {
       event.url_origin = `${request.protocol}://${request.publicHost}`
       event.url_tail = (path + redactSecrets(request.query)).slice(event.path.length, MAX_TARGET_LENGTH)
@@ -165,24 +177,26 @@ export class Passage {
     return this.#recorder.record(event)
   }
 
-  #ruled(): Ruled {
+  /** Only of a client that names a crawler. */
+  get #verification(): LedgerEvent['verification'] {
     const { judgement, identity } = this.visit
-    if (!judgement) return {}
-    const { verification, decision, breaksRobots } = judgement
-    return {
-      rule_id: decision.ruleId,
-      action: decision.action.type,
-      verification: identity.claim.name === '' ? undefined : verification.outcome,
-      breaks_robots: breaksRobots,
-    }
+    return identity.claim.name === '' ? undefined : judgement?.verification.outcome
   }
 
-  #reasons({ verification, decision: { action, tags } }: Judgement, outcome: Outcome): Partial<LedgerEvent> {
+  #addRuling(event: LedgerEvent, { verification, decision, breaksRobots }: Judgement, outcome: Outcome): void {
     const { site, method } = this.visit.request
-    const reasons = { verification_reason: verification.reason, policy_version: site.policy_version, tags }
-    if (action.type !== 'allow_metered' || site.mode !== 'enforce' || !isBillable(method, outcome)) return reasons
-    const { micros, currency, unit } = action.price
-    return { ...reasons, metered_micros: String(micros), metered_currency: currency, metered_unit: unit }
+    const { action } = decision
+    event.rule_id = decision.ruleId
+    event.action = action.type
+    event.verification = this.#verification
+    event.breaks_robots = breaksRobots
+    event.verification_reason = verification.reason
+    event.policy_version = site.policy_version
+    event.tags = decision.tags
+    if (action.type !== 'allow_metered' || site.mode !== 'enforce' || !isBillable(method, outcome)) return
+    event.metered_micros = String(action.price.micros)
+    event.metered_currency = action.price.currency
+    event.metered_unit = action.price.unit
   }
 }
 

@@ -52,58 +52,74 @@ export interface ProtocolParts {
 
 export type OpenProtocol = (parts: ProtocolParts) => Protocol
 
+type Hooks<Name extends keyof Protocol> = NonNullable<Protocol[Name]>[]
+
 /** All of a gate's protocols, asked as one. */
 export class Protocols {
-  readonly ownHeaders: readonly string[]
-  readonly #all: readonly Protocol[]
+  readonly ownHeaders: ReadonlySet<string>
+  readonly #credentialReaders: Hooks<'readCredential'>
+  readonly #offerReaders: Hooks<'readPriceOffer'>
+  readonly #files: Hooks<'fileFor'>
+  readonly #editors: Hooks<'editorFor'>
+  readonly #refusalHeaders: Hooks<'refusalHeaders'>
+  readonly #responseHeaders: Hooks<'responseHeaders'>
+  readonly #closers: Hooks<'close'>
 
   constructor(all: readonly Protocol[]) {
-    this.#all = all
-    this.ownHeaders = all.flatMap((protocol) => protocol.ownHeaders ?? [])
+    const hooks = <Name extends keyof Protocol>(name: Name): Hooks<Name> =>
+      all.map((protocol) => protocol[name]).filter((hook) => hook !== undefined && hook !== null)
+    this.ownHeaders = new Set(hooks('ownHeaders').flat())
+    this.#credentialReaders = hooks('readCredential')
+    this.#offerReaders = hooks('readPriceOffer')
+    this.#files = hooks('fileFor')
+    this.#editors = hooks('editorFor')
+    this.#refusalHeaders = hooks('refusalHeaders')
+    this.#responseHeaders = hooks('responseHeaders')
+    this.#closers = hooks('close')
   }
 
   readCredential(request: GateRequest): Credential | Promise<Credential | null> | null {
-    return this.#first((protocol) => protocol.readCredential?.(request))
+    return firstFound(this.#credentialReaders, request)
   }
 
   readPriceOffer(request: GateRequest): PriceOffer | Refusal | null {
-    return this.#first((protocol) => protocol.readPriceOffer?.(request))
+    return firstFound(this.#offerReaders, request)
   }
 
   fileFor(request: GateRequest): Answer | Promise<Answer> | null {
-    return this.#first((protocol) => protocol.fileFor?.(request))
+    return firstFound(this.#files, request)
   }
 
   editorsFor(passage: Passage): Editor[] {
-    return this.#all.map((protocol) => protocol.editorFor?.(passage) ?? null).filter((editor) => editor !== null)
+    return this.#editors.map((editorFor) => editorFor(passage)).filter((editor) => editor !== null)
   }
 
   refusalHeaders(refusal: Refusal, visit: Visit): string[] {
-    return this.#joined((protocol) => protocol.refusalHeaders?.(refusal, visit))
+    return joined(this.#refusalHeaders, refusal, visit)
   }
 
   responseHeaders(passage: Passage, head: Head): string[] {
-    return this.#joined((protocol) => protocol.responseHeaders?.(passage, head))
+    return joined(this.#responseHeaders, passage, head)
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#all.map(async (protocol) => protocol.close?.()))
+    await Promise.all(this.#closers.map((close) => close()))
   }
+}
 
-  #first<Found>(ask: (protocol: Protocol) => Found | null | undefined): Found | null {
-    for (const protocol of this.#all) {
-      const found = ask(protocol)
-      if (found) return found
-    }
-    return null
+function firstFound<Found>(hooks: ((request: GateRequest) => Found | null)[], request: GateRequest): Found | null {
+  for (const hook of hooks) {
+    const found = hook(request)
+    if (found) return found
   }
+  return null
+}
 
-  #joined(ask: (protocol: Protocol) => string[] | null | undefined): string[] {
-    const headers: string[] = []
-    for (const protocol of this.#all) {
-      const own = ask(protocol)
-      if (own) headers.push(...own)
-    }
-    return headers
+function joined<One, Other>(hooks: ((one: One, other: Other) => string[] | null)[], one: One, other: Other): string[] {
+  const headers: string[] = []
+  for (const hook of hooks) {
+    const own = hook(one, other)
+    if (own) for (const text of own) headers.push(text)
   }
+  return headers
 }

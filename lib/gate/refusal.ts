@@ -41,15 +41,15 @@ export function statusOf(refusal: Refusal): number {
   return refusal.status ?? ERRORS[refusal.code].status
 }
 
+const JSON_HEADERS = Object.entries({
+  'content-type': 'application/json; charset=utf-8',
+  'x-content-type-options': 'nosniff',
+  'cache-control': 'no-store',
+}).flat()
+
 export function jsonAnswer(status: number, content: object, headers: string[] = []): Answer {
   const body = Buffer.from(JSON.stringify(content))
-  const own = {
-    'content-type': 'application/json; charset=utf-8',
-    'x-content-type-options': 'nosniff',
-    'cache-control': 'no-store',
-    'content-length': String(body.length),
-  }
-  return { status, body, headers: [...headers, ...Object.entries(own).flat()] }
+  return { status, body, headers: headers.concat(JSON_HEADERS, 'content-length', String(body.length)) }
 }
 
 export function refusalAnswer(portalUrl: string, refusal: Refusal, fromProtocols: string[] = []): Answer {

@@ -28,11 +28,15 @@ export function splitTarget(target: string): { path: string; query: string } {
   return mark < 0 ? { path: target, query: '' } : { path: target.slice(0, mark), query: target.slice(mark) }
 }
 
+/** `name` is in lower case. */
+export function isNamed(written: string | undefined, name: string): boolean {
+  return written?.length === name.length && written.toLowerCase() === name
+}
+
 /** The first value of the header with the lower-case `name`. */
 export function headerOf(headers: readonly string[], name: string): string | undefined {
   for (let index = 0; index < headers.length; index += 2) {
-    const candidate = headers[index]
-    if (candidate?.length === name.length && candidate.toLowerCase() === name) return headers[index + 1]
+    if (isNamed(headers[index], name)) return headers[index + 1]
   }
   return undefined
 }

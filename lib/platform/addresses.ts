@@ -1,4 +1,4 @@
-import { isIP, isIPv4 } from 'node:net'
+import { isIP, isIPv4, isIPv6 } from 'node:net'
 import ipaddr from 'ipaddr.js'
 
 /** One spelling for an address as proxies write it: with a port, in brackets or quotes, or IPv4-mapped. */
@@ -25,28 +25,61 @@ export function normaliseRange(written: string): string | null {
 
 export type AddressTest = (address: string) => boolean
 
-/** Takes normalised ranges, and tests normalised addresses: one look-up for each prefix length, however long the list. */
+/** Takes normalised ranges, and tests normalised addresses by a binary search. */
 export function inRanges(ranges: readonly string[]): AddressTest {
   if (ranges.length === 0) return () => false
-  const networksByHostBits = { 4: new Map<bigint, Set<bigint>>(), 6: new Map<bigint, Set<bigint>>() }
+  const [v4, v6]: [Span<number>[], Span<bigint>[]] = [[], []]
   for (const range of ranges) {
     const [address = '', bits] = range.split('/')
-    const family = isIPv4(address) ? 4 : 6
-    const hostBits = BigInt((family === 4 ? 32 : 128) - Number(bits))
-    const networks = networksByHostBits[family].get(hostBits) ?? new Set()
-    networksByHostBits[family].set(hostBits, networks.add(numberOf(address) >> hostBits))
+    if (isIPv4(address)) v4.push([v4Number(address), v4Number(address) + 2 ** (32 - Number(bits))])
+    else v6.push([v6Number(address), v6Number(address) + (1n << BigInt(128 - Number(bits)))])
   }
+  const [v4Edges, v6Edges] = [edgesOf(v4), edgesOf(v6)]
   return (address) => {
-    const family = isIP(address)
-    if (family !== 4 && family !== 6) return false
-    const value = numberOf(address)
-    for (const [hostBits, networks] of networksByHostBits[family]) if (networks.has(value >> hostBits)) return true
-    return false
+    if (isIPv4(address)) return isInside(v4Edges, v4Number(address))
+    return v6Edges.length > 0 && isIPv6(address) && isInside(v6Edges, v6Number(address))
   }
 }
 
-function numberOf(address: string): bigint {
-  if (!address.includes(':')) return BigInt(address.split('.').reduce((value, byte) => value * 256 + Number(byte), 0))
+/** The end is the first number after it. */
+type Span<Value> = [start: Value, end: Value]
+
+/** Starts and ends in turn, rising, with spans that meet joined. */
+function edgesOf<Value extends number | bigint>(spans: Span<Value>[]): Value[] {
+  const edges: Value[] = []
+  for (const [start, end] of spans.toSorted(([one], [other]) => (one < other ? -1 : Number(one > other)))) {
+    const lastEnd = edges.at(-1)
+    if (lastEnd === undefined || start > lastEnd) edges.push(start, end)
+    else if (end > lastEnd) edges[edges.length - 1] = end
+  }
+  return edges
+}
+
+function isInside<Value extends number | bigint>(edges: Value[], value: Value): boolean {
+  let passed = 0
+  let ahead = edges.length
+  while (passed < ahead) {
+    const middle = (passed + ahead) >>> 1
+    if ((edges[middle] ?? value) <= value) passed = middle + 1
+    else ahead = middle
+  }
+  return passed % 2 === 1
+}
+
+const [DOT, ZERO] = ['.'.charCodeAt(0), '0'.charCodeAt(0)]
+
+function v4Number(address: string): number {
+  let value = 0
+  let byte = 0
+  for (let place = 0; place < address.length; place += 1) {
+    const code = address.charCodeAt(place)
+    if (code === DOT) value = (value + byte) * 256
+    byte = code === DOT ? 0 : byte * 10 + code - ZERO
+  }
+  return value + byte
+}
+
+function v6Number(address: string): bigint {
   return ipaddr.IPv6.parse(address).parts.reduce((value, part) => (value << 16n) | BigInt(part), 0n)
 }
 

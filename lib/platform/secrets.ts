@@ -19,6 +19,9 @@ const ANY_AGENT_TOKEN = /(wl[tr])_[0-9a-f]{64,}/gi
 // With no word boundary, since a key may follow `%3D`. Other services' tokens start with `public_` or `newrelic_`.
 const ANY_SECRET = /((?<!pub|re)lic|wla|wlc|wll|wlo|wlp)_[0-9a-f]{64}/gi
 
+/** One pass that clears nearly all text. */
+const MAY_HOLD_SECRET = new RegExp(`_[0-9a-fA-F]{64}|${LICENSE_TOKEN_START}`)
+
 /** The portal's cookies all start with this, so that the gate can keep them from the origin. */
 export const COOKIE_PREFIX = 'wayleave.'
 
@@ -41,7 +44,7 @@ export function secretsMatch(given: string, expected: string): boolean {
 
 /** Blanks every secret that we issue, wherever it stands in `text`. */
 export function redactSecrets(text: string): string {
-  if (text.length < 68) return text
+  if (text.length < 68 || !MAY_HOLD_SECRET.test(text)) return text
   return text
     .replace(ANY_SECRET, '$1_redacted')
     .replace(ANY_AGENT_TOKEN, '$1_redacted')

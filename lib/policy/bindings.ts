@@ -1,8 +1,9 @@
 import type { CelInput } from '@bufbuild/cel'
 import type { Verification } from '@/lib/crawlers/verification/model'
+import { fold } from '@/lib/licensing/paths'
 import { normaliseRange } from '@/lib/platform/addresses'
 import { HEADER_KEY_PREFIX } from './file/actions'
-import type { Bindings, Bot, Policy, PolicyRequest, PolicySite } from './model'
+import type { Bindings, Bot, Policy, PolicyRequest, PolicySite, Reading } from './model'
 
 // Maps, because the library copies a plain object on every read.
 
@@ -27,6 +28,29 @@ export function withRequest(
   fields.set('headers', headers)
   const labels = new Map<string, CelInput>().set('bot_id', bot.id).set('host', host).set('path', path)
   return Object.assign({ request: fields, labels }, client)
+}
+
+/** Works out each part when a rule first asks for it. */
+export class PathReading implements Reading {
+  readonly request: PolicyRequest
+  readonly path: string
+  #foldedPath: string | undefined
+  #headers: Map<string, string> | undefined
+
+  constructor(request: PolicyRequest, path: string) {
+    this.request = request
+    this.path = path
+  }
+
+  get foldedPath(): string {
+    this.#foldedPath ??= fold(this.path)
+    return this.#foldedPath
+  }
+
+  get headers(): Map<string, string> {
+    this.#headers ??= joinHeaders(this.request.headers)
+    return this.#headers
+  }
 }
 
 /** The value of a rate limit's key, such as `request.ip`. A header that was not sent is empty. */

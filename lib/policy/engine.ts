@@ -2,7 +2,7 @@ import { identifyClient, PERSON, UNKNOWN } from '@/lib/crawlers/identify'
 import { type Claim, CRAWLERS } from '@/lib/crawlers/registry'
 import type { Verification } from '@/lib/crawlers/verification/model'
 import { readingsOf } from '@/lib/licensing/path-readings'
-import { clientBindings, subscriberOf, valueOfKey, withRequest } from './bindings'
+import { clientBindings, PathReading, subscriberOf, valueOfKey, withRequest } from './bindings'
 import {
   type Action,
   type Bindings,
@@ -11,6 +11,7 @@ import {
   type Policy,
   type PolicyRequest,
   type PolicySite,
+  type Reading,
   type Rule,
   type Ruling,
   STRICTNESS,
@@ -119,9 +120,7 @@ export class PolicyEngine {
     if (prospect.open.length === 0 && prospect.otherwise.action.type !== 'rate_limit') return prospect.otherwise
     const readings = prospect.needsPath ? readingsOf(request.path) : [request.path]
     if (!readings || readings.length > prospect.maxReadings) return UNREADABLE_PATH
-    const decisions = readings.map((path) =>
-      this.#decideOn(prospect, withRequest(prospect.bindings, bot, request, path, prospect.needsHeaders)),
-    )
+    const decisions = readings.map((path) => this.#decideOn(prospect, bot, new PathReading(request, path)))
     return strictestOf(decisions) ?? UNREADABLE_PATH
   }
 
@@ -163,15 +162,25 @@ export class PolicyEngine {
     return { open, otherwise: fallback }
   }
 
-  #decideOn({ open, otherwise }: Prospect, bindings: Bindings): Decision {
+  #decideOn(
+    { open, otherwise, bindings: client, needsHeaders }: PlannedProspect,
+    bot: Bot,
+    reading: Reading,
+  ): Decision {
+    let bindings: Bindings | undefined
+    const bound = (): Bindings => (bindings ??= withRequest(client, bot, reading.request, reading.path, needsHeaders))
     let decision: Decision | null = null
-    for (const rule of open) decision ??= this.#tryRule(rule, bindings)
+    for (const rule of open) {
+      if (rule.when.shortcut(reading) !== false) decision = this.#tryRule(rule, bound())
+      if (decision) break
+    }
     decision ??= otherwise
     const { action } = decision
     if (action.type !== 'rate_limit') return decision
-    const value = valueOfKey(bindings, action.key)
+    const value = valueOfKey(bound(), action.key)
     const isByNetwork = action.key === 'request.ip' && this.policy.dialect === 'wayleave'
-    return { ...decision, limitValue: isByNetwork ? subscriberOf(value) : value }
+    const { ruleId, wantsReceipt, tags } = decision
+    return { ruleId, action, wantsReceipt, tags, limitValue: isByNetwork ? subscriberOf(value) : value }
   }
 
   /** A rule that fails ends the evaluation. */

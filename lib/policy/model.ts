@@ -37,6 +37,8 @@ export interface Condition {
   readsRequest: boolean
   /** Anything but true or an error is false. */
   test(bindings: Bindings): boolean | Error
+  /** What `test` would answer, far sooner; or undefined. */
+  shortcut: (reading: Reading) => boolean | undefined
   /** Whether it is false for this client on this site, whatever the request. */
   isRuledOut(bindings: Bindings): boolean
 }
@@ -105,6 +107,15 @@ export interface PolicyRequest {
   headers: readonly string[]
   /** The directory whose key signed it, if that is proven. */
   signer?: string
+}
+
+/** A request under one reading of its path. */
+export interface Reading {
+  readonly request: PolicyRequest
+  readonly path: string
+  readonly foldedPath: string
+  /** By lower-case name. */
+  readonly headers: ReadonlyMap<string, string>
 }
 
 /** An error refuses the file. A warning does not. */

@@ -57,7 +57,7 @@ export class Directory {
 
   /** See `KeyRow.name`. An agent's link is found by its id, and is a key to each license of its customer. */
   keysFor(names: readonly string[]): readonly GateKey[] {
-    return names.flatMap((name) => this.#keysByName.get(name) ?? this.#keysOfLink(name))
+    return names.length === 1 ? this.#keysNamed(names[0] ?? '') : names.flatMap((name) => this.#keysNamed(name))
   }
 
   hasLink(id: string): boolean {
@@ -116,12 +116,19 @@ export class Directory {
   /** A key called `id` to each of the customer's licenses, for someone who is known to act for it. */
   keysOfCustomer(customerId: string, id: string): GateKey[] {
     const licenses = this.#licensesByCustomer.get(customerId) ?? []
-    const unlimited = { jwk: null, siteId: null, allowsAddress: null, expiresAtMs: null, isRevoked: false }
-    return licenses.map((license) => ({ id, license, ...unlimited }))
+    return licenses.map((license) => ({
+      id,
+      license,
+      jwk: null,
+      siteId: null,
+      allowsAddress: null,
+      expiresAtMs: null,
+      isRevoked: false,
+    }))
   }
 
-  #keysOfLink(id: string): GateKey[] {
-    return this.keysOfCustomer(this.#customerByLink.get(id) ?? '', id)
+  #keysNamed(name: string): readonly GateKey[] {
+    return this.#keysByName.get(name) ?? this.keysOfCustomer(this.#customerByLink.get(name) ?? '', name)
   }
 
   #replaceLicense(row: LicenseRow): void {

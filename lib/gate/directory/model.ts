@@ -19,6 +19,8 @@ import type { KeyRow, LicenseRow, OfferRow, SiteRow } from './rows'
 export interface GateSite extends SiteRow {
   /** With the address of the sample site or a folder filled in. */
   originUrl: URL
+  /** Its scheme, host and port. */
+  originAddress: string
   /** Decrypted. */
   originSecret: string | null
   engine: PolicyEngine

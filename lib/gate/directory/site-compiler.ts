@@ -33,12 +33,14 @@ export function compileSite(parts: SiteCompilerParts, row: SiteRow, previous: Ga
   const policy = previous?.policy_text === row.policy_text ? previous.engine.policy : readPolicy(parts.log, row)
   const protocols = protocolsOfSite(row.protocols)
   const local = parts.localOrigins.find(row.origin)
+  const originUrl = new URL(local?.url ?? row.origin)
   return {
     ...row,
     url: siteUrl(row, parts.config),
     protocols,
     isEncrypted: compileRestriction(protocols.encrypted_paths),
-    originUrl: new URL(local?.url ?? row.origin),
+    originUrl,
+    originAddress: originUrl.origin,
     originSecret: local ? local.secret : readOriginSecret(parts, row),
     engine: new PolicyEngine(policy, { id: row.slug, host: row.hosts[0] ?? '', mode: row.mode }),
     robotsForbid: previous?.robots_text === row.robots_text ? previous.robotsForbid : compileRobots(row.robots_text),

@@ -2,11 +2,21 @@ import type { IncomingHttpHeaders } from 'node:http'
 import type { GateSite } from '../directory/model'
 import { EVENT_HEADER, type Passage } from '../passage'
 import { isForSharedCaches, privateCacheControl } from '../relay/caching'
+import { byHeaderName } from '../relay/header-names'
 import { HOP_BY_HOP, namedByConnection } from '../relay/hop-by-hop'
 import { isPortalCookie } from '../relay/request-headers'
 
 const REPLACED_WHEN_LICENSED = new Set(['cache-control', 'x-ratelimit-limit', 'x-ratelimit-remaining'])
 const ABSOLUTE_URL = /(^|url=['"]?)((?:https?:)?\/\/[^/?#\s'"]+)/i
+
+type Role = 'dropped' | 'unlicensed only' | 'address' | 'cookie' | 'plain'
+
+const roleOf = byHeaderName((name): Role => {
+  if (HOP_BY_HOP.has(name) || name === 'content-length' || name === EVENT_HEADER) return 'dropped'
+  if (REPLACED_WHEN_LICENSED.has(name) || isForSharedCaches(name)) return 'unlicensed only'
+  if (name === 'location' || name === 'content-location' || name === 'refresh') return 'address'
+  return name === 'set-cookie' ? 'cookie' : 'plain'
+})
 
 /** The origin's headers as the gateway relays them: names and values in turn. */
 export function relayedHeaders(
@@ -18,19 +28,19 @@ export function relayedHeaders(
   const connectionOnly = namedByConnection(fromOrigin.connection)
   const relayed: string[] = []
 
-  for (const [name, values] of Object.entries(fromOrigin)) {
-    if (HOP_BY_HOP.has(name) || connectionOnly.includes(name) || name === 'content-length' || name === EVENT_HEADER)
+  function relay(name: string, role: Role, value: string): void {
+    if (role === 'address') relayed.push(name, withPublicAddress(value, site, `${protocol}://${publicHost}`))
+    else if (role !== 'cookie') relayed.push(name, value)
+    else if (!isPortalCookie(value)) relayed.push(name, withoutOriginDomain(value, site, publicHost))
+  }
+
+  for (const name in fromOrigin) {
+    const values = fromOrigin[name]
+    const role = roleOf(name)
+    if (role === 'dropped' || (role === 'unlicensed only' && verdict.reservation) || connectionOnly.includes(name))
       continue
-    if (verdict.reservation && (REPLACED_WHEN_LICENSED.has(name) || isForSharedCaches(name))) continue
-    for (const value of typeof values === 'string' ? [values] : (values ?? [])) {
-      if (name === 'location' || name === 'content-location' || name === 'refresh') {
-        relayed.push(name, withPublicAddress(value, site, `${protocol}://${publicHost}`))
-      } else if (name !== 'set-cookie') {
-        relayed.push(name, value)
-      } else if (!isPortalCookie(value)) {
-        relayed.push(name, withoutOriginDomain(value, site, publicHost))
-      }
-    }
+    if (typeof values === 'string') relay(name, role, values)
+    else if (values) for (const value of values) relay(name, role, value)
   }
 
   if (verdict.reservation) relayed.push('cache-control', privateCacheControl(fromOrigin['cache-control']))

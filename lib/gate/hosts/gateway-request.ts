@@ -11,7 +11,7 @@ import { callOrigin } from '../relay/call-origin'
 import { Delivery, type Sink } from '../relay/delivery'
 import { OriginCall } from '../relay/origin-call'
 import { loopMark, originHeaders, publicHostOf, type Route } from '../relay/request-headers'
-import { splitTarget } from '../request'
+import { type GateRequest, splitTarget } from '../request'
 import { countForwarding } from '../traffic/forwarding'
 import { AUTH_PATH, answerProxy, REFUSAL_PATH } from './forward-auth'
 import { relayedHeaders } from './gateway-headers'
@@ -67,8 +67,19 @@ export async function serve(
   const { method = 'GET', rawHeaders: headers } = request
   // HTTP/1.0 needs no Host.
   const route = { client, publicHost: publicHost || publicHostOf(site) }
-  const asked = { site, publicHost: route.publicHost, method, path, query, headers, address, protocol, source: request }
-  const result = await witness(gate, { host: 'gateway', ...asked }, client, check)
+  const asked: GateRequest = {
+    host: 'gateway',
+    site,
+    publicHost: route.publicHost,
+    method,
+    path,
+    query,
+    headers,
+    address,
+    protocol,
+    source: request,
+  }
+  const result = await witness(gate, asked, client, check)
   if (result instanceof Passage) relay(gateway, result, route, request, response, handshake)
   else send(gate, response, result)
 }

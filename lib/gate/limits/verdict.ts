@@ -19,8 +19,10 @@ export function verdictOn(
   asked: Asked,
 ): Verdict | Refusal {
   if (admission.outcome !== 'admitted') return refusalOf(portalUrl, admission, asked)
-  const headers = limitHeaders(asked.standing, admission.remaining)
-  return { decision: 'licensed', reason: null, reservation: { ...asked, account: admission.account, headers } }
+  const { license, standing, isExcerpt, bargain, price } = asked
+  const headers = limitHeaders(standing, admission.remaining)
+  const reservation = { license, standing, isExcerpt, bargain, price, account: admission.account, headers }
+  return { decision: 'licensed', reason: null, reservation }
 }
 
 export function limitHeaders({ terms }: Standing, remaining: number): string[] {

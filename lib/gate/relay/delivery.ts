@@ -53,7 +53,7 @@ export class Delivery implements Receiver {
 
   head(status: number, headers: IncomingHttpHeaders): void {
     if (this.#passage.verdict.reservation) {
-      for (const name of this.#gate.protocols.ownHeaders) if (name in headers) headers[name] = undefined
+      for (const name in headers) if (this.#gate.protocols.ownHeaders.has(name)) headers[name] = undefined
     }
     this.#status = status
     this.#unsentHeaders = headers

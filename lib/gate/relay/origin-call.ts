@@ -56,7 +56,7 @@ export class OriginCall implements Flow, Dispatcher.DispatchHandler {
   send(): void {
     const { site, method, target, headers, body, upgrade } = this.#request
     const options = {
-      origin: site.originUrl.origin,
+      origin: site.originAddress,
       path: target,
       method,
       headers,

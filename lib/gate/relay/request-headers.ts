@@ -5,6 +5,7 @@ import type { GateSite } from '../directory/model'
 import type { Gate } from '../model'
 import type { Passage } from '../passage'
 import { headerOf } from '../request'
+import { byHeaderName } from './header-names'
 import { HOP_BY_HOP, namedByConnection } from './hop-by-hop'
 
 /** Written afresh for every request. */
@@ -12,6 +13,22 @@ const OURS_TO_SET = new Set(['host', 'expect', 'x-forwarded-for', 'x-forwarded-h
 /** Some frameworks serve the path that these name instead of the one that was checked. */
 const PATH_OVERRIDES = new Set(['x-original-url', 'x-rewrite-url'])
 const CREDENTIAL_HEADERS = new Set(['x-api-key', 'authorization'])
+
+interface HeaderName {
+  name: string
+  role: 'hops' | 'dropped' | 'forwarding' | 'credential' | 'plain'
+}
+
+const readName = byHeaderName((written): HeaderName => {
+  // To CGI and PHP, X_Real_IP is X-Real-IP.
+  const name = written.toLowerCase().replaceAll('_', '-')
+  if (written.toLowerCase() === 'x-forwarded-for') return { name, role: 'hops' }
+  if (HOP_BY_HOP.has(name) || OURS_TO_SET.has(name) || PATH_OVERRIDES.has(name) || name.startsWith('x-wayleave-')) {
+    return { name, role: 'dropped' }
+  }
+  if (name === 'forwarded' || name.startsWith('x-forwarded-')) return { name, role: 'forwarding' }
+  return { name, role: CREDENTIAL_HEADERS.has(name) ? 'credential' : 'plain' }
+})
 
 export interface Route {
   client: Pick<Client, 'peer' | 'isPeerTrusted'>
@@ -41,18 +58,20 @@ export function originHeaders(
   const hops: string[] = []
 
   for (let index = 0; index < headers.length; index += 2) {
-    const [written = '', value = ''] = [headers[index], headers[index + 1]]
-    // To CGI and PHP, X_Real_IP is X-Real-IP.
-    const name = written.toLowerCase().replaceAll('_', '-')
-    if (written.toLowerCase() === 'x-forwarded-for' && client.isPeerTrusted) hops.push(value)
-    if (HOP_BY_HOP.has(name) || OURS_TO_SET.has(name) || name.startsWith('x-wayleave-')) continue
-    if (connectionOnly.includes(name) || PATH_OVERRIDES.has(name)) continue
-    if (!client.isPeerTrusted && (name === 'forwarded' || name.startsWith('x-forwarded-'))) continue
+    const written = headers[index] ?? ''
+    const value = headers[index + 1] ?? ''
+    const { name, role } = readName(written)
+    if (role === 'hops' && client.isPeerTrusted) hops.push(value)
+    if (role === 'hops' || role === 'dropped' || (role === 'forwarding' && !client.isPeerTrusted)) continue
+    if (connectionOnly.includes(name)) continue
 
     const clean = name === 'cookie' ? withoutPortalCookies(value) : redactSecrets(value)
-    if (clean !== value && (clean === '' || CREDENTIAL_HEADERS.has(name))) continue
-    if (CREDENTIAL_HEADERS.has(name) && hasOperatorsToken(gate, value)) continue
-    if (name === 'authorization' && hasBasicSecret(value)) continue
+    if (clean !== value && (clean === '' || role === 'credential')) continue
+    if (
+      role === 'credential' &&
+      (hasOperatorsToken(gate, value) || (name === 'authorization' && hasBasicSecret(value)))
+    )
+      continue
     sent.push(written, clean)
   }
 

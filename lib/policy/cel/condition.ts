@@ -4,6 +4,7 @@ import type { Condition } from '../model'
 import { checkExpression, type Finding, type Vocabulary } from './check'
 import { stepsOf } from './cost'
 import { ENVIRONMENT } from './environment'
+import { shortcutOf } from './shortcut'
 import { depthOf, type Expr, parseCondition, termsOf } from './syntax'
 
 export interface ConditionFault extends Omit<Finding, 'expr'> {
@@ -47,6 +48,7 @@ function planCondition(text: string, expr: Expr, reads: Set<string>, vocabulary:
       const result = whole(bindings)
       return isCelError(result) ? result : result === true
     },
+    shortcut: shortcutOf(expr, vocabulary.sets),
     isRuledOut: (bindings) => aboutClient.some((term) => term(bindings) === false),
   }
 }

@@ -1,4 +1,4 @@
-import { withoutHeaders } from '@/lib/gate/request'
+import { isNamed, withoutHeaders } from '@/lib/gate/request'
 
 export interface Wish {
   wantsMarkdown: boolean
@@ -19,7 +19,7 @@ const HTML = ['text/html', 'application/xhtml+xml']
 export function listHeaderOf(headers: readonly string[], name: string): string {
   let list = ''
   for (let index = 0; index < headers.length; index += 2) {
-    if (headers[index]?.length === name.length && headers[index]?.toLowerCase() === name) {
+    if (isNamed(headers[index], name)) {
       list += `${list && ', '}${headers[index + 1]}`
     }
   }

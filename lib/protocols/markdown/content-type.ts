@@ -17,11 +17,12 @@ export const CONTENT_TYPES: Record<Format, string> = {
 
 /** Of a header that is sent twice, the last counts. */
 function contentTypeOf(headers: IncomingHttpHeaders): string {
-  return [headers['content-type'] ?? ''].flat().at(-1) ?? ''
+  const sent = (headers['content-type'] ?? '') as string | string[]
+  return typeof sent === 'string' ? sent : (sent[sent.length - 1] ?? '')
 }
 
 export function mediaTypeOf(headers: IncomingHttpHeaders): string {
-  return contentTypeOf(headers).split(/[;,]/, 1)[0]?.trim().toLowerCase() ?? ''
+  return /^[^;,]*/.exec(contentTypeOf(headers))?.[0].trim().toLowerCase() ?? ''
 }
 
 export function formatOf(headers: IncomingHttpHeaders): Format | undefined {

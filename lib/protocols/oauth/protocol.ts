@@ -2,7 +2,7 @@ import type { AgentToken } from '@/lib/gate/credentials'
 import type { Visit } from '@/lib/gate/passage'
 import type { Protocol, ProtocolParts } from '@/lib/gate/protocol'
 import { type Refusal, statusOf, unavailable } from '@/lib/gate/refusal'
-import type { GateRequest } from '@/lib/gate/request'
+import { type GateRequest, isNamed } from '@/lib/gate/request'
 import { type AccessClaims, accessTokenKey, openAccessToken } from '@/lib/identity/agents/access-token'
 import { ACCESS_TOKEN_START } from '@/lib/platform/secrets'
 import { bearerChallenge } from './challenge'
@@ -69,8 +69,7 @@ function invalid(message: string): Refusal {
 /** A Bearer value is the site's own unless it looks as our tokens do. */
 function readToken(headers: readonly string[]): string | null {
   for (let index = 0; index < headers.length; index += 2) {
-    const name = headers[index]
-    if (name?.length !== 'authorization'.length || name.toLowerCase() !== 'authorization') continue
+    if (!isNamed(headers[index], 'authorization')) continue
     const token = OUR_BEARER.exec(headers[index + 1] ?? '')?.[1]
     if (token) return token
   }

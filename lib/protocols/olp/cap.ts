@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache'
 import type { Credential } from '@/lib/gate/credentials'
 import type { Protocol, ProtocolParts } from '@/lib/gate/protocol'
 import { unavailable } from '@/lib/gate/refusal'
-import type { GateRequest } from '@/lib/gate/request'
+import { type GateRequest, isNamed } from '@/lib/gate/request'
 import { LICENSE_TOKEN_START } from '@/lib/platform/secrets'
 import { challengeFor } from './challenge'
 import { credentialOf, flawed } from './credential'
@@ -57,8 +57,7 @@ export function openCap(parts: ProtocolParts): Protocol {
 /** Whatever follows `License`. A Bearer value is the site's own unless it begins as our tokens do. */
 function readToken(headers: readonly string[]): string | null {
   for (let index = 0; index < headers.length; index += 2) {
-    const name = headers[index]
-    if (name?.length !== 'authorization'.length || name.toLowerCase() !== 'authorization') continue
+    if (!isNamed(headers[index], 'authorization')) continue
     const value = headers[index + 1] ?? ''
     const [lead, scheme] = SCHEME.exec(value) ?? []
     if (lead === undefined) continue

@@ -32,10 +32,9 @@ export function writeTdmRep({ regions }: FreeUses, policyUrl: string): string {
 export function tdmHeaders(fromOrigin: IncomingHttpHeaders, reserved: boolean, policyUrl: string): string[] {
   const own = fromOrigin['tdm-reservation']
   if (!(own === undefined ? reserved : String(own).trim() === '1')) return []
-  return [
-    ...(own === undefined ? ['tdm-reservation', '1'] : []),
-    ...(fromOrigin['tdm-policy'] === undefined ? ['tdm-policy', policyUrl] : []),
-  ]
+  const added = own === undefined ? ['tdm-reservation', '1'] : []
+  if (fromOrigin['tdm-policy'] === undefined) added.push('tdm-policy', policyUrl)
+  return added
 }
 
 export interface TdmPolicyFacts {

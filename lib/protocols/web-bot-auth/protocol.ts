@@ -3,7 +3,7 @@ import type { Signature } from '@/lib/gate/credentials'
 import type { Visit } from '@/lib/gate/passage'
 import type { Protocol, ProtocolParts } from '@/lib/gate/protocol'
 import type { Refusal } from '@/lib/gate/refusal'
-import { type GateRequest, headerOf } from '@/lib/gate/request'
+import { type GateRequest, headerOf, isNamed } from '@/lib/gate/request'
 import type { SignatureReader } from './reader'
 import { shareReader } from './shared-reader'
 import { TAG } from './tag'
@@ -39,11 +39,8 @@ export function openWebBotAuth(parts: ProtocolParts): Protocol {
 }
 
 function mayBeSigned(headers: readonly string[]): boolean {
-  const name = 'signature-input'
   for (let index = 0; index < headers.length; index += 2) {
-    const candidate = headers[index]
-    if (candidate?.length === name.length && candidate.toLowerCase() === name && headers[index + 1]?.includes(TAG))
-      return true
+    if (isNamed(headers[index], 'signature-input') && headers[index + 1]?.includes(TAG)) return true
   }
   return false
 }
