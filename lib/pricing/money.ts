@@ -1,4 +1,4 @@
-import { code as currencyRecord } from 'currency-codes'
+import { data as currencyRecords } from 'currency-codes'
 import { z } from 'zod'
 import { fieldError } from '@/lib/platform/errors'
 
@@ -19,14 +19,17 @@ export function isDecimal(text: string): boolean {
 }
 
 /** The digits of a currency's minor unit in ISO 4217: 2 for USD, 0 for JPY, 3 for KWD. */
+// The package's own look-up goes through its whole list, and the gate names a price on every request.
+const DECIMALS_BY_CURRENCY = new Map(currencyRecords.map(({ code, digits }) => [code, digits]))
+
 export function currencyDecimals(currency: string): number {
-  const record = currencyRecord(currency)
-  if (!record) throw new RangeError(`${currency} is not an ISO 4217 currency`)
-  return record.digits
+  const decimals = DECIMALS_BY_CURRENCY.get(currency.toUpperCase())
+  if (decimals === undefined) throw new RangeError(`${currency} is not an ISO 4217 currency`)
+  return decimals
 }
 
 export function isCurrency(currency: string): boolean {
-  return currencyRecord(currency) !== undefined
+  return DECIMALS_BY_CURRENCY.has(currency.toUpperCase())
 }
 
 export function toMicros(decimal: string): bigint {
