@@ -6,6 +6,7 @@ import type { Pool } from '@/lib/platform/postgres'
 import type { Redis } from '@/lib/platform/redis'
 import type { Follower } from '../directory/follower'
 import type { GateLicense, Standing } from '../directory/model'
+import { endOfTurn } from './end-of-turn'
 import { type Count, type NodeCount, readOthersCounts } from './ledger-counts'
 import { askRedis, budgetFor, type Grant, hardQuotaOf, type SpendingLimit, type Want } from './script'
 
@@ -67,7 +68,7 @@ const LEDGER_REREAD_MS = 1000
 
 /**
  * One part of one license's month, as this process knows it. It has one call to Redis in flight at a time, and
- * requests of one price that arrive meanwhile share the next.
+ * requests of one price that arrive meanwhile, or in the same turn of the event loop, share the next.
  */
 export class Account {
   readonly partStartMs: number
@@ -138,7 +139,7 @@ export class Account {
   report(): Promise<void> {
     if (this.#isCallQueued) return this.#latestCall
     this.#isCallQueued = true
-    this.#latestCall = this.#latestCall.then(() => this.#call())
+    this.#latestCall = this.#latestCall.then(endOfTurn).then(() => this.#call())
     return this.#latestCall
   }
 

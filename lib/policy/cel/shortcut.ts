@@ -117,9 +117,9 @@ const ANCHORED_START = /^\^([\w/-]*)(?![?*{])[^|]*$/
 function matching(text: Text, pattern: string): Shortcut {
   const start = ANCHORED_START.exec(pattern)?.[1] ?? ''
   try {
-    const expression = compileExpression(pattern)
-    return told(text, (value) => value.startsWith(start) && expression.test(value))
+    compileExpression(pattern)
   } catch {
     return UNTOLD
   }
+  return told(text, (value) => value.startsWith(start) && compileExpression(pattern).test(value))
 }
