@@ -70,6 +70,15 @@ export const PRICE_SQL = `json_build_object('currency', v.currency, 'interval', 
   'overage_per_1000', v.overage_per_1000_micros::text, 'per_request', v.per_request_micros::text,
   'per_gb', v.per_gb_micros::text, 'paths', v.path_prices, 'prepaid', v.is_prepaid)`
 
+/** Its `DiscountRow`s, from the license `l`. */
+export const DISCOUNTS_SQL = `(SELECT coalesce(json_agg(discount ORDER BY id), '[]') FROM (
+  SELECT d.id, d.name, d.percent_ppm, d.amount_micros::text, d.currency, d.months, d.covers_running_month,
+    d.license_id IS NOT NULL AS is_for_one_license, ${millisecondsOf('d.created_at')} AS created_ms,
+    ${millisecondsOf('d.ended_at')} AS ended_ms, c.plan_ids
+  FROM discounts d LEFT JOIN discount_codes c ON c.id = d.code_id
+  WHERE d.customer_id = l.customer_id AND coalesce(d.license_id, l.id) = l.id
+    AND (l.ended_at IS NULL OR d.created_at <= l.ended_at)) discount)`
+
 /** A `TimelineRow`, from the license `l`. */
 export const TIMELINE_SQL = `json_build_object(
   'anchor_ms', ${millisecondsOf('l.started_at')},
@@ -82,13 +91,7 @@ export const TIMELINE_SQL = `json_build_object(
     FROM (SELECT) always LEFT JOIN license_segments s ON s.license_id = l.id
     JOIN plan_versions v ON v.id = coalesce(s.plan_version_id, l.plan_version_id)
     JOIN plans p ON p.id = v.plan_id) segment),
-  'discounts', (SELECT coalesce(json_agg(discount ORDER BY id), '[]') FROM (
-    SELECT d.id, d.name, d.percent_ppm, d.amount_micros::text, d.currency, d.months, d.covers_running_month,
-      d.license_id IS NOT NULL AS is_for_one_license, ${millisecondsOf('d.created_at')} AS created_ms,
-      ${millisecondsOf('d.ended_at')} AS ended_ms, c.plan_ids
-    FROM discounts d LEFT JOIN discount_codes c ON c.id = d.code_id
-    WHERE d.customer_id = l.customer_id AND coalesce(d.license_id, l.id) = l.id
-      AND (l.ended_at IS NULL OR d.created_at <= l.ended_at)) discount),
+  'discounts', ${DISCOUNTS_SQL},
   'rolled_over', (SELECT coalesce(json_object_agg(month, rolled_over_requests), '{}')
     FROM license_months WHERE license_id = l.id AND rolled_over_requests > 0))`
 

@@ -1,11 +1,9 @@
-import { queryReport } from '@/lib/ledger/report-query'
-import { type LicenseTimeline, TIMELINE_SQL, type TimelineRow, toTimeline } from '@/lib/licensing/timeline'
 import { DAY_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
-import { Prisma } from '@/lib/platform/generated/client'
 import { isFree } from '@/lib/pricing/price'
 import { segmentAt, type Timeline } from '@/lib/pricing/timeline'
 import { isRunningAt, monthlyFeeAt } from './monthly-fee'
+import { loadStarted, type Started } from './started-licenses'
 
 /** A customer that takes another license this near to the end of one has not left. */
 export const SWITCH_DAYS = 31
@@ -20,14 +18,6 @@ export interface Turn {
   /** Of the time just before. */
   planName: string
   feeMicros: bigint
-}
-
-/** A license that has started, with its terms over time. */
-interface Started {
-  licenseId: string
-  customerId: string
-  customerName: string
-  timeline: LicenseTimeline
 }
 
 export interface LicenseHistory extends Started {
@@ -45,17 +35,11 @@ export function stageAt(timeline: Timeline, atMs: number): Stage {
 /** Every license that has run since `sinceMs`, in all currencies. The terms are those that its invoices go by. */
 export async function loadHistories(context: Context, sinceMs: number): Promise<LicenseHistory[]> {
   const nowMs = context.now()
-  const rows = await queryReport<Omit<Started, 'timeline'> & { timeline: TimelineRow }>(
-    context,
-    Prisma.sql`SELECT l.id AS "licenseId", owner.id AS "customerId", owner.name AS "customerName",
-        ${Prisma.raw(TIMELINE_SQL)} AS timeline
-      FROM licenses l JOIN customers owner ON owner.id = l.customer_id
-      WHERE l.started_at IS NOT NULL AND (l.ended_at IS NULL OR l.ended_at >= ${new Date(sinceMs)})`,
-  )
+  const rows = await loadStarted(context, sinceMs)
   const byCustomer = new Map<string, Started[]>()
   for (const row of rows) {
     const held = byCustomer.get(row.customerId) ?? []
-    byCustomer.set(row.customerId, [...held, { ...row, timeline: toTimeline(row.timeline, nowMs) }])
+    byCustomer.set(row.customerId, [...held, row])
   }
   return [...byCustomer.values()].flatMap((held) =>
     held.map((license) => ({ ...license, turns: turnsOf(license.timeline, held, nowMs) })),

@@ -1,4 +1,4 @@
-import { discountLines } from '@/lib/pricing/discounts'
+import { discountLines, discountsIn } from '@/lib/pricing/discounts'
 import { roundToMinorUnit, toMicros } from '@/lib/pricing/money'
 import { totalOf } from '@/lib/pricing/month'
 import { monthAt } from '@/lib/pricing/periods'
@@ -22,6 +22,18 @@ export function monthlyFeeAt(timeline: Timeline, atMs: number): bigint {
           { ...fee, planId, planVersionId, unitMicros: feeMicros, amountMicros: feeMicros },
         ])
   return roundToMinorUnit(feeMicros + totalOf(discounts), timeline.currency, price.interval === 'year' ? 12n : 1n)
+}
+
+/** `monthlyFeeAt` for many moments in their order. It is priced again only when the terms or the discounts change. */
+export function monthlyFeesAt(timeline: Timeline, moments: readonly number[]): bigint[] {
+  let last = { terms: '', feeMicros: 0n }
+  return moments.map((atMs) => {
+    if (!isRunningAt(timeline, atMs)) return 0n
+    const discounts = timeline.discounts.length === 0 ? [] : discountsIn(timeline, billedMonthAt(timeline, atMs))
+    const terms = `${segmentAt(timeline, atMs).startMs} ${discounts.map(({ id }) => id).join()}`
+    if (terms !== last.terms) last = { terms, feeMicros: monthlyFeeAt(timeline, atMs) }
+    return last.feeMicros
+  })
 }
 
 /** A yearly fee gets the discounts of the month in which it was billed, and keeps them for the year. */

@@ -4,7 +4,7 @@ import { atLeastZero, least, sumOf } from '@/lib/pricing/money'
 import type { Period } from '@/lib/pricing/periods'
 import { amountsOf, type Sums } from './figures'
 import { type LicenseHistory, loadHistories, type Turn } from './histories'
-import { monthlyFeeAt } from './monthly-fee'
+import { monthlyFeesAt } from './monthly-fee'
 import { monthsIn, periodOf } from './months'
 import { readReportQuery, type Scope, scopeOf, scopeQuery, scopeView } from './scope'
 
@@ -40,16 +40,16 @@ export async function recurringRevenue(context: Context, input?: unknown): Promi
   const scope = await scopeOf(context, readReportQuery(context, scopeQuery, input))
   const histories = await historiesIn(context, scope)
   const nowMs = context.now()
-  let openings = histories.map(({ timeline }) => monthlyFeeAt(timeline, periodOf(scope).startMs - 1))
+  const months = monthsIn(scope).map((month) => ({ month, period: periodOf({ from: month, to: month }) }))
+  const closes = [periodOf(scope).startMs - 1, ...months.map(({ period }) => Math.min(period.endMs - 1, nowMs))]
+  const licenses = histories.map((history) => ({ history, fees: monthlyFeesAt(history.timeline, closes) }))
 
-  const data = monthsIn(scope).map((month) => {
-    const period = periodOf({ from: month, to: month })
-    const closings = histories.map(({ timeline }) => monthlyFeeAt(timeline, Math.min(period.endMs - 1, nowMs)))
-    const moves = histories.map((history, place) =>
-      movementOf(openings[place] ?? 0n, closings[place] ?? 0n, turnsIn(history, period)),
-    )
-    openings = closings
-    return { month, ...amountsOf(MOVEMENT, moves, scope.currency), licenses: closings.filter((fee) => fee > 0n).length }
+  const data = months.map(({ month, period }, place) => {
+    const moves = licenses
+      .filter(({ history }) => history.timeline.anchorMs < period.endMs)
+      .map(({ history, fees }) => movementOf(fees[place] ?? 0n, fees[place + 1] ?? 0n, turnsIn(history, period)))
+    const paying = moves.filter(({ closing }) => closing !== 0n)
+    return { month, ...amountsOf(MOVEMENT, moves, scope.currency), licenses: paying.length }
   })
   return { ...scope, data }
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { queryReport } from '@/lib/ledger/report-query'
 import { LICENSE_PARTS } from '@/lib/licensing/license-schemas'
-import { findUpgradeFor } from '@/lib/licensing/upgrade-offer'
+import { findUpgradesFor } from '@/lib/licensing/upgrade-offer'
 import type { Context } from '@/lib/platform/context'
 import { timeOrNull, timeView } from '@/lib/platform/fields'
 import { Prisma } from '@/lib/platform/generated/client'
@@ -105,10 +105,10 @@ export async function listUpgradeCandidates(
 
 async function withOffers({ db }: Context, rows: CandidateRow[]): Promise<CandidateView[]> {
   const ids = rows.filter(({ status }) => status === 'candidate').map((row) => row.license_id)
-  const offers = new Map<string, Awaited<ReturnType<typeof findUpgradeFor>>>()
-  for (const license of await db.license.findMany({ where: { id: { in: ids } }, include: LICENSE_PARTS })) {
-    offers.set(license.id, await findUpgradeFor(db, license))
-  }
+  const offers = await findUpgradesFor(
+    db,
+    await db.license.findMany({ where: { id: { in: ids } }, include: LICENSE_PARTS }),
+  )
   return rows.map((row) => ({
     ...row,
     candidate_since: row.candidate_since.toISOString(),
