@@ -53,10 +53,11 @@ interface CodeFieldProps {
   label?: string
   /** Chooses a phone's keyboard and the hint. The server takes a recovery code wherever it can. */
   takes?: 'app' | 'recovery' | 'either'
-  autoFocus?: boolean
+  /** The page has no other field, so this one takes the focus. */
+  isAlone?: boolean
 }
 
-export function CodeField({ name = 'code', label = 'Code', takes = 'either', autoFocus }: CodeFieldProps): ReactNode {
+export function CodeField({ name = 'code', label = 'Code', takes = 'either', isAlone }: CodeFieldProps): ReactNode {
   return (
     <TextField
       mono
@@ -66,7 +67,8 @@ export function CodeField({ name = 'code', label = 'Code', takes = 'either', aut
       autoCorrect="off"
       inputMode={takes === 'app' ? 'numeric' : 'text'}
       hint={takes === 'either' && 'The 6 digits in your authenticator app, or a recovery code.'}
-      autoFocus={autoFocus}
+      // oxlint-disable-next-line jsx-a11y/no-autofocus
+      autoFocus={isAlone}
     />
   )
 }

@@ -57,8 +57,9 @@ function patternNear(near: string) {
     .map((_, index) => sibling(index))
     .filter((each) => each !== near)
   const starred = (text: string, [from, length]: [number, number]) =>
-    `${text.slice(0, from % (text.length + 1))}*${text.slice((from % (text.length + 1)) + length)}`
-  const cuts = fc.array(fc.tuple(fc.nat(20), fc.nat(4)), { maxLength: 3 })
+    `${text.slice(0, from % (text.length + 1))}*${text.slice(Math.max(0, (from % (text.length + 1)) + length))}`
+  // Below zero, the text on both sides of the star overlaps.
+  const cuts = fc.array(fc.tuple(fc.nat(20), fc.integer({ min: -2, max: 4 })), { maxLength: 3 })
   return fc.tuple(fc.oneof(fc.constantFrom(near, ...alike), name), fc.nat(3), cuts).map(([base, dropped, stars]) => {
     const parent = dropped < 2 ? base : base.replace(dropped === 2 ? /[^/]+\/?$/ : /(?<=.)\/[^/]*$/, '')
     return stars.reduce(starred, parent)

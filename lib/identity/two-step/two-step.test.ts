@@ -1,5 +1,4 @@
 import { beforeAll, describe, expect, test } from 'vitest'
-import type { StaffRole } from '@/lib/platform/caller'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import { asSystem, type Context } from '@/lib/platform/context'
 import { appCode, STEP_MS } from '@/test/authenticator'
@@ -43,10 +42,13 @@ async function trail(id: string) {
   const { db } = people.services
   const audit = await db.auditEntry.findMany({ where: { subjectId: id, action: { not: 'user.signed_in' } } })
   const mail = await db.outboxMessage.findMany({ where: { recipient: (await userOf(id)).email } })
-  return [...audit.map(({ action }) => action), ...mail.map(({ subject }) => subject)].sort()
+  const lines: string[] = [...audit.map(({ action }) => action), ...mail.map(({ subject }) => subject)]
+  return lines.sort()
 }
 
-async function browsing(role: StaffRole | null = 'admin', data: object = {}) {
+type Role = 'owner' | 'admin' | null
+
+async function browsing(role: Role = 'admin', data: object = {}) {
   const context = await people.addUser(role)
   const { id, email } = context.caller
   await people.services.db.user.update({ where: { id }, data })
@@ -58,7 +60,7 @@ async function browsing(role: StaffRole | null = 'admin', data: object = {}) {
   return { context, id, email, signIn, signInId, begin, finish }
 }
 
-async function enrolled(role: StaffRole | null = 'admin', data: object = {}) {
+async function enrolled(role: Role = 'admin', data: object = {}) {
   const person = await browsing(role, data)
   const { key } = await person.begin()
   const recovery = await person.finish(key)

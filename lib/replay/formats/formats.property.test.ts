@@ -41,7 +41,9 @@ describe.each(Object.entries(LOG_FORMATS))('%s', (format, { header, line }) => {
   const hitsIn = (lines: string[]) => lines.map((each) => reader.read(each)).filter((read) => read && 'path' in read)
 
   test('gives back the request that was logged', () => {
-    const property = fc.property(visit, (one) => void expect(reader.read(write(one))).toEqual(hitOf(one)))
+    const property = fc.property(visit, (one) => {
+      expect(reader.read(write(one))).toEqual(hitOf(one))
+    })
     checkProperty(100, property)
   })
 

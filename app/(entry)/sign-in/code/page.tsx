@@ -48,11 +48,7 @@ export default async function CodePage({ searchParams }: { searchParams: SearchP
     >
       <Form key={use} action={secondStepAction}>
         <HiddenFields next={next} />
-        <CodeField
-          takes={isRecovering ? 'recovery' : 'app'}
-          label={isRecovering ? 'Recovery code' : 'Code'}
-          autoFocus
-        />
+        <CodeField takes={isRecovering ? 'recovery' : 'app'} label={isRecovering ? 'Recovery code' : 'Code'} isAlone />
         <SubmitButton>Sign in</SubmitButton>
       </Form>
       <Link
