@@ -96,6 +96,7 @@ test('the demo prints a curl that returns a licensed page, and has a story for e
         '"content":{',
         '"id":"dlv_',
         '"status":"requires_escalation"',
+        'wayleave_requests_total{',
       ].map((text) => expect.stringContaining(text)),
     )
   }

@@ -19,6 +19,7 @@ const LAYERS = [
     'lib/identity',
     'lib/ledger',
     'lib/licensing',
+    'lib/operations',
     'lib/policy',
     'lib/privacy',
     'lib/renditions',

@@ -83,6 +83,7 @@ export function testConfig(overrides: Partial<Config> = {}): Config {
     databaseDirectUrl: null,
     redisLayout: null,
     secretKey: 'a secret key for tests, long enough to pass',
+    isRedisEmbedded: false,
     adminToken: null,
     metricsToken: null,
     hasAccessLog: false,

@@ -1,4 +1,5 @@
 import {
+  Activity,
   Award,
   BadgeCheck,
   Banknote,
@@ -33,9 +34,10 @@ import { requireSetupDone } from '@/app/setup/guard'
 import { type NavGroup, SidebarShell } from '@/components/shell/sidebar-shell'
 import { requireStaffPage } from '@/lib/identity/request-context'
 import { signOutAction } from '@/lib/identity/session-actions'
+import { loadSeriousWarnings } from './serious-warnings'
 import { loadWaitingRequests } from './waiting-requests'
 
-function navigation(waitingRequests: number): NavGroup[] {
+function navigation(waitingRequests: number, hasTrouble: boolean): NavGroup[] {
   return [
     {
       items: [
@@ -91,6 +93,7 @@ function navigation(waitingRequests: number): NavGroup[] {
         { href: '/admin/tokens', label: 'API tokens', icon: SquareTerminal },
         { href: '/admin/audit', label: 'Audit log', icon: History },
         { href: '/admin/outbox', label: 'Outbox', icon: Mail },
+        { href: '/admin/system', label: 'System', icon: Activity, hasTrouble },
         { href: '/admin/settings', label: 'Settings', icon: Settings },
       ],
     },
@@ -101,12 +104,12 @@ export default async function AdminLayout({ children }: { children: ReactNode })
   const context = await requireStaffPage()
   await requireSetupDone(context)
   const { name, email, staffRole, memberships } = context.caller
-  const waiting = await loadWaitingRequests(context)
+  const [waiting, serious] = await Promise.all([loadWaitingRequests(context), loadSeriousWarnings()])
   return (
     <SidebarShell
       home="/admin"
       caption={staffRole === 'viewer' ? 'Admin panel · read only' : 'Admin panel'}
-      nav={navigation(waiting.total)}
+      nav={navigation(waiting.total, serious.length > 0)}
       user={{ name, email }}
       links={[
         { href: '/', label: 'Public page' },

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react'
 import { RankingCard } from '@/components/admin/ranking-card'
 import { TaskList } from '@/components/admin/task-list'
 import { MoneyStats } from '@/components/revenue/money-stats'
+import { TroubleLine } from '@/components/system/trouble-line'
 import { TopPaths } from '@/components/traffic/top-paths'
 import { TrafficChart } from '@/components/traffic/traffic-chart'
 import { AutoRefresh } from '@/components/ui/auto-refresh'
@@ -17,6 +18,7 @@ import { trafficByPath } from '@/lib/ledger/path-traffic'
 import { trafficBy, trafficByDay } from '@/lib/ledger/traffic'
 import { listLicenses } from '@/lib/licensing/licenses'
 import { panelPage } from './panel-page'
+import { loadSeriousWarnings } from './serious-warnings'
 import { loadTasks } from './to-do'
 
 export const metadata: Metadata = { title: 'Overview' }
@@ -44,6 +46,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
         description={`${formatDate(traffic.from)} to ${formatDate(traffic.to)}, UTC`}
         actions={<AutoRefresh everySeconds={15} />}
       />
+      <TroubleLine warnings={await loadSeriousWarnings()} />
       <MoneyStats summary={money} />
       <Stats>
         <Stat

@@ -12,7 +12,7 @@ import { UserMenu, type UserMenuProps } from './user-menu'
 export interface NavGroup {
   label?: string
   /** `count` is how many things wait there; zero is not shown. */
-  items: { href: string; label: string; icon: LucideIcon; count?: number }[]
+  items: { href: string; label: string; icon: LucideIcon; count?: number; hasTrouble?: boolean }[]
 }
 
 interface SidebarShellProps extends UserMenuProps {
@@ -78,7 +78,7 @@ function NavList({ group, home }: { group: NavGroup; home: string }): ReactNode 
     <div>
       {group.label && <p className="px-2.5 pb-1 text-xs font-medium text-muted">{group.label}</p>}
       <ul className="grid gap-px">
-        {group.items.map(({ href, label, icon: Icon, count }) => (
+        {group.items.map(({ href, label, icon: Icon, count, hasTrouble }) => (
           <li key={href}>
             <NavLink
               href={href}
@@ -93,6 +93,11 @@ function NavList({ group, home }: { group: NavGroup; home: string }): ReactNode 
                   <span className="sr-only"> waiting</span>
                 </span>
               ) : null}
+              {hasTrouble && (
+                <span className="ml-auto size-2 rounded-full bg-danger">
+                  <span className="sr-only"> needs attention</span>
+                </span>
+              )}
             </NavLink>
           </li>
         ))}

@@ -38,6 +38,7 @@ const PAGES = [
   '/team/accounts',
   '/audit',
   '/outbox',
+  '/system',
   '/settings',
   '/requests/changes',
   '/audits',
@@ -368,8 +369,9 @@ test("a page that fails keeps the publisher's name, and loads on a retry", async
   await page.goto('/')
   await pool.query('ALTER TABLE publisher RENAME TO publisher_away')
   try {
-    await page.reload()
+    const answer = await page.reload()
     await expectHeading(page, 'This page could not be loaded')
+    await expect(page.getByRole('main')).toContainText(`Request id: ${answer?.headers()['x-request-id']}`)
     await expect(page.getByRole('banner')).toContainText('Lasting Press')
     await expectAccessible(page)
   } finally {

@@ -67,6 +67,10 @@ export function demoInstructions(config: Config, password: string, printed: Prin
       "Open a checkout as a UCP platform, and follow its continue_url. The portal's own profile stands in for a platform's:",
       `curl -i -H 'UCP-Agent: profile="${config.portalUrl}${PROFILE_PATH}"' -d '${JSON.stringify(UCP_CHECKOUT)}' '${config.portalUrl}${REST_PATH}/checkout-sessions'`,
     ),
+    step(
+      `Read the gateway's metrics. How the install is doing is at ${config.portalUrl}/admin/system`,
+      `curl -i -H 'Authorization: Bearer ${config.metricsToken}' '${site}/.wayleave/metrics'`,
+    ),
     step('See an AI crawler with no key turned away:', `curl -i -A GPTBot '${page}'`),
   ]
     .filter(Boolean)

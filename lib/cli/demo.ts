@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import { join } from 'node:path'
 import { asSystem } from '@/lib/platform/context'
@@ -46,8 +47,9 @@ function demoSettings(): Settings {
   const { PORT, GATEWAY_PORT, DATA_DIR, LOG_LEVEL } = readVariables()
   const { HOST, PORTAL_URL, ADMIN_TOKEN } = process.env
   const dataDir = DATA_DIR?.trim() ? join(DATA_DIR.trim(), 'demo') : 'data-demo'
+  const METRICS_TOKEN = `demo-${randomBytes(12).toString('hex')}`
   const chosen = { PORT, GATEWAY_PORT, LOG_LEVEL, HOST, PORTAL_URL, ADMIN_TOKEN }
-  const settings = parseSettings({ ...chosen, DATA_DIR: dataDir, OUTBOUND: 'loopback' })
+  const settings = parseSettings({ ...chosen, DATA_DIR: dataDir, OUTBOUND: 'loopback', METRICS_TOKEN })
   return { ...settings, contentDir: join(settings.dataDir, 'content') }
 }
 

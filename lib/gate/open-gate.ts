@@ -8,7 +8,7 @@ import type { Config } from '@/lib/platform/config'
 import { newId } from '@/lib/platform/ids'
 import type { Log } from '@/lib/platform/log'
 import { createOutbound } from '@/lib/platform/outbound'
-import { createPool } from '@/lib/platform/postgres'
+import { createPool, type Pool } from '@/lib/platform/postgres'
 import { createRedis, firstRedisAttempt } from '@/lib/platform/redis'
 import { waitAtMost } from '@/lib/platform/repeat'
 import { Directory } from './directory/directory'
@@ -20,6 +20,8 @@ import type { Gate } from './model'
 import { type OpenProtocol, Protocols } from './protocol'
 
 export interface OpenGate extends Gate {
+  /** For work that no request waits on. */
+  pool: Pool
   /** Call once the host has stopped taking requests. Cuts off what is still running, unbilled, and ships the rest. */
   close(): Promise<void>
 }
@@ -85,6 +87,7 @@ export async function openGate(
     ruleLimiter,
     journal,
     recorder,
+    pool,
     redis,
     outbound,
     now,

@@ -70,6 +70,7 @@ export interface Config {
   redisUrl: string
   /** Null for one server. */
   redisLayout: RedisLayout | null
+  isRedisEmbedded: boolean
   secretKey: string
   adminToken: string | null
   /** Without it there are no metrics. */

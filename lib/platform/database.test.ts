@@ -22,3 +22,19 @@ test('the relations of no rows are not asked for, in a transaction or outside on
   expect(sent.join()).toContain('"licenses"')
   expect(sent.join()).not.toContain('"plan_versions"')
 })
+
+test("a transaction's connection is sent one query at a time", async () => {
+  const { system } = await newMarket()
+  const pool = createPool(system.config.databaseUrl, system.log, { connections: 1, queryTimeoutMs: 30_000 })
+  onTestFinished(() => pool.end())
+  let [running, most] = [0, 0]
+  pool.on('connect', (client) => {
+    const query = client.query.bind(client)
+    client.query = (...parts) => {
+      most = Math.max(most, ++running)
+      return query(...parts).finally(() => running--)
+    }
+  })
+  await createDatabase(pool).$transaction((tx) => Promise.all([tx.site.count(), tx.plan.count(), tx.user.count()]))
+  expect(most).toBe(1)
+})

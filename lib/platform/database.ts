@@ -19,11 +19,31 @@ function skipEmptySelects<Target extends SqlQueryable>(target: Target): Target {
   return target
 }
 
+/** Prisma asks for a row's relations all at once, also on a transaction's one connection. pg is to stop queuing them. */
+function oneQueryAtATime<Target extends SqlQueryable>(target: Target): Target {
+  const [queryRaw, executeRaw] = [target.queryRaw.bind(target), target.executeRaw.bind(target)]
+  const idle: Promise<unknown> = Promise.resolve()
+  let latest = idle
+  function queue<Result>(sending: Promise<Result>): Promise<Result> {
+    const leave = (): void => {
+      if (latest === sending) latest = idle
+    }
+    latest = sending
+    sending.then(leave, leave)
+    return sending
+  }
+  // Reads that wait behind a failure share it, or each would sit out a time-out of its own. A ROLLBACK must still go.
+  target.queryRaw = (query) => queue(latest.then(() => queryRaw(query)))
+  target.executeRaw = (query) => queue(latest.catch(() => {}).then(() => executeRaw(query)))
+  return target
+}
+
 class Adapter extends PrismaPg {
   override async connect(): ReturnType<PrismaPg['connect']> {
     const adapter = await super.connect()
     const startTransaction = adapter.startTransaction.bind(adapter)
-    adapter.startTransaction = async (level) => skipEmptySelects(await limitSilence(await startTransaction(level)))
+    adapter.startTransaction = async (level) =>
+      skipEmptySelects(oneQueryAtATime(await limitSilence(await startTransaction(level))))
     return skipEmptySelects(adapter)
   }
 }

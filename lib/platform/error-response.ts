@@ -1,5 +1,6 @@
 import type { Services } from './context'
 import { errorBody, isWayleaveError, systemCode, WayleaveError } from './errors'
+import { currentRequestId } from './request-scope'
 
 const STORE_RETRY_SECONDS = 5
 
@@ -18,7 +19,9 @@ export function publicError({ log }: Services, error: unknown): WayleaveError {
       retryAfterSeconds: STORE_RETRY_SECONDS,
     })
   }
-  return new WayleaveError('internal', 'Something went wrong on the server. Its log has the details.')
+  const id = currentRequestId()
+  const where = id ? `, under the request id ${id}` : ''
+  return new WayleaveError('internal', `Something went wrong on the server. Its log has the details${where}.`)
 }
 
 /** The JSON answer of a route that failed. */

@@ -1,17 +1,35 @@
-import { type Logger, pino } from 'pino'
-import { redactSecrets } from './secrets'
+import pino, { type DestinationStream, type Logger } from 'pino'
+import { withoutSecrets } from './log-secrets'
+import { currentRequestId } from './request-scope'
 
 export type Log = Logger
 
-const URL_PASSWORD = /(:\/\/[^\s:/@"]*:)[^\s/@"]+@/g
+const MAX_CAUSES = 3
 
-/** JSON lines on stdout. Secrets and passwords in URLs are blanked on the way out, whoever logged them. */
-export function createLog(role: string, level: string): Log {
-  return pino({
-    level,
-    base: { role },
-    timestamp: pino.stdTimeFunctions.isoTime,
-    formatters: { level: (label) => ({ level: label }) },
-    hooks: { streamWrite: (line) => redactSecrets(line).replace(URL_PASSWORD, '$1redacted@') },
-  })
+/** JSON lines on stdout. Secrets are blanked on the way out, whoever logged them. */
+export function createLog(role: string, level: string, to: DestinationStream = pino.destination(1)): Log {
+  return pino(
+    {
+      level,
+      base: { role },
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      mixin: () => ({ request_id: currentRequestId() }),
+      serializers: { err: (error: unknown) => describeError(error, MAX_CAUSES) },
+      hooks: { streamWrite: withoutSecrets },
+    },
+    to,
+  )
+}
+
+/** Only these fields. Libraries hang the failed command, the row or the whole request on an error, secrets and all. */
+function describeError(error: unknown, causesLeft: number): object {
+  if (typeof error !== 'object' || error === null) return { message: String(error) }
+  const { name, message, code, digest, stack, cause, errors } = error as Record<string, unknown>
+  const fields = Object.entries({ type: name, message, code, digest, stack })
+  const next: unknown = cause ?? (Array.isArray(errors) ? errors[0] : undefined)
+  return {
+    ...Object.fromEntries(fields.filter(([, value]) => typeof value === 'string' || typeof value === 'number')),
+    ...(next instanceof Error && causesLeft > 0 && { cause: describeError(next, causesLeft - 1) }),
+  }
 }

@@ -1,3 +1,5 @@
+import { AsyncResource } from 'node:async_hooks'
+
 export interface Repeater {
   /** Resolves when a run that began after this call has ended. Calls made during a run share the next one. */
   runNow(): Promise<void>
@@ -12,14 +14,17 @@ export function repeat(pauseMs: number, task: () => Promise<void> | void): Repea
   let isStopped = false
   const timer = setTimeout(() => void runNow(), pauseMs).unref()
 
+  // A run that a request asks for is not that request's, and neither are all the runs after it.
+  const run = AsyncResource.bind(async () => {
+    isQueued = false
+    await task()
+    if (!isStopped) timer.refresh()
+  })
+
   function runNow(): Promise<void> {
     if (isQueued || isStopped) return latest
     isQueued = true
-    latest = latest.then(async () => {
-      isQueued = false
-      await task()
-      if (!isStopped) timer.refresh()
-    })
+    latest = latest.then(run)
     return latest
   }
 

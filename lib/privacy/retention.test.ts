@@ -11,6 +11,7 @@ import { trafficByPath } from '@/lib/ledger/path-traffic'
 import { trafficByDay } from '@/lib/ledger/traffic'
 import { getUsage } from '@/lib/ledger/usage'
 import { updateCustomer } from '@/lib/licensing/customers'
+import { checkIgnoredRecords } from '@/lib/operations/checks/work'
 import { DAY_MS } from '@/lib/platform/clock'
 import { newId } from '@/lib/platform/ids'
 import { newBillingMarket } from '@/test/billing'
@@ -139,6 +140,7 @@ test('once a free month has begun to go, no late request can put it on an invoic
   await closeMonth(lab)
   expect(await invoicesOf(lab)).toEqual([])
   expect((await getRetention(system)).ignored).toMatchObject({ requests: 1 })
+  expect(await checkIgnoredRecords(system)).toMatchObject([{ code: 'ignored_records' }])
 })
 
 test('a journal that is shipped again after its events were dropped counts nothing twice, and loses nothing new', async () => {

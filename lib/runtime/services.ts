@@ -16,8 +16,6 @@ export interface OpenServices {
 const CLOSE_WAIT_MS = 2000
 
 export async function openServices(config: Config, log: Log): Promise<OpenServices> {
-  // Prisma's adapter queues queries in a way that pg warns of. Operators cannot act on that, and it is no JSON line.
-  process.noDeprecation = true
   const pool = createPool(config.databaseUrl, log, { connections: 10, queryTimeoutMs: 30_000 })
   const db = createDatabase(pool)
   const outbound = createOutbound(config)

@@ -7,6 +7,8 @@ import { openGate } from '@/lib/gate/open-gate'
 import type { Config } from '@/lib/platform/config'
 import type { Services } from '@/lib/platform/context'
 import { PROTOCOLS } from '@/lib/protocols/all'
+import { processMetrics } from '@/lib/runtime/metrics/process-metrics'
+import { createScrape } from '@/lib/runtime/metrics/scrape'
 import { clientsOf } from './client'
 
 export type GatewayNode = Awaited<ReturnType<typeof startNode>>
@@ -17,7 +19,10 @@ export async function startNode(services: Services, settings: Partial<Config> = 
   const gate = await openGate({ ...services.config, ...settings, dataDir }, services.log, 'gateway', PROTOCOLS, () =>
     services.now(),
   )
-  const { server, drain } = createGateway(gate)
+  const { server, drain } = createGateway(
+    gate,
+    createScrape({ ...services.config, ...settings }, () => processMetrics(gate, dataDir)),
+  )
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const { port } = server.address() as AddressInfo
   let stopped: Promise<void> | undefined

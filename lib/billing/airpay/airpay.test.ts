@@ -1,5 +1,6 @@
 import { afterAll, beforeEach, expect, test } from 'vitest'
 import { createCustomer } from '@/lib/licensing/customers'
+import { checkAirPayCallbacks } from '@/lib/operations/checks/services'
 import type { Caller } from '@/lib/platform/caller'
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import type { Context } from '@/lib/platform/context'
@@ -135,8 +136,10 @@ test('the status says whether the key is accepted and when callbacks came, and n
   const page = await newPage()
   await callbacks.send('{}')
   const signedAt = new Date(system.now()).toISOString()
+  expect(await checkAirPayCallbacks(system)).toEqual([])
   clock.advance(MINUTE_MS)
   await callbacks.forge(page.id)
+  expect(await checkAirPayCallbacks(system)).toMatchObject([{ code: 'webhooks_failing' }])
   const status = await getAirPayStatus(staff('viewer'))
   expect(status).toMatchObject({
     status: 'connected',

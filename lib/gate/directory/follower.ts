@@ -44,6 +44,11 @@ export class Follower {
     return performance.now() - this.#confirmedAtMs < LEASE_MS
   }
 
+  /** Since the directory was last known to be current. Infinite until it first is. */
+  get ageMs(): number {
+    return performance.now() - this.#confirmedAtMs
+  }
+
   async start(): Promise<void> {
     try {
       this.#parts.directory.applyPublic(await this.#snapshot.read())

@@ -2,6 +2,7 @@ import { createServer, type IncomingMessage, type RequestListener, type Server, 
 import type { Socket } from 'node:net'
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '@/lib/platform/clock'
 import { systemCode } from '@/lib/platform/errors'
+import { newId } from '@/lib/platform/ids'
 import { REQUEST_ID_HEADER, requestIdOf } from '@/lib/platform/request-id'
 import type { Gate } from '../model'
 import { type Refusal, refusalAnswer, unavailable } from '../refusal'
@@ -102,7 +103,9 @@ function refusalFor(code: string, { headBytes, headMs, requestMs }: ConnectionLi
 export function refuseConnection(socket: HttpSocket, portalUrl: string, refusal: Refusal): void {
   const response = socket._httpMessage
   if (!socket.writable || response?.headersSent) return void socket.destroy()
-  socket.end(onTheWire(portalUrl, refusal))
+  socket.end(
+    onTheWire(portalUrl, { ...refusal, headers: [...(refusal.headers ?? []), REQUEST_ID_HEADER, newId('req')] }),
+  )
   // Whatever serves the request must hear at once that its answer cannot leave, or it would be billed.
   if (response) return void socket.destroy()
   socket.pause()

@@ -1,22 +1,50 @@
 import fs from 'node:fs'
 import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import { afterAll, expect, test } from 'vitest'
+import { loadProcesses } from '@/lib/operations/processes'
 import { WAYLEAVE } from '@/test/command'
 import { clientsOf, tally, times } from '@/test/gate/client'
 import { licenseLab, putQuay } from '@/test/gate/publisher'
+import { linkTo } from '@/test/gate/store-link'
 import { readReply } from '@/test/http'
+import { logOf } from '@/test/log-lines'
+import { sumOf } from '@/test/metrics'
 import { createTestServices } from '@/test/services'
 import { startSlowOrigin } from '@/test/slow-origin'
 import { createWayleave } from '@/test/wayleave'
+import { PACKAGE_ROOT } from '../package-root'
 import { identifyProcess } from '../processes/process-identity.mjs'
 
 const services = await createTestServices()
 const origin = await startSlowOrigin()
 await putQuay(services.system, origin.url)
 const lab = await licenseLab(services.system, { allowed_paths: ['*'] })
-const wayleave = await createWayleave({ env: { DATABASE_URL: services.config.databaseUrl } })
-const { crawl, open } = clientsOf(wayleave.gatewayPort)
-afterAll(() => Promise.all([wayleave.close(), origin.close()]).then(() => services.close()))
+const postgres = await linkTo(services.config.databaseUrl)
+const SECRETS = {
+  METRICS_TOKEN: 'a-metrics-token-for-tests',
+  STRIPE_SECRET_KEY: 'sk_test_sampleSampleSample',
+  STRIPE_WEBHOOK_SECRET: 'whsec_sampleSampleSample',
+  OIDC_CLIENT_SECRET: 'a sample client secret',
+}
+const wayleave = await createWayleave({
+  env: {
+    ...SECRETS,
+    DATABASE_URL: postgres.url,
+    SMTP_URL: 'smtp://user:sh0rt@127.0.0.1:1',
+    OIDC_ISSUER: 'http://127.0.0.1:1',
+    OIDC_CLIENT_ID: 'sample',
+    LOG_LEVEL: 'debug',
+    ACCESS_LOG: 'on',
+    NODE_OPTIONS: `--import=${pathToFileURL(join(PACKAGE_ROOT, 'test/noisy.mjs')).href}`,
+  },
+})
+const { crawl, open, read } = clientsOf(wayleave.gatewayPort)
+afterAll(async () => {
+  await Promise.all([wayleave.close(), origin.close()])
+  postgres.close()
+  await services.close()
+})
 
 const PATIENT = { timeout: 30_000 }
 const start = () =>
@@ -33,6 +61,10 @@ async function through<Result>(member: number, ask: () => Promise<Result>) {
 
 const holdAt = (member: number) => through(member, () => open('/slow', { headers: lab.auth }))
 
+const scrape = async () =>
+  (await crawl('/.wayleave/metrics', { authorization: `Bearer ${SECRETS.METRICS_TOKEN}` })).text
+const licensedIn = (text: string) => sumOf(text, 'wayleave_requests_total', { decision: 'licensed', site: 'quay' })
+
 async function expectDrain(signal: NodeJS.Signals) {
   const before = (await lab.usage()).requests
   const held = [await holdAt(1), await holdAt(2)]
@@ -42,6 +74,7 @@ async function expectDrain(signal: NodeJS.Signals) {
   for (const response of held) expect((await readReply(response)).text).toBe('begun, ended')
   await expect.poll(() => [pidOf(1), pidOf(2)].filter(identifyProcess), PATIENT).toEqual([])
   expect([(await lab.usage()).requests, journals()]).toEqual([before + 2, []])
+  expect(await loadProcesses(services.pool)).toEqual([])
 }
 
 test('each process serves on the one port, with a journal of its own', async () => {
@@ -49,6 +82,15 @@ test('each process serves on the one port, with a journal of its own', async () 
   for (const member of [1, 2]) expect((await through(member, () => crawl('/', lab.auth))).status).toBe(200)
   expect(journals()).toHaveLength(2)
   expect(wayleave.command.stdout()).toContain('(2 processes)')
+})
+
+test('one scrape covers them all, and a process that does not answer keeps its counts', async () => {
+  await expect.poll(async () => sumOf(await scrape(), 'wayleave_process_up'), PATIENT).toBe(2)
+  const [whole, partial] = [await scrape(), await through(1, scrape)]
+  expect([licensedIn(whole), licensedIn(partial)]).toEqual([2, 2])
+  expect(sumOf(whole, 'wayleave_gate_duration_seconds_bucket', { le: '+Inf' })).toBe(2)
+  expect(sumOf(partial, 'wayleave_process_up', { process: '2' })).toBe(0)
+  expect(sumOf(partial, 'process_resident_memory_bytes', { process: '2' })).toBeUndefined()
 })
 
 test('one that is killed takes only its own connections with it, and is started again', async () => {
@@ -63,6 +105,58 @@ test('one that is killed takes only its own connections with it, and is started 
   await expect.poll(() => wayleave.pidsOf('gateway 1'), PATIENT).toHaveLength(2)
   expect((await through(1, () => crawl('/', lab.auth))).status).toBe(200)
   await expect.poll(lab.usage, PATIENT).toMatchObject({ requests: 14 })
+})
+
+test('no count falls when a process is replaced, and the system page lists only its successor', async () => {
+  await expect.poll(async () => licensedIn(await scrape()), PATIENT).toBe(14)
+  const listed = async () => (await loadProcesses(services.pool)).map(({ member, pid }) => [member, pid])
+  await expect.poll(listed, PATIENT).toEqual([
+    [1, pidOf(1)],
+    [2, pidOf(2)],
+  ])
+})
+
+test('metrics answer while Postgres is down, and tell of the lag', async () => {
+  postgres.cut()
+  await crawl('/', lab.auth)
+  await expect.poll(async () => sumOf(await scrape(), 'wayleave_journal_backlog_bytes'), PATIENT).toBeGreaterThan(0)
+  expect(sumOf(await scrape(), 'wayleave_ledger_lag_seconds')).toBeGreaterThan(0)
+  postgres.restore()
+  await expect.poll(lab.usage, PATIENT).toMatchObject({ requests: 15 })
+})
+
+test("the access log names each request's id and decision, and nobody's address", async () => {
+  const refused = await crawl(`/blog/${lab.key.secret}?page=private`)
+  const relayed = await read('/by-a-person?page=private')
+  expect(relayed.headers['x-request-id']).toBeUndefined()
+  const lineFor = (start: string) => logOf(wayleave.command).lines.find(({ path }) => path?.startsWith(start))
+  await expect.poll(() => lineFor('/by-a-person')).toMatchObject({ status: 200, decision: 'passed', site: 'quay' })
+  await expect
+    .poll(() => lineFor('/blog/'))
+    .toMatchObject({
+      request_id: refused.headers['x-request-id'],
+      path: '/blog/lic_redacted',
+      reason: 'license_required',
+      crawler: 'ClaudeBot',
+    })
+  expect(JSON.stringify([lineFor('/by-a-person'), lineFor('/blog/')])).not.toMatch(/127\.0\.0\.1|Firefox|private/)
+})
+
+test('what a library prints, a warning and a crash are lines of JSON, with no secret in them', async () => {
+  process.kill(pidOf(2), 'SIGUSR2')
+  await expect.poll(() => wayleave.pidsOf('gateway 2'), PATIENT).toHaveLength(2)
+  const { text, lines } = logOf(wayleave.command)
+  expect(lines.filter((line) => line.process === 2).filter(({ source, err }) => source || err)).toMatchObject([
+    { level: 'info', msg: expect.stringMatching(/^settings \{.+METRICS_TOKEN: 'redacted'/) },
+    { level: 'warn', msg: expect.stringMatching(/^plain /) },
+    { level: 'warn', msg: expect.stringMatching(/^careless with postgresql:\/\/wayleave:redacted@/) },
+    { level: 'fatal', err: { message: 'rejected redacted', stack: expect.stringContaining('noisy.mjs') } },
+  ])
+  const { ADMIN_TOKEN, SECRET_KEY, DATABASE_URL, REDIS_URL } = wayleave.env
+  const passwords = [DATABASE_URL!, REDIS_URL!].map((url) => new URL(url).password)
+  for (const secret of [...Object.values(SECRETS), ADMIN_TOKEN, SECRET_KEY, ...passwords, 'sh0rt', lab.key.secret]) {
+    expect(text).not.toContain(secret)
+  }
 })
 
 test('SIGTERM drains them all', async () => {

@@ -1,4 +1,6 @@
 import type { Log } from '@/lib/platform/log'
+import { GroupMetrics } from '../metrics/group-metrics'
+import type { OwnedProcess } from '../processes/owned-process'
 import type { RoleOrder, RunningRole } from '../roles/role'
 import { openSharedPort } from '../shared-port'
 import { spawnRole } from './spawn-role'
@@ -10,6 +12,14 @@ export async function startGatewayGroup(order: RoleOrder, log: Log): Promise<Run
   const port = await openSharedPort(host, gatewayPort, 'GATEWAY_PORT')
   const members = new Supervisor(log)
 
+  const metrics = new GroupMetrics()
+
+  async function start(member: number): Promise<OwnedProcess> {
+    const running = await spawnRole({ ...order, member }, port)
+    metrics.join(member, running.child)
+    return running
+  }
+
   let stopped: Promise<void> | undefined
   function stop(): Promise<void> {
     // Ours goes first, so that the port refuses as soon as the last member has let go of it.
@@ -20,9 +30,7 @@ export async function startGatewayGroup(order: RoleOrder, log: Log): Promise<Run
 
   const numbers = Array.from({ length: gatewayWorkers }, (_, index) => index + 1)
   try {
-    await Promise.all(
-      numbers.map((member) => members.keep(`gateway ${member}`, () => spawnRole({ ...order, member }, port))),
-    )
+    await Promise.all(numbers.map((member) => members.keep(`gateway ${member}`, () => start(member))))
   } catch (error) {
     await stop()
     throw error

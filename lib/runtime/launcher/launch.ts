@@ -2,9 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Config } from '@/lib/platform/config'
 import { createLog, type Log } from '@/lib/platform/log'
+import { hideSecretsOf } from '@/lib/platform/log-secrets'
 import { outageLog } from '@/lib/platform/outage'
 import { waitAtMost } from '@/lib/platform/repeat'
 import { hasRunBefore, markAsRun, noteEmbeddedStores, prepareDataDir, storedSecret } from '../data-dir'
+import { sendStrayOutputTo, withPlainOutput } from '../logs/stray-output'
 import { prepareDatabase, requireRedis } from '../prepare-stores'
 import { stopRequest, whenAborted } from '../processes/stop-request'
 import { ROLE_NAMES, type RoleName, type RunningRole } from '../roles/role'
@@ -49,6 +51,7 @@ export async function launch(settings: Settings, options: LaunchOptions): Promis
   const stopping = stopRequest()
   const release = await claimPlace(settings, options.role)
   const log = createLog(options.role ?? 'launcher', settings.logLevel)
+  if (!options.isDev) sendStrayOutputTo(log)
   const [roles, stores] = [new Supervisor(log), new Supervisor(log)]
   try {
     const stopped = whenAborted(stopping)
@@ -63,6 +66,7 @@ export async function launch(settings: Settings, options: LaunchOptions): Promis
     await roles.stop()
     await stores.stop()
     release()
+    sendStrayOutputTo(null)
   }
 }
 
@@ -72,6 +76,7 @@ async function bringUp(launch: Launch): Promise<void> {
   const { postgres, redis } = await planStores(settings, launch.stores)
   const secretKey = settings.secretKey ?? storedSecret(settings.dataDir, 'secret-key')
   const config: Config = { ...settings, databaseUrl: postgres.url, redisUrl: redis.url, secretKey }
+  hideSecretsOf(config)
   if (!role) noteEmbeddedStores(settings, config)
 
   // Only a first start gives up on a store that is away. Later, people must go on reading.
@@ -96,7 +101,7 @@ async function bringUp(launch: Launch): Promise<void> {
     })
   }
   const announced = Promise.all((role ? [role] : ROLE_NAMES).map(start)).then((running) =>
-    launch.onReady(config, running.find(({ setupLink }) => setupLink)?.setupLink ?? null),
+    withPlainOutput(() => launch.onReady(config, running.find(({ setupLink }) => setupLink)?.setupLink ?? null)),
   )
   // A gateway that started without Postgres is still stopped if its key turns out to be the wrong one.
   await Promise.all([announced, prepared])

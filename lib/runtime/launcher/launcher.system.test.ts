@@ -1,15 +1,21 @@
+import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { runCommand, WAYLEAVE } from '@/test/command'
+import { runSql } from '@/test/databases'
 import type { Reply } from '@/test/http'
+import { logOf } from '@/test/log-lines'
+import { sumOf } from '@/test/metrics'
 import { type SlowOrigin, startSlowOrigin } from '@/test/slow-origin'
 import { type LicensedLab, startWayleave, type Wayleave } from '@/test/wayleave'
+import { readEmbeddedStores } from '../data-dir'
 import { PACKAGE_ROOT } from '../package-root'
 import { identifyProcess } from '../processes/process-identity.mjs'
 
 const PROCESSES = ['portal', 'gateway', 'worker', 'embedded Postgres', 'embedded Redis'] as const
 const PATIENT = { timeout: 60_000 }
+const METRICS_TOKEN = 'a-metrics-token-for-tests'
 const NPM_START = ['npm', '--prefix', PACKAGE_ROOT, 'start']
 
 describe('one install with embedded stores', () => {
@@ -19,7 +25,7 @@ describe('one install with embedded stores', () => {
 
   beforeAll(async () => {
     origin = await startSlowOrigin()
-    wayleave = await startWayleave({ isEmbedded: true })
+    wayleave = await startWayleave({ isEmbedded: true, env: { METRICS_TOKEN, ACCESS_LOG: 'on', LOG_LEVEL: 'debug' } })
     await wayleave.api('PUT', '/sites/news', {
       name: 'News',
       hosts: ['a.example'],
@@ -51,6 +57,52 @@ describe('one install with embedded stores', () => {
       expect(fs.statSync(file).mode & 0o777).toBe(0o600)
       expect(wayleave.command.output()).not.toContain(fs.readFileSync(file, 'utf8').trim())
     }
+  })
+
+  test("the portal's metrics and the system's state show all three roles", async () => {
+    const system = await wayleave.api<{ processes: object[]; warnings: object[] }>('GET', '/system')
+    expect(system.processes).toMatchObject([{ role: 'gateway' }, { role: 'portal' }, { role: 'worker' }])
+    expect(system.warnings).toContainEqual(expect.objectContaining({ code: 'redis_embedded' }))
+    const { text } = await wayleave.portal('/metrics', { headers: { authorization: `Bearer ${METRICS_TOKEN}` } })
+    expect([sumOf(text, 'wayleave_processes'), sumOf(text, 'wayleave_store_up')]).toEqual([3, 2])
+    expect(sumOf(text, 'wayleave_jobs_due', { queue: 'mail' })).toBeGreaterThan(0)
+  })
+
+  test("a page's and the API's errors are logged as JSON under the answer's id, and no secret is", async () => {
+    const { databaseUrl = '', redisUrl = '' } = readEmbeddedStores(wayleave.dataDir)
+    const [cookie, offer] = [randomBytes(32).toString('hex'), randomBytes(60).toString('base64url')]
+    const headers = { cookie: `wayleave.session=${cookie}`, authorization: `Bearer ${wayleave.env.ADMIN_TOKEN}` }
+    await wayleave.portal(`/checkout/offer/${offer}`, { headers })
+    await wayleave.portal(`/api/auth/${lab.key.secret}?code=${cookie}`, { headers })
+    await wayleave.portal('/oauth/token', { method: 'POST', body: `client_secret=${cookie}` })
+    await runSql(databaseUrl, 'ALTER TABLE plans RENAME TO plans_away')
+    const failed = [await wayleave.portal('/', { headers }), await wayleave.portal('/api/v1/plans', { headers })]
+    await runSql(databaseUrl, 'ALTER TABLE plans_away RENAME TO plans')
+
+    for (const reply of failed) {
+      const id = String(reply.headers['x-request-id'])
+      expect([reply.status, reply.text]).toEqual([500, expect.stringContaining(id)])
+      await expect
+        .poll(() => logOf(wayleave.command).lines.filter(({ request_id }) => request_id === id))
+        .toEqual(
+          expect.arrayContaining([
+            expect.objectContaining({ level: 'error', err: expect.any(Object) }),
+            expect.objectContaining({ status: 500 }),
+          ]),
+        )
+    }
+    const { text } = logOf(wayleave.command)
+    const passwords = [databaseUrl, redisUrl].map((url) => new URL(url).password)
+    const given = [
+      cookie,
+      offer,
+      lab.key.secret,
+      wayleave.setupLink.split('=')[1],
+      wayleave.env.ADMIN_TOKEN,
+      METRICS_TOKEN,
+    ]
+    for (const secret of [...passwords, ...given]) expect(text).not.toContain(secret)
+    expect(text).not.toContain('already executing')
   })
 
   test('refuses a second start on its data, and is not disturbed by it', async () => {

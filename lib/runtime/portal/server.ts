@@ -1,9 +1,11 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http'
 import { restoreFileLength } from '@/lib/gate/hosts/bulk-length'
 import { type ConnectionLimits, createLimitedServer } from '@/lib/gate/hosts/connections'
+import type { Scrape } from '@/lib/gate/hosts/gateway-request'
 import { isContentTarget } from '@/lib/gate/hosts/middleware'
 import { resetIfBrokenOff } from '@/lib/gate/hosts/middleware-connection'
 import { CONTENT_PREFIX } from '@/lib/gate/hosts/middleware-headers'
+import { countForwarding } from '@/lib/gate/traffic/forwarding'
 import { inRanges } from '@/lib/platform/addresses'
 import { readClient } from '@/lib/platform/client-address'
 import { SECOND_MS } from '@/lib/platform/clock'
@@ -12,6 +14,8 @@ import { drainerOf } from '@/lib/platform/drain'
 import { ERRORS, type ErrorCode, errorBody } from '@/lib/platform/errors'
 import { NOT_FROM_OWN_PAGE } from '@/lib/platform/own-page'
 import { waitAtMost } from '@/lib/platform/repeat'
+import { REQUEST_ID_HEADER, requestIdOf } from '@/lib/platform/request-id'
+import { inRequestScope } from '@/lib/platform/request-scope'
 import { STAMP_HEADER, writeStamp } from '@/lib/platform/request-stamp'
 import { createOAuthServer } from '@/lib/protocols/oauth/server/mount'
 import { Bodies, type BodyLimits } from './body-limits'
@@ -35,6 +39,7 @@ export function createPortalServer(
   isDev: boolean,
   handlePage: PageHandler,
   limits: { connections?: ConnectionLimits; bodies?: BodyLimits } = {},
+  scrape?: Scrape,
 ): PortalServer {
   const { config, log } = services
   const portalUrl = new URL(config.portalUrl)
@@ -53,6 +58,12 @@ export function createPortalServer(
     sendJson(response, 200, { status: 'ready', redis: services.redis.isUp() ? 'up' : 'down' })
   }
 
+  async function answerScrape(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (!scrape) return refuse(response, 'not_found', 'There are no metrics until METRICS_TOKEN is set.')
+    const { status, headers, body } = await scrape(request)
+    response.writeHead(status, headers).end(body)
+  }
+
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     if (isDraining) response.shouldKeepAlive = false
     const target = (request.url ?? '/').replace(/^https?:\/\/[^/?#]*\/?/i, '/')
@@ -62,6 +73,7 @@ export function createPortalServer(
     if (tooLarge) return refuse(response, 'too_large', tooLarge)
     if (path === '/healthz') return sendJson(response, 200, { status: 'ok' })
     if (path === '/readyz') return answerReadiness(response)
+    if (path === '/metrics') return answerScrape(request, response)
     if (!target.startsWith('/') || request.method === 'TRACE') {
       return refuse(response, 'invalid_request', 'The portal does not take this method or target.')
     }
@@ -70,7 +82,9 @@ export function createPortalServer(
     }
     if (!screenCrossSite(request, path, config.portalUrl)) return refuse(response, 'cross_site', NOT_FROM_OWN_PAGE)
 
-    const { address, protocol } = readClient(request, isTrusted)
+    const client = readClient(request, isTrusted)
+    const { address, protocol } = client
+    countForwarding(request, client)
     request.headers[STAMP_HEADER] = writeStamp({ address, protocol, httpVersion: request.httpVersion, target })
     // Next takes a form only if its Origin is this header's host, or else Host. A proxy may have rewritten Host.
     delete request.headers['x-forwarded-host']
@@ -93,7 +107,13 @@ export function createPortalServer(
     })
   }
 
-  const server = createLimitedServer(config, serve, limits.connections)
+  function serveUnderId(request: IncomingMessage, response: ServerResponse): void {
+    const id = requestIdOf(request, config)
+    response.setHeader(REQUEST_ID_HEADER, id)
+    inRequestScope(id, response, () => serve(request, response))
+  }
+
+  const server = createLimitedServer(config, serveUnderId, limits.connections)
 
   const drainServer = drainerOf(server)
   async function drain(limitMs: number): Promise<void> {

@@ -7,11 +7,16 @@ import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
 import { portalServices } from '@/lib/platform/portal-services'
 import { PROTOCOLS } from '@/lib/protocols/all'
+import { keepAccessLog } from '../logs/access-log'
+import { installMetrics } from '../metrics/install-metrics'
+import { processMetrics } from '../metrics/process-metrics'
+import { createScrape } from '../metrics/scrape'
 import { PACKAGE_ROOT } from '../package-root'
 import { createPortalServer } from '../portal/server'
 import { listen } from '../ports'
 import { openServices } from '../services'
 import { localUrl } from '../settings/settings'
+import { startGateReporter } from '../watch/reporter'
 import { DRAIN_MS, type RunningRole } from './role'
 
 export async function startPortal(config: Config, log: Log, isDev = false): Promise<RunningRole> {
@@ -27,7 +32,19 @@ export async function startPortal(config: Config, log: Log, isDev = false): Prom
   process.env.NEXT_TELEMETRY_DISABLED = '1'
   // After a form's redirect Next fetches the new page from itself. Unset, it would go to whatever Host names.
   process.env.__NEXT_PRIVATE_ORIGIN = localUrl(config.host, config.port)
-  const portal = createPortalServer(services, isDev, (request, response) => app.getRequestHandler()(request, response))
+  const readInstall = installMetrics(services)
+  const scrape = createScrape(config, async () => [
+    ...(await processMetrics(gate, config.dataDir)),
+    ...(await readInstall()),
+  ])
+  const portal = createPortalServer(
+    services,
+    isDev,
+    (request, response) => app.getRequestHandler()(request, response),
+    {},
+    scrape,
+  )
+  keepAccessLog(portal.server, config, log)
   // Next takes over the upgrades of the server it is given, and needs them only to reload pages in development.
   const httpServer = isDev ? portal.server : createServer()
   const app = next({ dev: isDev, dir: PACKAGE_ROOT, port: config.port, httpServer })
@@ -35,10 +52,11 @@ export async function startPortal(config: Config, log: Log, isDev = false): Prom
 
   const setupLink = await issueSetupLink(services)
   await listen(portal.server, config.host, config.port, 'PORT')
+  const reporter = startGateReporter(gate, config, 'portal')
   return {
     setupLink,
     async stop() {
-      await portal.drain(isDev ? 0 : DRAIN_MS)
+      await Promise.all([portal.drain(isDev ? 0 : DRAIN_MS), reporter.stop()])
       await gate.close()
       await Promise.all([app.close(), close()])
     },

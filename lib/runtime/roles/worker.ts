@@ -12,9 +12,10 @@ import { pickPathLeaders } from '@/lib/ledger/path-leaders'
 import { SECOND_MS } from '@/lib/platform/clock'
 import type { Config } from '@/lib/platform/config'
 import { asSystem, type Context } from '@/lib/platform/context'
+import { newId } from '@/lib/platform/ids'
 import type { Log } from '@/lib/platform/log'
-import { outageLog, reasonOf } from '@/lib/platform/outage'
-import { type Repeater, repeat, waitAtMost } from '@/lib/platform/repeat'
+import { reasonOf } from '@/lib/platform/outage'
+import { waitAtMost } from '@/lib/platform/repeat'
 import { refreshSources } from '@/lib/policy/sources/refresh'
 import { refreshRobots } from '@/lib/policy/sources/robots'
 import { runPrivacyRequests } from '@/lib/privacy/passes'
@@ -23,8 +24,10 @@ import { runReplays } from '@/lib/replay/runs'
 import { checkDueMemberships } from '@/lib/subscribers/pass'
 import { deliverOutbox } from '../mail/outbox'
 import { openServices } from '../services'
+import { startReporter } from '../watch/reporter'
 import { beat, HEARTBEAT_MS, heartbeatFile } from '../worker/heartbeat'
 import { SCHEDULED_JOBS } from '../worker/jobs'
+import { Passes } from '../worker/passes'
 import { startScheduler } from '../worker/scheduler'
 import { DRAIN_MS, type RunningRole } from './role'
 
@@ -65,31 +68,31 @@ export async function startWorker(config: Config, log: Log): Promise<RunningRole
   scheduler.ended.then(giveUp, giveUp)
 
   const system = asSystem(services)
+  const work = new Passes(services)
   const passes = PASSES.map(([what, pauseMs, pass]) =>
-    keepDoing(log, what, pauseMs, () => pass(system, stopping.signal)),
+    work.keepDoing(what, pauseMs, () => pass(system, stopping.signal)),
   )
-  const heartbeat = keepDoing(log, "the worker's health check", HEARTBEAT_MS, async () => {
+  const heartbeat = work.keepDoing("the worker's health check", HEARTBEAT_MS, async () => {
     await services.pool.query('SELECT 1')
     await beat(config.dataDir)
   })
-  await heartbeat.runNow()
+  const reporter = startReporter({
+    ...services,
+    id: newId('node'),
+    role: 'worker',
+    readOwn: async () => ({ gate: null, failing_passes: work.failing }),
+  })
+  await Promise.all([heartbeat.runNow(), reporter.runNow()])
 
   return {
     async stop() {
       stopping.abort()
-      await waitAtMost(DRAIN_MS, Promise.allSettled([...passes, heartbeat, scheduler].map((task) => task.stop())))
+      await waitAtMost(
+        DRAIN_MS,
+        Promise.allSettled([...passes, heartbeat, reporter, scheduler].map((task) => task.stop())),
+      )
       await rm(heartbeatFile(config.dataDir), { force: true })
       await close()
     },
   }
-}
-
-function keepDoing(log: Log, what: string, pauseMs: number, task: () => Promise<void>): Repeater {
-  const outage = outageLog(log, what)
-  return repeat(pauseMs, () =>
-    task().then(
-      () => outage.ended(),
-      (error: unknown) => outage.began(error),
-    ),
-  )
 }

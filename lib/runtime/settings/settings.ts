@@ -33,6 +33,7 @@ export function parseSettings(variables: Variables): Settings {
     databaseUrl: data.DATABASE_URL ?? null,
     redisUrl: data.REDIS_URL ?? null,
     ...readStoreLayout(data),
+    isRedisEmbedded: !data.REDIS_URL,
     secretKey: data.SECRET_KEY ?? null,
     adminToken: data.ADMIN_TOKEN ?? null,
     metricsToken: readMetricsToken(data),

@@ -1474,6 +1474,16 @@ CREATE TABLE "token_keys" (
 );
 
 -- CreateTable
+CREATE TABLE "process_reports" (
+    "id" TEXT NOT NULL,
+    "place" TEXT NOT NULL,
+    "seen_at" TIMESTAMPTZ(3) NOT NULL,
+    "state" JSONB NOT NULL,
+
+    CONSTRAINT "process_reports_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "order_changes" (
     "id" BIGSERIAL NOT NULL,
     "purchase_id" TEXT NOT NULL,

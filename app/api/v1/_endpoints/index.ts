@@ -36,6 +36,7 @@ import { signatureEndpoints } from './signatures'
 import { siteEndpoints } from './sites'
 import { stripeEndpoints } from './stripe'
 import { subscriberEndpoints } from './subscribers'
+import { systemEndpoints } from './system'
 import { termsEndpoints } from './terms'
 import { tokenEndpoints } from './tokens'
 import { twoStepEndpoints } from './two-step'
@@ -85,6 +86,7 @@ export const AREAS: Record<string, Endpoint[]> = {
   'Two-step sign-in': twoStepEndpoints,
   'API tokens': tokenEndpoints,
   Reports: reportEndpoints,
+  System: systemEndpoints,
 }
 
 export const ENDPOINTS = Object.values(AREAS).flat()
