@@ -228,7 +228,7 @@ test('mail that is refused, or has no server', async () => {
 
 test('an address list that is not refreshed', async () => {
   await savePolicy(system, 'quay', { text: listerPolicy([lists.publish('/list', ['203.0.113.0/24'])]) })
-  advance(1.5 * HOUR_MS)
+  advance(HOUR_MS / 2)
   expect(await warningFor('address_lists_stale')).toBeUndefined()
   advance(HOUR_MS)
   expect((await warningFor('address_lists_stale'))?.meaning).toContain('Lister')

@@ -1,8 +1,10 @@
 import type { Outcome } from '@/lib/ledger/billable'
-import { DECISIONS, GATE_HOSTS } from '@/lib/ledger/event'
+import { DECISIONS, type Decision, GATE_HOSTS } from '@/lib/ledger/event'
 import { ERRORS, type ErrorCode } from '@/lib/platform/errors'
 import { processSlot } from '@/lib/platform/process-slot'
-import type { Verdict, Visit } from '../passage'
+import type { Identity } from '@/lib/policy/engine'
+import type { GateKey } from '../directory/model'
+import type { GateRequest } from '../request'
 
 // Plain counters for the request path. Labels are put on them only when somebody reads them.
 
@@ -17,6 +19,19 @@ export const KINDS = GATE_HOSTS.length * DECISIONS.length
 export const MAX_SITES = 200
 /** No slug has an underscore. */
 export const OTHER_SITES = '_other'
+
+/** As much of a passage's visit and verdict as is counted or logged. */
+export interface Visit {
+  request: GateRequest
+  startedMs?: number
+  identity: Identity
+  key: GateKey | undefined
+}
+
+export interface Verdict {
+  decision: Decision
+  reason: ErrorCode | null
+}
 
 export interface SiteCounts {
   /** By kind, then by reason. */

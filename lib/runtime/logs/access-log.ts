@@ -1,7 +1,6 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http'
-import type { Verdict, Visit } from '@/lib/gate/passage'
 import { splitTarget } from '@/lib/gate/request'
-import { traffic } from '@/lib/gate/traffic/counts'
+import { traffic, type Verdict, type Visit } from '@/lib/gate/traffic/counts'
 import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
 import { withoutSecrets } from '@/lib/platform/log-secrets'
