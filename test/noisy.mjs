@@ -1,7 +1,10 @@
-// Preloaded into a role. At SIGUSR2 it does what a careless library might: prints all its settings, and then throws.
+// Preloaded into a role. At SIGUSR2 it does what a careless library might: prints the settings, and then throws.
+const NAMES = /^(?:(?:ADMIN|METRICS)_TOKEN|SECRET_KEY|STRIPE_\w+|OIDC_\w+|(?:DATABASE|REDIS|SMTP)_URL)$/
+
 process.on('SIGUSR2', () => {
-  console.log('\u001b[1msettings\u001b[22m', { ...process.env })
-  process.stderr.write(`plain ${JSON.stringify(process.env)}\n`)
-  process.emitWarning(`careless with ${process.env.DATABASE_URL}`)
-  setImmediate(() => void Promise.reject(new Error(`rejected ${process.env.SECRET_KEY}`)))
+  const settings = Object.fromEntries(Object.entries(process.env).filter(([name]) => NAMES.test(name)))
+  console.log('\u001b[1msettings\u001b[22m', settings)
+  process.stderr.write(`plain ${JSON.stringify(settings)}\n`)
+  process.emitWarning(`careless with ${settings.DATABASE_URL}`)
+  setTimeout(() => void Promise.reject(new Error(`rejected ${settings.SECRET_KEY}`)), 50)
 })

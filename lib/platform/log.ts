@@ -5,9 +5,11 @@ import { currentRequestId } from './request-scope'
 export type Log = Logger
 
 const MAX_CAUSES = 3
+/** A reader that stalls must neither hold up requests nor fill the memory, so past this much, lines are dropped. */
+const STDOUT = { dest: 1, sync: false, maxLength: 16_000_000 }
 
 /** JSON lines on stdout. Secrets are blanked on the way out, whoever logged them. */
-export function createLog(role: string, level: string, to: DestinationStream = pino.destination(1)): Log {
+export function createLog(role: string, level: string, to: DestinationStream = pino.destination(STDOUT)): Log {
   return pino(
     {
       level,

@@ -146,11 +146,14 @@ test('what a library prints, a warning and a crash are lines of JSON, with no se
   process.kill(pidOf(2), 'SIGUSR2')
   await expect.poll(() => wayleave.pidsOf('gateway 2'), PATIENT).toHaveLength(2)
   const { text, lines } = logOf(wayleave.command)
-  expect(lines.filter((line) => line.process === 2).filter(({ source, err }) => source || err)).toMatchObject([
-    { level: 'info', msg: expect.stringMatching(/^settings \{.+METRICS_TOKEN: 'redacted'/) },
-    { level: 'warn', msg: expect.stringMatching(/^plain /) },
-    { level: 'warn', msg: expect.stringMatching(/^careless with postgresql:\/\/wayleave:redacted@/) },
+  const stray = lines
+    .filter(({ source, err }) => source || err)
+    .toSorted((one, other) => one.msg.localeCompare(other.msg))
+  expect(stray).toMatchObject([
     { level: 'fatal', err: { message: 'rejected redacted', stack: expect.stringContaining('noisy.mjs') } },
+    { level: 'warn', msg: expect.stringMatching(/^careless with postgresql:\/\/wayleave:redacted@/) },
+    { level: 'warn', msg: expect.stringMatching(/^plain /) },
+    { level: 'info', msg: expect.stringMatching(/^settings \{.+METRICS_TOKEN: 'redacted'/) },
   ])
   const { ADMIN_TOKEN, SECRET_KEY, DATABASE_URL, REDIS_URL } = wayleave.env
   const passwords = [DATABASE_URL!, REDIS_URL!].map((url) => new URL(url).password)
