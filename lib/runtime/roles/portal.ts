@@ -5,6 +5,7 @@ import { openGate } from '@/lib/gate/open-gate'
 import { issueSetupLink } from '@/lib/identity/first-admin'
 import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
+import { reasonOf } from '@/lib/platform/outage'
 import { portalServices } from '@/lib/platform/portal-services'
 import { PROTOCOLS } from '@/lib/protocols/all'
 import { keepAccessLog } from '../logs/access-log'
@@ -50,7 +51,11 @@ export async function startPortal(config: Config, log: Log, isDev = false): Prom
   const app = next({ dev: isDev, dir: PACKAGE_ROOT, port: config.port, httpServer })
   await app.prepare()
 
-  const setupLink = await issueSetupLink(services)
+  // If Postgres has gone this instant, a failed start would take the gateway down with it.
+  const setupLink = await issueSetupLink(services).catch((error: unknown) => {
+    log.warn({ reason: reasonOf(error) }, 'if the install has no owner yet, start it again for a set-up link')
+    return null
+  })
   await listen(portal.server, config.host, config.port, 'PORT')
   const reporter = startGateReporter(gate, config, 'portal')
   return {

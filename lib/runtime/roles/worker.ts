@@ -14,7 +14,6 @@ import type { Config } from '@/lib/platform/config'
 import { asSystem, type Context } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
 import type { Log } from '@/lib/platform/log'
-import { reasonOf } from '@/lib/platform/outage'
 import { waitAtMost } from '@/lib/platform/repeat'
 import { refreshSources } from '@/lib/policy/sources/refresh'
 import { refreshRobots } from '@/lib/policy/sources/robots'
@@ -27,8 +26,8 @@ import { openServices } from '../services'
 import { startReporter } from '../watch/reporter'
 import { beat, HEARTBEAT_MS, heartbeatFile } from '../worker/heartbeat'
 import { SCHEDULED_JOBS } from '../worker/jobs'
+import { keepScheduler } from '../worker/keep-scheduler'
 import { Passes } from '../worker/passes'
-import { startScheduler } from '../worker/scheduler'
 import { DRAIN_MS, type RunningRole } from './role'
 
 type Pass = (context: Context, stopping: AbortSignal) => Promise<void>
@@ -58,14 +57,7 @@ const PASSES: [what: string, pauseMs: number, pass: Pass][] = [
 export async function startWorker(config: Config, log: Log): Promise<RunningRole> {
   const { services, close } = await openServices(config, log)
   const stopping = new AbortController()
-  const scheduler = await startScheduler(services, SCHEDULED_JOBS)
-  // A worker without its scheduler would look well and do half its work. Ending gets it started afresh.
-  const giveUp = (error?: unknown): void => {
-    if (stopping.signal.aborted) return
-    log.error({ reason: reasonOf(error) }, 'the scheduler has ended')
-    process.exit(1)
-  }
-  scheduler.ended.then(giveUp, giveUp)
+  const scheduler = await keepScheduler(services, SCHEDULED_JOBS)
 
   const system = asSystem(services)
   const work = new Passes(services)
@@ -73,6 +65,8 @@ export async function startWorker(config: Config, log: Log): Promise<RunningRole
     work.keepDoing(what, pauseMs, () => pass(system, stopping.signal)),
   )
   const heartbeat = work.keepDoing("the worker's health check", HEARTBEAT_MS, async () => {
+    // A worker without its scheduler would look well and do half its work.
+    if (!scheduler.isRunning()) throw new Error('The scheduler is not running')
     await services.pool.query('SELECT 1')
     await beat(config.dataDir)
   })

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { Logger, parseCronItems, run, runMigrations } from 'graphile-worker'
+import { Logger, parseCronItems, type Runner, run, runMigrations } from 'graphile-worker'
 import type pg from 'pg'
 import { DAY_MS, SECOND_MS } from '@/lib/platform/clock'
 import { asSystem, type Services } from '@/lib/platform/context'
@@ -19,8 +19,19 @@ const LOCK_RETRY_MS = 100
 
 /** Each job runs on one worker, however many there are. A run missed while none was up is made up, once. */
 export async function startScheduler(services: Services, jobs: ScheduledJob[]): Promise<Scheduler> {
+  const pgPool = createPool(services.config.databaseUrl, services.log, {
+    connections: 4,
+    queryTimeoutMs: 60 * SECOND_MS,
+  })
+  const runner = await startRunner(services, jobs, pgPool).catch((error: unknown) => {
+    void pgPool.end()
+    throw error
+  })
+  return { ended: runner.promise, stop: () => runner.stop().finally(() => pgPool.end()) }
+}
+
+async function startRunner(services: Services, jobs: ScheduledJob[], pgPool: pg.Pool): Promise<Runner> {
   const { config, log } = services
-  const pgPool = createPool(config.databaseUrl, log, { connections: 4, queryTimeoutMs: 60 * SECOND_MS })
   const shared = { pgPool, logger: loggerFor(log), noPreparedStatements: true }
 
   await withPostgres(config.databaseUrl, async (lock) => {
@@ -31,10 +42,12 @@ export async function startScheduler(services: Services, jobs: ScheduledJob[]): 
     await lock.query('COMMIT')
   })
 
-  const runner = await run({
+  return run({
     ...shared,
     concurrency: 2,
     noHandleSignals: true,
+    // Failing to note a job's end then ends only the runner. Without batches it is unhandled, and ends the process.
+    preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },
     taskList: Object.fromEntries(
       jobs.map((job) => [
         job.name,
@@ -51,13 +64,6 @@ export async function startScheduler(services: Services, jobs: ScheduledJob[]): 
       })),
     ),
   })
-  return {
-    ended: runner.promise,
-    async stop() {
-      await runner.stop()
-      await pgPool.end()
-    },
-  }
 }
 
 /** Waits outside a transaction. Inside one, waiters could fill a pooler and leave the holder no connection to migrate on. */

@@ -1,10 +1,12 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '@/lib/platform/clock'
 import { newId } from '@/lib/platform/ids'
+import { linkTo } from '@/test/gate/store-link'
 import { newMarket } from '@/test/market'
 import { forTest } from '@/test/scoped'
 import { createTestServices } from '@/test/services'
 import { pruneGateRecords, SCHEDULED_JOBS } from './jobs'
+import { keepScheduler } from './keep-scheduler'
 import { startScheduler } from './scheduler'
 
 test('a job fires when its minute comes, on one of two workers', async () => {
@@ -45,6 +47,27 @@ test('the real jobs, missed while no worker was up, are made up', async () => {
   await expect.poll(() => system.db.gateNode.count()).toBe(0)
   await expect.poll(() => system.db.throttleCounter.count()).toBe(0)
   await expect.poll(() => system.db.apiKey.count({ where: { id: lab.key.id, expiryWarnedAt: null } })).toBe(0)
+})
+
+test('the scheduler outlives a Postgres that is away at its start, and that goes again in the middle of a job', async () => {
+  const services = await forTest(createTestServices())
+  const postgres = await linkTo(services.config.databaseUrl)
+  onTestFinished(() => postgres.close())
+  const run = vi.fn(async () => {}).mockImplementationOnce(async () => postgres.cut())
+  postgres.cut()
+  const linked = { ...services, config: { ...services.config, databaseUrl: postgres.url } }
+  const scheduler = await keepScheduler(linked, [{ name: 'tick', schedule: '0 0 30 2 *', run }])
+  onTestFinished(() => scheduler.stop())
+  expect(scheduler.isRunning()).toBe(false)
+  postgres.restore()
+  await expect.poll(() => scheduler.isRunning()).toBe(true)
+
+  await services.pool.query("SELECT graphile_worker.add_job('tick')")
+  await expect.poll(() => run.mock.calls.length).toBe(1)
+  await expect.poll(() => scheduler.isRunning()).toBe(false)
+  postgres.restore()
+  await services.pool.query("SELECT graphile_worker.add_job('tick')")
+  await expect.poll(() => run.mock.calls.length).toBe(2)
 })
 
 test('nodes are kept 60 days after anything was heard of them', async () => {
