@@ -116,6 +116,23 @@ describe('without Redis', () => {
   )
 })
 
+test('what a node admits while it alone has lost Redis counts on the others', async () => {
+  const [cutOff, other] = [await linkedNode(), await linkedNode()]
+  const lab = await licenseLab(admin, { quota: { requests: 6, on_exceed: 'block' } })
+  await other.crawl('/blog/a', lab.auth)
+  cutOff.redis.cut()
+  expect(tally(await times(4, () => cutOff.crawl('/blog/a', lab.auth)))).toEqual({ 200: 4 })
+  const [counts = ''] = await services.redis.keys(`${licenseStateKey(lab.id)}:*`)
+  await expect
+    .poll(async () => {
+      // A HEAD asks Redis, and gives its place back.
+      await other.read('/blog/a', { method: 'HEAD', headers: lab.auth })
+      return services.redis.hget(counts, 'all')
+    })
+    .toMatch(/^5 /)
+  expect(tally(await times(3, () => other.crawl('/blog/a', lab.auth)))).toEqual({ 200: 1, '429 quota_exceeded': 2 })
+})
+
 describe('without Postgres', () => {
   test('licensed requests are served, and reach the ledger once when it is back', async () => {
     const node = await linkedNode()

@@ -115,7 +115,7 @@ export interface DirectoryRows extends PublicRows {
 export interface DirectoryHead {
   install_id: string
   revision: number
-  /** Changes whenever a stopped process's journal has been shipped to its end. */
+  /** Changes when the ledger may know better than Redis: a stopped process's journal is in, or one admits without Redis. */
   recovery_mark: string
 }
 
@@ -167,7 +167,7 @@ SELECT install_id, revision,
 FROM gate_state`
 
 const HEAD = `
-SELECT install_id, revision, (SELECT coalesce(max(recovered_at)::text, '') FROM gate_nodes) AS recovery_mark
+SELECT install_id, revision, (SELECT concat(max(recovered_at), max(alone_at)) FROM gate_nodes) AS recovery_mark
 FROM gate_state`
 
 /** Every site and offer, and the licenses, links and address lists that changed after `sinceRevision`. */

@@ -97,8 +97,16 @@ export class Account {
 
   /** Whether a Redis that had just lost its data could not learn this count from the ledger. */
   get isAheadOfLedger(): boolean {
-    const isShipped = this.#activeAtMs + SEEDING_MS < this.#parts.journal.shippedUpToMs
-    return !this.#isReported || this.#deliveries > 0 || !isShipped
+    return !this.#isReported || this.#isActive
+  }
+
+  /** Whether it is using up a hard quota that processes which still have Redis can only learn of from the ledger. */
+  get isAdmittingAlone(): boolean {
+    return !this.#isReported && this.#isActive && hardQuotaOf(this.#holder.standing) !== null
+  }
+
+  get #isActive(): boolean {
+    return this.#deliveries > 0 || this.#activeAtMs + SEEDING_MS >= this.#parts.journal.shippedUpToMs
   }
 
   /** Reserves all that is wanted, or nothing. What is admitted with any requests must `keep` or `giveBack`. */

@@ -30,3 +30,8 @@ export async function readOthersCounts(
 ): Promise<NodeCount[]> {
   return (await pool.query<NodeCount>(COUNTS, [licenseId, new Date(partStartMs), ownNodeId])).rows
 }
+
+/** Makes the other processes read the ledger's counts again, and hand them to Redis. */
+export async function sayAdmittingAlone(pool: Pool, nodeId: string): Promise<void> {
+  await pool.query('UPDATE gate_nodes SET alone_at = clock_timestamp() WHERE id = $1', [nodeId])
+}

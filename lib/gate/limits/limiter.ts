@@ -5,6 +5,7 @@ import { addMonths } from '@/lib/pricing/periods'
 import type { Part } from '@/lib/pricing/timeline'
 import type { GateLicense, Standing } from '../directory/model'
 import { Account, type AccountParts, type Admission } from './account'
+import { sayAdmittingAlone } from './ledger-counts'
 import { forgetRevision, type Want } from './script'
 
 const REPORT_PAUSE_MS = 1000
@@ -64,5 +65,9 @@ export class Limiter {
       .flatMap((accounts) => [...accounts.values()])
       .filter((account) => account.isAheadOfLedger)
     await Promise.all(ahead.map((account) => account.report()))
+    const { pool, follower, nodeId } = this.#parts
+    if (follower.isCurrent && ahead.some((account) => account.isAdmittingAlone)) {
+      await sayAdmittingAlone(pool, nodeId).catch(() => {})
+    }
   }
 }

@@ -1329,6 +1329,7 @@ CREATE TABLE "gate_nodes" (
     "revision" INTEGER NOT NULL,
     "seen_at" TIMESTAMPTZ(3),
     "recovered_at" TIMESTAMPTZ(3),
+    "alone_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "gate_nodes_pkey" PRIMARY KEY ("id")
 );
