@@ -45,7 +45,7 @@ export function overshootOf({ ledger, labs, isBucketNew }: Evidence, limit: Limi
 }
 
 function permittedOvershoot({ blindProcesses = 1, refillsBuckets }: Fault, limit: Limit): number {
-  if (limit === 'bucket') return refillsBuckets ? LIMIT : 0
+  if (limit === 'bucket') return refillsBuckets ? (blindProcesses - 1) * LIMIT : 0
   return (blindProcesses - 1) * (LIMIT - USED_BEFOREHAND)
 }
 

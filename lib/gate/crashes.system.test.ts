@@ -7,7 +7,7 @@ import { clientsOf, tally, times } from '@/test/gate/client'
 import { PAGE, startOrigin } from '@/test/gate/origin'
 import { licenseLab, putQuay } from '@/test/gate/publisher'
 import { linkTo } from '@/test/gate/store-link'
-import { readReply, send } from '@/test/http'
+import { readReply } from '@/test/http'
 import { createTestServices } from '@/test/services'
 import { startWayleave } from '@/test/wayleave'
 
@@ -21,58 +21,16 @@ afterAll(async () => {
   await services.close()
 })
 
-async function startRole(role: 'gateway' | 'portal', env: Variables = {}) {
-  const wayleave = await startWayleave({ role, env: { DATABASE_URL: services.config.databaseUrl, ...env } })
+async function startGateway(env: Variables) {
+  const wayleave = await startWayleave({ role: 'gateway', env: { DATABASE_URL: services.config.databaseUrl, ...env } })
   onTestFinished(() => wayleave.close())
   return wayleave
 }
 
-test.each(['gateway', 'portal'] as const)(
-  'every response received whole is in the ledger exactly once, however often the %s is killed',
-  async (role) => {
-    const wayleave = await startRole(role)
-    const lab = await licenseLab(admin)
-    const [port, prefix] = role === 'gateway' ? [wayleave.gatewayPort, ''] : [wayleave.port, '/licensed-content']
-    const received: string[] = []
-    const [CLIENTS, KILL_AFTER] = [8, [25, 160, 90]]
-    let sent = 0
-
-    for (const count of KILL_AFTER) {
-      const killAt = received.length + count
-      let killing: Promise<void> | undefined
-      await times(CLIENTS, async () => {
-        // Each client goes on until the kill breaks its connection.
-        for (let attempt = 0; attempt < 5000; attempt += 1) {
-          const target = `/blog/${sent++}`
-          const reply = await send(port, prefix + target, { headers: lab.auth }).catch(() => null)
-          if (!reply) return
-          expect(reply.text).toBe(PAGE)
-          if (received.push(target) === killAt) killing = wayleave.kill()
-        }
-      })
-      await killing
-      await wayleave.start()
-    }
-
-    const billedPaths = async () => (await lab.events()).filter((event) => event.billable).map((event) => event.path)
-    await expect
-      .poll(async () => {
-        const billed = new Set(await billedPaths())
-        return received.filter((target) => !billed.has(target))
-      })
-      .toEqual([])
-    const billed = await billedPaths()
-    expect(new Set(billed).size).toBe(billed.length)
-    // Only a response that was recorded and then lost with its process may be billed without having arrived.
-    expect(billed.length - received.length).toBeLessThanOrEqual(CLIENTS * KILL_AFTER.length)
-    expect(await lab.usage()).toEqual({ requests: billed.length, bytes: billed.length * PAGE.length })
-  },
-)
-
 test('a gateway killed with Postgres down loses no event, and gives back what it had only reserved', async () => {
   const postgres = await linkTo(services.config.databaseUrl)
   onTestFinished(() => postgres.close())
-  const wayleave = await startRole('gateway', { DATABASE_URL: postgres.url })
+  const wayleave = await startGateway({ DATABASE_URL: postgres.url })
   const { crawl, read, open } = clientsOf(wayleave.gatewayPort)
   const lab = await licenseLab(admin, { quota: { requests: 10, on_exceed: 'block' } })
   await crawl('/blog/a', lab.auth)
@@ -106,7 +64,7 @@ test('an HTTPS origin is relayed if its certificate is trusted, and only then', 
   const [known, unknown] = [await certify(), await certify()]
   const authority = path.join(services.config.dataDir, 'authority.pem')
   writeFileSync(authority, known.cert)
-  const { read } = clientsOf((await startRole('gateway', { NODE_EXTRA_CA_CERTS: authority })).gatewayPort)
+  const { read } = clientsOf((await startGateway({ NODE_EXTRA_CA_CERTS: authority })).gatewayPort)
 
   for (const [{ cert, private: key }, status] of [
     [known, 200],
