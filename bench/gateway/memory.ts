@@ -45,7 +45,7 @@ async function flood(rig: Rig, install: Install, { port }: Listener, requests: n
 
 /** Far slower than the origin sends, and with a standstill halfway. */
 async function readSlowly({ lab }: Install, { port }: Listener): Promise<void> {
-  const response = await open(port, FILE_PATH, withKey(lab.key.secret))
+  const response = await open(port, FILE_PATH, { ...withKey(lab.key.secret), signal: AbortSignal.timeout(600_000) })
   let [bytes, startMs] = [0, performance.now()]
   for await (const { length } of response as AsyncIterable<Buffer>) {
     if (bytes < FILE_BYTES / 2 && bytes + length >= FILE_BYTES / 2) startMs += STANDSTILL_MS

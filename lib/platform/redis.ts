@@ -51,9 +51,18 @@ export type RedisScript = (redis: Redis, keys: string[], values: (string | numbe
 /** Runs Lua by its digest, and sends it whole to a server that does not have it. */
 export function redisScript(lua: string): RedisScript {
   const digest = hash('sha1', lua, 'hex')
-  return (redis, keys, values) =>
-    redis.evalsha(digest, keys.length, ...keys, ...values).catch((error: unknown) => {
+  return (redis, keys, values) => {
+    if (redis instanceof Server) sendTogether(redis.stream)
+    return redis.evalsha(digest, keys.length, ...keys, ...values).catch((error: unknown) => {
       if (!String(error).includes('NOSCRIPT')) throw error
       return redis.eval(lua, keys.length, ...keys, ...values)
     })
+  }
+}
+
+/** The calls that are made in one go, one for each license, then take one write. */
+function sendTogether(socket: Server['stream'] | undefined): void {
+  if (!socket || socket.writableCorked) return
+  socket.cork()
+  process.nextTick(() => socket.uncork())
 }

@@ -42,6 +42,14 @@ export function secretsMatch(given: string, expected: string): boolean {
   return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', expected, 'buffer'))
 }
 
+/** Whether `redactSecrets` would change it. */
+export function holdsSecret(text: string): boolean {
+  return (
+    text.length >= 68 &&
+    (text.includes(LICENSE_TOKEN_START) || text.search(ANY_SECRET) >= 0 || text.search(ANY_AGENT_TOKEN) >= 0)
+  )
+}
+
 /** Blanks every secret that we issue, wherever it stands in `text`. */
 export function redactSecrets(text: string): string {
   if (text.length < 68 || !MAY_HOLD_SECRET.test(text)) return text

@@ -1,6 +1,6 @@
 import { ORIGIN_SECRET_HEADER } from '@/lib/licensing/origins'
 import type { Client } from '@/lib/platform/client-address'
-import { COOKIE_PREFIX, redactSecrets } from '@/lib/platform/secrets'
+import { COOKIE_PREFIX, holdsSecret, redactSecrets } from '@/lib/platform/secrets'
 import type { GateSite } from '../directory/model'
 import type { Gate } from '../model'
 import type { Passage } from '../passage'
@@ -64,14 +64,10 @@ export function originHeaders(
     if (role === 'hops' && client.isPeerTrusted) hops.push(value)
     if (role === 'hops' || role === 'dropped' || (role === 'forwarding' && !client.isPeerTrusted)) continue
     if (connectionOnly.includes(name)) continue
+    if (role === 'credential' && holdsOurCredential(gate, name, value)) continue
 
     const clean = name === 'cookie' ? withoutPortalCookies(value) : redactSecrets(value)
-    if (clean !== value && (clean === '' || role === 'credential')) continue
-    if (
-      role === 'credential' &&
-      (hasOperatorsToken(gate, value) || (name === 'authorization' && hasBasicSecret(value)))
-    )
-      continue
+    if (clean === '' && value !== '') continue
     sent.push(written, clean)
   }
 
@@ -85,6 +81,10 @@ export function originHeaders(
   return sent
 }
 
+function holdsOurCredential(gate: Gate, name: string, value: string): boolean {
+  return holdsSecret(value) || hasOperatorsToken(gate, value) || (name === 'authorization' && hasBasicSecret(value))
+}
+
 function hasOperatorsToken({ config: { adminToken, metricsToken } }: Gate, value: string): boolean {
   return (adminToken !== null && value.includes(adminToken)) || (metricsToken !== null && value.includes(metricsToken))
 }
@@ -93,7 +93,7 @@ function hasOperatorsToken({ config: { adminToken, metricsToken } }: Gate, value
 function hasBasicSecret(authorization: string): boolean {
   const encoded = /^basic\s+(\S+)/i.exec(authorization)?.[1] ?? ''
   const pair = Buffer.from(encoded, 'base64').toString().replace(/%5f/gi, '_')
-  return redactSecrets(pair) !== pair
+  return holdsSecret(pair)
 }
 
 /** How this install knows a request that it has already forwarded (RFC 8586). */

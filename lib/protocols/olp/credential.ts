@@ -20,6 +20,8 @@ const FAULTS: Record<TokenFault, string> = {
   bad_signature: "This token's signature is wrong.",
 }
 
+const WITHDRAWN = 'The key that signed this token has been withdrawn.'
+
 export function clientName(clientId: string): string {
   return `client ${clientId}`
 }
@@ -42,11 +44,8 @@ export function credentialOf(parts: CredentialParts, token: SignedToken | TokenF
   if (typeof token === 'string') return flawed(invalid(FAULTS[token]))
 
   const nowMs = parts.now()
-  const withdrawal = (): Refusal | null =>
-    isKeyInUse(parts, token.keyId, nowMs) ? null : invalid('The key that signed this token has been withdrawn.')
   // Whoever has such a key could name any client, so the ledger names none.
-  const withdrawn = withdrawal()
-  if (withdrawn) return flawed(withdrawn)
+  if (!isKeyInUse(parts, token.keyId, nowMs)) return flawed(invalid(WITHDRAWN))
   const names = [clientName(token.claims.client_id)]
   const flaw =
     token.expiresAtMs <= nowMs
@@ -54,13 +53,27 @@ export function credentialOf(parts: CredentialParts, token: SignedToken | TokenF
       : decideOnAudience(token, place)
   // That the client is revoked matters more than where its token would have been good. The gate says so itself.
   const isRevoked = flaw !== null && parts.directory.keysFor(names).some((client) => client.isRevoked)
-  return {
-    kind: 'license_token',
-    names,
-    // A gate that finds its directory stale catches up and decides again, and may then know that the key is withdrawn.
-    get flaw() {
-      return withdrawal() ?? (isRevoked ? null : flaw)
-    },
+  // A gate that finds its directory stale catches up and decides again, and may then know that the key is withdrawn.
+  const flawNow = (): Refusal | null => {
+    if (!isKeyInUse(parts, token.keyId, nowMs)) return invalid(WITHDRAWN)
+    return isRevoked ? null : flaw
+  }
+  return new ShownToken(names, flawNow)
+}
+
+/** A class, because a literal with a getter takes microseconds to make. */
+class ShownToken {
+  readonly kind = 'license_token'
+  readonly names: string[]
+  readonly #flawNow: () => Refusal | null
+
+  constructor(names: string[], flawNow: () => Refusal | null) {
+    this.names = names
+    this.#flawNow = flawNow
+  }
+
+  get flaw(): Refusal | null {
+    return this.#flawNow()
   }
 }
 
