@@ -1,4 +1,4 @@
-// npm run -s build && node scripts/run-typescript.mjs bench/statement.ts [EVENTS]. The method is in docs/evidence.md.
+// npm run bench:statement -- [--events 1000000,2500000,10000000] [--no-verify]. The method is in docs/evidence.md.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createWriteStream, statSync, writeFileSync } from 'node:fs'
@@ -6,104 +6,150 @@ import { cpus } from 'node:os'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
-import { billLicense, SETTLE_MS } from '@/lib/billing/closing'
+import { fileURLToPath } from 'node:url'
+import { parseArgs } from 'node:util'
+import { SETTLE_MS } from '@/lib/billing/closing'
+import { runInvoicing } from '@/lib/billing/passes'
 import { publishedKeySet } from '@/lib/evidence/keys/published'
 import { sealInvoices } from '@/lib/evidence/sealing'
 import { openStatement } from '@/lib/evidence/statement/download'
-import { createCustomer } from '@/lib/licensing/customers'
-import { grantLicense } from '@/lib/licensing/license-grants'
-import { putPlan } from '@/lib/licensing/plan-editing'
-import { DAY_MS } from '@/lib/platform/clock'
+import { repeat } from '@/lib/platform/repeat'
 import { WAYLEAVE } from '@/test/command'
-import { createTestServices } from '@/test/services'
+import { createTestServices, type TestServices } from '@/test/services'
 import { startTestPostgres, startTestRedis } from '@/test/stores'
+import { postgresSeconds } from './postgres-time'
+import { fillMonth, MONTH_MS, START } from './statement-month'
 
-const EVENTS = Number(process.argv[2] ?? 1_000_000)
-const START = new Date('2030-01-01T00:00:00Z')
-const MONTH_MS = 31 * DAY_MS
-const FILL_ROWS = 100_000
+const { values } = parseArgs({
+  options: {
+    events: { type: 'string', default: '1000000,2500000,10000000' },
+    'no-verify': { type: 'boolean' },
+    /** How this program starts itself as the worker. */
+    worker: { type: 'boolean' },
+  },
+})
 
-const FILL = `INSERT INTO events (id, at, host, site_id, license_id, key_id, part_start, method, path, address, user_agent,
-    crawler, crawler_class, decision, status, bytes, billable, price_micros, round, url_origin, url_tail)
-  SELECT 'evt_' || lpad(to_hex(ms), 12, '0') || left(md5(n::text), 16), to_timestamp(ms / 1000::float8), 'gateway',
-    'site_sample', $1, 'key_01b8dac5b4000123456789abcdef', $2, 'GET', '/blog/2030/a-sample-article-' || n % 50000,
-    '192.0.2.1', 'GPTBot/1.2', 'GPTBot', 'ai_training', 'licensed', 200, 20000 + n % 9973, true, 1000, 0,
-    'https://news.example', ''
-  FROM generate_series($3::bigint, $4) AS n, LATERAL (SELECT ${START.getTime()} + n * ${MONTH_MS} / ${EVENTS} AS ms) AS time`
-const ROLL_UP = `WITH days AS (
-    INSERT INTO traffic_days (day, site_id, license_id, crawler, crawler_class, decision, reason, requests, bytes,
-      billable_requests, billable_bytes)
-    SELECT at::date, site_id, license_id, '', '', '', '', count(*), sum(bytes), count(*), sum(bytes) FROM events GROUP BY 1, 2, 3
-    RETURNING license_id, requests, bytes)
-  INSERT INTO usage_parts (license_id, part_start, node_id, price_path, price_micros, round, requests, bytes)
-  SELECT license_id, $1, 'node_bench', '', 1000, 0, sum(requests), sum(bytes) FROM days GROUP BY 1`
+/** Of the largest month, against the smallest. */
+const MAX_MEMORY_RATIO = 1.25
+const MAX_TIME_PER_EVENT_RATIO = 1.3
+const MAX_TRANSACTION_MS = 1000
 
-function report(what: string, startedMs: number, peakBytes: number): void {
-  const seconds = (performance.now() - startedMs) / 1000
-  const rate = Math.round(EVENTS / seconds).toLocaleString('en-US')
-  console.log(
-    `${what}: ${seconds.toFixed(1)} s, ${rate} events a second, peak ${Math.round(peakBytes / 1e6)} MB resident`,
-  )
+const OLDEST_TRANSACTION = `SELECT coalesce(extract(epoch FROM max(clock_timestamp() - xact_start)) * 1000, 0)::float8 AS ms
+  FROM pg_stat_activity WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()`
+const TELL_USAGE =
+  'data:text/javascript,process.on("exit",()=>console.error(`\\n${JSON.stringify(process.resourceUsage())}`))'
+
+interface Run {
+  seconds: number
+  processorSeconds: number
+  megabytes: number
+}
+interface Closing extends Run {
+  events: number
+  transactionMs: number
+  gzipBytes: number
+  verifying: Run | null
 }
 
-async function measure(what: string, work: () => Promise<unknown>): Promise<void> {
-  const startedMs = performance.now()
-  let peakBytes = 0
-  const sampler = setInterval(() => (peakBytes = Math.max(peakBytes, process.memoryUsage.rss())), 20)
-  await work().finally(() => clearInterval(sampler))
-  report(what, startedMs, peakBytes)
+function openServices(): Promise<TestServices> {
+  return createTestServices({ config: { databaseUrl: process.env.WAYLEAVE_TEST_POSTGRES } })
 }
 
-const [postgres, redis] = await Promise.all([startTestPostgres({ isMigrated: true }), startTestRedis()])
-try {
-  Object.assign(process.env, { WAYLEAVE_TEST_POSTGRES: postgres.url, WAYLEAVE_TEST_REDIS: redis.url })
-  const services = await createTestServices({ config: { databaseUrl: postgres.url } })
-  const { system, clock, db, pool, config } = services
-  clock.set(START)
-  const plan = { name: 'Sample', allowed_paths: ['*'], rate_limit: { requests: 1, seconds: 1 } }
-  await putPlan(system, 'sample', { ...plan, price: { per_request: '0.001', per_gb: '0.1' } })
-  const customer = await createCustomer(system, { name: 'Sample Lab', email: 'lab@lab.example' })
-  const { id } = await grantLicense(system, { customer_id: customer.id, plan: 'sample' })
-  for (let from = 0; from < EVENTS; from += FILL_ROWS)
-    await pool.query(FILL, [id, START, from, Math.min(from + FILL_ROWS, EVENTS) - 1])
-  await pool.query({ text: ROLL_UP, values: [START], query_timeout: 600_000 } as { text: string })
-  clock.set(START.getTime() + MONTH_MS + SETTLE_MS)
-  await billLicense(system, id)
-  const invoice = await db.invoice.findFirstOrThrow()
-
-  console.log(
-    `${EVENTS.toLocaleString('en-US')} events; ${cpus().length} × ${cpus()[0]?.model}; Node ${process.version}`,
-  )
-  console.log(`Before: ${Math.round(process.memoryUsage.rss() / 1e6)} MB resident`)
-  await measure('Seal', () => sealInvoices(system))
-  const [file, keys] = [join(config.dataDir, 'statement.jsonl.gz'), join(config.dataDir, 'jwks.json')]
-  await measure('Download', async () =>
-    pipeline((await openStatement(system, invoice.id, 'jsonl.gz')).bytes, createWriteStream(file)),
-  )
-  console.log(`Size: ${(statSync(file).size / 1e6).toFixed(1)} MB as gzip`)
-  writeFileSync(keys, JSON.stringify(await publishedKeySet(system)))
-
-  const tellPeak = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))'
+/** In a process of its own, so that its memory is that of the work alone. */
+async function run(args: string[]): Promise<Run> {
   const startedMs = performance.now()
-  const command = spawn(process.execPath, [
-    '--import',
-    tellPeak,
-    ...WAYLEAVE.slice(1),
-    'invoices',
-    'verify',
-    file,
-    '--public-key',
-    keys,
-  ])
-  const [verdict, errors, [status]] = await Promise.all([
-    text(command.stdout),
-    text(command.stderr),
-    once(command, 'close'),
-  ])
+  const child = spawn(process.execPath, ['--import', TELL_USAGE, ...args], { stdio: ['ignore', 'ignore', 'pipe'] })
+  const [errors, [status]] = await Promise.all([text(child.stderr), once(child, 'close')])
   if (status !== 0) throw new Error(errors)
-  report('Verify', startedMs, Number(errors) * 1024)
-  console.log(verdict)
+  const usage: NodeJS.ResourceUsage = JSON.parse(errors.trim().split('\n').at(-1) ?? '')
+  return {
+    seconds: (performance.now() - startedMs) / 1000,
+    processorSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
+    megabytes: (usage.maxRSS * 1024) / 1e6,
+  }
+}
+
+async function closeMonth(events: number): Promise<Closing> {
+  const postgres = await startTestPostgres({ isMigrated: true, tuning: { shared_buffers: '128MB' } })
+  process.env.WAYLEAVE_TEST_POSTGRES = postgres.url
+  const services = await openServices()
+  try {
+    const { system, clock, db, pool, config } = services
+    clock.set(START)
+    await fillMonth(system, events)
+
+    let transactionMs = 0
+    const watcher = repeat(50, async () => {
+      transactionMs = Math.max(transactionMs, (await pool.query<{ ms: number }>(OLDEST_TRANSACTION)).rows[0]?.ms ?? 0)
+    })
+    const postgresBefore = postgresSeconds(postgres.pid())
+    const closing = await run([fileURLToPath(import.meta.url), '--worker']).finally(() => watcher.stop())
+    closing.processorSeconds += postgresSeconds(postgres.pid()) - postgresBefore
+
+    const { invoiceId } = await db.invoiceUsage.findFirstOrThrow({ where: { requests: events } })
+    await db.invoiceSeal.findUniqueOrThrow({ where: { invoiceId } })
+    const [file, keys] = [join(config.dataDir, 'statement.jsonl.gz'), join(config.dataDir, 'jwks.json')]
+    await pipeline((await openStatement(system, invoiceId, 'jsonl.gz')).bytes, createWriteStream(file))
+    writeFileSync(keys, JSON.stringify(await publishedKeySet(system)))
+    const verify = [...WAYLEAVE.slice(1), 'invoices', 'verify', file, '--public-key', keys]
+    const verifying = values['no-verify'] ? null : await run(verify)
+    return { ...closing, events, transactionMs, gzipBytes: statSync(file).size, verifying }
+  } finally {
+    await services.close()
+    await postgres.close()
+  }
+}
+
+function microsEach({ processorSeconds, events }: Closing): number {
+  return (processorSeconds * 1e6) / events
+}
+
+function rowOf(closing: Closing): string {
+  const describe = ({ seconds, megabytes }: Run): string => `${seconds.toFixed(1)} s, ${Math.round(megabytes)} MB`
+  const cells = [
+    closing.events.toLocaleString('en-US'),
+    describe(closing),
+    microsEach(closing).toFixed(1),
+    `${Math.round(closing.transactionMs)} ms`,
+    closing.verifying ? describe(closing.verifying) : '',
+    `${Math.round(closing.gzipBytes / 1e6)} MB`,
+  ]
+  return `| ${cells.join(' | ')} |`
+}
+
+function faultsOf(smallest: Closing, largest: Closing): string[] {
+  return [
+    largest.megabytes > smallest.megabytes * MAX_MEMORY_RATIO ? 'Memory is not flat.' : [],
+    microsEach(largest) > microsEach(smallest) * MAX_TIME_PER_EVENT_RATIO ? 'Time is not linear.' : [],
+    largest.transactionMs > Math.max(MAX_TRANSACTION_MS, 2 * smallest.transactionMs) ? 'A transaction grows.' : [],
+  ].flat()
+}
+
+if (values.worker) {
+  const services = await openServices()
+  services.clock.set(START.getTime() + MONTH_MS + SETTLE_MS)
+  await runInvoicing(services.system)
+  await sealInvoices(services.system)
   await services.close()
-} finally {
-  await Promise.all([postgres.close(), redis.close()])
+} else {
+  const redis = await startTestRedis()
+  process.env.WAYLEAVE_TEST_REDIS = redis.url
+  try {
+    console.log(`${cpus().length} × ${cpus()[0]?.model}; Node ${process.version}\n`)
+    console.log('| Events | Invoice and seal | Processor µs an event | Longest transaction | Verify | Size as gzip |')
+    console.log('| --- | --- | --- | --- | --- | --- |')
+    const closings: Closing[] = []
+    const sizes = values.events.split(',').map(Number)
+    for (const events of sizes.toSorted((one, other) => one - other)) {
+      const closing = await closeMonth(events)
+      closings.push(closing)
+      console.log(rowOf(closing))
+    }
+    const [smallest, largest] = [closings[0], closings.at(-1)]
+    const faults = smallest && largest ? faultsOf(smallest, largest) : []
+    console.log(`\n${faults.join(' ') || 'Memory is flat, time is linear, and no transaction grows with the month.'}`)
+    if (faults.length > 0) process.exitCode = 1
+  } finally {
+    await redis.close()
+  }
 }

@@ -3,24 +3,22 @@ import type { Pool } from '@/lib/platform/postgres'
 
 export type Connection = Pick<PoolClient, 'query'>
 
-/** A transaction with no time limit, unlike Prisma's. If its process vanishes, Postgres lets go of its locks. */
-export async function inLongTransaction<Result>(
+/** Reads in the order of an index, whatever the statistics say. A new day of the ledger has none. */
+export async function queryInIndexOrder<Row extends object>(
   pool: Pool,
-  work: (connection: Connection) => Promise<Result>,
-): Promise<Result> {
+  text: string,
+  values: unknown[],
+): Promise<Row[]> {
   const client = await pool.connect()
   try {
-    await client.query("BEGIN; SET LOCAL idle_in_transaction_session_timeout = '60s'")
-    const result = await work(client)
+    await client.query(`BEGIN; SET LOCAL enable_sort = off; SET LOCAL jit = off;
+      SET LOCAL idle_in_transaction_session_timeout = '10s'`)
+    const { rows } = await client.query<Row>(text, values)
     await client.query('COMMIT')
     client.release()
-    return result
+    return rows
   } catch (error) {
-    const isSound = await client.query('ROLLBACK').then(
-      () => true,
-      () => false,
-    )
-    client.release(!isSound)
+    client.release(true)
     throw error
   }
 }

@@ -7,11 +7,13 @@ import { exportInvoiceEvents } from '@/lib/documents/events-csv'
 import { newBillingMarket } from '@/test/billing'
 import { METERED_PRICE, newClosedMonth, statementOf, verifyInvoice } from '@/test/evidence'
 import { pdfText } from '@/test/pdf'
+import { LeaseLost, SealLease } from './seal-lease'
 import { SEAL_RETRY_MS, sealInvoices } from './sealing'
 import { getSeal, retrySeal } from './seals'
 import { BATCH_ROWS } from './statement/billed-events'
+import { writeChunk } from './statement/chunks'
 
-test('a worker that stops midway leaves nothing, and two at once then seal each invoice once', async () => {
+test('a worker that stops midway leaves nothing that counts, and two at once then seal each invoice once', async () => {
   const { system, lab, invoice } = await newClosedMonth(BATCH_ROWS + 2)
   let batches = 0
   const stopping = {
@@ -22,12 +24,25 @@ test('a worker that stops midway leaves nothing, and two at once then seal each 
     },
   }
   await sealInvoices(system, stopping as AbortSignal)
-  expect([batches, await system.db.statementChunk.count()]).toEqual([2, 0])
+  expect([batches, await system.db.statementChunk.count()]).toEqual([2, 1])
   expect(await getSeal(system, invoice.id)).toMatchObject({ status: 'waiting', merkle_root: null })
 
   await Promise.all([sealInvoices(system), sealInvoices(system), statementOf(lab.member, invoice)])
   expect([await system.db.invoiceSeal.count(), await system.db.publisherKey.count()]).toEqual([2, 1])
   expect(await verifyInvoice(lab.member, invoice)).toMatchObject({ ok: true, seal: { requests: BATCH_ROWS + 2 } })
+})
+
+test('a worker that freezes is taken over when its lease ends, and can then change nothing', async () => {
+  const { system, lab, invoice } = await newClosedMonth(3)
+  const frozen = (await SealLease.take(system.pool, invoice.id, false))!
+  await writeChunk(frozen, 0, ['evt_a'], ['{}'])
+  await sealInvoices(system)
+  expect((await getSeal(system, invoice.id)).status).toBe('waiting')
+
+  await system.db.pendingSeal.updateMany({ data: { leasedUntil: new Date(0) } })
+  await sealInvoices(system)
+  await expect(writeChunk(frozen, 1, ['evt_a'], ['{}'])).rejects.toThrow(LeaseLost)
+  expect(await verifyInvoice(lab.member, invoice)).toMatchObject({ ok: true, seal: { requests: 3 } })
 })
 
 test('pages that the origin priced are one line of the invoice, which its statement bears out', async () => {

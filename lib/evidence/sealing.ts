@@ -1,15 +1,16 @@
 import { PASS_SIZE } from '@/lib/billing/each-due'
 import { loadInvoice } from '@/lib/billing/invoices/invoices'
 import { invoiceAttachment } from '@/lib/billing/invoices/mail'
-import { RELEASE_MAIL, SMALL_INVOICE_REQUESTS } from '@/lib/billing/invoices/seal-queue'
+import { releaseMailSql, SMALL_INVOICE_REQUESTS } from '@/lib/billing/invoices/seal-queue'
 import { MINUTE_MS } from '@/lib/platform/clock'
 import type { Context, Services } from '@/lib/platform/context'
 import type { InvoiceSeal } from '@/lib/platform/generated/client'
 import { reasonOf } from '@/lib/platform/outage'
-import { type Connection, inLongTransaction } from './connection'
 import { loadSigner } from './keys/signer'
+import { LeaseLost, SealLease } from './seal-lease'
 import { loadSiteNames } from './sites'
 import { buildStatement } from './statement/build'
+import { discardChunks } from './statement/chunks'
 
 export const SEAL_RETRY_MS = 15 * MINUTE_MS
 
@@ -39,30 +40,24 @@ export async function sealIfSmall(services: Services, invoiceId: string): Promis
   if (pending && pending.requests <= SMALL_INVOICE_REQUESTS) await sealInvoice(services, invoiceId, { waits: true })
 }
 
-/** One transaction, so a crash leaves nothing behind and the next attempt starts afresh. */
+/** In short steps, of which only the last makes anything count. After a crash the next attempt starts afresh. */
 async function sealInvoice(services: Services, invoiceId: string, manner: Manner): Promise<void> {
   const { db, pool } = services
   const { waits, stopping } = manner
+  const lease = await SealLease.take(pool, invoiceId, waits)
+  if (!lease) return
   try {
     const invoice = await loadInvoice(db, invoiceId)
     // The ledger may have dropped the events that a void invoice billed. Its statement has not.
     const voidId = invoice.usage.length > 0 ? invoice.replacesId : null
     const earlier = voidId === null ? null : await sealOfVoid(services, voidId, manner)
-    if (voidId !== null && !earlier) return
-    const sealing = {
-      invoice,
-      earlier,
-      stopping,
-      signer: await loadSigner(services),
-      siteOf: await loadSiteNames(services),
-    }
-    await inLongTransaction(pool, async (connection) => {
-      const claim = `SELECT FROM pending_seals WHERE invoice_id = $1 FOR UPDATE ${waits ? '' : 'SKIP LOCKED'}`
-      if ((await connection.query(claim, [invoiceId])).rowCount === 0) return
-      await storeSeal(connection, await buildStatement(services, connection, sealing))
-    })
+    if (voidId !== null && !earlier) return await lease.release()
+    await discardChunks(lease)
+    const [signer, siteOf] = [await loadSigner(services), await loadSiteNames(services)]
+    await storeSeal(lease, await buildStatement(services, { invoice, earlier, lease, stopping, signer, siteOf }))
   } catch (error) {
-    if (!stopping?.aborted) await noteFailure(services, invoiceId, error)
+    if (error instanceof LeaseLost) return
+    await (stopping?.aborted ? lease.release() : noteFailure(services, invoiceId, lease, error))
     throw error
   }
 }
@@ -76,25 +71,24 @@ async function sealOfVoid(services: Services, invoiceId: string, manner: Manner)
   return find()
 }
 
-async function storeSeal(connection: Connection, seal: InvoiceSeal): Promise<void> {
-  const { invoiceId, sealedAt, merkleRoot, keyId, jws, invoiceLine, endLine, chunkInvoiceId } = seal
-  await connection.query(
+async function storeSeal(lease: SealLease, seal: InvoiceSeal): Promise<void> {
+  const { sealedAt, merkleRoot, keyId, jws, invoiceLine, endLine, chunkInvoiceId } = seal
+  await lease.finish(
     `INSERT INTO invoice_seals (invoice_id, sealed_at, merkle_root, key_id, jws, invoice_line, end_line, chunk_invoice_id)
-     VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
-    [invoiceId, sealedAt, merkleRoot, keyId, jws, invoiceLine, endLine, chunkInvoiceId],
+     SELECT invoice_id, $3, $4, $5, $6, $7, $8, $9 FROM held RETURNING 1`,
+    `${releaseMailSql('$10')} AND EXISTS (TABLE held)`,
+    [sealedAt, merkleRoot, keyId, jws, invoiceLine, endLine, chunkInvoiceId, invoiceAttachment(seal.invoiceId)],
   )
-  await connection.query('DELETE FROM pending_seals WHERE invoice_id = $1', [invoiceId])
-  await connection.query(RELEASE_MAIL, [invoiceAttachment(invoiceId)])
 }
 
-async function noteFailure({ pool, log, now }: Services, invoiceId: string, error: unknown): Promise<void> {
+async function noteFailure(
+  { pool, log, now }: Services,
+  invoiceId: string,
+  lease: SealLease,
+  error: unknown,
+): Promise<void> {
   const reason = reasonOf(error).replaceAll('\0', '').trim().slice(-500)
   log.error({ id: invoiceId, reason }, 'could not seal an invoice')
-  // Not if another process has taken it up meanwhile: waiting for that one could take minutes.
-  await pool.query(
-    `UPDATE pending_seals SET error = $2, attempt_at = $3
-     WHERE invoice_id = (SELECT invoice_id FROM pending_seals WHERE invoice_id = $1 FOR UPDATE SKIP LOCKED)`,
-    [invoiceId, reason, new Date(now() + SEAL_RETRY_MS)],
-  )
-  await pool.query(RELEASE_MAIL, [invoiceAttachment(invoiceId)])
+  await lease.release({ reason, attemptAt: new Date(now() + SEAL_RETRY_MS) })
+  await pool.query(releaseMailSql('$1'), [invoiceAttachment(invoiceId)])
 }

@@ -46,8 +46,8 @@ export async function retrySeal(context: Context, invoiceId: string): Promise<Se
   requireStaff(context.caller, 'admin')
   const { id, number, customerId } = await requireInvoiceAccess(context, invoiceId, 'admin')
   await change(context, async ({ tx, at, audit }) => {
-    const changed = await tx.$executeRaw`UPDATE pending_seals SET error = NULL, attempt_at = ${at} WHERE invoice_id =
-      (SELECT invoice_id FROM pending_seals WHERE invoice_id = ${id} AND error IS NOT NULL FOR UPDATE SKIP LOCKED)`
+    const changed = await tx.$executeRaw`UPDATE pending_seals SET error = NULL, attempt_at = ${at}
+      WHERE invoice_id = ${id} AND error IS NOT NULL`
     const summary = `Asked for ${number} to be sealed again.`
     if (changed > 0) await audit({ action: 'invoice.seal_retried', subjectId: id, customerId, summary })
   })

@@ -18,6 +18,8 @@ export async function queueSeal({ tx, at }: Change, invoiceId: string, { usage }
   })
 }
 
-/** Takes the invoice's attachment name, and lets its mail go. */
-export const RELEASE_MAIL =
-  'UPDATE outbox_messages SET retry_at = NULL WHERE sent_at IS NULL AND attachment = $1 AND attempts = 0 AND retry_at IS NOT NULL'
+/** SQL that lets an invoice's mail go. `attachment` is the placeholder of its attachment's name. */
+export function releaseMailSql(attachment: `$${number}`): string {
+  return `UPDATE outbox_messages SET retry_at = NULL
+    WHERE sent_at IS NULL AND attachment = ${attachment} AND attempts = 0 AND retry_at IS NOT NULL`
+}

@@ -89,7 +89,7 @@ async function findInLedger({ db }: Services, id: string, reach: Reach): Promise
 /** A statement holds all that a billed request's receipt says, so that receipt outlives the ledger's row. */
 async function findInStatements({ db }: Services, id: string, reach: Reach): Promise<ReceiptFields | null> {
   const places = await db.statementChunk.findMany({
-    where: { lowestId: { lte: id }, highestId: { gte: id }, invoice: reach },
+    where: { lowestId: { lte: id }, highestId: { gte: id }, invoice: { ...reach, seal: { isNot: null } } },
     select: { invoiceId: true, position: true, invoice: { select: { licenseId: true, currency: true } } },
   })
   for (const { invoice, ...place } of places) {

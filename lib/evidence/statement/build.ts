@@ -4,8 +4,8 @@ import type { Services } from '@/lib/platform/context'
 import { WayleaveError } from '@/lib/platform/errors'
 import type { InvoiceSeal } from '@/lib/platform/generated/client'
 import { toDecimal } from '@/lib/pricing/money'
-import type { Connection } from '../connection'
 import { type Signer, signJson } from '../keys/signer'
+import type { SealLease } from '../seal-lease'
 import type { SiteNames } from '../sites'
 import { readBilledEvents } from './billed-events'
 import { linesOfChunk, readChunks, writeChunk } from './chunks'
@@ -15,9 +15,9 @@ import { recompute } from './recompute'
 import { stateInvoice } from './stated-invoice'
 import { sumCounts, Tally } from './tally'
 
-/** All that is loaded beforehand, so that sealing never waits for a second connection. */
 export interface Sealing {
   invoice: InvoiceDetails
+  lease: SealLease
   signer: Signer
   siteOf: SiteNames
   /** Of the void invoice whose events this one bills again. */
@@ -28,11 +28,7 @@ export interface Sealing {
 type Take = (event: StatedEvent, line: string) => void
 
 /** Stores the invoice's events, and gives the rest of its statement. It signs nothing that would fail verification. */
-export async function buildStatement(
-  services: Services,
-  connection: Connection,
-  sealing: Sealing,
-): Promise<InvoiceSeal> {
+export async function buildStatement(services: Services, sealing: Sealing): Promise<InvoiceSeal> {
   const { invoice, signer, earlier } = sealing
   const stated = stateInvoice(invoice)
   const counts = sumCounts(stated.periods)
@@ -41,7 +37,7 @@ export async function buildStatement(
     tree.add(line)
     tally.add(event)
   }
-  await (earlier ? takeStored(connection, earlier, sealing, take) : takeFromLedger(connection, sealing, take))
+  await (earlier ? takeStored(services, earlier, sealing, take) : takeFromLedger(services, sealing, take))
 
   const [problem] = recompute(stated, tally.rates()).problems
   if (problem) throw new WayleaveError('conflict', `${invoice.number} does not agree with its events. ${problem}`)
@@ -74,26 +70,27 @@ export async function buildStatement(
 }
 
 async function takeStored(
-  connection: Connection,
+  { pool }: Services,
   earlier: InvoiceSeal,
-  { stopping }: Sealing,
+  { lease, stopping }: Sealing,
   take: Take,
 ): Promise<void> {
-  for await (const chunk of readChunks(connection, earlier)) {
+  for await (const chunk of readChunks(pool, earlier)) {
     stopping?.throwIfAborted()
+    await lease.renewIfDue()
     for (const line of await linesOfChunk(chunk)) take(JSON.parse(line) as StatedEvent, line)
   }
 }
 
 async function takeFromLedger(
-  connection: Connection,
-  { invoice, siteOf, stopping }: Sealing,
+  { pool }: Services,
+  { invoice, lease, siteOf, stopping }: Sealing,
   take: Take,
 ): Promise<void> {
   let [taken, position] = [0, 0]
   for (const part of invoice.usage) {
     const period = part.partStart.toISOString()
-    for await (const rows of readBilledEvents(connection, invoice, part)) {
+    for await (const rows of readBilledEvents({ pool, lease, stopping }, invoice, part)) {
       stopping?.throwIfAborted()
       // A batch has thousands of rows and few prices.
       const digits = [...new Set(rows.map(({ price_micros }) => price_micros))]
@@ -121,8 +118,8 @@ async function takeFromLedger(
         return line
       })
       await writeChunk(
-        connection,
-        { invoiceId: invoice.id, position },
+        lease,
+        position,
         rows.map(({ id }) => id),
         lines,
       )

@@ -3,6 +3,7 @@ import { gunzip, gzip } from 'node:zlib'
 import type { Services } from '@/lib/platform/context'
 import type { InvoiceSeal } from '@/lib/platform/generated/client'
 import type { Connection } from '../connection'
+import type { SealLease } from '../seal-lease'
 import type { StatedEvent } from './format'
 
 // Gzip members joined end to end are one gzip file, so a download sends chunks as they are stored.
@@ -11,16 +12,26 @@ export const compress = promisify(gzip)
 export const decompress = promisify(gunzip)
 
 export async function writeChunk(
-  connection: Connection,
-  place: { invoiceId: string; position: number },
+  lease: SealLease,
+  position: number,
   ids: readonly string[],
   lines: readonly string[],
 ): Promise<void> {
   const sorted = ids.toSorted()
-  await connection.query(
-    'INSERT INTO statement_chunks (invoice_id, position, lowest_id, highest_id, gzip) VALUES ($1, $2, $3, $4, $5)',
-    [place.invoiceId, place.position, sorted[0], sorted.at(-1), await compress(`${lines.join('\n')}\n`)],
+  await lease.renew(
+    `INSERT INTO statement_chunks (invoice_id, position, lowest_id, highest_id, gzip)
+     SELECT invoice_id, $3, $4, $5, $6 FROM held RETURNING 1`,
+    [position, sorted[0], sorted.at(-1), await compress(`${lines.join('\n')}\n`)],
   )
+}
+
+const DISCARDED_AT_ONCE = 100
+const DISCARD = `DELETE FROM statement_chunks WHERE invoice_id = (TABLE held) AND position IN (
+  SELECT position FROM statement_chunks WHERE invoice_id = $1 LIMIT ${DISCARDED_AT_ONCE}) RETURNING 1`
+
+/** Deletes what an earlier attempt left. */
+export async function discardChunks(lease: SealLease): Promise<void> {
+  for (let isMore = true; isMore; ) isMore = (await lease.renew(DISCARD)) === DISCARDED_AT_ONCE
 }
 
 type Stored = Pick<InvoiceSeal, 'chunkInvoiceId'>

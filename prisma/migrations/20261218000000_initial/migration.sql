@@ -683,6 +683,8 @@ CREATE TABLE "pending_seals" (
     "requests" BIGINT NOT NULL,
     "attempt_at" TIMESTAMPTZ(3) NOT NULL,
     "error" TEXT,
+    "sealer" TEXT,
+    "leased_until" TIMESTAMPTZ(3),
 
     CONSTRAINT "pending_seals_pkey" PRIMARY KEY ("invoice_id")
 );
@@ -2683,7 +2685,10 @@ ALTER TABLE "statement_chunks" ALTER COLUMN "lowest_id" TYPE TEXT COLLATE "C", A
   ALTER COLUMN "gzip" SET STORAGE EXTERNAL;
 CREATE TRIGGER "publisher_keys_never_edited" BEFORE DELETE OR UPDATE OF "id", "public_key" ON "publisher_keys" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
 CREATE TRIGGER "invoice_seals_never_edited" BEFORE UPDATE OR DELETE ON "invoice_seals" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
-CREATE TRIGGER "statement_chunks_never_edited" BEFORE UPDATE OR DELETE ON "statement_chunks" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
+CREATE TRIGGER "statement_chunks_never_edited" BEFORE UPDATE ON "statement_chunks" FOR EACH ROW EXECUTE FUNCTION "refuse_edit"();
+CREATE FUNCTION "is_sealed"(TEXT) RETURNS BOOLEAN LANGUAGE sql AS 'SELECT EXISTS (SELECT FROM invoice_seals WHERE invoice_id = $1)';
+CREATE TRIGGER "statement_chunks_kept_once_sealed" BEFORE DELETE ON "statement_chunks" FOR EACH ROW
+  WHEN ("is_sealed"(OLD."invoice_id")) EXECUTE FUNCTION "refuse_edit"();
 
 -- Prisma cannot say that a table is partitioned. lib/ledger/partitions.ts makes the days, and `other` takes the rest.
 ALTER TABLE "events" RENAME TO "plain_events";
@@ -2696,8 +2701,9 @@ CREATE SCHEMA "event_days";
 CREATE TABLE "event_days"."other" PARTITION OF "events" DEFAULT;
 
 -- Retention finds its work through these. A row is in one of them until its address is hashed.
-CREATE INDEX "events_unhashed_unbillable" ON "events" ("at") WHERE NOT "billable" AND NOT starts_with("address", 'anon_');
-CREATE INDEX "events_unhashed_billable" ON "events" ("license_id", "part_start", "round", "at")
+-- lib/privacy/ageing/unhashed.ts gives each day the same two when they are needed.
+CREATE INDEX "other_unhashed_unbillable" ON "event_days"."other" ("at") WHERE NOT "billable" AND NOT starts_with("address", 'anon_');
+CREATE INDEX "other_unhashed_billable" ON "event_days"."other" ("license_id", "part_start", "round", "at")
   WHERE "billable" AND NOT starts_with("address", 'anon_');
 CREATE INDEX "audit_entries_unhashed" ON "audit_entries" ("at") WHERE NOT starts_with("address", 'anon_');
 CREATE UNIQUE INDEX "erasure_requests_one_open" ON "erasure_requests" ("customer_id") WHERE "status" IN ('waiting', 'erasing', 'done');
