@@ -20,24 +20,27 @@ export interface Group extends Count {
 export interface Batch {
   groups: Group[]
   /** The lines of all events, in the order in which they came, and the group of each. */
-  events: { line: string; group: Group }[]
+  events: { line: Buffer; group: Group }[]
 }
 
 /** Sums lines by kind and day, so that all later work is done once for each group. Throws if one is damaged. */
-export function readBatch(lines: readonly string[]): Batch {
+export function readBatch(lines: readonly Buffer[]): Batch {
   const groups = new Map<string, Group>()
   const events: Batch['events'] = []
+  let group: Group | undefined
+  let lastKindFields = ''
   for (const line of lines) {
-    if (line === '') continue
-    const match = LINE_START.exec(line)
+    if (line.length === 0) continue
+    const match = LINE_START.exec(line.toString())
     if (!match) throw damagedLine()
     const [, tallied, at = '', pathField = '', bytesField, kindFields = ''] = match
     const isTally = tallied !== undefined
-    const key = (isTally ? '#' : '') + at.slice(0, 10) + kindFields
-    let group = groups.get(key)
-    if (!group) {
-      group = newGroup(readKind(kindFields), at, isTally)
+    // Comparing with the line before is quicker than hashing the key.
+    if (!group || kindFields !== lastKindFields || group.isTally !== isTally || !at.startsWith(group.day)) {
+      const key = (isTally ? '#' : '') + at.slice(0, 10) + kindFields
+      group = groups.get(key) ?? newGroup(readKind(kindFields), at, isTally)
       groups.set(key, group)
+      lastKindFields = kindFields
     }
     const requests = isTally ? Number(tallied) : 1
     const bytes = Number(bytesField)
@@ -63,6 +66,6 @@ function newGroup(kind: Kind, at: string, isTally: boolean): Group {
   return { kind, day: at.slice(0, 10), isTally, isBillable, lastAt: at, requests: 0, bytes: 0, byPath: new Map() }
 }
 
-export function timeOfLine(line: string): string {
-  return LINE_START.exec(line)?.[2] ?? ''
+export function timeOfLine(line: Buffer): string {
+  return LINE_START.exec(line.toString())?.[2] ?? ''
 }

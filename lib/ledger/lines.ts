@@ -80,31 +80,53 @@ function timeWriter(capacity: number): (ms: number) => string {
 const eventTime = timeWriter(256)
 const partTime = timeWriter(10_000)
 
-/** Ids, digits and the names that the code fixes need no escapes. */
-function kindOf(record: Tally | LedgerEvent, event: Partial<LedgerEvent>): string {
+// Ids, digits and the names that the code fixes need no escapes. Each piece that is joined costs time, so the fields
+// of a policy, which no licensed request has, are written as one.
+
+const NOT_RULED = `${NULL}\t`.repeat(6)
+const NO_REASONS = `${NULL}\t`.repeat(4)
+
+function kindOf(record: LedgerRecord, event: Partial<LedgerEvent>): string {
   const partStart = typeof event.part_start_ms === 'number' ? partTime(event.part_start_ms) : NULL
   return (
     `${record.site_id}\t${record.license_id ?? NULL}\t${event.key_id ?? NULL}\t${partStart}\t${text(record.crawler)}\t` +
-    `${record.crawler_class}\t${record.decision}\t${record.reason ?? NULL}\t${event.billable ? 't' : 'f'}\t` +
-    `${event.price_micros ?? NULL}\t${text(event.price_path)}\t${text(record.rule_id)}\t${record.action ?? NULL}\t` +
-    `${record.verification ?? NULL}\t${flag(record.breaks_robots)}\t${record.metered_micros ?? NULL}\t` +
-    text(record.metered_currency)
+    `${record.crawler_class}\t${record.decision}\t${record.reason ?? NULL}${event.billable ? '\tt\t' : '\tf\t'}` +
+    `${event.price_micros ?? NULL}\t${text(event.price_path)}\t${ruledOf(record)}`
   )
+}
+
+function ruledOf(record: LedgerRecord): string {
+  const { rule_id, action, verification, breaks_robots, metered_micros, metered_currency } = record
+  if ((rule_id ?? action ?? verification ?? breaks_robots ?? metered_micros ?? metered_currency) === undefined)
+    return NOT_RULED
+  return (
+    `${text(rule_id)}\t${action ?? NULL}\t${verification ?? NULL}\t${flag(breaks_robots)}\t` +
+    `${metered_micros ?? NULL}\t${text(metered_currency)}\t`
+  )
+}
+
+function reasonsOf({ verification_reason, policy_version, tags, metered_unit }: LedgerEvent): string {
+  if ((verification_reason ?? policy_version ?? tags ?? metered_unit) === undefined) return NO_REASONS
+  const tagList = tags ? text(arrayLiteral(tags)) : NULL
+  return `${verification_reason ?? NULL}\t${policy_version ?? NULL}\t${tagList}\t${text(metered_unit)}\t`
 }
 
 /** Without its newline. */
 export function toLine(record: LedgerRecord): string {
   const at = eventTime(record.at_ms)
   if ('requests' in record) {
-    return `#${record.requests}\t${at}\t${text(record.section ?? '')}\t${record.bytes}\t${kindOf(record, {})}\t`
+    return `#${record.requests}\t${at}\t${text(record.section ?? '')}\t${record.bytes}\t${kindOf(record, {})}`
   }
   return (
-    `${record.id}\t${at}\t${text(record.path)}\t${record.bytes}\t${kindOf(record, record)}\t${record.host}\t` +
+    `${record.id}\t${at}\t${text(record.path)}\t${record.bytes}\t${kindOf(record, record)}${record.host}\t` +
     `${record.customer_id ?? NULL}\t${text(record.method)}\t${text(record.address)}\t${text(record.user_agent)}\t` +
-    `${record.status}\t${record.verification_reason ?? NULL}\t${record.policy_version ?? NULL}\t` +
-    `${record.tags ? text(arrayLiteral(record.tags)) : NULL}\t${text(record.metered_unit)}\t` +
-    `${text(record.url_origin)}\t${text(record.url_tail)}\t${record.content_sha256 ?? NULL}`
+    `${record.status}\t${reasonsOf(record)}${text(record.url_origin)}\t${text(record.url_tail)}\t` +
+    (record.content_sha256 ?? NULL)
   )
+}
+
+export function toLines(records: readonly LedgerRecord[]): Buffer[] {
+  return records.map((record) => Buffer.from(toLine(record)))
 }
 
 /** Captures a tally's count, the time, the path, the bytes and the kind. */

@@ -37,7 +37,7 @@ function merge(old: Value | undefined, value: Value): Value {
 
 function upsertOf({ table, keys, values }: RollUp): string {
   const columns = { ...keys, ...values }
-  const arrays = Object.values(columns).map((type, index) => `unnest($${index + 1}::text::${type}[])`)
+  const arrays = Object.values(columns).map((type, index) => `unnest($${index + 1}::${type}[])`)
   const updates = Object.entries(values).map(([name, type]) =>
     type === 'timestamptz'
       ? `${name} = greatest(old.${name}, excluded.${name})`

@@ -11,7 +11,7 @@ export interface Session {
   read<Row extends object>(text: string, values: string[]): Promise<Row[]>
   write(text: string, values: string[]): Promise<unknown>
   /** Takes lines that have their round at the end. */
-  insertEvents(rows: readonly string[]): Promise<unknown>
+  insertEvents(rows: Buffer): Promise<unknown>
 }
 
 // Other processes wait for this one's locks, so Postgres ends it if it freezes or is cut off.
@@ -38,12 +38,12 @@ export async function inSession<Result>(pool: Pool, work: (session: Session) => 
   }
 }
 
-function copyEvents(client: PoolClient, rows: readonly string[]): Promise<void> {
+function copyEvents(client: PoolClient, rows: Buffer): Promise<void> {
   return new Promise((resolve, reject) => {
     const copy = client.query(copyStreams.from(`COPY events (${COLUMNS.join(', ')}) FROM STDIN`))
     // It can fail twice: by a time-out, and again when the connection ends.
     copy.on('error', reject).on('finish', resolve)
-    copy.end(`${rows.join('\n')}\n`)
+    copy.end(rows)
   })
 }
 
@@ -57,7 +57,7 @@ export function sessionWithin(tx: Transaction): Session {
     insertEvents: (rows) =>
       tx.$executeRawUnsafe(
         'INSERT INTO events SELECT * FROM json_populate_recordset(NULL::events, $1::json)',
-        JSON.stringify(rows.map(toObject)),
+        JSON.stringify(rows.toString().split('\n').slice(0, -1).map(toObject)),
       ),
   }
 }

@@ -6,7 +6,8 @@ import { REPORTS } from '@/lib/billing/revenue/reports'
 import { sealInvoices } from '@/lib/evidence/sealing'
 import { openStatement } from '@/lib/evidence/statement/download'
 import { appendShipment } from '@/lib/ledger/append'
-import { toLine } from '@/lib/ledger/lines'
+import { toLines } from '@/lib/ledger/lines'
+import { dropDay, eventDay, listDays, makeDays } from '@/lib/ledger/partitions'
 import { trafficByPath } from '@/lib/ledger/path-traffic'
 import { trafficByDay } from '@/lib/ledger/traffic'
 import { getUsage } from '@/lib/ledger/usage'
@@ -17,6 +18,7 @@ import { newId } from '@/lib/platform/ids'
 import { newBillingMarket } from '@/test/billing'
 import { REFUSED } from '@/test/market'
 import { addressHasher } from './ageing/address-hash'
+import { countDay } from './ageing/day-count'
 import { getRetention, updateRetention } from './ageing/settings'
 import { applyRetention, vacuumLedger } from './retention'
 import { BATCH_ROWS } from './walk'
@@ -38,7 +40,7 @@ async function newLedger() {
         nodeId: 'node_a',
         journalId: 'jnl_a',
         span: [0, records.length],
-        lines: records.map(toLine),
+        lines: toLines(records),
       }),
     addresses: async () => (await system.db.event.findMany({ orderBy: { at: 'asc' } })).map(({ address }) => address),
     counts: async () =>
@@ -243,6 +245,51 @@ test('a dry run changes nothing, and counts what two runs at once then do betwee
   expect(await dump()).toBe(before)
   const [one, other] = await Promise.all([applyRetention(system), applyRetention(system)])
   expect([one.hashed + other.hashed, one.dropped + other.dropped]).toEqual([1, 3])
+})
+
+test('a day is dropped whole once no invoice needs any of it, and until then loses only what may go', async () => {
+  const { system, billedLab, crawl, record, advance, closeMonth, holds, addresses } = await newLedger()
+  const { pool } = system
+  const lab = await billedLab(METERED)
+  const days = async () => (await listDays(pool)).map(({ day }) => day)
+  // These come before their day has a partition, and the last one's never gets any.
+  await crawl(lab, 2)
+  await record(lab, REFUSED)
+  await record(null, { ...PASSED, at_ms: system.now() + DAY_MS }, { ...PASSED, at_ms: 0 })
+  await Promise.all([1, 2].map(() => makeDays(pool, system.now(), system.now() + DAY_MS)))
+  expect((await pool.query('TABLE event_days.other')).rowCount).toBe(1)
+
+  advance(9 * DAY_MS)
+  expect(await applyRetention(system)).toMatchObject({ dropped: 1, hashed: 2, addresses_held_back: 2 })
+  expect([await holds(), await days()]).toEqual([{ open_month: 2 }, ['2030-01-31']])
+  expect(await addresses()).toEqual(['192.0.2.1', '192.0.2.1'])
+  await closeMonth(lab)
+  await sealInvoices(system)
+  expect(await applyRetention(system)).toMatchObject({ hashed: 2 })
+
+  const [day] = await listDays(pool)
+  const { isCurrent } = await countDay(pool, day)
+  await crawl(lab, 1, { at: '2030-01-31T13:00:00Z' })
+  expect(await dropDay(pool, day, isCurrent)).toBe(false)
+  await closeMonth(lab)
+  await sealInvoices(system)
+  expect(await vacuumLedger(system, { ...EVERYTHING, isDryRun: true })).toMatchObject({ dropped: 3, hashed: 0 })
+  expect([(await vacuumLedger(system, EVERYTHING)).dropped, await days()]).toEqual([3, []])
+})
+
+test('while a backup reads the ledger, its days are neither made nor dropped, and events still go in', async () => {
+  const { system, record } = await newLedger()
+  const { pool, now } = system
+  await makeDays(pool, 0, 0)
+  const backup = await pool.connect()
+  await backup.query('BEGIN; LOCK events IN ACCESS SHARE MODE')
+  const [dropping, making] = [
+    dropDay(pool, eventDay(0), 'true'),
+    makeDays(pool, now(), now()).catch(({ code }) => code),
+  ]
+  await record(null, PASSED)
+  expect([await dropping, await making, await system.db.event.count()]).toEqual([false, '55P03', 1])
+  await backup.query('COMMIT').finally(() => backup.release())
 })
 
 test('old addresses also leave the audit log and idle sign-ins', async () => {

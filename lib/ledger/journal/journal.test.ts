@@ -1,6 +1,7 @@
 import {
   appendFileSync,
   cpSync,
+  mkdirSync,
   mkdtempSync,
   readdirSync,
   readFileSync,
@@ -10,16 +11,18 @@ import {
   writeSync,
 } from 'node:fs'
 import path from 'node:path'
+import fc from 'fast-check'
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest'
 import { newId } from '@/lib/platform/ids'
+import { checkAsyncProperty } from '@/test/properties'
 import { createTestServices } from '@/test/services'
-import { appendShipment } from '../append'
+import { appendShipment, appendWithin } from '../append'
 import type { LedgerEvent } from '../event'
-import { toLine } from '../lines'
+import { toLine, toLines } from '../lines'
 import { Recorder } from '../recorder'
 import { SPARE_ROWS, UNBILLED_ROWS_PER_SECOND } from '../row-allowance'
 import { Journal } from './journal'
-import { retireFolder, UNREADABLE_FILE } from './shipping'
+import { retireFolder, segmentsIn, shipSegment, UNREADABLE_FILE } from './shipping'
 import { JournalWriter } from './writer'
 
 vi.mock('node:fs', async (original) => {
@@ -94,7 +97,7 @@ test('shipping the same records again, even at the same moment, counts them once
     event({ billable: false, status: 404 }),
     { ...event({ decision: 'refused' }), requests: 9 },
   ]
-  const shipment = { nodeId: 'node_a', journalId: newId('jnl'), span: [0, 4], lines: records.map(toLine) }
+  const shipment = { nodeId: 'node_a', journalId: newId('jnl'), span: [0, 4], lines: toLines(records) }
   await Promise.all([1, 2, 3].map(() => appendShipment(pool, shipment)))
   expect(await counts()).toEqual([3, 2, 2, 2])
   const days = await db.trafficDay.findMany({ where: { licenseId }, orderBy: { decision: 'asc' } })
@@ -196,3 +199,113 @@ test('a flood that nobody pays for is counted in full, but gets only so many row
     requests: 1000n,
   })
 })
+
+test('any text comes back from the ledger as it was given, by either way in, but for what Postgres cannot store', async () => {
+  const { event, openJournal, licenseId } = setUp()
+  const texts = ['\\N', '\\.', 'a\tb\r\nc\\', '{"a",NULL}', 'NULL', '', 'é😀', 'a\0b', 'a\ud800b']
+  const eventsOf = () =>
+    texts.map((text) =>
+      event({ path: text, user_agent: text, price_path: text, rule_id: 'r', action: 'allow', tags: [text] }),
+    )
+  const journal = openJournal()
+  for (const one of eventsOf()) journal.append(one)
+  await journal.ship()
+  await db.$transaction((tx) => appendWithin(tx, journal.nodeId, eventsOf()))
+
+  const stored = texts.map((text) => text.replace(/\0|\ud800/, '\ufffd'))
+  const rows = await db.event.findMany({ where: { licenseId } })
+  expect(rows.map((row) => [row.path, row.userAgent, row.pricePath, ...row.tags]).sort()).toEqual(
+    [...stored, ...stored].map((text) => Array(4).fill(text)).sort(),
+  )
+  const paths = await db.pathDay.findMany({ where: { licenseId } })
+  expect(paths.map(({ path }) => path).sort()).toEqual([...new Set(stored)].sort())
+})
+
+test("a newer release's journal is kept as it is, and holds up no other", async () => {
+  const { event, openJournal, silentWriter, counts } = setUp()
+  const [newer, dead] = [silentWriter(), silentWriter()]
+  writeFileSync(newer.openFile.replace('.v1.open', '.v2.bin'), 'unknown')
+  dead.append(toLine(event()))
+  await openJournal().recover()
+  expect([await counts(), await segmentsIn(`${newer.folder}.left`)]).toEqual([[1, 1, 1, 1], [expect.any(String)]])
+})
+
+const STEPS = [
+  'append',
+  'append',
+  'append',
+  'tally',
+  'seal',
+  'tear',
+  'kill',
+  'take',
+  'copy',
+  'ship',
+  'ship twice',
+  'lose answer',
+]
+
+test('whatever befalls a journal, each record that it took is in the ledger exactly once', async () => {
+  const steps = fc.array(fc.tuple(fc.constantFrom(...STEPS), fc.nat(99)), { minLength: 10, maxLength: 30, size: 'max' })
+  const property = fc.asyncProperty(steps, async (steps) => {
+    const { root, event, counts, licenseId } = setUp()
+    let writer = new JournalWriter(path.join(root, 'node_0'))
+    const taken: string[] = []
+    let [tallied, made] = [0, 0]
+    const elsewhere = () => path.join(root, `node_${++made}`)
+    const shippable = async () =>
+      (await Promise.all(readdirSync(root).map((name) => segmentsIn(path.join(root, name)))))
+        .flat()
+        .filter((file) => file !== writer.openFile)
+    const ship = (file: string, through = pool) => shipSegment({ pool: through, log, root }, 'node_a', file)
+
+    for (const [step, choice] of steps) {
+      const files = await shippable()
+      const file = files[choice % files.length]
+      const next = event()
+      if (step === 'append') {
+        writer.append(toLine(next))
+        taken.push(next.id)
+      } else if (step === 'tally') {
+        writer.append(toLine({ ...next, requests: choice }))
+        tallied += choice
+      } else if (step === 'tear') {
+        vi.mocked(writeSync).mockImplementationOnce((descriptor, text) => writeSync(descriptor, text.slice(0, choice)))
+        expect(() => writer.append(toLine(next))).toThrow('full')
+      } else if (step === 'seal') writer.seal()
+      else if (step === 'kill') writer = new JournalWriter(elsewhere())
+      else if (step === 'copy') cpSync(writer.folder, elsewhere(), { recursive: true })
+      else if (step === 'take') {
+        // Taken for dead and shipped, while it lives and goes on writing.
+        const left = elsewhere()
+        renameSync(writer.folder, left)
+        mkdirSync(writer.folder)
+        if (choice % 2) for (const one of await segmentsIn(left)) await ship(one)
+        writer.append(toLine(next))
+        taken.push(next.id)
+        writer.seal()
+      } else if (file && step === 'lose answer') await ship(file, losingCommits).catch(() => {})
+      else if (file) await Promise.all(step === 'ship' ? [ship(file)] : [ship(file), ship(file)])
+    }
+    writer = new JournalWriter(elsewhere())
+    for (const file of (await shippable()).reverse()) await ship(file)
+
+    const rows = await db.event.findMany({ where: { licenseId }, select: { id: true } })
+    expect(rows.map(({ id }) => id).sort()).toEqual(taken.sort())
+    expect(await counts()).toEqual(Array(4).fill(taken.length))
+    const { _sum } = await db.trafficDay.aggregate({ where: { licenseId }, _sum: { requests: true } })
+    expect(Number(_sum.requests)).toBe(taken.length + tallied)
+    expect(readdirSync(root)).not.toContain(UNREADABLE_FILE)
+  })
+  await checkAsyncProperty(15, property)
+})
+
+/** Commits, and then says that it has failed. */
+const losingCommits = {
+  async connect() {
+    const client = await pool.connect()
+    const query = (text, values) =>
+      text === 'COMMIT' ? client.query(text).then(() => Promise.reject(new Error('Lost'))) : client.query(text, values)
+    return { query, release: () => client.release() }
+  },
+}

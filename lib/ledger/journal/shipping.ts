@@ -1,10 +1,11 @@
-import { appendFile, readdir, readFile, rm, rmdir } from 'node:fs/promises'
+import { appendFile, open, readdir, rm, rmdir } from 'node:fs/promises'
 import path from 'node:path'
 import { systemCode } from '@/lib/platform/errors'
 import type { Log } from '@/lib/platform/log'
 import type { Pool } from '@/lib/platform/postgres'
 import { appendShipment, type Shipment } from '../append'
 import type { Span } from '../marks'
+import { reusedBuffer } from '../reused-buffer'
 import { claimLeftFolders } from './folders'
 import { isSegment, PLACES_PER_SEGMENT, readSegmentName, UnknownSegment } from './segments'
 
@@ -20,6 +21,8 @@ export interface Shipping {
 /** Lines that Postgres refuses are kept here, so that one cannot hold up the rest and none is lost. */
 export const UNREADABLE_FILE = 'unreadable.tsv'
 
+const NEWLINE = 10
+
 export async function segmentsIn(folder: string): Promise<string[]> {
   const names = await readdir(folder).catch(ifMissing([]))
   return names
@@ -31,13 +34,34 @@ export async function segmentsIn(folder: string): Promise<string[]> {
 /** Deletes the segment once its records are committed. A crash in between ships them again, harmlessly. */
 export async function shipSegment(shipping: Shipping, nodeId: string, file: string): Promise<void> {
   const { journalId, firstPlace, isSealed } = readSegmentName(file)
-  const text = await readFile(file, 'utf8').catch(ifMissing(''))
-  // What follows the last newline is a torn record. Its response was never completed, so it is not owed.
-  const lines = text.split('\n').slice(0, -1)
-  // An open segment may come again with more lines. A sealed one takes all its places, and so joins up with the next.
-  const span: Span = [firstPlace, firstPlace + (isSealed ? PLACES_PER_SEGMENT : lines.length)]
-  if (lines.length > 0) await shipLines(shipping, { nodeId, journalId, span, lines })
+  await withLines(file, async (lines) => {
+    // An open segment may come again with more lines. A sealed one takes all its places, and so joins up with the next.
+    const span: Span = [firstPlace, firstPlace + (isSealed ? PLACES_PER_SEGMENT : lines.length)]
+    if (lines.length > 0) await shipLines(shipping, { nodeId, journalId, span, lines })
+  })
   await rm(file, { force: true })
+}
+
+const lendSegment = reusedBuffer()
+
+async function withLines(file: string, use: (lines: Buffer[]) => Promise<void>): Promise<void> {
+  const handle = await open(file).catch(ifMissing(null))
+  if (!handle) return
+  try {
+    await lendSegment((await handle.stat()).size, async (bytes) => {
+      const { bytesRead } = await handle.read(bytes, 0, bytes.length, 0)
+      if (bytesRead < bytes.length) throw new Error(`${file} could not be read whole`)
+      const lines: Buffer[] = []
+      // What follows the last newline is a torn record. Its response was never completed, so it is not owed.
+      for (let start = 0, end = bytes.indexOf(NEWLINE); end >= 0; end = bytes.indexOf(NEWLINE, start)) {
+        lines.push(bytes.subarray(start, end))
+        start = end + 1
+      }
+      await use(lines)
+    })
+  } finally {
+    await handle.close()
+  }
 }
 
 async function shipLines(shipping: Shipping, shipment: Shipment): Promise<void> {
@@ -46,11 +70,13 @@ async function shipLines(shipping: Shipping, shipment: Shipment): Promise<void> 
     const ignored = await appendShipment(shipping.pool, shipment, shipping.makeDays)
     if (ignored.length > 0) shipping.log.error({ nodeId, ignored }, 'billable requests came too late for the ledger')
   } catch (error) {
-    if (!blamesData(error) || (lines.length === 1 && lines[0] === '')) throw error
+    if (!blamesData(error) || lines.every(({ length }) => length === 0)) throw error
     if (lines.length === 1) {
-      await appendFile(path.join(shipping.root, UNREADABLE_FILE), `${lines[0]}\n`, { mode: 0o600 })
+      await appendFile(path.join(shipping.root, UNREADABLE_FILE), Buffer.concat([...lines, Buffer.of(NEWLINE)]), {
+        mode: 0o600,
+      })
       shipping.log.error({ nodeId, sqlState: systemCode(error) }, `a damaged record was moved to ${UNREADABLE_FILE}`)
-      return shipLines(shipping, { ...shipment, lines: [''] })
+      return shipLines(shipping, { ...shipment, lines: [Buffer.alloc(0)] })
     }
     const half = Math.ceil(lines.length / 2)
     await shipLines(shipping, { ...shipment, lines: lines.slice(0, half), span: [span[0], span[0] + half] })

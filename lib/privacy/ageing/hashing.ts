@@ -4,6 +4,7 @@ import { addressHasher, IS_UNHASHED } from './address-hash'
 import type { Sweep } from './dropping'
 import { addHold, type HoldCounts } from './report'
 import { type BatchStanding, batchKey, loadStandings, type Standings } from './standing'
+import { findUnhashed } from './unhashed'
 
 /** Of a batch that is held back. Past this the roll-ups are asked, so that waiting events cost no hourly scan. */
 const MAX_COUNTED = 100_000
@@ -11,27 +12,17 @@ const MAX_COUNTED = 100_000
 const DUE = `at < $1 AND ${IS_UNHASHED}`
 const DUE_IN_BATCH = `${DUE} AND billable AND license_id = $2 AND part_start = $3 AND round = $4`
 
-// The lateral join makes it one probe of the index for each batch, whatever the planner thinks of the table.
-const BATCHES_DUE = `SELECT batch.* FROM (SELECT DISTINCT license_id, part_start, round FROM usage_parts) batch,
-  LATERAL (SELECT FROM events WHERE ${DUE} AND billable AND license_id = batch.license_id
-    AND part_start = batch.part_start AND round = batch.round ORDER BY at LIMIT 1) due`
-
-interface DueBatch {
-  license_id: string
-  part_start: Date
-  round: number
-}
-
 /** Hashes the addresses of events from before a time, except those that still wait for their invoice. */
 export async function hashEvents(services: Services, sweep: Sweep): Promise<{ count: number; held: HoldCounts }> {
-  const { db, pool, now } = services
+  const { db, now } = services
   const held: HoldCounts = new Map()
   const byLicense = new Map<string, Standings>()
   const hash = (where: string, values: unknown[]): Promise<number> =>
     hashRows(services, { table: 'events', where, values }, sweep)
 
+  const batches = await findUnhashed(services, sweep)
   let count = await hash(`${DUE} AND NOT billable`, [sweep.before])
-  for (const { license_id, part_start, round } of (await pool.query<DueBatch>(BATCHES_DUE, [sweep.before])).rows) {
+  for (const { license_id, part_start, round } of batches) {
     const standings = byLicense.get(license_id) ?? (await loadStandings(db, license_id, now()))
     byLicense.set(license_id, standings)
     const batch = standings.get(batchKey({ partStartMs: part_start.getTime(), round }))
