@@ -44,7 +44,7 @@ async function enrol(page: Page): Promise<{ key: string; recovery: string[] }> {
 
 async function wayleave(...args: string[]) {
   const command = install.wayleave.spawn([...WAYLEAVE, 'two-step', ...args])
-  return { status: await command.status, output: command.output() }
+  return { status: await command.status, output: command.stdout(), errors: command.stderr() }
 }
 
 test('an owner turns it on, and is nobody between the password and the code', async ({ page, newPage }) => {
@@ -133,7 +133,7 @@ test('a reset link needs a code too, and the operator resets an owner who has no
 
   expect(await wayleave('reset', 'nobody@lab.example')).toMatchObject({
     status: 1,
-    output: expect.stringContaining('No account'),
+    errors: expect.stringContaining('No account'),
   })
   const reset = await wayleave('reset', OWNER.email.toUpperCase(), '--json')
   expect(JSON.parse(reset.output)).toMatchObject({ email: OWNER.email, two_step: false, was_on: true })

@@ -33,7 +33,7 @@ export function PeopleTable({ people, ...team }: Team & { people: Person[] }): R
           header: 'Actions',
           kind: 'actions',
           cell: (person) => (
-            <div className="flex flex-wrap gap-1.5 @3xl:flex-nowrap">
+            <div className="flex flex-wrap gap-1.5 @3xl:min-w-72 @3xl:justify-end">
               {mayAssist(team.caller, person.staff_role) && <Assistance person={person} />}
               {mayManageTeam(team.caller, team.customerId) && <RoleDialog person={person} {...team} />}
               {(mayManageTeam(team.caller, team.customerId) || (team.customerId && isSelf(team.caller, person))) && (

@@ -70,7 +70,9 @@ function Steps({ enrolment: { key, uri, proof }, next }: { enrolment: Enrolment;
           </a>
           .
         </p>
-        <CopyField value={key.replace(/.{4}(?!$)/g, '$& ')} label="key" />
+        <div className="[&_output]:break-normal">
+          <CopyField value={key.replace(/.{4}(?!$)/g, '$& ')} label="key" />
+        </div>
       </div>
       <Form action={turnOnTwoStepAction}>
         <HiddenFields next={next} />
