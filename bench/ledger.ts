@@ -44,7 +44,7 @@ const log = createLog('bench', 'warn')
 const pool = createPool(postgres.url, log, { connections: 2, queryTimeoutMs: 600_000 })
 const dataDir = makeTempDir()
 const journal = new Journal({ pool, log, dataDir, nodeId: newId('node') })
-const recorder = new Recorder(journal)
+const recorder = new Recorder(journal, 0)
 const labs = Array.from({ length: 1000 }, () => ({ license: newId('lcn'), customer: newId('cus'), key: newId('key') }))
 const siteId = newId('site')
 const startMs = Math.floor(Date.now() / DAY_MS) * DAY_MS

@@ -89,6 +89,7 @@ export function testConfig(overrides: Partial<Config> = {}): Config {
     hasAccessLog: false,
     trustedProxies: [],
     maxConnections: 10_000,
+    unbilledRowsPerDay: 250_000,
     outbound: 'loopback',
     dnsServers: [],
     smtpUrl: null,

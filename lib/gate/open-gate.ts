@@ -54,7 +54,7 @@ export async function openGate(
   const verifier = new Verifier({ dns: outbound.dns, copyOf: (url) => directory.rangeCopyOf(url), now })
   const follower = new Follower({ directory, pool, directPool, log, dataDir, nodeId, host })
   const journal = new Journal({ pool, log, dataDir, nodeId })
-  const recorder = new Recorder(journal)
+  const recorder = new Recorder(journal, config.unbilledRowsPerDay)
   const limiter = new Limiter({ redis, pool: quickPool, follower, journal, nodeId, now }, log)
   const ruleLimiter = new RuleLimiter(redis, config.secretKey, now)
   const protocols = new Protocols(doors.map((open) => open({ config, directory, follower, redis, outbound, now, log })))

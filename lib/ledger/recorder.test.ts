@@ -41,7 +41,7 @@ test.each([
 test('what gets no row is counted in full, with its metered price, in a bounded number of tallies', async () => {
   const records = []
   const journal = { backlogBytes: MAX_BACKLOG_BYTES, append: (record) => records.push(record) > 0 }
-  const recorder = new Recorder(journal)
+  const recorder = new Recorder(journal, POOL)
   const flood = MAX_TALLY_KINDS_PER_DAY + 500
   for (let turn = 0; turn < flood; turn += 1) {
     recorder.record(refusal(0, { ...names(turn), metered_micros: '5', metered_currency: 'USD' }))

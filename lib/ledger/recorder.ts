@@ -2,7 +2,7 @@ import { DAY_MS } from '@/lib/platform/clock'
 import { type Repeater, repeat } from '@/lib/platform/repeat'
 import type { LedgerEvent, Tally } from './event'
 import type { Journal } from './journal/journal'
-import { DEFAULT_POOL_ROWS_PER_DAY, RowAllowance } from './row-allowance'
+import { isNewDay, RowAllowance } from './row-allowance'
 
 export type Counted = Omit<Tally, 'requests'>
 
@@ -20,9 +20,10 @@ export class Recorder {
   readonly #allowance: RowAllowance
   readonly #tallies = new Map<string, Tally>()
   readonly #flusher: Repeater
+  #latest: Tally | null = null
   #today = { day: 0, sections: new Set<string>(), kinds: new Set<string>() }
 
-  constructor(journal: RecordSink, poolRowsPerDay: number = DEFAULT_POOL_ROWS_PER_DAY) {
+  constructor(journal: RecordSink, poolRowsPerDay: number) {
     this.#journal = journal
     this.#allowance = new RowAllowance(poolRowsPerDay)
     this.#flusher = repeat(1000, () => {
@@ -41,28 +42,30 @@ export class Recorder {
   }
 
   count(counted: Counted): void {
-    const day = Math.floor(counted.at_ms / DAY_MS)
-    // A response that began yesterday does not bring yesterday back.
-    if (day > this.#today.day || day < this.#today.day - 1) this.#today = { day, sections: new Set(), kinds: new Set() }
-    let { crawler } = counted
-    let section = counted.section && this.#admitSection(counted.section)
-    let key = keyOf(day, counted, crawler, section)
-    let tally = this.#tallies.get(key)
-    if (!tally && !this.#admitKind(key)) {
-      ;[crawler, section] = ['', undefined]
-      key = keyOf(day, counted, crawler, section)
-      tally = this.#tallies.get(key)
+    // Most requests are like the one before, and comparing with it is quicker than making a key.
+    const tally = this.#latest && isAlike(this.#latest, counted) ? this.#latest : this.#tallyOf(counted)
+    this.#latest = tally
+    tally.requests += 1
+    tally.bytes += counted.bytes
+  }
+
+  #tallyOf(counted: Counted): Tally {
+    const day = dayOf(counted)
+    if (isNewDay(day, this.#today.day)) this.#today = { day, sections: new Set(), kinds: new Set() }
+    const { at_ms, site_id, license_id, crawler, crawler_class, verification, breaks_robots } = counted
+    const { decision, reason, rule_id, action, metered_micros, metered_currency } = counted
+    const section = counted.section && this.#admitSection(counted.section)
+    const key = keyOf(counted, crawler, section)
+    const known = this.#tallies.get(key)
+    if (known) return known
+    if ((crawler !== '' || section) && !this.#admitKind(key)) {
+      return this.#tallyOf({ ...counted, crawler: '', section: undefined })
     }
-    if (tally) {
-      tally.requests += 1
-      tally.bytes += counted.bytes
-      return
-    }
-    const { at_ms, site_id, license_id, crawler_class, verification, breaks_robots } = counted
-    const { decision, reason, rule_id, action, bytes, metered_micros, metered_currency } = counted
     const who = { site_id, license_id, crawler, crawler_class, verification, breaks_robots }
-    const what = { decision, reason, rule_id, action, section, bytes, metered_micros, metered_currency }
-    this.#tallies.set(key, { at_ms, ...who, ...what, requests: 1 })
+    const what = { decision, reason, rule_id, action, section, metered_micros, metered_currency }
+    const tally = { at_ms, ...who, ...what, requests: 0, bytes: 0 }
+    this.#tallies.set(key, tally)
+    return tally
   }
 
   /** A client chooses its paths, so only so many are told apart in a day. */
@@ -84,6 +87,7 @@ export class Recorder {
   }
 
   #flush(): void {
+    this.#latest = null
     for (const [key, tally] of this.#tallies) {
       if (!this.#journal.append(tally)) return
       this.#tallies.delete(key)
@@ -91,9 +95,33 @@ export class Recorder {
   }
 }
 
-function keyOf(day: number, counted: Counted, crawler: string, section: string | undefined): string {
+function dayOf({ at_ms }: Counted): number {
+  return Math.floor(at_ms / DAY_MS)
+}
+
+/** Compares all that `keyOf` holds. */
+function isAlike(one: Counted, other: Counted): boolean {
+  return (
+    one.site_id === other.site_id &&
+    one.crawler === other.crawler &&
+    one.rule_id === other.rule_id &&
+    one.license_id === other.license_id &&
+    one.crawler_class === other.crawler_class &&
+    one.decision === other.decision &&
+    one.reason === other.reason &&
+    one.action === other.action &&
+    one.verification === other.verification &&
+    one.breaks_robots === other.breaks_robots &&
+    one.section === other.section &&
+    one.metered_micros === other.metered_micros &&
+    one.metered_currency === other.metered_currency &&
+    dayOf(one) === dayOf(other)
+  )
+}
+
+function keyOf(counted: Counted, crawler: string, section: string | undefined): string {
   const { site_id, license_id, crawler_class, decision, reason, rule_id, action, verification, breaks_robots } = counted
   const price = counted.metered_micros === undefined ? '' : `${counted.metered_micros} ${counted.metered_currency}`
   const ruled = `${rule_id}\n${action} ${verification} ${breaks_robots} ${price} ${section}`
-  return `${day} ${site_id} ${license_id} ${crawler_class} ${decision} ${reason} ${crawler}\n${ruled}`
+  return `${dayOf(counted)} ${site_id} ${license_id} ${crawler_class} ${decision} ${reason} ${crawler}\n${ruled}`
 }

@@ -5,13 +5,17 @@ import type { LedgerEvent } from './event'
 // license, those of verified crawlers and all others each have a pool, so a flood that anyone can send empties only one.
 
 export const UNBILLED_ROWS_PER_SECOND = 200
-export const DEFAULT_POOL_ROWS_PER_DAY = 250_000
 /** One license or crawler gets at most this much of its pool. */
 const SHARE_OF_POOL = 0.5
 /** Beyond the pool, a license or crawler gets a row a minute, and can save up this many. So none is ever out of sight. */
 export const SPARE_ROWS = 20
 /** Of a pool in a day. Any more share one allowance. */
 export const MAX_SOURCES = 10_000
+
+/** A response that began on an earlier day counts toward today. Only a clock that was wrong goes back over a week. */
+export function isNewDay(day: number, today: number): boolean {
+  return day > today || day < today - 7
+}
 
 interface Source {
   rows: number
@@ -72,8 +76,7 @@ export class RowAllowance {
 
   take({ at_ms, license_id, crawler, verification, decision, metered_micros }: LedgerEvent): boolean {
     const day = Math.floor(at_ms / DAY_MS)
-    // A response that began yesterday counts toward today. Only a clock that was far ahead goes back further.
-    if (day > this.#day || day < this.#day - 1) [this.#day, this.#pools] = [day, new Map()]
+    if (isNewDay(day, this.#day)) [this.#day, this.#pools] = [day, new Map()]
     const name = license_id !== null ? 'licensed' : verification === 'verified' ? 'verified' : 'other'
     let pool = this.#pools.get(name)
     if (!pool) {

@@ -79,6 +79,8 @@ export interface Config {
   trustedProxies: string[]
   /** Of each gateway and portal process. */
   maxConnections: number
+  /** The size of each of a process's pools of rows for requests that nobody pays for. */
+  unbilledRowsPerDay: number
   outbound: OutboundMode
   dnsServers: string[]
   smtpUrl: string | null

@@ -187,7 +187,7 @@ test('a damaged record is set aside, and holds up no other', async () => {
 test('a flood that nobody pays for is counted in full, but gets only so many rows', async () => {
   const { event, openJournal, counts, licenseId } = setUp()
   const journal = openJournal()
-  const recorder = new Recorder(journal)
+  const recorder = new Recorder(journal, 10_000)
   for (let index = 0; index < 1000; index += 1) {
     recorder.record(event({ billable: false, decision: 'refused', reason: 'rate_limited' }))
     recorder.record(event())

@@ -136,6 +136,11 @@ export const variablesSchema = z.object({
     .regex(/^[1-9]\d{1,6}$/, 'must be a whole number, 10 to 9999999')
     .transform(Number)
     .default(10_000),
+  UNBILLED_ROWS_PER_DAY: z
+    .string()
+    .regex(/^[1-9]\d{2,8}$/, 'must be a whole number, 100 to 999999999')
+    .transform(Number)
+    .default(250_000),
   OUTBOUND: oneOf(['public', 'loopback']).default('public'),
   DNS_SERVERS: listOf(dnsServer, 'an address like 192.0.2.53 or 192.0.2.53:5353').default([]),
   SMTP_URL: url(['smtp', 'smtps'], 'smtp://user:password@host:587').optional(),

@@ -39,6 +39,7 @@ export function parseSettings(variables: Variables): Settings {
     metricsToken: readMetricsToken(data),
     trustedProxies: data.TRUSTED_PROXIES,
     maxConnections: data.MAX_CONNECTIONS,
+    unbilledRowsPerDay: data.UNBILLED_ROWS_PER_DAY,
     outbound: data.OUTBOUND,
     dnsServers: data.DNS_SERVERS,
     smtpUrl: data.SMTP_URL ?? null,

@@ -33,8 +33,7 @@ export default async function PrivacyPage(): Promise<ReactNode> {
             title={`${formatCount(retention.ignored.requests, 'billable request')} came too late for the ledger`}
           >
             A journal turned up after its time had been closed, last on <Time value={retention.ignored.last_at} />.
-            Unless it had been shipped before, its requests are not billed. The log of the gateway or portal names their
-            licenses.
+            Those requests are not billed. The log of the gateway or portal names their licenses.
           </Callout>
         )}
         <DescriptionList>
@@ -44,7 +43,10 @@ export default async function PrivacyPage(): Promise<ReactNode> {
           </Description>
           <Description term="Raw requests">
             Dropped after {formatCount(retention.event_days, 'day')}
-            <Subline>Traffic and revenue reports, invoices and their statements stay.</Subline>
+            <Subline>
+              Traffic and revenue reports, invoices and their statements stay. A busy day goes as a whole, up to 24
+              hours later.
+            </Subline>
           </Description>
         </DescriptionList>
       </Card>
