@@ -35,17 +35,17 @@ async function killAndStart(scene: Scene, node: Wayleave): Promise<void> {
 
 const QUEUED = `
 SELECT application_name AS name FROM pg_stat_activity
-WHERE application_name LIKE 'worker-%' AND $1 = ANY(pg_blocking_pids(pid))`
+WHERE application_name LIKE 'worker-%' AND pg_blocking_pids(pid) <> '{}' AND query LIKE '%gate_state%'`
 
 /** Holds the install-wide lock until a worker wants it for a closing. That worker gets it when `prepare` has run. */
 async function handLockToWorker(scene: Scene, prepare?: (worker: Wayleave) => Promise<void>): Promise<Wayleave> {
   const holder = await scene.pool.connect()
   try {
     await holder.query('BEGIN')
-    const { rows } = await holder.query<{ pid: number }>('SELECT pg_backend_pid() AS pid FROM gate_state FOR UPDATE')
+    await holder.query('SELECT FROM gate_state FOR UPDATE')
     scene.makeClosingDue()
     const worker = await waitFor('a worker to begin closing a month', async () => {
-      const [queued] = (await scene.pool.query<{ name: string }>(QUEUED, [rows[0]?.pid])).rows
+      const [queued] = (await scene.pool.query<{ name: string }>(QUEUED)).rows
       return queued && scene.nodes.get(queued.name)
     })
     await prepare?.(worker)
