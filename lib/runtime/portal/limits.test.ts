@@ -28,7 +28,7 @@ const page: PageHandler = async (request, response) => {
 
 async function listening(server: Server) {
   await once(server.listen(0, '127.0.0.1'), 'listening')
-  onTestFinished(() => void server.close().closeAllConnections())
+  onTestFinished(() => server.close().closeAllConnections())
   return (server.address() as AddressInfo).port
 }
 
