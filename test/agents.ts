@@ -50,13 +50,17 @@ export async function linkAgent(services: Services, { customerId, scopes = ['rea
 }
 
 /** A link, a checkout and an outside membership of one user, by the path segment that comes before each id. */
-export async function furnishWithAgents(services: Services, customerId: string, userId: string) {
+export async function furnishWithAgents(
+  services: Services,
+  customerId: string,
+  userId: string,
+  club = 'https://club.example',
+) {
   const system = asSystem(services)
   const link = await linkAgent(services, { customerId, userId, scopes: ['subscribe'] })
   await putPlan(system, 'proposed', { name: 'Proposed', allowed_paths: ['*'], rate_limit: { requests: 1, seconds: 1 } })
   const checkout = await openAgentPurchase(await contextForAgent(services, link.token, null), { plan: 'proposed' })
   // Nothing is sent there: without tokens, a check asks nobody.
-  const club = 'https://club.example'
   await putSystem(system, {
     name: 'Sample Club',
     protocol: 'oauth',

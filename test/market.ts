@@ -10,7 +10,7 @@ import type { Context } from '@/lib/platform/context'
 import { newId } from '@/lib/platform/ids'
 import { periodAt } from '@/lib/pricing/periods'
 import { borrowDataStore } from './data-store'
-import { createTestServices, type TestOverrides } from './services'
+import { createTestServices, type TestOverrides, type TestServices } from './services'
 
 export const SITE = { name: 'Harbour News', hosts: ['harbour.example'], origin: 'sample', mode: 'enforce' }
 export const PLAN = { name: 'Standard', allowed_paths: ['/blog/'], rate_limit: { requests: 100, seconds: 60 } }
@@ -27,6 +27,11 @@ export async function newMarket(overrides: TestOverrides = {}) {
   const services = await createTestServices(overrides, borrowDataStore)
   onTestFinished(() => services.close())
   services.clock.set('2030-01-31T12:00:00Z')
+  return marketOn(services)
+}
+
+/** The same on services that the caller closes, whatever their clock says. */
+export async function marketOn(services: TestServices) {
   const { db, pool, system } = services
   let serial = 0
 
@@ -100,6 +105,7 @@ export async function newMarket(overrides: TestOverrides = {}) {
     admin: await newUser({ staffRole: 'admin' }),
     viewer: await newUser({ staffRole: 'viewer' }),
     anonymous: { ...services, caller: { kind: 'anonymous', address: null } } satisfies Context,
+    newUser,
     newLab,
     licensedLab,
     eventOf,

@@ -8,7 +8,7 @@ import { furnishWithComp, reportUse } from '@/test/comp'
 import { furnishWithImports } from '@/test/imports'
 import { furnishWithOrders } from '@/test/orders'
 import { expect, expectAccessible, test } from '../support'
-import { expectHeading, press, signIn, takeSecret } from '../support/accounts'
+import { expectHeading, press, takeSecret } from '../support/accounts'
 import { CRAWLER, expectFieldError, expectToast, field, usePanel } from './panel'
 
 const panel = usePanel()
@@ -254,20 +254,6 @@ test('an admin who is made a viewer is refused by the page still open', async ({
   await expectToast(page, 'This needs the admin role.')
   await db.user.update({ where, data: { staffRole: 'admin' } })
   expect(await panel.wayleave.api('GET', `/licenses/${waiting.id}`)).toMatchObject({ status: 'pending' })
-})
-
-test("neither a visitor nor a lab's member gets any page of the panel, or the export", async ({ page }) => {
-  async function expectSentTo(place: RegExp): Promise<void> {
-    for (const path of [...PAGES, ...CHECKED_PAGES, ...FORMS, '/admin/ledger/export']) {
-      const response = await page.request.get(path, { maxRedirects: 0 })
-      expect(response.headers().location, path).toMatch(place)
-      expect(await response.text(), path).not.toContain('news.example')
-    }
-  }
-  await expectSentTo(/^\/sign-in\?next=/)
-  await signIn(page, waiting.login)
-  await expectSentTo(/^\/dashboard/)
-  expect((await page.request.get(`/dashboard/invoices/${invoiceId}`)).status(), "another lab's invoice").toBe(404)
 })
 
 test('a flagged key is in To do, and can be warned of and revoked', async ({ page }) => {

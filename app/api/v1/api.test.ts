@@ -3,22 +3,14 @@ import { readdir, readFile } from 'node:fs/promises'
 import { type AddressInfo, createServer } from 'node:net'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
-import { runInvoicing } from '@/lib/billing/passes'
-import { sealInvoices } from '@/lib/evidence/sealing'
 import { createApiToken } from '@/lib/identity/api-tokens'
-import { createLabToken } from '@/lib/identity/lab-tokens'
 import { requestLicense } from '@/lib/licensing/license-requests'
 import { createDatabase } from '@/lib/platform/database'
 import { MAX_FAULTS_NAMED } from '@/lib/platform/input'
 import { createPool } from '@/lib/platform/postgres'
-import { askForErasure } from '@/lib/privacy/erasure/requests'
-import { furnishWithAgents } from '@/test/agents'
-import { furnishWithDelivery } from '@/test/bulk'
-import { furnishWithComp } from '@/test/comp'
-import { furnishWithImports } from '@/test/imports'
-import { ASK, newMarket, PLAN, PNG, REFUSED, SITE } from '@/test/market'
-import { furnishWithOrders } from '@/test/orders'
-import { newSigningKey } from '@/test/signing'
+import { fill, furnish } from '@/test/furnish'
+import { serve } from '@/test/imports'
+import { ASK, newMarket, PLAN, PNG, SITE } from '@/test/market'
 import { ENDPOINTS } from './_endpoints'
 import { answerApiRequest } from './_router/answer'
 import { MAX_BODY_BYTES, matchPath } from './_router/read-call'
@@ -26,7 +18,7 @@ import { MAX_BODY_BYTES, matchPath } from './_router/read-call'
 async function newApi() {
   const market = await newMarket()
   const tokenOf = async (role: string) => (await createApiToken(market.system, { name: role, role })).secret
-  const tokens = { owner: await tokenOf('owner'), viewer: await tokenOf('viewer') }
+  const tokens = { owner: await tokenOf('owner') }
 
   function send(route: string, init: RequestInit = {}, token: string | null = tokens.owner, services = market.system) {
     const [method, path] = route.split(' ')
@@ -50,115 +42,31 @@ async function newApi() {
   return { ...market, tokens, send, call }
 }
 
-async function crawlerPolicyIds(api: Awaited<ReturnType<typeof newApi>>, lab) {
-  const { system, call } = api
-  await sealInvoices(system)
-  const own = { name: 'Harbour Indexer', purpose: 'ai_search', user_agents: ['HarbourIndexer'] }
-  const counts = { networks: 20, usualNetworks: 1, userAgents: 1, usualUserAgents: 1 }
-  const flag = { id: 'flag_1', keyId: lab.key.id, day: new Date('2030-01-31'), createdAt: new Date(), ...counts }
-  return {
-    purposes: 'ai_training',
-    crawlers: (await call('POST /sites/harbour/crawlers', own)).id,
-    versions: '1',
-    sources: (await call('GET /verification/sources')).data[0].id,
-    replays: (await call('POST /replays', {})).id,
-    parts: '1',
-    'signing-keys': (await call('GET /signing-keys')).data[0].id,
-    requests: (await call('GET /requests?billable=true')).data[0].id,
-    'erasure-requests': (await askForErasure(lab.owner, lab.id, { confirm: true })).id,
-    'lab-tokens': (await createLabToken(lab.owner, lab.id, { name: 'Reports' })).id,
-    'key-flags': (await system.db.keyFlag.create({ data: flag })).id,
-  }
-}
-
-async function protocolIds({ call }: Awaited<ReturnType<typeof newApi>>, licenseId: string) {
-  const { jwk } = await newSigningKey()
-  return {
-    clients: (await call(`POST /licenses/${licenseId}/clients`, { name: 'Crawler' })).id,
-    'signature-bindings': (await call(`POST /licenses/${licenseId}/signing-keys`, { jwk })).id,
-    'token-keys': (await call('POST /token-keys')).id,
-    'agent-clients': (await call('POST /agent-clients', { name: 'Agent', redirect_uris: ['https://a.example/'] })).id,
-    'identity-providers': (await call('POST /identity-providers', { name: 'ID', issuer: 'https://id.example' })).id,
-  }
-}
-
 /** An install with one of everything, and each route with its parameters filled in. */
 async function newFullApi() {
   const api = await newApi()
-  await api.call('PUT /publisher', { name: 'Harbour News' })
-  const site = await api.call('PUT /sites/harbour', SITE)
-  const lab = await api.licensedLab({ price: { base: '100', per_request: '0.01' } })
-  await api.record(lab, { site_id: site.id }, REFUSED)
-  await runInvoicing(api.system)
-  const [invoice] = (await api.call('GET /invoices')).data
-  await api.call('PUT /plans/smaller', PLAN)
-  await api.call('POST /staff-invitations', { email: 'new@people.example', role: 'viewer' })
-  const ids: Record<string, string> = {
-    invitations: (await api.call('GET /staff-invitations')).data[0].id,
-    staff: api.admin.caller.id,
-    members: lab.member.caller.id,
-    users: lab.member.caller.id,
-    tokens: (await api.call('GET /tokens')).data[0].id,
-    sites: 'harbour',
-    plans: lab.license.plan,
-    customers: lab.id,
-    licenses: lab.license.id,
-    keys: lab.key.id,
-    audits: (await api.call(`POST /licenses/${lab.license.id}/audits`)).id,
-    invoices: invoice.id,
-    payments: (await api.call(`POST /invoices/${invoice.id}/payments`, { amount: '40' })).id,
-    'plan-changes': (await api.call(`POST /licenses/${lab.license.id}/plan-changes`, { plan: 'smaller' })).id,
-    discounts: (await api.call('POST /discounts', { customer_id: lab.id, name: 'Launch', percent_off: '10' })).id,
-    'discount-codes': (await api.call('POST /discount-codes', { code: 'launch', percent_off: '10' })).id,
-  }
-  const creditNote = await api.call(`POST /invoices/${invoice.id}/credit-notes`, { amount: '1', reason: 'Goodwill.' })
-  Object.assign(ids, { 'credit-notes': creditNote.id, receipts: ids.payments, agreements: ids.licenses })
-  Object.assign(ids, await crawlerPolicyIds(api, lab), await protocolIds(api, lab.license.id))
-  Object.assign(ids, await furnishWithAgents(api.system, lab.id, lab.owner.caller.id))
-  const { pickedPost: posts, collections } = await furnishWithComp(api.system, lab.license.id)
-  Object.assign(ids, { posts, collections }, await furnishWithImports(api.system, 'harbour'))
-  Object.assign(ids, await furnishWithDelivery(api.system, lab.license.id))
-  Object.assign(ids, await furnishWithOrders(api.system, lab.id))
-  const routes = ENDPOINTS.map(({ route }) => route.replace(/(?<=\/([\w-]+)\/)\{\w+\}/g, (_, noun) => ids[noun]!))
-  return { ...api, routes }
+  const { ids } = await furnish(api, (await serve()).url)
+  return { ...api, routes: ENDPOINTS.map(({ route }) => fill(route, ids)) }
 }
 
-test('no endpoint answers without a good token', async () => {
-  const { routes, send } = await newFullApi()
-  for (const route of routes) {
-    for (const token of [null, `wla_${'0'.repeat(64)}`]) {
-      const response = await send(route, {}, token)
-      expect([response.status, (await response.json()).error.code], route).toEqual([401, 'unauthenticated'])
-      expect(Object.fromEntries(response.headers)).toMatchObject({
-        'cache-control': 'no-store',
-        'www-authenticate': 'Bearer',
-      })
-    }
+test('a call without a good token is told to bring one', async () => {
+  const { send } = await newApi()
+  for (const token of [null, `wla_${'0'.repeat(64)}`]) {
+    const response = await send('GET /sites', {}, token)
+    expect([response.status, (await response.json()).error.code]).toEqual([401, 'unauthenticated'])
+    expect(Object.fromEntries(response.headers)).toMatchObject({
+      'cache-control': 'no-store',
+      'www-authenticate': 'Bearer',
+    })
   }
 })
 
-/** These are asked by POST, and change nothing. */
-const QUESTIONS: Record<string, string> = {
-  'POST /quotes': '{"plan": "smaller"}',
-  'POST /sites/harbour/policy/check': 'rules: []',
-  'POST /sites/harbour/policy/explain': '{}',
-  'POST /membership-system/preview': '{"answer": {}}',
-  'POST /watermarks/trace': '{"text": "No mark here."}',
-}
-
-test('a viewer can read everything and change nothing, and every answer fits its schema', async () => {
-  const { routes, send, call, tokens, dump } = await newFullApi()
-  await send('GET /sites', {}, tokens.viewer)
-  const before = await dump()
-  const complete = (route: string) => (route.endsWith('/plan-change-preview') ? `${route}?plan=smaller` : route)
-  for (const route of routes.map(complete)) {
-    const body = QUESTIONS[route]
-    const response = await send(route, { body }, tokens.viewer)
-    expect(response.status, route).toBe(route.startsWith('GET') || body ? 200 : 403)
-    expect(response.headers.get('cache-control')).toBe('no-store')
+// Who may make each call is tried in app/walk.system.test.ts.
+test('every answer to a GET fits its schema', async () => {
+  const { routes, call } = await newFullApi()
+  for (const route of routes.filter((route) => route.startsWith('GET'))) {
+    await call(route.endsWith('/plan-change-preview') ? `${route}?plan=smaller` : route)
   }
-  expect(await dump()).toBe(before)
-  for (const route of routes.filter((route) => route.startsWith('GET'))) await call(complete(route))
 })
 
 test('no endpoint fails on odd input: each names what is wrong', async () => {
@@ -187,6 +95,8 @@ test('no endpoint fails on odd input: each names what is wrong', async () => {
 
 test('no endpoint acts on a call whose parameter or field it would have to ignore', async () => {
   const { routes, send, dump } = await newFullApi()
+  // A token notes its first use.
+  await send('GET /sites')
   const before = await dump()
   for (const [index, { method, input }] of ENDPOINTS.entries()) {
     const route = routes[index]!
