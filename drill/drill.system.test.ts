@@ -9,7 +9,7 @@ function together(...names: string[]) {
     name: names.join(' and '),
     title: '',
     aimsAtClosing: faults.some((fault) => fault.aimsAtClosing),
-    run: async (scene) => void (await Promise.all(faults.map((fault) => fault.run(scene)))),
+    run: (scene) => Promise.all(faults.map((fault) => fault.run(scene))),
   }
 }
 

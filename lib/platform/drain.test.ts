@@ -22,15 +22,15 @@ async function startServer() {
   return {
     server,
     open,
-    async openUsed() {
+    openUsed: async () => {
       const socket = open()
       socket.write(ask())
       await once(socket, 'data')
       return socket
     },
-    drain(limitMs = 600_000) {
+    drain: () => {
       isDraining = true
-      return drain(limitMs)
+      return drain(600_000)
     },
   }
 }

@@ -27,7 +27,16 @@ export async function startScheduler(services: Services, jobs: ScheduledJob[]): 
     void pgPool.end()
     throw error
   })
-  return { ended: runner.promise, stop: () => runner.stop().finally(() => pgPool.end()) }
+  return {
+    ended: runner.promise,
+    async stop() {
+      try {
+        await runner.stop()
+      } finally {
+        await pgPool.end()
+      }
+    },
+  }
 }
 
 async function startRunner(services: Services, jobs: ScheduledJob[], pgPool: pg.Pool): Promise<Runner> {
