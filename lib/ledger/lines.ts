@@ -1,4 +1,4 @@
-import type { LedgerEvent, LedgerRecord, Tally } from './event'
+import type { LedgerEvent, LedgerRecord } from './event'
 
 // A record is one line in the text format of Postgres's COPY, so the journal's lines go into `events` as they are.
 // Journals outlive releases: a change here needs a new LINE_VERSION, and a reader for the old one.
@@ -28,10 +28,24 @@ const KIND_COLUMNS = [
 
 /** A tally has `#` and its count for an id, its section for a path, and ends after its kind. */
 export const LINE_COLUMNS = [
-  ...['id', 'at', 'path', 'bytes'],
+  'id',
+  'at',
+  'path',
+  'bytes',
   ...KIND_COLUMNS,
-  ...['host', 'customer_id', 'method', 'address', 'user_agent', 'status', 'verification_reason', 'policy_version'],
-  ...['tags', 'metered_unit', 'url_origin', 'url_tail', 'content_sha256'],
+  'host',
+  'customer_id',
+  'method',
+  'address',
+  'user_agent',
+  'status',
+  'verification_reason',
+  'policy_version',
+  'tags',
+  'metered_unit',
+  'url_origin',
+  'url_tail',
+  'content_sha256',
 ]
 
 /** Each value as Postgres reads it from text. Absent ones are empty. */

@@ -9,8 +9,11 @@ import type { Pool } from '@/lib/platform/postgres'
 // Each change to them is one message to Postgres, so no lock is held while it waits for this process.
 
 const DAYS_AHEAD = 2
+/** Moving events holds up everyone, so a day that has more than this in the default partition stays there. */
+const MAX_MOVED_ROWS = 20_000
 /** Whoever comes after a statement that waits for a lock waits too. */
-const BRIEFLY = "SET LOCAL lock_timeout = '250ms'; SET LOCAL statement_timeout = '3s';"
+const BRIEF_WAIT = "SET LOCAL lock_timeout = '250ms';"
+const BRIEFLY = `${BRIEF_WAIT} SET LOCAL statement_timeout = '3s';`
 /** The codes of those two limits, and of a deadlock. */
 const GAVE_WAY = ['55P03', '57014', '40P01']
 const DROP_ATTEMPTS = 3
@@ -44,7 +47,7 @@ export async function makeDays(pool: Pool, fromMs: number, toMs: number): Promis
   for (let atMs = eventDay(fromMs).startMs; atMs <= toMs; atMs += DAY_MS) await pool.query(makeDaySql(eventDay(atMs)))
 }
 
-export function makeComingDays({ pool, now }: { pool: Pool; now(): number }): Promise<void> {
+export function makeComingDays({ pool, now }: { pool: Pool; now: () => number }): Promise<void> {
   return makeDays(pool, now(), now() + DAYS_AHEAD * DAY_MS)
 }
 
@@ -54,8 +57,11 @@ function makeDaySql({ startMs, table }: EventDay): string {
   const inDay = `FROM event_days.other WHERE at >= ${from} AND at < ${to}`
   return `${BRIEFLY} DO $$ BEGIN
     IF to_regclass('${table}') IS NOT NULL THEN RETURN; END IF;
+    -- Only those who make days queue for this lock, so it may take longer. It must come before any other.
+    SET LOCAL lock_timeout = '2s';
     LOCK TABLE ONLY events IN SHARE UPDATE EXCLUSIVE MODE;
-    IF to_regclass('${table}') IS NOT NULL THEN RETURN; END IF;
+    ${BRIEF_WAIT}
+    IF to_regclass('${table}') IS NOT NULL OR EXISTS (SELECT ${inDay} OFFSET ${MAX_MOVED_ROWS}) THEN RETURN; END IF;
     CREATE TABLE ${table} (LIKE events INCLUDING DEFAULTS INCLUDING CONSTRAINTS);
     IF EXISTS (SELECT ${inDay}) THEN
       -- No reader may look for them in one place while they move to the other.
@@ -91,15 +97,17 @@ export function dayMaker(pool: Pool, log: Log): (days: string[]) => Promise<void
   const lookAgainAtMs = new Map<string, number>()
   return async (days) => {
     for (const day of days) {
-      if ((lookAgainAtMs.get(day) ?? 0) > performance.now()) continue
+      if ((lookAgainAtMs.get(day) ?? 0) > performance.now() || Number.isNaN(Date.parse(day))) continue
       if (lookAgainAtMs.size > 100) lookAgainAtMs.clear()
       try {
         await makeComingDays({ pool, now: () => Date.parse(day) })
         lookAgainAtMs.set(day, performance.now() + 60 * MINUTE_MS)
       } catch (error) {
-        // Meanwhile the default partition takes the events.
-        lookAgainAtMs.set(day, performance.now() + 10 * SECOND_MS)
-        log.debug({ day, reason: reasonOf(error) }, "could not make a day's partition of the ledger yet")
+        // With no answer from Postgres, shipping would only wait as long again.
+        if (!(error instanceof Error && 'severity' in error)) throw error
+        // Meanwhile the default partition takes the events. Only a lock that was taken is worth another try soon.
+        lookAgainAtMs.set(day, performance.now() + (systemCode(error) === '55P03' ? 10 * SECOND_MS : 60 * MINUTE_MS))
+        log.warn({ day, reason: reasonOf(error) }, "could not make a day's partition of the ledger yet")
       }
     }
   }

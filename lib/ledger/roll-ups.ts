@@ -5,7 +5,7 @@ type Value = string | number | bigint
 /** What the ledger knows of a batch besides its lines. */
 export interface Origin {
   nodeId: string
-  roundOf(licenseId: string): number
+  roundOf: (licenseId: string) => number
 }
 
 /** A table of sums that is written in the transaction of the events, so that it never disagrees with them. */

@@ -214,8 +214,8 @@ test('any text comes back from the ledger as it was given, by either way in, but
 
   const stored = texts.map((text) => text.replace(/\0|\ud800/, '\ufffd'))
   const rows = await db.event.findMany({ where: { licenseId } })
-  expect(rows.map((row) => [row.path, row.userAgent, row.pricePath, ...row.tags]).sort()).toEqual(
-    [...stored, ...stored].map((text) => Array(4).fill(text)).sort(),
+  expect(rows.map((row) => [row.path, row.userAgent, row.pricePath, ...row.tags].join('|')).sort()).toEqual(
+    [...stored, ...stored].map((text) => Array(4).fill(text).join('|')).sort(),
   )
   const paths = await db.pathDay.findMany({ where: { licenseId } })
   expect(paths.map(({ path }) => path).sort()).toEqual([...new Set(stored)].sort())
