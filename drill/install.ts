@@ -52,7 +52,7 @@ export async function startInstall(options: InstallOptions, onEnd: OnEnd): Promi
   onEnd(() => disk?.close())
   const redis = await startTestRedis()
   onEnd(() => redis.close())
-  const tuning = isTest ? { jit: 'off' } : { fsync: 'on', full_page_writes: 'on' }
+  const tuning = isTest ? { jit: 'off' } : {}
   const postgres = await startTestPostgres({ isMigrated: true, tuning })
   onEnd(() => postgres.close())
   const pool = new pg.Pool({ connectionString: postgres.url, max: 2, query_timeout: 30_000 })
