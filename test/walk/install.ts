@@ -25,7 +25,9 @@ export async function startInstall(onClose: (close: () => unknown) => void) {
   await once(outside.listen(0, '127.0.0.1'), 'listening')
   const [stripe, airpay] = [await startStripe(), await startAirPay()]
   const agent = new Agent({ keepAlive: true })
-  onClose(() => Promise.all([outside.close().closeAllConnections(), stripe.close(), airpay.close(), agent.destroy()]))
+  onClose(() => Promise.all([stripe.close(), airpay.close()]))
+  onClose(() => outside.close().closeAllConnections())
+  onClose(() => agent.destroy())
 
   const portal = await createWayleave({ role: 'portal', env: { ...stripe.env, ...airpay.env, METRICS_TOKEN } })
   onClose(() => portal.close())
