@@ -8,7 +8,7 @@ import { inRequestScope } from './request-scope'
 import { LICENSE_TOKEN_START } from './secrets'
 
 function newLog() {
-  const lines: Record<string, any>[] = []
+  const lines: Record<string, unknown>[] = []
   return { lines, log: createLog('test', 'debug', { write: (line) => void lines.push(JSON.parse(line)) }) }
 }
 

@@ -25,7 +25,7 @@ interface Reporting extends Pick<Services, 'config' | 'pool' | 'redis' | 'now' |
   id: string
   role: RoleName
   member?: number
-  readOwn(): Promise<Pick<ProcessState, 'gate' | 'failing_passes'>>
+  readOwn: () => Promise<Pick<ProcessState, 'gate' | 'failing_passes'>>
 }
 
 /** Tells Postgres how this process is: at once, and then every ten seconds. Stopping takes the report back. */
