@@ -64,8 +64,10 @@ function Monitoring({ config }: { config: Config }): ReactNode {
         <Description term="Metrics">
           {config.metricsToken ? (
             <>
-              <CopyText value={`${config.portalUrl}/metrics`} label="metrics URL" />, and{' '}
-              <Code>/.wayleave/metrics</Code> on each gateway
+              <CopyText value={`${config.portalUrl}/metrics`} label="metrics URL" />
+              <p>
+                Each gateway has its own, at <Code>/.wayleave/metrics</Code>.
+              </p>
             </>
           ) : (
             <>
