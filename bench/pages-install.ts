@@ -20,8 +20,9 @@ import { checkRollUps, seedEvents } from './pages-events'
 
 export interface Install {
   subjects: Subjects
-  /** As the admin or the heavy lab, whichever the page is for. The time runs to the last byte. */
-  get(url: string, isSignedIn?: boolean): Promise<{ status: number; html: string; ms: number }>
+  pid: number
+  /** As the admin or the heavy lab, whichever the page is for. */
+  get(url: string, isSignedIn?: boolean): Promise<{ status: number; html: string }>
   close(): Promise<void>
 }
 
@@ -104,12 +105,11 @@ export async function startInstall(databaseUrl: string): Promise<Install> {
   await portal.start()
   return {
     subjects,
+    pid: portal.command.pid,
     async get(url, isSignedIn = true) {
       const headers = { cookie: isSignedIn ? (url.startsWith('/admin') ? admin : lab) : '' }
-      const startedMs = performance.now()
       const response = await fetch(portalUrl + url, { headers, redirect: 'manual' })
-      const html = await response.text()
-      return { status: response.status, html, ms: performance.now() - startedMs }
+      return { status: response.status, html: await response.text() }
     },
     close: () => portal.close(),
   }

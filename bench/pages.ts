@@ -1,6 +1,6 @@
-// npm run bench:pages -- [--events 10000000] [--rounds 20] [--keep FOLDER] [--only PATTERN] [--all]
+// npm run bench:pages -- [--events 10000000] [--rounds 20] [--keep FOLDER] [--only PATTERN] [--all] [--processor]
 // The method is in docs/performance.md.
-import { mkdirSync } from 'node:fs'
+import { mkdirSync, readFileSync } from 'node:fs'
 import { cpus, loadavg } from 'node:os'
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
@@ -23,6 +23,7 @@ const { values: options } = parseArgs({
     rounds: { type: 'string', default: '20' },
     keep: { type: 'string' },
     only: { type: 'string', default: '' },
+    processor: { type: 'boolean', default: false },
     all: { type: 'boolean', default: false },
   },
 })
@@ -38,14 +39,37 @@ interface Timing extends Case {
   samplesMs: number[][]
 }
 
-/** Gives the last install's page. */
+/** Of a process's main thread. One that has ended counts for nothing. */
+function processorMs(pid: number | string): number {
+  try {
+    return Number.parseInt(readFileSync(`/proc/${pid}/schedstat`, 'utf8'), 10) / 1e6
+  } catch {
+    return 0
+  }
+}
+
+/** Starts a stopwatch. With --processor it counts the time that the portal and Postgres's connections work. */
+function startTiming(install: Install): () => number {
+  const startedMs = performance.now()
+  if (!options.processor) return () => performance.now() - startedMs
+  const server = postgres.child.pid
+  const pids = (): string[] =>
+    `${readFileSync(`/proc/${server}/task/${server}/children`, 'utf8')}${install.pid}`.split(' ')
+  const before = new Map(pids().map((pid) => [pid, processorMs(pid)]))
+  return () => pids().reduce((sum, pid) => sum + Math.max(processorMs(pid) - (before.get(pid) ?? 0), 0), 0)
+}
+
+const faults = new Set<string>()
+
+/** Times it to its last byte, and gives the last install's page. */
 async function view(installs: Install[], timing: Timing): Promise<string> {
   let page = ''
   for (const [place, install] of installs.entries()) {
-    const { status, html, ms } = await install.get(timing.url)
+    const elapsedMs = startTiming(install)
+    const { status, html } = await install.get(timing.url)
+    timing.samplesMs[place]?.push(elapsedMs())
     const fault = faultIn(timing, status, html)
-    if (fault) throw new Error(`${timing.url} is not the real page at ${SIZES[place]} events: ${fault}`)
-    timing.samplesMs[place]?.push(ms)
+    if (fault) faults.add(`${timing.url} is not the real page at ${SIZES[place]} events: ${fault}`)
     page = html
   }
   return page
@@ -101,7 +125,13 @@ function report(timings: Timing[]): number {
 const dir = options.keep ? resolve(options.keep) : makeTempDir()
 mkdirSync(dir, { recursive: true })
 const store = { dir, port: await freePort(), password: 'for-the-benchmark' }
-const [postgres, redis] = await Promise.all([startPostgres({ ...store, settings: DISPOSABLE }), startTestRedis()])
+const [postgres, redis] = await Promise.all([
+  startPostgres({
+    ...store,
+    settings: { ...DISPOSABLE, ...(options.processor && { max_parallel_workers_per_gather: '0' }) },
+  }),
+  startTestRedis(),
+])
 const installs: Install[] = []
 try {
   Object.assign(process.env, { WAYLEAVE_TEST_POSTGRES: postgresUrl(store), WAYLEAVE_TEST_REDIS: redis.url })
@@ -119,7 +149,8 @@ try {
     console.log(`Outside the target, \`${timing.url}\`: ${timing.samplesMs.flat().map(Math.round).join(' and ')} ms`)
   }
   console.log(`Load average: ${loadavg()[0]?.toFixed(1)}`)
-  process.exitCode = missed > 0 ? 1 : 0
+  for (const fault of faults) console.error(fault)
+  process.exitCode = missed + faults.size > 0 ? 1 : 0
 } finally {
   await Promise.all(installs.map((install) => install.close()))
   await Promise.all([postgres.stop(), redis.close()])
