@@ -24,16 +24,21 @@ export function monthlyFeeAt(timeline: Timeline, atMs: number): bigint {
   return roundToMinorUnit(feeMicros + totalOf(discounts), timeline.currency, price.interval === 'year' ? 12n : 1n)
 }
 
-/** `monthlyFeeAt` for many moments in their order. It is priced again only when the terms or the discounts change. */
-export function monthlyFeesAt(timeline: Timeline, moments: readonly number[]): bigint[] {
-  let last = { terms: '', feeMicros: 0n }
-  return moments.map((atMs) => {
+/** `monthlyFeeAt` for a whole report. Most licenses share a few fees and discounts, so each mix is priced once. */
+export function newFeeReader(): typeof monthlyFeeAt {
+  const fees = new Map<string, bigint>()
+  return (timeline, atMs) => {
     if (!isRunningAt(timeline, atMs)) return 0n
+    const { price, planId } = segmentAt(timeline, atMs)
     const discounts = timeline.discounts.length === 0 ? [] : discountsIn(timeline, billedMonthAt(timeline, atMs))
-    const terms = `${segmentAt(timeline, atMs).startMs} ${discounts.map(({ id }) => id).join()}`
-    if (terms !== last.terms) last = { terms, feeMicros: monthlyFeeAt(timeline, atMs) }
-    return last.feeMicros
-  })
+    let mix = `${timeline.currency} ${price.base} ${price.interval}`
+    for (const { percentPpm, amountMicros, planIds } of discounts) {
+      mix += ` ${percentPpm} ${amountMicros} ${planIds.length === 0 || planIds.includes(planId)}`
+    }
+    const feeMicros = fees.get(mix) ?? monthlyFeeAt(timeline, atMs)
+    fees.set(mix, feeMicros)
+    return feeMicros
+  }
 }
 
 /** A yearly fee gets the discounts of the month in which it was billed, and keeps them for the year. */

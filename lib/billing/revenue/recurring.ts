@@ -4,7 +4,7 @@ import { atLeastZero, least, sumOf } from '@/lib/pricing/money'
 import type { Period } from '@/lib/pricing/periods'
 import { amountsOf, type Sums } from './figures'
 import { type LicenseHistory, loadHistories, type Turn } from './histories'
-import { monthlyFeesAt } from './monthly-fee'
+import { newFeeReader } from './monthly-fee'
 import { monthsIn, periodOf } from './months'
 import { readReportQuery, type Scope, scopeOf, scopeQuery, scopeView } from './scope'
 
@@ -42,7 +42,8 @@ export async function recurringRevenue(context: Context, input?: unknown): Promi
   const nowMs = context.now()
   const months = monthsIn(scope).map((month) => ({ month, period: periodOf({ from: month, to: month }) }))
   const closes = [periodOf(scope).startMs - 1, ...months.map(({ period }) => Math.min(period.endMs - 1, nowMs))]
-  const licenses = histories.map((history) => ({ history, fees: monthlyFeesAt(history.timeline, closes) }))
+  const feeAt = newFeeReader()
+  const licenses = histories.map((history) => ({ history, fees: closes.map((atMs) => feeAt(history.timeline, atMs)) }))
 
   const data = months.map(({ month, period }, place) => {
     const moves = licenses

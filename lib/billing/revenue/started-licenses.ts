@@ -6,6 +6,7 @@ import {
   type LicenseTimeline,
   millisecondsOf,
   PRICE_SQL,
+  priceFromRow,
   type SegmentRow,
   toTimeline,
 } from '@/lib/licensing/timeline'
@@ -54,11 +55,28 @@ export async function loadStarted(context: Context, sinceMs: number): Promise<St
         ${raw(ENTITLEMENT_SQL)} AS entitlement, ${raw(PRICE_SQL)} AS price
       FROM plan_versions v JOIN plans p ON p.id = v.plan_id WHERE v.id = ANY(${[...versionIds]}::text[])`,
   )
-  const byId = new Map(versions.map((version) => [version.id, version]))
+  const byId = new Map(
+    versions.map((version) => [version.id, { ...version, parsedPrice: priceFromRow(version.price) }]),
+  )
   function withVersion(own: OwnTerms): SegmentRow {
     const version = byId.get(own.plan_version_id)
     if (!version) throw new Error(`The plan version ${own.plan_version_id} is missing`)
-    return { ...version, ...own }
+    const { plan_id, plan_slug, plan_name, contract, entitlement, price, parsedPrice } = version
+    const { start_ms, is_trial, plan_version_id } = own
+    // As an override, the version's price is not parsed again for each license.
+    const overrides = { price: parsedPrice, ...own.overrides }
+    return {
+      start_ms,
+      is_trial,
+      plan_version_id,
+      plan_id,
+      plan_slug,
+      plan_name,
+      contract,
+      entitlement,
+      price,
+      overrides,
+    }
   }
   const nowMs = context.now()
   return licenses.map(({ licenseId, customerId, customerName, segments: [first, ...later], ...row }) => {

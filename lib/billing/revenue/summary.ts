@@ -1,12 +1,12 @@
 import { z } from 'zod'
 import type { Context } from '@/lib/platform/context'
 import { sumOf, toDecimal } from '@/lib/pricing/money'
-import { loadHistories } from './histories'
-import { monthlyFeeAt } from './monthly-fee'
+import { newFeeReader } from './monthly-fee'
 import { monthOf, shiftMonth } from './months'
 import { listOutstanding } from './outstanding'
 import { revenueByMonth } from './revenue'
 import { loadCurrencies, readReportQuery } from './scope'
+import { loadStarted } from './started-licenses'
 
 export const summaryQuery = z.strictObject({})
 export const summaryView = z.object({
@@ -28,7 +28,8 @@ export async function summariseRevenue(context: Context, input?: unknown): Promi
   readReportQuery(context, summaryQuery, input)
   const nowMs = context.now()
   const to = monthOf(nowMs)
-  const [currencies, histories] = await Promise.all([loadCurrencies(context), loadHistories(context, nowMs)])
+  const [currencies, licenses] = await Promise.all([loadCurrencies(context), loadStarted(context, nowMs)])
+  const feeAt = newFeeReader()
   const data: SummaryView['data'] = []
   // In turn, so that many currencies do not take every connection.
   for (const currency of currencies) {
@@ -37,7 +38,7 @@ export async function summariseRevenue(context: Context, input?: unknown): Promi
       listOutstanding(context, { currency, limit: 1 }),
     ])
     const [lastMonth = '0', thisMonth = '0'] = revenue.data.map((month) => month.revenue)
-    const fees = histories.map(({ timeline }) => (timeline.currency === currency ? monthlyFeeAt(timeline, nowMs) : 0n))
+    const fees = licenses.map(({ timeline }) => (timeline.currency === currency ? feeAt(timeline, nowMs) : 0n))
     data.push({
       currency,
       revenue_this_month: thisMonth,

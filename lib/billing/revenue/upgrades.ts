@@ -57,10 +57,12 @@ function candidates(range: MonthRange): Prisma.Sql {
         sum(requests) OVER run AS requests, sum(included_requests) OVER run AS included
       FROM license_months WHERE end_at > ${new Date(startMs)}::timestamptz - interval '4 months'
       WINDOW run AS (PARTITION BY license_id ORDER BY month ROWS 2 PRECEDING)
-    ), full_runs AS (
-      SELECT runs.*, (SELECT min(effective_at) FROM plan_changes change WHERE change.license_id = runs.license_id
-        AND kind = 'upgrade' AND status = 'done' AND effective_at > start_at) AS upgrade_at
-      FROM runs WHERE months = 3 AND requests > included * 0.8 AND end_at + interval '1 month' > ${new Date(startMs)}
+    ), upgrades AS (
+      SELECT license_id, array_agg(effective_at) AS times FROM plan_changes WHERE kind = 'upgrade' AND status = 'done' GROUP BY 1
+    ), full_runs AS MATERIALIZED (
+      SELECT runs.*, (SELECT min(at) FROM unnest(times) AS at WHERE at > start_at) AS upgrade_at
+      FROM runs LEFT JOIN upgrades USING (license_id)
+      WHERE months = 3 AND requests > included * 0.8 AND end_at + interval '1 month' > ${new Date(startMs)}
     ), found AS (
       SELECT license_id, min(end_at) AS candidate_since, max(month) FILTER (WHERE upgrade_at IS NULL) AS last_month,
         (array_agg(requests ORDER BY month DESC) FILTER (WHERE ${inRange}))[1]::float8 AS requests,

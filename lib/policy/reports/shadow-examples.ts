@@ -1,4 +1,5 @@
 import { queryReport } from '@/lib/ledger/report-query'
+import { addDays } from '@/lib/ledger/report-scope'
 import type { Context } from '@/lib/platform/context'
 import { Prisma } from '@/lib/platform/generated/client'
 
@@ -19,15 +20,17 @@ export async function readExamples(
   siteId: string,
   days: string[],
 ): Promise<(refused: Refused) => string[]> {
+  // With its day as a constant, each sample is planned for one partition and read from the end of its index.
+  const samples = [...new Set(days)].slice(0, MAX_DAYS).map(
+    (day) => Prisma.sql`(SELECT site_id, decision, crawler, rule_id, verification, path FROM events
+      WHERE at >= ${new Date(day)} AND at < ${new Date(addDays(day, 1))} ORDER BY at DESC LIMIT ${EVENTS_A_DAY})`,
+  )
+  if (samples.length === 0) return () => []
   const rows = await queryReport<Refused & { paths: string[] }>(
     context,
     Prisma.sql`WITH paths AS (
         SELECT crawler, rule_id, coalesce(verification = 'impostor', false) AS is_impostor, path, count(*) AS requests
-        FROM unnest(${[...new Set(days)].slice(0, MAX_DAYS)}::timestamp[]) AS day, LATERAL (
-          SELECT site_id, decision, crawler, rule_id, verification, path FROM events
-          WHERE at >= day AT TIME ZONE 'UTC' AND at < (day + interval '1 day') AT TIME ZONE 'UTC'
-          ORDER BY at DESC LIMIT ${EVENTS_A_DAY}
-        ) AS sample
+        FROM (${Prisma.join(samples, ' UNION ALL ')}) AS sample
         WHERE site_id = ${siteId} AND decision = 'would_refuse' GROUP BY 1, 2, 3, 4
       )
       SELECT crawler, rule_id, is_impostor, (array_agg(path ORDER BY requests DESC, path))[1:${PATHS_EACH}::int] AS paths
