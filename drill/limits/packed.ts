@@ -14,16 +14,17 @@ const FEED = '<rss version="2.0"><channel><item><link>https://quay.example/a</li
 const FEED_END = '</title></item></channel></rss>'
 
 /** Members follow one another, so a large file costs no more to make than a small one. */
-export function gzipOf(start: string | Buffer, filler: string, megabytes: number): Buffer {
+function gzipOf(start: string | Buffer, filler: string, megabytes: number): Buffer {
   return Buffer.concat([gzipSync(start), ...Array<Buffer>(megabytes).fill(gzipSync(Buffer.alloc(MB, filler)))])
 }
 
 const brotliOf = (megabytes: number): Buffer =>
   brotliCompressSync(Buffer.alloc(megabytes * MB, ' '), { params: { [constants.BROTLI_PARAM_QUALITY]: 2 } })
 
-function imported(name: string, file: () => string | Buffer, expected: RegExp, isDear = true): Case {
-  async function run({ wayleave, send }: Rig): Promise<Told> {
-    const { id } = JSON.parse((await send('POST /api/v1/sites/quay/imports', file())).said.slice(4)) as ImportView
+function imported(name: string, file: (rig: Rig) => string | Buffer, expected: RegExp, isDear = true): Case {
+  async function run(rig: Rig): Promise<Told> {
+    const { wayleave, send } = rig
+    const { id } = JSON.parse((await send('POST /api/v1/sites/quay/imports', file(rig))).said.slice(4)) as ImportView
     const ended = await waitFor('the import to end', async () => {
       await new Promise((resolve) => setTimeout(resolve, 200))
       const view = await wayleave.api<ImportView>('GET', `/imports/${id}`)
@@ -79,9 +80,16 @@ async function replayed({ wayleave, send }: Rig, log: Buffer): Promise<Told> {
   return { said: `${ended.status} ${JSON.stringify(ended)}` }
 }
 
+/** Gives a list of URLs that names it. */
+function deepMarkdownPage({ origin }: Rig): string {
+  const page = `---\ntitle: Tides\ntags: ${'['.repeat(MB)}\n---\nHigh water at noon.\n\n${'> '.repeat(1e5)}Low water.`
+  const path = origin.serve((_, response) => response.writeHead(200, { 'content-type': 'text/markdown' }).end(page))
+  return `https://quay.example${path}\n`
+}
+
 export const PACKED_CASES: Case[] = [
   imported('gzip of 5 GB', () => gzipOf(FEED, ' ', 5000), /200 times its size/),
-  imported('gzip of 5 GB, with gzip inside', () => gzipOf(NAMED_GZIP, 'x', 5000), /200 times its size/, false),
+  imported('gzip of 5 GB, with gzip inside', () => gzipOf(NAMED_GZIP, 'x', 5000), /200 times its size/),
   imported(
     'ZIP of 200 MB',
     () => Buffer.from(zipSync({ 'a.xml': Buffer.alloc(200 * MB, ' ').fill(FEED, 0, FEED.length) }, { level: 1 })),
@@ -98,6 +106,7 @@ export const PACKED_CASES: Case[] = [
     'JSON nested a million deep',
     () => `[{"url":"/b","title":"Tides","text":${'['.repeat(MB)}${']'.repeat(MB)}}]`,
     /too many parts/,
+    false,
   ),
   imported(
     'JSON nested 100,000 deep',
@@ -105,9 +114,10 @@ export const PACKED_CASES: Case[] = [
     /^done/,
   ),
   imported(
-    'Markdown nested 100,000 deep',
-    () => JSON.stringify([{ url: '/c', title: 'Tides', markdown: `${'> '.repeat(1e5)}a` }]),
-    /^done/,
+    'Markdown nested 100,000 deep, and its front matter a million',
+    deepMarkdownPage,
+    /^done.*"created":1,/,
+    false,
   ),
   imported('a CSV row of 100 MB', () => gzipOf('url,title\n/d,"', 'x', 100), /24,000,000/),
   {
@@ -119,7 +129,7 @@ export const PACKED_CASES: Case[] = [
   },
   asMarkdown('gzip of 1 GB', () => gzipOf('<p>', 'x', 1000), 'gzip', 'over 5 MB', false),
   asMarkdown('brotli of 200 MB', () => brotliOf(200), 'br', 'over 5 MB'),
-  asMarkdown('HTML nested 500,000 deep', () => '<div>'.repeat(500_000), 'identity', 'complex'),
+  asMarkdown('HTML nested 5,000 deep', () => '<div>'.repeat(5000), 'identity', 'too complex', false),
   profile('10 MB', () => ' '.repeat(10 * MB), 'identity', TOO_LARGE),
   profile('gzip of 100 MB', () => gzipOf('', ' ', 100), 'gzip', TOO_LARGE),
   profile('brotli of 200 MB', () => brotliOf(200), 'br', TOO_LARGE, true),

@@ -43,6 +43,8 @@ const SOURCES: Record<string, string> = {
     'lib/policy/cel/expression-size.ts MAX_EXPRESSION_SIZE MAX_EXPRESSIONS_SIZE',
   'XML in an OLP call': 'lib/protocols/olp/server/rsl-element.ts MAX_LICENSE_LENGTH MAX_DEPTH',
   'XML in an import': 'lib/catalog/formats/limits.ts depth',
+  'Markdown in an import: a field of its front matter':
+    'lib/catalog/imports/articles/read-markdown.ts MAX_FIELD_CHARACTERS',
   'HTML of a post': 'lib/catalog/posts/html.ts MAX_DEPTH',
   'HTML of a page to convert or import':
     'lib/renditions/html/document.ts MAX_DEPTH lib/renditions/workers/pool.ts runMs heapMb*1e6',
@@ -73,6 +75,8 @@ const SOURCES: Record<string, string> = {
   'Bulk files in the memory of one portal': 'lib/gate/hosts/bulk-body.ts MAX_HELD_BYTES',
   'A path in the ledger; a user agent; a path and query in a receipt':
     'lib/gate/passage.ts MAX_PATH_LENGTH MAX_USER_AGENT_LENGTH MAX_TARGET_LENGTH',
+  'Ledger rows for requests that nobody pays for': 'lib/ledger/row-allowance.ts UNBILLED_ROWS_PER_SECOND',
+  'Kinds of count in a day; folders': 'lib/ledger/recorder.ts MAX_TALLY_KINDS_PER_DAY MAX_SECTIONS_PER_DAY',
   'A journal that waits for Postgres': 'lib/ledger/recorder.ts MAX_BACKLOG_BYTES',
 }
 

@@ -3,6 +3,8 @@ import { parse } from 'yaml'
 
 const FRONT_MATTER = /^---[ \t]*\n(.*?)\n(?:---|\.\.\.)[ \t]*(?:\n|$)/s
 const FIRST_HEADING = /^\s*#[ \t]+([^\n]+)/
+/** The YAML library can take a thousand times the memory of its text. */
+const MAX_FIELD_CHARACTERS = 20_000
 
 /** Its HTML is sanitised with every other post's. */
 const markdown = new MarkdownIt({ html: true })
@@ -40,6 +42,7 @@ function fieldsOf(yaml: string): Map<string, unknown> | null {
 
 /** Every value stays text, as it was written. */
 function readField(yaml: string): [name: string, value: unknown][] {
+  if (yaml.length > MAX_FIELD_CHARACTERS) return []
   try {
     const field: unknown = parse(yaml, { schema: 'failsafe', logLevel: 'error' })
     return typeof field === 'object' && field !== null ? Object.entries(field) : []
