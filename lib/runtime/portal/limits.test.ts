@@ -46,7 +46,8 @@ function told(wire: string): string[] {
   return answers.map((one) => `${one.slice(9, 12)} ${/"code":"(\w+)"/.exec(one)?.[1] ?? one.split('\r\n\r\n')[1]}`)
 }
 
-const post = (path: string, headers: string) => `POST ${path} HTTP/1.1\r\nHost: a\r\n${headers}\r\n\r\n`
+const post = (path: string, headers: string) =>
+  `POST ${path} HTTP/1.1\r\nHost: a\r\nOrigin: ${services.config.portalUrl}\r\n${headers}\r\n\r\n`
 const chunked = (bytes: number) => `${bytes.toString(16)}\r\n${'x'.repeat(bytes)}\r\n0\r\n\r\n`
 const LAST = 'GET /early HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n'
 
