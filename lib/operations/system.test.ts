@@ -119,22 +119,28 @@ test('a node of another version, even if its report has another shape', async ()
   expect(await stored()).toEqual(['mixed_versions warning'])
 })
 
-test.each([
-  [2000, []],
-  [20_000, ['clock_skew warning']],
-  [-5 * MINUTE_MS, ['clock_skew serious']],
-])('a clock that is off by %i ms', async (ms, expected) => {
-  advance(ms)
-  expect(await found()).toEqual(expected)
+test('a clock that is off, by a little or a lot', async () => {
+  const cases = [
+    [2000, []],
+    [20_000, ['clock_skew warning']],
+    [-5 * MINUTE_MS, ['clock_skew serious']],
+  ] as const
+  for (const [ms, expected] of cases) {
+    advance(ms - aheadMs)
+    expect(await found()).toEqual(expected)
+  }
 })
 
-test.each([
-  [100e6, 1e9, ['disk_low serious']],
-  [4e9, 100e9, ['disk_low warning']],
-  [40e9, 1000e9, []],
-])('a disk with %i of %i bytes free', async (free_bytes, total_bytes, expected) => {
-  await editReports('gate.journal.disk', { free_bytes, total_bytes })
-  expect(await stored()).toEqual(expected)
+test('a disk that is nearly full, for its size', async () => {
+  const cases = [
+    [100e6, 1e9, ['disk_low serious']],
+    [4e9, 100e9, ['disk_low warning']],
+    [40e9, 1000e9, []],
+  ] as const
+  for (const [free_bytes, total_bytes, expected] of cases) {
+    await editReports('gate.journal.disk', { free_bytes, total_bytes })
+    expect(await stored()).toEqual(expected)
+  }
 })
 
 test('a journal that cannot be written', async () => {
@@ -268,15 +274,18 @@ test("Stripe's webhooks: a wrong secret, an event that fails, and news that none
   expect(await titles()).toContain('no webhook brought')
 })
 
-test.each([
-  ['http://licensing.example.com', true],
-  ['http://203.0.113.9:3000', true],
-  ['https://licensing.example.com', false],
-  ['http://[::1]:3000', false],
-  ['http://10.0.0.5', false],
-  ['http://portal.internal', false],
-])('a portal at %s is unsafe: %s', async (portalUrl, isUnsafe) => {
-  expect(await stored({ portalUrl })).toEqual(isUnsafe ? ['portal_not_https serious'] : [])
+test('a portal on plain HTTP, if its host is public', async () => {
+  const cases = [
+    ['http://licensing.example.com', true],
+    ['http://203.0.113.9:3000', true],
+    ['https://licensing.example.com', false],
+    ['http://[::1]:3000', false],
+    ['http://10.0.0.5', false],
+    ['http://portal.internal', false],
+  ] as const
+  for (const [portalUrl, isUnsafe] of cases) {
+    expect(await stored({ portalUrl }), portalUrl).toEqual(isUnsafe ? ['portal_not_https serious'] : [])
+  }
 })
 
 test('an admin without two-step sign-in, but not a viewer', async () => {

@@ -54,17 +54,19 @@ export async function checkMail({ db, config, now }: Context): Promise<Warning[]
   ]
 }
 
-export async function checkIgnoredRecords({ db, now }: Context): Promise<Warning[]> {
-  const { _sum: sum } = await db.ledgerHorizon.aggregate({
-    where: { ignoredAt: { gt: new Date(now() - RECENT_MS) } },
-    _sum: { ignoredRequests: true },
-  })
-  if (!sum.ignoredRequests) return []
+export async function checkIgnoredRecords({ pool }: Context): Promise<Warning[]> {
+  // Postgres stamps these by its own clock.
+  const { rows } = await pool.query<{ requests: number | null }>(
+    `SELECT sum(ignored_requests)::float AS requests FROM ledger_horizons WHERE ignored_at > now() - $1 * interval '1 ms'`,
+    [RECENT_MS],
+  )
+  const requests = rows[0]?.requests
+  if (!requests) return []
   return [
     {
       code: 'ignored_records',
       severity: 'warning',
-      title: `${counted(Number(sum.ignoredRequests), 'billable request')} came too late for the ledger`,
+      title: `${counted(requests, 'billable request')} came too late for the ledger`,
       meaning: 'A journal turned up after the events of its time had been dropped, so these were not billed.',
       advice: 'The log of the process that shipped it names the licenses. Bill them by hand if it is worth it.',
       href: '/admin/settings/privacy',

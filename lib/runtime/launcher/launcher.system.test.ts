@@ -45,7 +45,7 @@ describe('one install with embedded stores', () => {
     const output = wayleave.command.output()
     expect(output).toContain(`Portal   ${wayleave.portalUrl}`)
     expect(output).toContain(`Gateway  http://127.0.0.1:${wayleave.gatewayPort}`)
-    expect(output).not.toMatch(/warn|error/i)
+    expect(logOf(wayleave.command).lines.filter(({ level }) => level !== 'info' && level !== 'debug')).toEqual([])
     expect((await wayleave.portal(wayleave.setupLink.slice(wayleave.portalUrl.length))).text).toContain(
       'type="password"',
     )
