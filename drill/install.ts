@@ -2,13 +2,13 @@ import { randomBytes } from 'node:crypto'
 import { join } from 'node:path'
 import pg from 'pg'
 import { DAY_MS } from '@/lib/platform/clock'
-import { freePort } from '@/lib/runtime/ports'
 import type { RoleName } from '@/lib/runtime/roles/role'
 import type { Variables } from '@/lib/runtime/settings/env-file'
 import { createInstallClock, type InstallClock } from '@/test/clock'
 import { startTestPostgres, startTestRedis, type TestStore } from '@/test/stores'
 import { makeTempDir, removeDir } from '@/test/temp-dir'
 import { ADMIN_TOKEN, SHORT_LIVED, Wayleave } from '@/test/wayleave'
+import { lastingPort } from './ports'
 import { mountSmallDisk, type SmallDisk } from './small-disk'
 
 export type Pair = readonly [Wayleave, Wayleave]
@@ -50,10 +50,10 @@ export async function startInstall(options: InstallOptions, onEnd: OnEnd): Promi
   onEnd(() => clock.close())
   const disk = needsSmallDisk ? mountSmallDisk() : null
   onEnd(() => disk?.close())
-  const redis = await startTestRedis()
+  const redis = await startTestRedis(undefined, await lastingPort())
   onEnd(() => redis.close())
   const tuning = isTest ? { jit: 'off' } : {}
-  const postgres = await startTestPostgres({ isMigrated: true, tuning })
+  const postgres = await startTestPostgres({ isMigrated: true, tuning, port: await lastingPort() })
   onEnd(() => postgres.close())
   const pool = new pg.Pool({ connectionString: postgres.url, max: 2, query_timeout: 30_000 })
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
@@ -65,7 +65,7 @@ export async function startInstall(options: InstallOptions, onEnd: OnEnd): Promi
     NODE_OPTIONS: `${clock.env.NODE_OPTIONS} ${isTest ? SHORT_LIVED.NODE_OPTIONS : ''}`,
     REDIS_URL: redis.url,
     SECRET_KEY: randomBytes(32).toString('hex'),
-    PORT: String(await freePort()),
+    PORT: String(await lastingPort()),
     ADMIN_TOKEN,
   }
   const nodes = new Map<string, Wayleave>()
@@ -74,7 +74,7 @@ export async function startInstall(options: InstallOptions, onEnd: OnEnd): Promi
     const own = {
       DATABASE_URL: `${postgres.url}?application_name=${name}`,
       DATA_DIR: join(home, name),
-      GATEWAY_PORT: String(await freePort()),
+      GATEWAY_PORT: String(await lastingPort()),
       ...settingsOf?.(name),
     }
     const node = new Wayleave({ ...shared, ...own }, folder, ['start', '--role', role], async () => {})

@@ -26,24 +26,25 @@ export const REDIS_KINDS: RedisKind[] = findRedisBinary() ? ['real', 'js'] : ['j
 const DISPOSABLE = { fsync: 'off', full_page_writes: 'off', max_connections: '300', shared_buffers: '64MB' }
 
 /** Empty unless `isMigrated`. */
-export async function startTestPostgres({ isMigrated = false, tuning = {} } = {}): Promise<TestStore> {
+export async function startTestPostgres({ isMigrated = false, tuning = {}, port = 0 } = {}): Promise<TestStore> {
   const settings = { ...DISPOSABLE, ...tuning }
-  const store = await startTestStore(postgresUrl, (options) => startPostgres({ ...options, settings }))
+  const store = await startTestStore(postgresUrl, (options) => startPostgres({ ...options, settings }), port)
   if (isMigrated) await migrate(store.url)
   return store
 }
 
-export function startTestRedis(kind: RedisKind = REDIS_KINDS[0] ?? 'js'): Promise<TestStore> {
+export function startTestRedis(kind: RedisKind = REDIS_KINDS[0] ?? 'js', port = 0): Promise<TestStore> {
   const binary = kind === 'real' ? findRedisBinary() : null
   if (kind === 'real' && !binary) throw new Error('There is no redis-server on PATH.')
-  return startTestStore(redisUrl, (options) => startRedis({ ...options, binary }))
+  return startTestStore(redisUrl, (options) => startRedis({ ...options, binary }), port)
 }
 
 async function startTestStore(
   urlOf: (options: StoreOptions) => string,
   start: (options: StoreOptions) => Promise<OwnedProcess>,
+  port = 0,
 ): Promise<TestStore> {
-  const options = { dir: makeTempDir(), port: await freePort(), password: randomBytes(16).toString('hex') }
+  const options = { dir: makeTempDir(), port: port || (await freePort()), password: randomBytes(16).toString('hex') }
   let server = await start(options)
   return {
     url: urlOf(options),
