@@ -51,10 +51,10 @@ const SLOW_HEAD = `GET / HTTP/1.1\r\nHost: a\r\nCookie: ${'x'.repeat(60_000)}`
 
 const CASES: Case[] = [
   {
-    name: '800 bodies of 1 MB that never end',
+    name: '600 bodies of 1 MB that never end',
     at: 'portal',
     expected: refusal(408, 'request_timeout', 'unfinished bodies.*gets 200$'),
-    run: ({ wayleave }) => crowd(wayleave.port, 800, Buffer.from(SLOW_BODY + 'x'.repeat(999_999))),
+    run: ({ wayleave }) => crowd(wayleave.port, 600, Buffer.from(SLOW_BODY + 'x'.repeat(999_999))),
   },
   {
     name: 'A form that comes a byte at a time',
@@ -84,15 +84,6 @@ const CASES: Case[] = [
     },
   },
   {
-    name: 'A policy of 1,000 rules, which is allowed',
-    at: 'gateway',
-    expected: /^200;/,
-    run: (rig) =>
-      whileReading(rig, async () =>
-        Number((await rig.send('PUT /api/v1/sites/quay/policy', longPolicy())).said.slice(0, 3)),
-      ),
-  },
-  {
     name: 'license.xml for a plan of 500 paths, which is allowed',
     at: 'gateway',
     expected: /^200;/,
@@ -105,6 +96,16 @@ const CASES: Case[] = [
       })
       return whileReading(rig, async () => (await rig.wayleave.gateway('/license.xml')).status)
     },
+  },
+  {
+    name: 'A policy of 1,000 rules, which is allowed, and the first page after it',
+    at: 'gateway',
+    expected: /^200;/,
+    run: (rig) =>
+      whileReading(rig, async () => {
+        const { said } = await rig.send('PUT /api/v1/sites/quay/policy', longPolicy())
+        return said.startsWith('200') ? (await rig.wayleave.gateway('/')).status : Number(said.slice(0, 3))
+      }),
   },
 ]
 

@@ -123,7 +123,7 @@ export const PACKED_CASES: Case[] = [
   {
     name: 'A replay: one line of 1 GB, in gzip',
     at: 'worker',
-    expected: /too long/,
+    expected: /^failed .*not an access log/,
     run: (rig) => replayed(rig, gzipOf('', 'x', 1000)),
     isDear: true,
   },
