@@ -53,7 +53,7 @@ async function startRedisNode(password: string, lines: string[], tls: GroupOptio
   }
 
   const files = { 'redis.conf': ['bind 127.0.0.1', ...listening, `requirepass ${password}`, ...lines, ''].join('\n') }
-  const probe = async () => void (await call('PING'))
+  const probe = () => call('PING').then(() => {})
   const program = await runStoreProgram({ program: 'redis-server', args: ['redis.conf', ...args], files, probe })
   const isInSync = async () => (await call('INFO', 'replication')).includes('master_link_status:up')
   return { ...program, port, place: `127.0.0.1:${port}`, call, isInSync }
@@ -108,7 +108,7 @@ export async function startSentinelGroup({ downAfterMs, tls }: GroupOptions) {
       REDIS_SENTINEL_PASSWORD: sentinelPassword,
     },
     settled: () => waitFor('the sentinels', async () => (await Promise.all(sentinels.map(knowsAll))).every(Boolean)),
-    close: async () => void (await Promise.all([...sentinels, ...servers].map((node) => node.close()))),
+    close: () => Promise.all([...sentinels, ...servers].map((node) => node.close())),
   }
 }
 
@@ -177,6 +177,6 @@ export async function startRedisCluster({ downAfterMs, tls }: GroupOptions) {
       REDIS_URL: urlOf(password, masters[0]!.place, tls),
       REDIS_CLUSTER_NODES: `${masters[1]!.place},${masters[2]!.place}`,
     },
-    close: async () => void (await Promise.all(nodes.map((node) => node.close()))),
+    close: () => Promise.all(nodes.map((node) => node.close())),
   }
 }

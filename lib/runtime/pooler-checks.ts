@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto'
-import { once } from 'node:events'
 import type pg from 'pg'
 import { SET_UTC } from '@/lib/platform/postgres'
+import { waitAtMost } from '@/lib/platform/repeat'
 import { StartError } from './start-error'
 import { withPostgres } from './store-probes'
 
-const NOTIFY_WAIT_MS = 5000
+const NOTIFY_WAIT_MS = 1000
 const UTC_NAMES = /^(?:Etc\/)?(?:UTC|GMT)$/
 
 /** Every time would be written and read hours off through a pooler that forgets a client's zone. PgBouncer keeps it. */
@@ -17,7 +17,7 @@ export function requireLastingZone(databaseUrl: string): Promise<void> {
     const { rows } = await client.query<{ setting: string; reset_val: string }>(
       "SELECT setting, reset_val FROM pg_settings WHERE name = 'TimeZone'",
     )
-    const [{ setting = '', reset_val: usual = '' } = {}] = rows
+    const [setting, usual] = [rows[0]?.setting ?? '', rows[0]?.reset_val ?? '']
     if (setting === 'UTC' || (UTC_NAMES.test(setting) && UTC_NAMES.test(usual))) return
     throw new StartError(
       `The pooler at DATABASE_URL does not keep a client's time zone, and the database's own is ${usual}. ` +
@@ -30,13 +30,12 @@ export function requireLastingZone(databaseUrl: string): Promise<void> {
 export async function requireNotifications(listener: pg.Client, databaseUrl: string): Promise<void> {
   const channel = `wayleave_check_${randomBytes(8).toString('hex')}`
   await listener.query(`LISTEN ${channel}`)
-  const patience = new AbortController()
-  const hearing = once(listener, 'notification', { signal: patience.signal }).then(Boolean, () => false)
+  let isHeard = false
+  const hearing = new Promise((resolve) => listener.once('notification', resolve)).then(() => (isHeard = true))
   await withPostgres(databaseUrl, (client) => client.query(`NOTIFY ${channel}`))
-  const timer = setTimeout(() => patience.abort(), NOTIFY_WAIT_MS)
-  const isHeard = await hearing
-  clearTimeout(timer)
-  // Throws if the silence was an outage's.
+  await waitAtMost(NOTIFY_WAIT_MS, hearing)
+  // A server that was only slow delivers it before it answers this, and one that has gone away throws.
+  await listener.query('SELECT 1')
   await listener.query(`UNLISTEN ${channel}`)
   if (isHeard) return
   throw new StartError(

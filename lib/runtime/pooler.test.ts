@@ -77,7 +77,7 @@ describe.skipIf(isMissing('pgbouncer'))('through PgBouncer, with two connections
   test('more workers than connections start on a new queue, and run its jobs', async () => {
     const run = vi.fn(async () => {})
     const workers = await times(3, () => startScheduler(services, [{ name: 'tick', schedule: '0 0 1 1 *', run }]))
-    onTestFinished(async () => void (await Promise.all(workers.map((worker) => worker.stop()))))
+    for (const worker of workers) onTestFinished(() => worker.stop())
     await services.pool.query("SELECT graphile_worker.add_job('tick')")
     await expect.poll(() => runSql(database.url, 'TABLE graphile_worker.jobs')).toEqual([])
     expect(run).toHaveBeenCalledOnce()

@@ -32,6 +32,7 @@ describe.skipIf(isMissing('redis-server'))('Redis in more than one process', () 
   let cluster: Awaited<ReturnType<typeof startRedisCluster>>
   let origin: Awaited<ReturnType<typeof startOrigin>>
   let services: TestServices
+  let onCluster: [GatewayNode, GatewayNode]
 
   // The tests order each failover, so none comes because the machine is busy. The drill waits for real ones.
   beforeAll(async () => {
@@ -42,8 +43,10 @@ describe.skipIf(isMissing('redis-server'))('Redis in more than one process', () 
     ])
     services = await createTestServices({ config: settingsOf(cluster.env) })
     await putQuay(services.system, origin.url)
+    onCluster = await Promise.all([startNode(services), startNode(services)])
   })
   afterAll(async () => {
+    await Promise.all(onCluster.map((node) => node.stop()))
     origin.close()
     await services.close()
     await Promise.all([group.close(), cluster.close()])
@@ -127,8 +130,8 @@ describe.skipIf(isMissing('redis-server'))('Redis in more than one process', () 
     await times(30, (index) => one(`nonce ${index}`))
     expect((await times(30, (index) => other(`nonce ${index}`))).filter(({ earlier }) => earlier)).toHaveLength(30)
 
-    const { ruleLimiter } = (await nodeOn(cluster.env)).gate
-    const waits = await times(90, (index) => ruleLimiter.take('site', 'rule', String(index % 30), 2))
+    const { ruleLimiter } = onCluster[0].gate
+    const waits = await times(60, (index) => ruleLimiter.take('site', 'rule', String(index % 30), 1))
     expect(waits.filter(Boolean)).toHaveLength(30)
     for (const master of cluster.masters) {
       for (const pattern of ['wayleave:rule:*', `wayleave:{nonces?}:${'?'.repeat(22)}`])
@@ -137,10 +140,9 @@ describe.skipIf(isMissing('redis-server'))('Redis in more than one process', () 
   })
 
   test('a quota stays exact while its slot moves', async () => {
-    const nodes = [await nodeOn(cluster.env), await nodeOn(cluster.env)]
     const lab = await licenseLab(services.system, { quota: { requests: 20, on_exceed: 'block' } })
     const both = async (count: number) =>
-      tally(await times(count, (index) => nodes[index % 2]!.crawl('/blog/a', lab.auth)))
+      tally(await times(count, (index) => onCluster[index % 2]!.crawl('/blog/a', lab.auth)))
     expect(await both(4)).toEqual({ 200: 4 })
     // With one key moved, they are told to try again. With both moved, to ask a master that lacks the script.
     const during: Promise<object>[] = []
@@ -155,7 +157,7 @@ describe.skipIf(isMissing('redis-server'))('Redis in more than one process', () 
   })
 
   test('a shard that dies holds up no other, and what its replica lacks is rebuilt', async () => {
-    const [stays, leaves] = [await nodeOn(cluster.env), await nodeOn(cluster.env)]
+    const [stays, leaves] = onCluster
     const lab = await licenseLab(services.system, { quota: { requests: 10, on_exceed: 'block' } })
     const key = licenseStateKey(lab.id)
     const master = await cluster.masterOf(key)
