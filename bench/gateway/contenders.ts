@@ -14,6 +14,12 @@ export interface Entry extends Listener {
   code?: string
 }
 
+/** What `--only` takes. */
+export type ContenderId =
+  | ('caddy' | 'express' | 'key' | 'token' | 'workers' | 'embedded' | 'middleware')
+  | ('bare' | 'person' | 'unlicensed' | 'wrong' | 'crawler')
+  | ('largeKey' | 'largeCrawler' | 'largePerson' | 'spread')
+
 export interface Contender {
   name: string
   open: () => Promise<Entry>
@@ -45,8 +51,8 @@ export function withKey(secret: string, more: Record<string, string> = {}): Ask 
   return { headers: { ...CRAWLER_HEADERS, 'X-API-Key': secret, ...more } }
 }
 
-/** By the name that `--only` takes. Each starts only what it needs. */
-export function contendersOn(rig: Rig, small: Install) {
+/** Each starts only what it needs. */
+export function contendersOn(rig: Rig, small: Install): Record<ContenderId, Contender> {
   const keyed = [withKey(small.lab.key.secret)]
   const bare = once(() => startRival(rig, 'bare', ''))
   const listed = once(() => listCrawler(small, { rules: 1, ranges: 1 }).then(() => small))
@@ -116,5 +122,3 @@ export function contendersOn(rig: Rig, small: Install) {
     }),
   }
 }
-
-export type ContenderId = keyof ReturnType<typeof contendersOn>

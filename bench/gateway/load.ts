@@ -18,6 +18,12 @@ export interface Load {
   script: string
 }
 
+interface LoadOptions {
+  isRefused?: boolean
+  /** Where to go on in the list of requests and of addresses. */
+  sentBefore?: number
+}
+
 export interface Round {
   answered: number
   perSecond: number
@@ -60,7 +66,11 @@ export function prepareLoad(dir: string, port: number, asks: Ask[]): Load {
 }
 
 /** Throws unless all answers were successes, or all were refusals if those are wanted: a fast error is no result. */
-export async function applyLoad(load: Load, seconds: number, { isRefused = false, sentBefore = 0 }): Promise<Round> {
+export async function applyLoad(
+  load: Load,
+  seconds: number,
+  { isRefused = false, sentBefore = 0 }: LoadOptions,
+): Promise<Round> {
   const flags = ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--timeout', '10s', '-s', load.script]
   const { stdout } = await promisify(execFile)('wrk', [...flags, `http://127.0.0.1:${load.port}`, String(sentBefore)])
   const answered = Number(/(\d+) requests in/.exec(stdout)?.[1])

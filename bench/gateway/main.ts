@@ -38,4 +38,8 @@ async function main(): Promise<void> {
   if (results.some(({ isMet }) => !isMet)) process.exitCode = 1
 }
 
-await main().finally(cleanUpAll)
+try {
+  await main()
+} finally {
+  await cleanUpAll()
+}

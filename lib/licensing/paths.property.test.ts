@@ -116,7 +116,7 @@ test('between an allowed and an excerpt pattern the longer decides, and the exce
 
 const decode = (text: string) => text.replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(parseInt(hex, 16)))
 const parse = (target: string) => new URL(`http://origin${target}`).pathname
-const resolve = path.posix.normalize
+const resolve = (target: string) => path.posix.normalize(target)
 /** The file that each kind of origin opens for a target. */
 const ORIGINS: Record<string, (target: string) => string> = {
   'a router': (target) => decode(target),
