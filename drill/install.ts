@@ -35,7 +35,7 @@ export interface InstallOptions {
   needsSmallDisk: boolean
   /** Saves processor time as the other tests do, which makes the times meaningless. */
   isTest: boolean
-  /** Runs before the nodes start, and gives each one's settings for stores of another shape. */
+  /** Runs before the nodes start, and gives each one's settings for stores of another shape. They then migrate. */
   otherStores?: (postgres: TestStore, onEnd: OnEnd) => Promise<(name: string) => Variables>
 }
 
@@ -53,7 +53,7 @@ export async function startInstall(options: InstallOptions, onEnd: OnEnd): Promi
   const redis = await startTestRedis(undefined, await lastingPort())
   onEnd(() => redis.close())
   const tuning = isTest ? { jit: 'off' } : {}
-  const postgres = await startTestPostgres({ isMigrated: true, tuning, port: await lastingPort() })
+  const postgres = await startTestPostgres({ isMigrated: !options.otherStores, tuning, port: await lastingPort() })
   onEnd(() => postgres.close())
   const pool = new pg.Pool({ connectionString: postgres.url, max: 2, query_timeout: 30_000 })
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))

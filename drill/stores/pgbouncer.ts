@@ -10,8 +10,8 @@ import { createOwner, signInAndFind } from './sign-in'
 import type { Trial } from './trial'
 
 const POOL_SIZE = 5
-/** The nodes then migrate it themselves, together. Its zone is 5 hours 45 minutes from UTC. */
-const AS_NEW = `DROP SCHEMA public CASCADE; CREATE SCHEMA public; ALTER DATABASE postgres SET timezone = 'Asia/Kathmandu'`
+/** 5 hours and 45 minutes from UTC. */
+const SET_ZONE = "ALTER DATABASE postgres SET timezone = 'Asia/Kathmandu'"
 
 async function runEveryJob({ pool }: Scene): Promise<void> {
   const names = SCHEDULED_JOBS.map(({ name }) => name)
@@ -56,7 +56,7 @@ export function pgBouncerTrial(): Trial {
   return {
     faults: [atOnce, { ...later, prepare: (scene) => Promise.all([runEveryJob(scene), useThePanel(scene)]) }],
     async otherStores(postgres, onEnd) {
-      await runSql(postgres.url, AS_NEW)
+      await runSql(postgres.url, SET_ZONE)
       pooler = await startPgBouncer(postgres.url, { default_pool_size: POOL_SIZE })
       onEnd(() => pooler.close())
       // One node listens, and the others poll.
