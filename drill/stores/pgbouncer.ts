@@ -27,6 +27,9 @@ async function runEveryJob({ pool }: Scene): Promise<void> {
 
 /** The owner signs in and sees an invoice, and what that wrote has the right time. */
 async function useThePanel({ pool, portal, clock }: Scene): Promise<void> {
+  // The clock has moved past the life of the first set-up link. A start prints another.
+  await portal.stop()
+  await portal.start()
   await createOwner(portal)
   const [invoice] = (await pool.query<{ number: string }>('SELECT number FROM invoices ORDER BY sequence DESC')).rows
   await signInAndFind(portal, invoice?.number ?? 'any invoice')
