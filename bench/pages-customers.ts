@@ -15,6 +15,8 @@ import { putSite } from '@/lib/licensing/sites'
 import { DAY_MS, HOUR_MS } from '@/lib/platform/clock'
 import { newId } from '@/lib/platform/ids'
 import type { Pool } from '@/lib/platform/postgres'
+import { DEFAULT_POLICY } from '@/lib/policy/default-policy'
+import { savePolicy } from '@/lib/policy/versions'
 import { runReplays } from '@/lib/replay/runs'
 import { replayText, sampleLog } from '@/lib/replay/sample'
 import { foundPublisher } from '@/lib/runtime/demo/founding'
@@ -124,6 +126,7 @@ async function furnish(services: TestServices, licenseId: string): Promise<void>
   await furnishWithImports(system, 'harbour')
   await furnishWithDelivery(system, licenseId)
   await furnishWithOrders(services, customerId)
+  await savePolicy(system, 'harbour', { text: `${DEFAULT_POLICY}# Sample\n`, note: 'Sample' })
   await openAudit(system, licenseId, {})
   await replayText(system, { name: 'Sample log' }, sampleLog(now()))
   await runReplays(system, new AbortController().signal)

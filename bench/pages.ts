@@ -78,6 +78,8 @@ async function view(installs: Install[], timing: Timing): Promise<string> {
 const untimed = (one: Case): Timing => ({ ...one, samplesMs: SIZES.map(() => []) })
 
 async function timeAll(installs: Install[], cases: Case[]): Promise<Timing[]> {
+  // A portal that has been running has its connections open. This page reads nothing that grows.
+  for (const install of installs) await Promise.all(Array.from({ length: 20 }, () => install.get('/admin/settings')))
   // Signed out, a page loads its code and reads none of its data.
   for (const { url } of cases) for (const install of installs) await install.get(url, false)
   const timings = new Map(cases.map((one) => [one.url, untimed(one)]))
