@@ -1,7 +1,7 @@
 import { appendFileSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { OPEN_SUFFIX } from '@/lib/ledger/journal/writer'
+import { OPEN_SUFFIX } from '@/lib/ledger/journal/segments'
 import { waitFor } from '@/test/wait'
 import type { Wayleave } from '@/test/wayleave'
 import { freeze, signalAll } from '../signals'

@@ -147,6 +147,22 @@ test("a living process's journal is left alone, and one taken for dead by mistak
   expect(await counts()).toEqual([2, 2, 2, 2])
 })
 
+test('a process that was taken for dead while frozen loses nothing if it is killed as soon as it wakes', async () => {
+  const { event, openJournal, silentWriter, counts } = setUp()
+  const [frozen, other] = [silentWriter(), openJournal()]
+  frozen.append(toLine(event()))
+  await other.recover()
+
+  const line = toLine(event())
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 16_000)
+  frozen.append(line)
+  clock.mockRestore()
+  expect(await segmentsIn(frozen.folder)).toHaveLength(2)
+  utimesSync(path.join(frozen.folder, 'owner'), 0, 0)
+  await other.recover()
+  expect(await counts()).toEqual([2, 2, 2, 2])
+})
+
 test('a segment that turns up while its folder is being retired is kept, and shipped', async () => {
   const { event, openJournal, silentWriter, counts } = setUp()
   const writer = silentWriter()

@@ -8,8 +8,9 @@ import type { LedgerRecord } from '../event'
 import { toLine } from '../lines'
 import { dayMaker } from '../partitions'
 import { HEARTBEAT_MS, showSignOfLife } from './folders'
+import { SEALED_SUFFIX } from './segments'
 import { retireFolder, type Shipping, segmentsIn, shipLeftFolders, shipSegment } from './shipping'
-import { JournalWriter, SEALED_SUFFIX } from './writer'
+import { JournalWriter } from './writer'
 
 const SHIP_PAUSE_MS = 250
 const RECOVER_PAUSE_MS = 5000

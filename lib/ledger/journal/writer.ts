@@ -1,14 +1,14 @@
-import { closeSync, openSync, readSync, renameSync, rmSync, writeFileSync, writeSync } from 'node:fs'
+import { closeSync, existsSync, openSync, readSync, renameSync, rmSync, writeFileSync, writeSync } from 'node:fs'
 import path from 'node:path'
 import { systemCode } from '@/lib/platform/errors'
 import { newId } from '@/lib/platform/ids'
 import { makeOwnFolder } from './folders'
 import { OPEN_SUFFIX, SEALED_SUFFIX, segmentName } from './segments'
 
-export { OPEN_SUFFIX, SEALED_SUFFIX }
-
 const MAX_SEGMENT_LINES = 4000
 const MAX_SEGMENT_BYTES = 4 * 1024 * 1024
+/** Far less than the silence after which a process is taken for dead. */
+const LOOK_AGAIN_MS = 1000
 
 interface OpenSegment {
   /** Without its suffix. */
@@ -18,6 +18,16 @@ interface OpenSegment {
   /** Of its whole lines. */
   bytes: number
   takesMore: boolean
+  /** When it was last seen under its name. */
+  seenAtMs: number
+}
+
+/** After a freeze the file may have been shipped and deleted. A line added to it would die with this process. */
+function isTakenAway(segment: OpenSegment): boolean {
+  const nowMs = Date.now()
+  if (Math.abs(nowMs - segment.seenAtMs) < LOOK_AGAIN_MS) return false
+  segment.seenAtMs = nowMs
+  return !existsSync(segment.file + OPEN_SUFFIX)
 }
 
 /** Appends lines to numbered segment files. A sealed segment never changes again. */
@@ -44,7 +54,7 @@ export class JournalWriter {
 
   /** When this returns the kernel has the line, so it outlives this process. Throws if the disk refuses it. */
   append(line: string): void {
-    if (this.#segment?.takesMore === false) this.seal()
+    if (this.#segment && (!this.#segment.takesMore || isTakenAway(this.#segment))) this.seal()
     this.#segment ??= this.#open()
     const segment = this.#segment
     const text = `${line}\n`
@@ -100,7 +110,7 @@ export class JournalWriter {
     const open = (): OpenSegment => {
       // It may exist, if a write failed and it could not be removed. Then it has no whole line.
       const descriptor = openSync(file + OPEN_SUFFIX, 'w+', 0o600)
-      return { file, descriptor, lines: 0, bytes: 0, takesMore: true }
+      return { file, descriptor, lines: 0, bytes: 0, takesMore: true, seenAtMs: Date.now() }
     }
     try {
       return open()
