@@ -330,4 +330,19 @@ test('admins set both periods, within limits, and the next run goes by them', as
   await record(null, PASSED, { ...PASSED, at_ms: system.now() + DAY_MS })
   advance(2 * DAY_MS + 1)
   expect(await applyRetention(system)).toMatchObject({ hashed: 1, dropped: 1 })
+
+  // A large day waits until it can go whole, unless someone names an age.
+  const { pool } = system
+  const { startMs } = eventDay(system.now() + DAY_MS)
+  await makeDays(pool, startMs, startMs)
+  await record(null, ...[0, 1, DAY_MS - 1].map((ms) => ({ ...PASSED, at_ms: startMs + ms })))
+  const query = (sql, values) => pool.query(sql.replace?.('pg_relation_size(oid)', '2e9') ?? sql, values)
+  const large = { ...system, pool: { query } }
+  advance(startMs + 2 * DAY_MS + 1 - system.now())
+  expect([(await applyRetention(large)).dropped, await system.db.event.count()]).toEqual([1, 3])
+  expect(await vacuumLedger(large, { olderThanMs: 2 * DAY_MS })).toMatchObject({ dropped: 1 })
+  advance(DAY_MS - 2)
+  expect(await applyRetention(large)).toMatchObject({ dropped: 0 })
+  advance(1)
+  expect([(await applyRetention(large)).dropped, await listDays(pool)]).toEqual([2, []])
 })
