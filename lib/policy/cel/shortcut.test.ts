@@ -59,6 +59,17 @@ const request = fc.record({
   headers: fc.array(sent, { maxLength: 2 }).map((values) => values.flatMap((one) => ['X', one])),
 })
 
+test.each([
+  'request.path.matches("^/ab(?i)?")',
+  String.raw`request.path.matches(r"^/ab\Q\E*")`,
+  '"x" in has(request.headers)',
+])('%s is not set aside, since the library does not find it false', (when) => {
+  const compiled = compileCondition(when, { sets, values: new Map() }).condition!
+  const one = { host: 'a', method: 'GET', path: '/a', query: '', address: '', userAgent: '', headers: [] }
+  expect(compiled.test(withRequest(client, bot, one, one.path, true))).not.toBe(false)
+  expect(compiled.shortcut(new PathReading(one, one.path))).not.toBe(false)
+})
+
 test('a shortcut never answers otherwise than the CEL library, and answers for the usual forms', () => {
   const answers = new Set()
   checkProperty(

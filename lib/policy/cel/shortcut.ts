@@ -68,7 +68,7 @@ function settledBy(settling: boolean, terms: Shortcut[]): Shortcut {
 
 function comparison(name: string, [left, right, extra]: Expr[], sets: Sets): Shortcut | undefined {
   const [first, argument] = [valueOf(left, sets), valueOf(right, sets)]
-  if (name === '@in' && typeof first === 'string' && chainOf(right)?.join(' ') === 'request headers') {
+  if (name === '@in' && typeof first === 'string' && nameOf(right)?.join(' ') === 'request headers') {
     return (reading) => reading.headers.has(first)
   }
   const text = extra ? undefined : textOf(left)
@@ -87,10 +87,14 @@ function comparison(name: string, [left, right, extra]: Expr[], sets: Sets): Sho
 }
 
 function textOf(expr: Expr | undefined): Text | undefined {
-  const [variable, field, header, ...more] = (isPresenceTest(expr) ? null : chainOf(expr)) ?? []
+  const [variable, field, header, ...more] = nameOf(expr) ?? []
   if (header === undefined) return TEXTS.get(`${variable}.${field}`)
   const isHeader = variable === 'request' && field === 'headers' && more.length === 0
   return isHeader ? (reading) => reading.headers.get(header) : undefined
+}
+
+function nameOf(expr: Expr | undefined): string[] | null {
+  return isPresenceTest(expr) ? null : chainOf(expr)
 }
 
 function valueOf(expr: Expr | undefined, sets: Sets): unknown {
@@ -111,8 +115,11 @@ function told(text: Text, test: (value: string) => boolean): Shortcut {
   }
 }
 
-/** The plain text after a leading `^`, less any last character that may be repeated or left out. */
-const ANCHORED_START = /^\^([\w/-]*)(?![?*{])[^|]*$/
+/**
+ * The plain text after a leading `^`, less any last character that may be repeated or left out. A repeat reaches back
+ * past what matches nothing, as in `b(?i)*` and `b\Q\E?`.
+ */
+const ANCHORED_START = /^\^([\w/-]*)(?![?*{]|\(\?|\\Q)[^|]*$/
 
 function matching(text: Text, pattern: string): Shortcut {
   const start = ANCHORED_START.exec(pattern)?.[1] ?? ''
