@@ -50,7 +50,10 @@ export async function openGate(
   const localOrigins = await startLocalOrigins(config.contentDir)
 
   const siteParts = { config, localOrigins, log }
-  const directory = new Directory((row, previous) => compileSite(siteParts, row, previous))
+  const directory: Directory = new Directory(
+    (row, previous) => compileSite(siteParts, row, previous),
+    (policy, site) => protocols.prepareFor(policy, site),
+  )
   const verifier = new Verifier({ dns: outbound.dns, copyOf: (url) => directory.rangeCopyOf(url), now })
   const follower = new Follower({ directory, pool, directPool, log, dataDir, nodeId, host })
   const journal = new Journal({ pool, log, dataDir, nodeId })

@@ -4,6 +4,7 @@ import type { Config } from '@/lib/platform/config'
 import type { Log } from '@/lib/platform/log'
 import type { Outbound } from '@/lib/platform/outbound'
 import type { Redis } from '@/lib/platform/redis'
+import type { Policy, PolicySite } from '@/lib/policy/model'
 import type { PriceOffer } from './bargain'
 import type { Credential } from './credentials'
 import type { Directory } from './directory/directory'
@@ -27,6 +28,8 @@ export interface Head {
  */
 export interface Protocol {
   /** Asked only if there is no API key. The first credential that is found counts. A promise never rejects. */
+  /** Does between the requests what the first one under a site's new policy would otherwise make all wait for. */
+  prepareFor?(policy: Policy, site: Omit<PolicySite, 'mode'>): Promise<unknown>
   readCredential?(request: GateRequest): Credential | Promise<Credential | null> | null
   readPriceOffer?(request: GateRequest): PriceOffer | Refusal | null
   /** For a free path that is answered in the origin's place. */
@@ -57,6 +60,7 @@ type Hooks<Name extends keyof Protocol> = NonNullable<Protocol[Name]>[]
 /** All of a gate's protocols, asked as one. */
 export class Protocols {
   readonly ownHeaders: ReadonlySet<string>
+  readonly #preparers: Hooks<'prepareFor'>
   readonly #credentialReaders: Hooks<'readCredential'>
   readonly #offerReaders: Hooks<'readPriceOffer'>
   readonly #files: Hooks<'fileFor'>
@@ -69,6 +73,7 @@ export class Protocols {
     const hooks = <Name extends keyof Protocol>(name: Name): Hooks<Name> =>
       all.map((protocol) => protocol[name]).filter((hook) => hook !== undefined && hook !== null)
     this.ownHeaders = new Set(hooks('ownHeaders').flat())
+    this.#preparers = hooks('prepareFor')
     this.#credentialReaders = hooks('readCredential')
     this.#offerReaders = hooks('readPriceOffer')
     this.#files = hooks('fileFor')
@@ -76,6 +81,11 @@ export class Protocols {
     this.#refusalHeaders = hooks('refusalHeaders')
     this.#responseHeaders = hooks('responseHeaders')
     this.#closers = hooks('close')
+  }
+
+  /** A failure must not keep a change from the gate. It comes again, and is told, when a request needs that work. */
+  async prepareFor(policy: Policy, site: Omit<PolicySite, 'mode'>): Promise<void> {
+    await Promise.allSettled(this.#preparers.map((prepare) => prepare(policy, site)))
   }
 
   readCredential(request: GateRequest): Credential | Promise<Credential | null> | null {

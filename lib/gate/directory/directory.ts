@@ -11,7 +11,7 @@ import {
   type Offer,
 } from './model'
 import type { DirectoryRows, LicenseRow, PublicRows, PublisherRow, RangeRow, SiteRow, TokenKeyRow } from './rows'
-import { prepareSite } from './site-compiler'
+import { type PolicyPreparer, prepareSite } from './site-compiler'
 
 type SiteCompiler = (row: SiteRow, previous: GateSite | undefined) => GateSite
 
@@ -26,6 +26,7 @@ export class Directory {
   tokenKeys: readonly TokenKeyRow[] = []
 
   readonly #compileSite: SiteCompiler
+  readonly #prepareFor: PolicyPreparer
   #sites: readonly GateSite[] = []
   #sitesByHost = new Map<string, GateSite>()
   readonly #rangesByUrl = new Map<string, RangeCopy & { row: RangeRow }>()
@@ -37,8 +38,9 @@ export class Directory {
   /** Each list is by the age of the license. */
   readonly #licensesByCustomer = new Map<string, GateLicense[]>()
 
-  constructor(compileSite: SiteCompiler) {
+  constructor(compileSite: SiteCompiler, prepareFor: PolicyPreparer) {
     this.#compileSite = compileSite
+    this.#prepareFor = prepareFor
   }
 
   /** A lone site answers to any host name. */
@@ -76,7 +78,7 @@ export class Directory {
   async prepare({ sites }: PublicRows): Promise<void> {
     // With no site yet, there is nobody to serve meanwhile.
     if (!this.installId) return
-    for (const row of sites) await prepareSite(row, this.siteWithId(row.id))
+    for (const row of sites) await prepareSite(row, this.siteWithId(row.id), this.#prepareFor)
   }
 
   applyPublic({ install_id, publisher, sites, offers, range_lists }: PublicRows): void {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { LocalOrigins } from '@/lib/catalog/origin/local-origins'
 import { compileRobots } from '@/lib/crawlers/robots'
 import { compileRestriction } from '@/lib/licensing/paths'
@@ -10,7 +11,7 @@ import { inSlices } from '@/lib/platform/steps'
 import { type Compiled, compileInSteps, compilePolicy } from '@/lib/policy/compile'
 import { DEFAULT_POLICY } from '@/lib/policy/default-policy'
 import { PolicyEngine } from '@/lib/policy/engine'
-import type { Policy } from '@/lib/policy/model'
+import type { Policy, PolicySite } from '@/lib/policy/model'
 import type { GateSite } from './model'
 import type { SiteRow } from './rows'
 
@@ -22,10 +23,27 @@ export interface SiteCompilerParts {
 
 const prepared = new WeakMap<SiteRow, Compiled>()
 
+export type PolicyPreparer = (policy: Policy, site: Omit<PolicySite, 'mode'>) => Promise<void>
+
 /** Spares `compileSite` the policy, which can take a second, by compiling it between the requests. */
-export async function prepareSite(row: SiteRow, previous: GateSite | undefined): Promise<void> {
-  if (row.policy_text === null || row.policy_text === previous?.policy_text) return
-  prepared.set(row, await inSlices(compileInSteps(row.policy_text)))
+export async function prepareSite(
+  row: SiteRow,
+  previous: GateSite | undefined,
+  prepareFor: PolicyPreparer,
+): Promise<void> {
+  if (row.policy_text === null) return
+  const names = namesOf(row)
+  if (row.policy_text === previous?.policy_text) {
+    if (!isDeepStrictEqual(names, namesOf(previous))) await prepareFor(previous.engine.policy, names)
+    return
+  }
+  const compiled = await inSlices(compileInSteps(row.policy_text))
+  prepared.set(row, compiled)
+  if (compiled.policy) await prepareFor(compiled.policy, names)
+}
+
+function namesOf({ slug, hosts }: Pick<SiteRow, 'slug' | 'hosts'>): Omit<PolicySite, 'mode'> {
+  return { id: slug, host: hosts[0] ?? '' }
 }
 
 /** Every change to any license reloads the sites, so what is slow to compile is kept from `previous` if it can be. */
@@ -42,7 +60,7 @@ export function compileSite(parts: SiteCompilerParts, row: SiteRow, previous: Ga
     originUrl,
     originAddress: originUrl.origin,
     originSecret: local ? local.secret : readOriginSecret(parts, row),
-    engine: new PolicyEngine(policy, { id: row.slug, host: row.hosts[0] ?? '', mode: row.mode }),
+    engine: new PolicyEngine(policy, { ...namesOf(row), mode: row.mode }),
     robotsForbid: previous?.robots_text === row.robots_text ? previous.robotsForbid : compileRobots(row.robots_text),
   }
 }

@@ -1,11 +1,11 @@
-import { atOnce } from '@/lib/platform/steps'
+import { atOnce, type Steps } from '@/lib/platform/steps'
 import type { Purpose } from '@/lib/policy/choices/model'
 import { type Client, fetcherFor, Roster } from '@/lib/policy/choices/roster'
 import { genuineOutcome, VERIFIED_AS } from '@/lib/policy/choices/treatment'
 import { PolicyEngine, type Prospect } from '@/lib/policy/engine'
 import type { Action, Policy, PolicySite, Rule } from '@/lib/policy/model'
 import { EVERY_PATH } from './patterns'
-import { compileRegions, partition, pathIn, type Region, withoutRepeats } from './regions'
+import { compileRegions, dropRepeats, partition, pathIn, type Region } from './regions'
 import { urlsOfRule } from './rule-urls'
 
 export const SIGNALLED_USES = ['search', 'ai-train', 'ai-input', 'ai-index'] as const
@@ -19,7 +19,7 @@ const PURPOSE_OF: Record<SignalledUse, Purpose> = {
 }
 export const MAX_POLICY_URLS = 200
 const MAX_POLICY_REGIONS = 400
-/** A reader may wait for these, once after each change to the policy. */
+/** A change to the policy waits for these, on every gate. */
 const MAX_DECISIONS = 8000
 
 /** What a site's policy gives away: the uses whose crawlers it lets in with no license and at no price. */
@@ -37,18 +37,38 @@ interface Witness {
   prospect: Prospect
 }
 
+type SiteNames = Omit<PolicySite, 'mode'>
+
+/** A site keeps its compiled policy from one load to the next, whatever happens to its plans. */
+const known = new WeakMap<Policy, SiteNames & { freeUses: FreeUses }>()
+
+export function freeUsesOf(policy: Policy, site: SiteNames): FreeUses {
+  return atOnce(findFreeUses(policy, site))
+}
+
+/** Takes tenths of a second for hundreds of rules, and then no time for as long as the site keeps its names. */
+export function* findFreeUses(policy: Policy, { id, host }: SiteNames): Steps<FreeUses> {
+  const earlier = known.get(policy)
+  if (earlier?.id === id && earlier.host === host) return earlier.freeUses
+  const freeUses = yield* workOut(policy, { id, host })
+  known.set(policy, { id, host, freeUses })
+  return freeUses
+}
+
 /**
  * A wrong "yes" to AI gives rights away, and a wrong "no" to search takes a site out of the results. So an AI use is
  * free only if every known crawler of its purpose gets in, and search is free if any search engine does.
  */
-export function freeUsesOf(policy: Policy, site: Omit<PolicySite, 'mode'>): FreeUses {
+function* workOut(policy: Policy, site: SiteNames): Steps<FreeUses> {
   // As if enforced, which is what shadow mode rehearses.
   const engine = new PolicyEngine(policy, { ...site, mode: 'enforce' })
   const { clients } = new Roster(policy)
-  const panels = SIGNALLED_USES.map((use) => ({ use, witnesses: witnessesOf(engine, clients, use) }))
+  const panels: { use: SignalledUse; witnesses: Witness[] }[] = []
+  for (const use of SIGNALLED_USES) panels.push({ use, witnesses: yield* witnessesOf(engine, clients, use) })
   const undecided = panels.flatMap(({ witnesses }) => witnesses).filter(({ prospect }) => prospect.open.length > 0)
   const rules = new Set(undecided.flatMap(({ prospect }) => prospect.open))
-  const { urls, unread } = readRules([...rules], policy, Math.min(MAX_POLICY_REGIONS, MAX_DECISIONS / undecided.length))
+  const maxRegions = Math.min(MAX_POLICY_REGIONS, MAX_DECISIONS / undecided.length)
+  const { urls, unread } = yield* readRules([...rules], policy, maxRegions)
 
   function isLetIn(use: SignalledUse, { client, prospect }: Witness, path: string): boolean {
     if (prospect.open.some((rule) => unread.has(rule))) {
@@ -58,16 +78,20 @@ export function freeUsesOf(policy: Policy, site: Omit<PolicySite, 'mode'>): Free
     const request = { host: site.host, method: 'GET', path, query: '', address: '', userAgent: '', headers: [] }
     return isFree(use, engine.decide(client.bot, VERIFIED_AS[genuineOutcome(client)], request).action)
   }
-  function freeAt(path: string): SignalledUse[] {
-    return panels
-      .filter(({ use, witnesses }) => witnesses[use === 'search' ? 'some' : 'every']((one) => isLetIn(use, one, path)))
-      .map(({ use }) => use)
+  function* isFreeAt(path: string, use: SignalledUse, witnesses: Witness[]): Steps<boolean> {
+    const settling = use === 'search'
+    for (const witness of witnesses) {
+      yield
+      if (isLetIn(use, witness, path) === settling) return settling
+    }
+    return !settling
   }
 
-  const regions = withoutRepeats(
-    urls.map((url) => ({ url, terms: freeAt(pathIn(url)) })),
-    String,
-  )
+  const all = urls.map((url): Region<SignalledUse[]> => ({ url, terms: [] }))
+  for (const { url, terms } of all) {
+    for (const { use, witnesses } of panels) if (yield* isFreeAt(pathIn(url), use, witnesses)) terms.push(use)
+  }
+  const regions = yield* dropRepeats(all, String)
   return { regions, at: compileRegions(regions, []), unreadRuleIds: [...unread].map(({ ruleId }) => ruleId) }
 }
 
@@ -75,9 +99,10 @@ function isFree(use: SignalledUse, { type }: Action): boolean {
   return type === 'allow' || type === 'rate_limit' || (type === 'allow_metered' && use === 'search')
 }
 
-function witnessesOf(engine: PolicyEngine, clients: readonly Client[], use: SignalledUse): Witness[] {
+function* witnessesOf(engine: PolicyEngine, clients: readonly Client[], use: SignalledUse): Steps<Witness[]> {
   const byTreatment = new Map<string, Witness>()
   for (const client of clients.filter((one) => one.purpose === PURPOSE_OF[use] && !fetcherFor(one))) {
+    yield
     const outcome = genuineOutcome(client)
     const prospect = engine.prospectOf(client.bot, VERIFIED_AS[outcome])
     const { open, otherwise } = prospect
@@ -90,14 +115,18 @@ function witnessesOf(engine: PolicyEngine, clients: readonly Client[], use: Sign
   return [...byTreatment.values()]
 }
 
-function readRules(
+function* readRules(
   rules: readonly Rule[],
   { sets }: Policy,
   maxRegions: number,
-): { urls: string[]; unread: Set<Rule> } {
-  const read = rules.map((rule) => ({ rule, urls: urlsOfRule(rule, sets) }))
+): Steps<{ urls: string[]; unread: Set<Rule> }> {
+  const read: { rule: Rule; urls: ReturnType<typeof urlsOfRule> }[] = []
+  for (const rule of rules) {
+    yield
+    read.push({ rule, urls: urlsOfRule(rule, sets) })
+  }
   const named = new Set(read.flatMap(({ urls }) => urls ?? []))
-  const urls = named.size <= MAX_POLICY_URLS ? atOnce(partition([...named])) : null
+  const urls = named.size <= MAX_POLICY_URLS ? yield* partition([...named]) : null
   const fits = urls !== null && urls.length <= maxRegions
   const unread = read.filter((one) => one.urls === null || (!fits && one.urls.length > 0))
   return { urls: fits ? urls : [EVERY_PATH], unread: new Set(unread.map(({ rule }) => rule)) }

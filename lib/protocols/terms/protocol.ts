@@ -3,7 +3,9 @@ import type { Head, Protocol, ProtocolParts } from '@/lib/gate/protocol'
 import { type Answer, type Refusal, statusOf } from '@/lib/gate/refusal'
 import type { Editor } from '@/lib/gate/relay/reply'
 import type { GateRequest } from '@/lib/gate/request'
+import { inSlices } from '@/lib/platform/steps'
 import { addressOf, LICENSE_PATH } from './address'
+import { findFreeUses } from './free-uses'
 import { openPublications } from './published'
 import { ROBOTS_PATH, robotsEditor } from './robots-reply'
 import { headersForPage, linkForRefusal, publishes, robotsTermsOf } from './saying'
@@ -59,5 +61,11 @@ export function openTerms({ config, directory }: ProtocolParts): Protocol {
     ]
   }
 
-  return { fileFor, editorFor, refusalHeaders, responseHeaders }
+  return {
+    prepareFor: (policy, site) => inSlices(findFreeUses(policy, site)),
+    fileFor,
+    editorFor,
+    refusalHeaders,
+    responseHeaders,
+  }
 }

@@ -17,6 +17,7 @@ import { PAGE, startOrigin } from '@/test/gate/origin'
 import { licenseLab, putQuay } from '@/test/gate/publisher'
 import { simpleClient, specClient } from '@/test/rsl-clients'
 import { createTestServices } from '@/test/services'
+import { findFreeUses } from './free-uses'
 import { previewTerms } from './preview'
 import { openPublications } from './published'
 import { MAX_ROBOTS_BYTES } from './robots-text'
@@ -232,6 +233,9 @@ test('a change of policy reaches every file and header, and the preview is what 
   onTestFinished(async () => {
     await savePolicy(admin, 'quay', { text: DEFAULT_POLICY })
   })
+  // No step is left for the first page, which every other request would wait behind.
+  const { engine, slug, hosts } = node.gate.directory.siteForSlug('quay')!
+  expect(findFreeUses(engine.policy, { id: slug, host: hosts[0] ?? '' }).next().done).toBe(true)
 
   const preview = await previewTerms(admin, 'quay', { path: '/archive/a' })
   for (const { url, body } of [preview.license_xml, preview.robots_txt, preview.tdmrep_json]) {
