@@ -14,6 +14,8 @@ import { type Install, seedInstall, startInstall } from './pages-install'
 
 const TARGET_MS = 300
 const TARGET_RATIO = 2
+/** After these, only a page that comes near a target is viewed again. */
+const FEWEST_VIEWS = 4
 const SHOWN_ROWS = 10
 /** These speed up seeding only. Whatever a read depends on is as the embedded Postgres has it. */
 const DISPOSABLE = { fsync: 'off', full_page_writes: 'off', autovacuum: 'off', max_wal_size: '4GB' }
@@ -77,6 +79,10 @@ async function view(installs: Install[], timing: Timing): Promise<string> {
 
 const untimed = (one: Case): Timing => ({ ...one, samplesMs: SIZES.map(() => []) })
 
+function isFarFromTargets({ samplesMs: [small = [], large = []] }: Timing): boolean {
+  return Math.max(...large) < TARGET_MS / 2 && percentile(large, 0.5) / percentile(small, 0.5) < TARGET_RATIO * 0.75
+}
+
 async function timeAll(installs: Install[], cases: Case[]): Promise<Timing[]> {
   // A portal that has been running has its connections open. This page reads nothing that grows.
   for (const install of installs) await Promise.all(Array.from({ length: 20 }, () => install.get('/admin/settings')))
@@ -85,6 +91,7 @@ async function timeAll(installs: Install[], cases: Case[]): Promise<Timing[]> {
   const timings = new Map(cases.map((one) => [one.url, untimed(one)]))
   for (let round = 0; round < rounds; round++) {
     for (const timing of timings.values()) {
+      if (round >= FEWEST_VIEWS && isFarFromTargets(timing)) continue
       const html = await view(installs, timing)
       if (round > 0) continue
       for (const one of casesFrom(timing, html)) if (!timings.has(one.url)) timings.set(one.url, untimed(one))
@@ -117,7 +124,9 @@ function report(timings: Timing[]): number {
     console.log(`| \`${row.name}\` | ${times} | ${row.ratio.toFixed(2)} |`)
   }
   const middleMs = Math.round(rows[rows.length >> 1]?.p95Ms ?? 0)
-  console.log(`\n${rows.length} pages, ${rounds} views of each at each size. The middle page's p95 is ${middleMs} ms.`)
+  console.log(
+    `\n${rows.length} pages, up to ${rounds} views of each at each size. The middle page's p95 is ${middleMs} ms.`,
+  )
   console.log(
     `${missed.length} miss a target: p95 and first view under ${TARGET_MS} ms, ratio at most ${TARGET_RATIO}.`,
   )
