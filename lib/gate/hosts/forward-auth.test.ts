@@ -213,7 +213,8 @@ describe('for nginx', () => {
       await ask('/blog/a', offer),
     ]
     expect(status).toBe(402)
-    expect(unpacked).toMatchObject({ status, text, headers: { ...headers, date: expect.any(String) } })
+    const ofItsOwn = { date: expect.any(String), 'x-request-id': expect.stringMatching(/^req_/) }
+    expect(unpacked).toMatchObject({ status, text, headers: { ...headers, ...ofItsOwn } })
     expect(await lab.billedAfter(2)).toEqual({ requests: 0, bytes: 0 })
   })
 
