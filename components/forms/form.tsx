@@ -38,13 +38,14 @@ export interface FormProps {
 }
 
 export async function callAction(action: FormAction, data: FormData): Promise<FormResult> {
-  if (bytesOf(data) > MAX_FORM_BYTES) return { ok: false, message: FORM_TOO_LARGE, fields: {} }
   try {
     const result = await action(data)
     if (result.ok && result.leaveFor) window.location.assign(result.leaveFor)
     return result
   } catch (error) {
     unstable_rethrow(error)
+    // Only now, since an action may have a better word for it beside the field.
+    if (bytesOf(data) > MAX_FORM_BYTES) return { ok: false, message: FORM_TOO_LARGE, fields: {} }
     return { ok: false, message: NO_ANSWER, fields: {} }
   }
 }
