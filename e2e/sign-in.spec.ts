@@ -168,7 +168,8 @@ test('guessing is throttled, and next-auth has no route round the form', async (
   for (const route of ['csrf', 'session', 'providers', 'signin', 'callback/credentials', 'callback/oidc']) {
     expect((await request.get(`/api/auth/${route}`)).status()).toBe(404)
   }
-  expect((await request.post('/api/auth/callback/credentials', { data: member })).status()).toBe(404)
+  const fromOurPage = { data: member, headers: { origin: install.wayleave.portalUrl } }
+  expect((await request.post('/api/auth/callback/credentials', fromOurPage)).status()).toBe(404)
 })
 
 test('no mailed link, and no password, is in the log or the outbox', async () => {
