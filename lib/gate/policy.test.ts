@@ -58,7 +58,9 @@ test('a long policy is compiled between the requests, not in their way', async (
   const rules = Array.from({ length: 200 }, (_, at) => ruleOf(`r${at}`, `request.path.startsWith("/${at}/")`))
   const order: string[] = []
   setImmediate(() => order.push('served'))
-  await node.gate.directory.prepare({ sites: [{ id: 'site_new', policy_text: `rules:\n${rules.join('')}` }] } as never)
+  await node.gate.directory.prepare({
+    sites: [{ id: 'site_new', slug: 'new', hosts: [], policy_text: `rules:\n${rules.join('')}` }],
+  } as never)
   expect([...order, 'compiled']).toEqual(['served', 'compiled'])
 })
 
